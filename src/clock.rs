@@ -1,0 +1,35 @@
+//! The time, passed in so that tests and the demo can set it.
+
+use std::sync::{
+    Arc,
+    atomic::{AtomicI64, Ordering},
+};
+
+use crate::register::Moment;
+
+#[derive(Clone, Default)]
+pub struct Clock(Option<Arc<AtomicI64>>);
+
+impl Clock {
+    pub fn system() -> Self {
+        Self(None)
+    }
+
+    /// A clock that moves only when it, or a clone, is set.
+    pub fn stopped(at: Moment) -> Self {
+        Self(Some(Arc::new(AtomicI64::new(at.micros()))))
+    }
+
+    pub fn set(&self, to: Moment) {
+        if let Some(stopped) = &self.0 {
+            stopped.store(to.micros(), Ordering::SeqCst);
+        }
+    }
+
+    pub fn now(&self) -> Moment {
+        match &self.0 {
+            Some(stopped) => Moment::from_micros(stopped.load(Ordering::SeqCst)),
+            None => chrono::Utc::now().into(),
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! A folder that a gateway or an SFTP server writes event files into.
+//!
+//! A file is moved only after its events are stored, and storing them twice changes nothing. So a
+//! crash at any point neither loses nor doubles an event.
+
+use std::{
+    collections::HashMap,
+    fs,
+    path::{Path, PathBuf},
+    time::SystemTime,
+};
+
+use chrono::TimeDelta;
+
+use super::{Intake, Source, ingest};
+use crate::{error::Result, folder::disk, register::Moment, service::Service, words::printable};
+
+const ACTOR: &str = "(drop folder)";
+const DONE: &str = "done";
+const FAILED: &str = "failed";
+/// The endings that clients give a file while they upload it.
+const UNFINISHED: [&str; 5] = [".part", ".partial", ".filepart", ".tmp", ".crdownload"];
+
+/// A file's time and size, which stop changing once it is complete.
+type Look = (SystemTime, u64);
+
+#[derive(Default)]
+pub struct DropFolder {
+    /// How each file looked, and since when.
+    seen: HashMap<PathBuf, (Look, Moment)>,
+}
+
+impl DropFolder {
+    /// Takes the files that have settled, oldest first.
+    pub fn poll(&mut self, service: &Service) -> Result<()> {
+        let Some(root) = &service.settings.drop.folder else { return Ok(()) };
+        let (root, now) = (service.folder.root().join(root), service.clock.now());
+        disk::create_folder(&root)?;
+        let mut paths = disk::list(&root)?;
+        for folder in
+            paths.clone().iter().filter(|it| it.is_dir() && !it.ends_with(DONE) && !it.ends_with(FAILED))
+        {
+            paths.extend(
+                disk::list(folder).inspect_err(|error| tracing::error!("{error}")).unwrap_or_default(),
+            );
+        }
+        let mut files: Vec<_> = paths.into_iter().filter_map(|path| Some((look(&path)?, path))).collect();
+        files.sort_by(|a, b| (a.0.0, &a.1).cmp(&(b.0.0, &b.1)));
+        let earlier = std::mem::take(&mut self.seen);
+        for (look, path) in &files {
+            let since = earlier.get(path).filter(|seen| seen.0 == *look).map_or(now, |seen| seen.1);
+            self.seen.insert(path.clone(), (*look, since));
+        }
+        let settle = TimeDelta::seconds(service.settings.drop.settle_seconds.into());
+        let settled = |path: &PathBuf| {
+            self.seen
+                .get(path)
+                .is_some_and(|seen| earlier.get(path) == Some(seen) && now.since(seen.1) >= settle)
+        };
+        // An empty file has only been opened so far.
+        files
+            .iter()
+            .filter(|(look, path)| look.1 > 0 && settled(path))
+            .try_for_each(|(look, path)| take(service, &root, path, *look))
+    }
+}
+
+/// Nothing for what is not a plain, finished file: a link could lead out of the folder.
+fn look(path: &Path) -> Option<Look> {
+    let name = path.file_name()?.to_string_lossy().to_lowercase();
+    let unfinished = name.starts_with(['.', '~']) || UNFINISHED.iter().any(|ending| name.ends_with(ending));
+    let file = fs::symlink_metadata(path).ok().filter(|it| it.is_file() && !unfinished)?;
+    Some((file.modified().ok()?, file.len()))
+}
+
+fn take(service: &Service, root: &Path, path: &Path, settled: Look) -> Result<()> {
+    let relative = path.strip_prefix(root).unwrap_or(path);
+    let subfolder = relative.parent().map(Path::to_string_lossy).unwrap_or_default();
+    let (from, to) = subfolder
+        .split_once(['-', '_'])
+        .and_then(|(from, to)| from.parse().ok().zip(to.parse().ok()))
+        .unzip();
+    let intake = Intake { actor: ACTOR.into(), from, to, ..Intake::default() };
+    let (stored, report) = match fs::File::open(path) {
+        // A fault of the service, such as a full disk, leaves the file for the next poll.
+        Ok(file) => {
+            let ingested = ingest(service, &Source::new(&relative.to_string_lossy(), file), &intake)?;
+            (ingested.stored, format!("{}{ingested}", ingested.log))
+        }
+        Err(error) => (false, format!("{}: cannot be read: {error}", printable(&relative.to_string_lossy()))),
+    };
+    if look(path) != Some(settled) {
+        return Ok(());
+    }
+    let wanted = root.join(if stored { DONE } else { FAILED }).join(relative);
+    let numbered = (1..).map(|count| wanted.with_added_extension(count.to_string()));
+    let place = [wanted.clone()].into_iter().chain(numbered).find(|it| !it.exists()).unwrap_or_default();
+    disk::create_folder(disk::parent(&place))?;
+    let summary = report.lines().last().unwrap_or_default();
+    if stored {
+        tracing::info!("drop folder: {summary}");
+    } else {
+        tracing::error!("drop folder: {summary}");
+        if let Err(error) = disk::replace(
+            &place.with_added_extension("report.txt"),
+            format!("{report}\n").as_bytes(),
+            disk::SHARED,
+        ) {
+            tracing::error!("drop folder: {error}");
+        }
+    }
+    disk::rename(path, &place)
+}
+
+/// How many refused files wait for an operator.
+pub fn count_failed(service: &Service) -> usize {
+    let Some(root) = &service.settings.drop.folder else { return 0 };
+    let list = |folder: &Path| disk::list(folder).unwrap_or_default();
+    let top = list(&service.folder.root().join(root).join(FAILED));
+    let below: Vec<_> = top.iter().filter(|it| it.is_dir()).flat_map(|it| list(it)).collect();
+    top.iter().chain(&below).filter(|it| it.to_string_lossy().ends_with(".report.txt")).count()
+}

@@ -1,0 +1,188 @@
+//! What was wrong with a file, and what was passed over in it.
+
+use std::{fmt, io};
+
+use serde::Serialize;
+
+use super::limits;
+use crate::{
+    error::Error,
+    words::{counted, grouped, printable},
+};
+
+/// How many problems are kept, and how many of those are put into words.
+const KEPT: usize = 10_000;
+const TOLD: usize = 100;
+
+/// Why a value or a file cannot be taken, and what to do about it.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, thiserror::Error, utoipa::ToSchema)]
+#[error("{cause}. {cure}")]
+pub struct Fault {
+    pub cause: String,
+    pub cure: &'static str,
+    /// The other rows cannot be trusted either.
+    #[serde(skip)]
+    pub spoils_file: bool,
+}
+
+impl Fault {
+    pub fn new(cause: impl Into<String>, cure: &'static str) -> Self {
+        Self { cause: cause.into(), cure, spoils_file: false }
+    }
+}
+
+/// Why reading ended early.
+#[derive(Debug)]
+pub enum Stop {
+    Unreadable(Fault),
+    Error(Error),
+}
+
+impl From<Fault> for Stop {
+    fn from(fault: Fault) -> Self {
+        Self::Unreadable(fault)
+    }
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Self::Error(error)
+    }
+}
+
+impl From<io::Error> for Stop {
+    fn from(error: io::Error) -> Self {
+        match error.downcast::<Fault>() {
+            Ok(fault) => fault.into(),
+            Err(source) if source.raw_os_error().is_some() => {
+                Error::Io { doing: "read the file".into(), source }.into()
+            }
+            Err(error) => {
+                Fault::new(format!("the file is damaged or cut short ({error})"), "Send it again").into()
+            }
+        }
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, utoipa::ToSchema)]
+pub struct Place {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sheet: Option<String>,
+    /// From 1; 0 stands for the file as a whole.
+    pub line: u64,
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (&self.sheet, self.line) {
+            (_, 0) => f.write_str("the file"),
+            (Some(sheet), line) => write!(f, "sheet \"{}\", line {line}", printable(sheet)),
+            (None, line) => write!(f, "line {line}"),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Serialize, utoipa::ToSchema)]
+pub struct Problem {
+    #[serde(flatten)]
+    pub place: Place,
+    pub column: Option<&'static str>,
+    #[serde(flatten)]
+    pub fault: Fault,
+}
+
+#[derive(Debug, Default, Serialize, utoipa::ToSchema)]
+pub struct Log {
+    pub file: String,
+    pub bad_rows: u64,
+    /// The first 10,000.
+    pub errors: Vec<Problem>,
+    /// What was skipped or assumed.
+    pub notes: Vec<String>,
+    /// No row of the file can be taken.
+    #[serde(skip)]
+    pub spoilt: bool,
+    /// Where the reader is.
+    #[serde(skip)]
+    pub(super) place: Place,
+    #[serde(skip)]
+    last_bad: Option<Place>,
+}
+
+impl Log {
+    /// Runs a reader, and turns an unreadable file into one more problem.
+    pub(super) fn keep(file: &str, read: impl FnOnce(&mut Self) -> Result<(), Stop>) -> Result<Self, Error> {
+        let mut log = Self { file: file.into(), ..Self::default() };
+        match read(&mut log) {
+            Ok(()) => {}
+            Err(Stop::Error(error)) => return Err(error),
+            Err(Stop::Unreadable(fault)) => {
+                log.spoilt = true;
+                log.errors.insert(0, Problem { place: log.place.clone(), column: None, fault });
+            }
+        }
+        Ok(log)
+    }
+
+    pub fn is_clean(&self) -> bool {
+        self.errors.is_empty()
+    }
+
+    /// Marks the present row as bad.
+    pub(super) fn bad(&mut self, column: Option<&'static str>, fault: Fault) {
+        self.spoilt |= fault.spoils_file;
+        if self.last_bad.as_ref() != Some(&self.place) {
+            self.last_bad = Some(self.place.clone());
+            self.bad_rows += 1;
+        }
+        if self.errors.len() < KEPT {
+            self.errors.push(Problem { place: self.place.clone(), column, fault });
+        }
+    }
+
+    /// The value, or else a bad row.
+    pub(super) fn check<T>(&mut self, column: &'static str, value: Result<T, Fault>) -> Option<T> {
+        value.map_err(|fault| self.bad(Some(column), fault)).ok()
+    }
+
+    /// Moves on to the row at `line`, if the file is still worth reading.
+    pub(super) fn reach(&mut self, line: u64) -> Result<(), Fault> {
+        self.place.line = line;
+        if self.bad_rows >= limits::BAD_ROWS {
+            let cause = format!("reading stopped at the limit of {} bad rows", grouped(limits::BAD_ROWS));
+            return Err(Fault::new(cause, "Check that this is the right file"));
+        }
+        Ok(())
+    }
+
+    pub(super) fn note(&mut self, note: String) {
+        if self.notes.len() < TOLD && !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+    }
+
+    /// The problems that a person is shown, and how many more bad rows there are.
+    pub fn told(&self) -> (&[Problem], u64) {
+        let rows = self.errors.chunk_by(|a, b| a.place == b.place).take(TOLD);
+        let told = &self.errors[..rows.map(<[_]>::len).sum()];
+        (told, self.bad_rows.saturating_sub(TOLD as u64))
+    }
+}
+
+/// One line for each problem and note.
+impl fmt::Display for Log {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (file, (told, more)) = (printable(&self.file), self.told());
+        for Problem { place, column, fault } in told {
+            match (place.line, column) {
+                (0, _) => writeln!(f, "{file}: {fault}")?,
+                (_, None) => writeln!(f, "{file}, {place}: {fault}")?,
+                (_, Some(column)) => writeln!(f, "{file}, {place}, column {column}: {fault}")?,
+            }
+        }
+        if more > 0 {
+            writeln!(f, "{file}: and {}", counted(more, "more bad row"))?;
+        }
+        self.notes.iter().try_for_each(|note| writeln!(f, "{file}: note: {note}"))
+    }
+}

@@ -1,0 +1,31 @@
+//! Bytes to events and entries. An ordinary file is read; an ambiguous one is refused.
+
+mod acma;
+mod columns;
+mod delimited;
+mod drop_folder;
+mod events;
+mod import;
+mod ingest;
+mod json;
+mod limits;
+mod log;
+mod numbers;
+mod records;
+mod source;
+mod table;
+#[cfg(test)]
+mod tests;
+mod text;
+mod times;
+mod values;
+mod workbook;
+
+pub use acma::read_ranges;
+pub use drop_folder::{DropFolder, count_failed};
+pub use import::import;
+pub use ingest::{Ingested, Intake, ingest};
+pub use log::{Log, Problem};
+pub use numbers::{parse_number, parse_range};
+pub use source::Source;
+pub use times::{parse_date, parse_moment};

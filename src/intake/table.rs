@@ -1,0 +1,124 @@
+//! What text tables and worksheets share: finding the header, and telling data from decoration.
+
+use super::{
+    columns::{Cells, Column, Header, Shape},
+    delimited, json, limits,
+    log::{Fault, Log, Stop},
+    numbers::parse_number,
+    source::Content,
+    values, workbook,
+};
+use crate::words::quoted;
+
+/// Takes each row of data.
+pub type Sink<'a> = &'a mut dyn FnMut(&Cells, &mut Log) -> Result<(), Stop>;
+
+/// Reads a table in any format.
+pub fn read(content: Content, shape: &Shape, log: &mut Log, sink: Sink) -> Result<(), Stop> {
+    match content {
+        Content::Workbook(file) => workbook::read(file, shape, log, sink),
+        Content::Text(text) if json::starts(text.ahead()) => json::read(text, shape, log, sink),
+        Content::Text(text) => delimited::read(text, shape, log, sink),
+    }
+}
+
+/// The search for a header among a table's first rows.
+pub struct Search<'a> {
+    shape: &'a Shape,
+    rows: usize,
+    /// The line that came closest, and what it lacked.
+    closest: Option<(u64, Vec<Column>)>,
+    /// A line above the header that has a telephone number in a row of cells.
+    data: Option<u64>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(shape: &'a Shape) -> Self {
+        Self { shape, rows: 0, closest: None, data: None }
+    }
+
+    /// Tries the present row, in each of the ways that it might be split. Gives the way that fits.
+    pub fn offer(&mut self, ways: &[Vec<&str>], log: &mut Log) -> Result<Option<(usize, Table)>, Fault> {
+        self.rows += usize::from(!ways.iter().any(|names| is_empty(names)));
+        for (way, names) in ways.iter().enumerate() {
+            let missing = self.shape.missing(names);
+            if missing.is_empty() {
+                return self.accept(names, log).map(|table| Some((way, table)));
+            }
+            if missing.len() < self.closest.as_ref().map_or(self.shape.needs.len(), |it| it.1.len()) {
+                self.closest = Some((log.place.line, missing));
+            }
+            if names.len() > 2
+                && names.iter().filter(|it| !it.trim().is_empty()).count() >= self.shape.needs.len()
+            {
+                self.data = self.data.or(has_number(names).then_some(log.place.line));
+            }
+        }
+        Ok(None)
+    }
+
+    fn accept(&self, names: &[&str], log: &mut Log) -> Result<Table, Fault> {
+        if let Some(line) = self.data {
+            return Err(Fault::new(
+                format!("line {line} looks like data, but is above this header"),
+                "Move the header to the top",
+            ));
+        }
+        let header = self.shape.header(names)?;
+        header.unread(names).into_iter().for_each(|note| log.note(note));
+        let width = names.iter().rposition(|name| !values::clean(name).is_empty()).map_or(0, |last| last + 1);
+        Ok(Table { header, names: names[..width].iter().map(|name| values::key(name)).collect() })
+    }
+
+    pub fn is_hopeless(&self) -> bool {
+        self.rows > limits::TITLE_ROWS
+    }
+
+    pub fn failure(self, log: &mut Log) -> Fault {
+        log.place.line = self.closest.as_ref().map_or(0, |it| it.0);
+        let cause = match self.closest {
+            Some((_, missing)) => {
+                let missing: Vec<_> = missing.iter().map(|column| quoted(column.as_str())).collect();
+                format!("the header has no column {}", missing.join(" or "))
+            }
+            None if self.rows == 0 => "it is empty".into(),
+            None => format!("no header was found in its first {} rows", limits::TITLE_ROWS),
+        };
+        Fault::new(cause, self.shape.cure)
+    }
+}
+
+pub struct Table {
+    pub header: Header,
+    /// The header's cells as keys, up to the last that has a name.
+    names: Vec<String>,
+}
+
+impl Table {
+    pub fn width(&self) -> usize {
+        self.names.len()
+    }
+
+    /// False for an empty row, a total, and the header again where two files were joined.
+    pub fn is_data(&self, row: &[&str], log: &mut Log) -> bool {
+        let Some(first) = row.iter().map(|cell| values::clean(cell)).find(|cell| !cell.is_empty()) else {
+            return false;
+        };
+        if first.starts_with(|c: char| c.is_ascii_digit()) || has_number(row) {
+            return true;
+        }
+        if ["total", "totals", "grandtotal"].contains(&values::key(first).as_str()) {
+            log.note(format!("{} is a total, and was skipped", log.place));
+            return false;
+        }
+        !row.iter().map(|cell| values::key(cell)).take(self.width()).eq(self.names.iter().map(String::as_str))
+    }
+}
+
+fn is_empty(row: &[&str]) -> bool {
+    row.iter().all(|cell| values::clean(cell).is_empty())
+}
+
+fn has_number(row: &[&str]) -> bool {
+    row.iter().any(|cell| cell.len() >= 9 && parse_number(cell).is_ok())
+}

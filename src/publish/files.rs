@@ -1,0 +1,166 @@
+//! Writing one edition's files into a folder, as a stream, and syncing them.
+
+use std::{fs::File, io::Write, mem, path::Path};
+
+use super::{format, gzip::Gzip};
+use crate::{
+    error::{Doing, Result, refuse},
+    folder::{
+        Facts, Layout,
+        disk::{self, Hashing},
+    },
+    progress,
+    register::{Change, Entry, Number},
+    store::{ChangeFilter, Edition, FileKind, Page, PublicFile, Store},
+};
+
+const CHUNK: usize = 1 << 20;
+const CHECKSUMS: &str = "SHA256SUMS";
+
+type Visit<'a> = &'a mut dyn FnMut(Number, Entry) -> Result<()>;
+
+pub struct Writer<'a> {
+    folder: &'a Path,
+    facts: Facts,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(folder: &'a Path, store: &Store, edition: &Edition) -> Result<Self> {
+        disk::create_folder(folder)?;
+        let Edition { date, serial, counts, .. } = *edition;
+        Ok(Self {
+            folder,
+            facts: Facts { donor: store.identity()?.donor, date, serial, count: counts.total() },
+        })
+    }
+
+    /// The register, its gzip, the second layout and their checksums.
+    pub fn full(
+        &self,
+        layout: Option<&Layout>,
+        entries: impl FnOnce(Visit) -> Result<()>,
+    ) -> Result<Vec<PublicFile>> {
+        let facts = &self.facts;
+        let mut csv =
+            self.csv(FileKind::Csv, FileKind::CsvGz, &self.name(".csv"), format::REGISTER_HEADER)?;
+        let mut second = layout.map(|layout| self.second(layout)).transpose()?;
+        let (bar, mut count) = (progress::bar("writing", facts.count), 0u64);
+        entries(&mut |number, entry| {
+            count += 1;
+            if count % 65536 == 0 {
+                bar.set_position(count);
+            }
+            if let Some((layout, file)) = &mut second {
+                layout.record(facts, (number, entry), &mut file.chunk)?;
+                file.pass_on_if_full()?;
+            }
+            format::write_entry(&mut csv.chunk, facts.donor, number, entry);
+            csv.pass_on_if_full()
+        })?;
+        let mut files = csv.finish()?;
+        if let Some((layout, mut file)) = second {
+            layout.trailer(facts, &mut file.chunk)?;
+            files.extend(file.finish()?);
+        }
+        let mut sums = self.output(FileKind::Checksums, CHECKSUMS)?;
+        sums.chunk
+            .extend(files.iter().flat_map(|it| format!("{}  {}\n", it.digest.sha256, it.name).into_bytes()));
+        files.extend(sums.finish()?);
+        disk::sync(self.folder).map(|()| files)
+    }
+
+    /// The delta and its gzip; the first edition has none.
+    pub fn delta(&self, changes: &[Change]) -> Result<Vec<PublicFile>> {
+        if self.facts.serial == 1 {
+            return Ok(Vec::new());
+        }
+        let mut csv =
+            self.csv(FileKind::Delta, FileKind::DeltaGz, &self.name(".delta.csv"), format::DELTA_HEADER)?;
+        for change in changes {
+            format::write_change(&mut csv.chunk, self.facts.donor, change);
+            csv.pass_on_if_full()?;
+        }
+        let files = csv.finish()?;
+        disk::sync(self.folder).map(|()| files)
+    }
+
+    /// Writes a stored edition again: at least the files of the `wanted` kinds.
+    pub fn again(&self, store: &Store, wanted: &[FileKind]) -> Result<Vec<PublicFile>> {
+        let (serial, mut files) = (self.facts.serial, Vec::new());
+        if wanted.iter().any(|kind| !kind.is_delta()) {
+            let (_, layout) = store.rulebook(serial)?;
+            files.extend(self.full(layout.as_ref(), |visit| store.each_entry_at(serial, visit))?);
+        }
+        if wanted.iter().any(|kind| kind.is_delta()) {
+            files.extend(self.delta(&store.changes(serial, ChangeFilter::default(), Page::ALL)?)?);
+        }
+        Ok(files)
+    }
+
+    fn name(&self, ending: &str) -> String {
+        format!("plnr-{}{ending}", self.facts.date)
+    }
+
+    fn second<'l>(&self, layout: &'l Layout) -> Result<(&'l Layout, Output<'a>)> {
+        let name = layout.file_name(&self.facts)?;
+        let ours = [".csv", ".csv.gz", ".delta.csv", ".delta.csv.gz"].map(|ending| self.name(ending));
+        if ours.contains(&name) || name == CHECKSUMS || name.ends_with(".minisig") {
+            refuse!("layout.name gives {name}, the name of another published file. Change it in plnr.toml");
+        }
+        let mut file = self.output(FileKind::Layout, &name)?;
+        layout.header(&self.facts, &mut file.chunk)?;
+        Ok((layout, file))
+    }
+
+    fn csv(&self, plain: FileKind, packed: FileKind, name: &str, header: &[u8]) -> Result<Output<'a>> {
+        let gzip = Gzip::new(self.create(&format!("{name}.gz"))?).on("write into", self.folder)?;
+        Ok(Output { gzip: Some((packed, gzip)), chunk: header.into(), ..self.output(plain, name)? })
+    }
+
+    fn output(&self, kind: FileKind, name: &str) -> Result<Output<'a>> {
+        let (folder, facts, file) = (self.folder, self.facts, self.create(name)?);
+        Ok(Output { folder, facts, kind, name: name.into(), file, gzip: None, chunk: Vec::new() })
+    }
+
+    fn create(&self, name: &str) -> Result<Hashing<File>> {
+        disk::create(&self.folder.join(name), disk::SHARED).map(Hashing::new)
+    }
+}
+
+/// A file, and perhaps its gzip, written a chunk at a time.
+struct Output<'a> {
+    folder: &'a Path,
+    facts: Facts,
+    kind: FileKind,
+    name: String,
+    file: Hashing<File>,
+    gzip: Option<(FileKind, Gzip<Hashing<File>>)>,
+    chunk: Vec<u8>,
+}
+
+impl Output<'_> {
+    #[inline]
+    fn pass_on_if_full(&mut self) -> Result<()> {
+        if self.chunk.len() < CHUNK { Ok(()) } else { self.pass_on() }
+    }
+
+    fn pass_on(&mut self) -> Result<()> {
+        let chunk = mem::replace(&mut self.chunk, Vec::with_capacity(CHUNK + 64));
+        let written = self.file.write_all(&chunk);
+        let packed = written.and_then(|()| self.gzip.as_mut().map_or(Ok(()), |(_, gzip)| gzip.add(chunk)));
+        packed.on("write", &self.folder.join(&self.name))
+    }
+
+    fn finish(mut self) -> Result<Vec<PublicFile>> {
+        self.pass_on()?;
+        let seal = |kind, name: String, file: std::io::Result<Hashing<File>>| {
+            let path = self.folder.join(&name);
+            let (file, digest) = file.on("write", &path)?.finish();
+            file.sync_all().on("write", &path)?;
+            Ok(PublicFile { serial: self.facts.serial, kind, name, digest })
+        };
+        let plain = seal(self.kind, self.name.clone(), Ok(self.file));
+        let packed = self.gzip.map(|(kind, gzip)| seal(kind, format!("{}.gz", self.name), gzip.finish()));
+        [plain].into_iter().chain(packed).collect()
+    }
+}

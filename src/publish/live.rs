@@ -1,0 +1,149 @@
+//! Making the newest stored edition the live one: sign its manifest, and swap that in.
+
+use std::path::PathBuf;
+
+use super::{Manifest, files::Writer, prune};
+use crate::{
+    error::{Doing, Result},
+    folder::{Folder, PublicKey, RunLock, SigningKey, disk},
+    register::{Deadlines, Serial},
+    service::Service,
+    store::{Edition, FileKind, Handover, Store},
+};
+
+/// The serial that providers can see, or 0. The manifest is swapped just before the database says so.
+pub fn live_serial(store: &Store, manifest: Option<&Manifest>) -> Result<Serial> {
+    let Some(newest) = store.newest_edition()? else { return Ok(0) };
+    let epoch = store.epoch()?;
+    let named = manifest.is_some_and(|it| it.serial == newest.serial && it.epoch == epoch);
+    Ok(newest.serial - Serial::from(!newest.live && !named))
+}
+
+/// Finishes or discards whatever an interrupted run left. Returns an edition that it made live.
+pub(super) fn recover(service: &Service, lock: &RunLock) -> Result<Option<Edition>> {
+    let Service { store, folder, .. } = service;
+    disk::remove(&folder.staging(lock))?;
+    store.fail_unfinished_run()?;
+    let Some(mut edition) = store.newest_edition()? else { return Ok(None) };
+    let was_live = edition.live;
+    match manifest_fault(service, &edition)? {
+        None if was_live => {}
+        None => mark_live(service, edition)?,
+        Some(_) if was_live => go_live(service, edition)?,
+        Some(_) => {
+            if !edition_folder(service, edition.serial)?.exists() {
+                rebuild(service, lock, &edition, FileKind::ALL)?;
+            }
+            stamp(service, &mut edition)?;
+            go_live(service, edition)?;
+        }
+    }
+    Ok((!was_live).then_some(edition))
+}
+
+/// Writes the files of an edition that has no public folder in this epoch.
+pub(super) fn rebuild(
+    service: &Service,
+    lock: &RunLock,
+    edition: &Edition,
+    kinds: &[FileKind],
+) -> Result<()> {
+    let (store, staging) = (&service.store, service.folder.staging(lock));
+    let files = Writer::new(&staging, store, edition)?.again(store, kinds)?;
+    store.write(|| files.iter().try_for_each(|file| store.put_file(file, true)))?;
+    make_public(service, lock, edition.serial)
+}
+
+/// Moves the staged files to where the edition's manifest will look for them.
+pub(super) fn make_public(service: &Service, lock: &RunLock, serial: Serial) -> Result<()> {
+    let place = edition_folder(service, serial)?;
+    disk::create_folder(disk::parent(&place))?;
+    disk::rename(&service.folder.staging(lock), &place)
+}
+
+/// Deadlines count from the day that an edition goes live, however long it has been stored.
+fn stamp(service: &Service, edition: &mut Edition) -> Result<()> {
+    edition.published_at = service.clock.now();
+    edition.deadlines = Deadlines::new(edition.published_at, &service.rules());
+    service.store.update_publication(edition)
+}
+
+pub(super) fn go_live(service: &Service, edition: Edition) -> Result<()> {
+    let Service { store, folder, .. } = service;
+    let key = SigningKey::read(&folder.key())?;
+    let previous = Manifest::read(folder)?.map(|it| it.0);
+    let (retained, expired) = prune::by_retention(service, &edition)?;
+    let manifest = Manifest::new(service.donor(), &store.epoch()?, &edition, &retained, store.handovers()?)?;
+    let mut bytes = serde_json::to_vec_pretty(&manifest).map_err(Into::into).doing("write the manifest")?;
+    bytes.push(b'\n');
+    let comment = format!("donor {} serial {} date {}", manifest.donor, manifest.serial, manifest.date);
+    disk::create_folder(&edition_folder(service, edition.serial)?)?;
+    publish_file(folder, &manifest.signature, key.sign(&bytes, &comment)?.as_bytes())?;
+    publish_file(folder, PublicKey::FILE, key.public()?.file().as_bytes())?;
+    publish_file(folder, Manifest::FILE, &bytes)?;
+    mark_live(service, edition)?;
+    if let Some(previous) = previous.filter(|it| it.serial < edition.serial)
+        && let Err(error) = prune::prune(service, &expired, &previous)
+    {
+        tracing::warn!("the edition is live, but old files were left for the next run to remove: {error}");
+    }
+    Ok(())
+}
+
+fn mark_live(service: &Service, edition: Edition) -> Result<()> {
+    let marked = service.store.update_publication(&Edition { live: true, ..edition });
+    service.folder.announce();
+    marked
+}
+
+fn publish_file(folder: &Folder, path: &str, bytes: &[u8]) -> Result<()> {
+    let path = folder.public().join(path);
+    if disk::read(&path)?.as_deref() == Some(bytes) {
+        Ok(())
+    } else {
+        disk::replace(&path, bytes, disk::SHARED)
+    }
+}
+
+pub(super) fn edition_folder(service: &Service, serial: Serial) -> Result<PathBuf> {
+    Ok(service.folder.public().join(service.store.epoch()?).join(serial.to_string()))
+}
+
+/// Why `public/` does not show `edition` under the present key, if it does not.
+pub(super) fn manifest_fault(service: &Service, edition: &Edition) -> Result<Option<&'static str>> {
+    let Service { store, folder, .. } = service;
+    let key = SigningKey::read(&folder.key())?.public()?;
+    let Some((manifest, bytes)) = Manifest::read(folder)? else {
+        return Ok(Some("manifest.json is missing or damaged"));
+    };
+    let read = |path: &str| disk::read(&folder.public().join(path)).map(Option::unwrap_or_default);
+    Ok(if manifest.serial != edition.serial || manifest.epoch != store.epoch()? {
+        Some("manifest.json does not name the newest edition")
+    } else if !key.signed(&bytes, &read(&manifest.signature)?) {
+        Some("manifest.json does not match its signature")
+    } else if read(PublicKey::FILE)? != key.file().as_bytes() {
+        Some("plnr.pub is not the signing key's")
+    } else {
+        None
+    })
+}
+
+/// Replaces the signing key. Unless it is `compromised`, the old key vouches for the new one.
+pub fn rotate_key(service: &Service, actor: &str, compromised: bool) -> Result<PublicKey> {
+    let Service { store, folder, .. } = service;
+    let lock = folder.lock()?;
+    let new = SigningKey::generate()?;
+    let public = new.public()?;
+    store.write(|| {
+        if compromised {
+            store.forget_handovers()?;
+        } else {
+            let key = public.to_string();
+            let signature = SigningKey::read(&folder.key())?.sign(key.as_bytes(), "the next key")?;
+            store.add_handover(&Handover { key, signature })?;
+        }
+        service.audit(actor, "rotate key", format!("to {public}"))
+    })?;
+    new.save(&folder.key())?;
+    recover(service, &lock).map(|_| public)
+}

@@ -1,0 +1,245 @@
+//! A run: all or nothing, one at a time.
+//!
+//! Its files are synced before its transaction commits, and the manifest is swapped after. So a
+//! crash leaves either staged files to discard, or a stored edition for the next run to make live.
+
+use std::{fmt, thread, time::Instant};
+
+use chrono::NaiveDate;
+use serde::Serialize;
+
+use super::{Target, Timetable, files::Writer, live, plan::Plan, webhook};
+use crate::{
+    error::{Error, Result},
+    folder::{RunLock, disk},
+    register::{Change, Closing, Deadlines, Moment, Rules, Serial},
+    service::Service,
+    store::{Edition, Horizon, RunResult, Store},
+    words::{counted, grouped},
+};
+
+pub struct Order<'a> {
+    pub actor: &'a str,
+    pub target: Target,
+    /// Stop rather than publish an implausible edition.
+    pub brake: bool,
+}
+
+/// What a run did, or would do, for one date.
+#[derive(Debug, Clone, Serialize, utoipa::ToSchema)]
+pub struct Report {
+    /// `published`, `unchanged` or `braked`.
+    #[schema(value_type = String)]
+    pub result: RunResult,
+    pub dry_run: bool,
+    pub date: NaiveDate,
+    pub serial: Serial,
+    pub revision: bool,
+    pub entries: u64,
+    pub changes: u64,
+    /// Entries changed or removed other than by ageing: what the brake counts.
+    pub disturbed: usize,
+    pub events: usize,
+    pub late: usize,
+    pub set_aside: usize,
+}
+
+impl Report {
+    /// For an edition whose events were counted by an earlier run.
+    fn of(edition: &Edition) -> Self {
+        Self {
+            result: RunResult::Published,
+            dry_run: false,
+            date: edition.date,
+            serial: edition.serial,
+            revision: false,
+            entries: edition.counts.total(),
+            changes: edition.changes,
+            disturbed: 0,
+            events: 0,
+            late: 0,
+            set_aside: 0,
+        }
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { date, serial, .. } = self;
+        match self.result {
+            RunResult::Unchanged => write!(f, "Nothing new for {date}: serial {serial} stands"),
+            RunResult::Braked => write!(
+                f,
+                "The brake stopped {date}: it would change or remove {}. Preview it, and publish it by hand if it is right",
+                counted(self.disturbed, "entry")
+            ),
+            _ => write!(
+                f,
+                "{} {date} as serial {serial}{}: {}, {}, from {} ({} late, {} set aside)",
+                if self.dry_run { "Would publish" } else { "Published" },
+                if self.revision { ", a revision" } else { "" },
+                counted(self.entries, "entry"),
+                counted(self.changes, "change"),
+                counted(self.events, "event"),
+                grouped(self.late),
+                grouped(self.set_aside),
+            ),
+        }
+    }
+}
+
+/// Publishes what was ordered, telling `each` of every date. With nothing due it tells of none.
+pub fn publish(service: &Service, order: &Order, mut each: impl FnMut(Report)) -> Result<()> {
+    let mut reports = Vec::new();
+    let done = service.folder.lock().and_then(|lock| {
+        let mut tell = |report: Report| {
+            reports.push(report.clone());
+            each(report);
+        };
+        let finished = live::recover(service, &lock)?.inspect(|edition| tell(Report::of(edition)));
+        for date in dates(service, order.target)? {
+            let report = logged_run(service, &lock, order, date)?;
+            let braked = report.result == RunResult::Braked;
+            if finished.is_none() || report.result != RunResult::Unchanged {
+                tell(report);
+            }
+            if braked {
+                break;
+            }
+        }
+        Ok(())
+    });
+    // After the lock is gone, so that a slow receiver holds up no other run.
+    for report in reports.iter().filter(|report| report.result != RunResult::Unchanged) {
+        webhook::send(service, report.result.as_str(), Some(report.date), Some(report.serial), report);
+    }
+    done.inspect_err(|error| {
+        if !matches!(error, Error::Refused(_)) {
+            webhook::send(service, RunResult::Failed.as_str(), None, None, error);
+        }
+    })
+}
+
+/// Shows `each` what `publish` would do, and stores nothing.
+pub fn preview(
+    service: &Service,
+    target: Target,
+    mut each: impl FnMut(Report, &[Change]) -> Result<()>,
+) -> Result<()> {
+    let (store, rules) = (&service.store, service.rules());
+    let mut work = || {
+        let dates = dates(service, target)?;
+        for date in &dates {
+            let (plan, edition, report) = prepare(service, &rules, *date, false)?;
+            each(Report { dry_run: true, ..report }, &plan.changes)?;
+            if Some(date) != dates.last() {
+                plan.store(store)?;
+                store.add_edition(&edition, &rules, None)?;
+            }
+        }
+        Ok(())
+    };
+    match target {
+        // Each date follows from the one before, so they are stored and then undone.
+        Target::Through(_) => store.write_if(work, |()| false),
+        Target::Due | Target::Date(_) => store.read(&mut work),
+    }
+}
+
+fn dates(service: &Service, target: Target) -> Result<Vec<NaiveDate>> {
+    Timetable::of(service, service.store.newest_edition()?.map(|it| it.date)).dates(target)
+}
+
+fn logged_run(service: &Service, lock: &RunLock, order: &Order, date: NaiveDate) -> Result<Report> {
+    let (store, started) = (&service.store, Instant::now());
+    store.write(|| {
+        store.start_run(order.actor, date, service.clock.now())?;
+        service.audit(order.actor, "publish", date.to_string())
+    })?;
+    let done = run(service, lock, date, order.brake).map_err(|error| {
+        // Frees the disk, if that was the trouble.
+        let _ = disk::remove(&service.folder.staging(lock));
+        Error::Failed(format!("the run for {date} failed: {error}"))
+    });
+    let (result, detail) = match &done {
+        Ok(report) => (report.result, report.to_string()),
+        Err(error) => (RunResult::Failed, error.to_string()),
+    };
+    if let Err(error) = store.finish_run(started.elapsed().as_millis() as u64, result, &detail) {
+        tracing::warn!("the end of the run was not recorded: {error}");
+    }
+    done
+}
+
+fn run(service: &Service, lock: &RunLock, date: NaiveDate, brake: bool) -> Result<Report> {
+    let (store, rules, layout) = (&service.store, service.rules(), service.settings.layout.as_ref());
+    let (database, staging) = (service.folder.database(), service.folder.staging(lock));
+    let (edition, report) = store.write(|| {
+        let (plan, edition, report) = prepare(service, &rules, date, brake)?;
+        if report.result != RunResult::Published {
+            return Ok((None, report));
+        }
+        let writer = Writer::new(&staging, store, &edition)?;
+        // A second connection still sees the previous edition, so files and rows are written at once.
+        let files = thread::scope(|scope| {
+            let full = scope.spawn(|| {
+                let previous = Store::open(&database)?;
+                writer.full(layout, |visit| previous.each_entry_after(&plan.changes, visit))
+            });
+            plan.store(store)?;
+            let delta = writer.delta(&plan.changes)?;
+            let full = full.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+            Ok::<_, Error>([full, delta].concat())
+        })?;
+        store.add_edition(&edition, &rules, layout)?;
+        files.iter().try_for_each(|file| store.put_file(file, true))?;
+        Ok((Some(edition), report))
+    })?;
+    if let Some(edition) = edition {
+        live::make_public(service, lock, edition.serial)?;
+        live::go_live(service, edition)?;
+    }
+    Ok(report)
+}
+
+/// Works out the edition for `date`, and whether it should be published.
+fn prepare<'a>(
+    service: &Service,
+    rules: &'a Rules,
+    date: NaiveDate,
+    brake: bool,
+) -> Result<(Plan<'a>, Edition, Report)> {
+    let (store, now) = (&service.store, service.clock.now());
+    let previous = store.newest_edition()?;
+    let (from, before) = match previous {
+        Some(previous) => (previous.horizon, previous.counts),
+        None => (Horizon::NOTHING, store.count_entries()?),
+    };
+    // Never backwards, even if the machine's clock is.
+    let cutoff = Moment::end_of(date).min(now).max(from.cutoff);
+    let (last_seq, serial) = (store.last_seq()?, previous.map_or(1, |it| it.serial + 1));
+    let revision = previous.is_some_and(|it| it.date == date);
+    let plan = Plan::new(store, rules, from, last_seq, Closing { serial, cutoff, revision })?;
+    let edition = Edition {
+        serial,
+        date,
+        horizon: Horizon { cutoff, last_seq },
+        counts: before.after(&plan.changes),
+        changes: plan.changes.len() as u64,
+        live: false,
+        published_at: now,
+        deadlines: Deadlines::new(now, rules),
+    };
+    let disturbed = plan.changes.iter().filter(|it| it.before.is_some() && !it.is_ageing()).count();
+    let (events, late, set_aside) = (plan.events, plan.late, plan.set_aside());
+    let mut report = Report { revision, disturbed, events, late, set_aside, ..Report::of(&edition) };
+    let limits = &service.settings.brake;
+    if revision && events == 0 && plan.changes.is_empty() {
+        (report.result, report.serial) = (RunResult::Unchanged, serial - 1);
+    } else if brake
+        && disturbed as f64 > (before.total() as f64 * limits.percent / 100.0).max(limits.floor as f64)
+    {
+        report.result = RunResult::Braked;
+    }
+    Ok((plan, edition, report))
+}

@@ -1,0 +1,92 @@
+//! The rules of the register. Pure: no I/O and no clock.
+//!
+//! Clause numbers are those of the Local Number Portability Code, C540:2007.
+
+mod calendar;
+mod carrier;
+mod edition;
+mod entry;
+mod event;
+mod name;
+mod number;
+mod outcome;
+mod port;
+mod routing;
+mod rules;
+mod state;
+mod sydney;
+mod tally;
+#[cfg(test)]
+mod tests;
+
+pub use calendar::Calendar;
+pub use carrier::{Carrier, Code, Donor};
+pub use edition::{Closing, Draft, Judged, Slot};
+pub use entry::{Action, Change, Entry, Indicator, Serial};
+pub use event::{Event, Subject};
+pub use name::{Kind, Name};
+pub use number::{Number, NumberRange, Ranges};
+pub use outcome::{Effect, Outcome, Refusal, Warning};
+pub use port::{Category, Hold, Port, Stage};
+pub use routing::{Deadlines, Route};
+pub use rules::{Periods, Rules};
+pub use state::State;
+pub use sydney::Moment;
+pub use tally::{Measure, Tally, TallyKey};
+
+/// Declares an enum whose variants each have one fixed spelling, shared by the database, JSON
+/// and people.
+macro_rules! spelled {
+    ($(#[$meta:meta])* $name:ident { $($(#[$doc:meta])* $variant:ident = $word:literal,)+ }) => {
+        $(#[$meta])*
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(serde::Serialize, serde::Deserialize)]
+        pub enum $name {
+            $($(#[$doc])* #[serde(rename = $word)] $variant,)+
+        }
+
+        impl $name {
+            pub const ALL: &[Self] = &[$(Self::$variant,)+];
+
+            pub fn as_str(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $word,)+
+                }
+            }
+        }
+
+        impl std::str::FromStr for $name {
+            type Err = String;
+
+            fn from_str(text: &str) -> std::result::Result<Self, String> {
+                let found = Self::ALL.iter().find(|it| it.as_str().eq_ignore_ascii_case(text));
+                found.copied().ok_or_else(|| format!("{text:?} is none of {:?}", [$($word,)+]))
+            }
+        }
+
+        impl std::fmt::Display for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.pad(self.as_str())
+            }
+        }
+    };
+}
+pub(crate) use spelled;
+
+/// Gives a type the JSON and TOML form of its `Display` and `FromStr`.
+macro_rules! serde_as_text {
+    ($name:ty) => {
+        impl serde::Serialize for $name {
+            fn serialize<S: serde::Serializer>(&self, to: S) -> std::result::Result<S::Ok, S::Error> {
+                to.collect_str(self)
+            }
+        }
+
+        impl<'de> serde::Deserialize<'de> for $name {
+            fn deserialize<D: serde::Deserializer<'de>>(from: D) -> std::result::Result<Self, D::Error> {
+                String::deserialize(from)?.parse().map_err(serde::de::Error::custom)
+            }
+        }
+    };
+}
+pub(crate) use serde_as_text;

@@ -1,0 +1,124 @@
+//! What became of an event, in words and clauses.
+
+use chrono::NaiveDate;
+
+use super::spelled;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Outcome {
+    pub result: Result<Effect, Refusal>,
+    pub warning: Option<Warning>,
+    /// For a give-back: the first day on which the number may be issued again.
+    pub release_on: Option<NaiveDate>,
+}
+
+impl From<Result<Effect, Refusal>> for Outcome {
+    fn from(result: Result<Effect, Refusal>) -> Self {
+        Self { result, warning: None, release_on: None }
+    }
+}
+
+spelled! {
+    Effect {
+        Nothing = "nothing",
+        Noted = "noted",
+        Recorded = "recorded",
+        PortOutOpened = "port-out-opened",
+        PortBackOpened = "port-back-opened",
+        TransferOpened = "transfer-opened",
+        Confirmed = "confirmed",
+        Retargeted = "retargeted",
+        Held = "held",
+        TransferHeld = "transfer-held",
+        RequestDropped = "request-dropped",
+        Rejected = "rejected",
+        Withdrawn = "withdrawn",
+        Expired = "expired",
+        Reversed = "reversed",
+        Returned = "returned",
+        GivenBack = "given-back",
+        Corrected = "corrected",
+    }
+}
+
+impl Effect {
+    /// What it did, and the clauses that say so.
+    pub fn explain(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Nothing => ("found no port to act on", ""),
+            Self::Noted => ("kept in the history; changes no entry", ""),
+            Self::Recorded => ("recorded the request; it opens when confirmed", "10.5.1"),
+            Self::PortOutOpened => ("opened a port out, which never shows as pending", "10.3.2"),
+            Self::PortBackOpened => ("opened a port back to the donor", "10.4.1"),
+            Self::TransferOpened => ("opened a transfer to a third carrier", "10.5.1"),
+            Self::Confirmed => ("confirmed the open port", "10.4.1, 10.5.1"),
+            Self::Retargeted => ("restarted the port's lifetime", "7.2.12, 7.3.14"),
+            Self::Held => ("completed the port, held while it can be reversed", "10.3.2, 10.4.6"),
+            Self::TransferHeld => ("completed the transfer, held for a business day", "10.5.9"),
+            Self::RequestDropped => ("ended a request that had not opened a port", ""),
+            Self::Rejected => ("ended the unconfirmed port", "10.4.3"),
+            Self::Withdrawn => ("ended the port by withdrawal", "10.4.3, 10.5.4"),
+            Self::Expired => ("ended the port by expiry", "10.4.3, 10.5.4"),
+            Self::Reversed => ("reversed the port and ended it", "10.4.4, 10.5.7"),
+            Self::Returned => ("cancelled the cutover; an open port stays open", "10.4.5, 10.5.8"),
+            Self::GivenBack => ("returned the number to the donor, in quarantine", "10.6.1, 9.1.11"),
+            Self::Corrected => ("set the holder by correction", "9.1.13, 10.7"),
+        }
+    }
+}
+
+spelled! {
+    /// Why an event was set aside: a response code of G602.2 section 9.
+    Refusal {
+        PortOpen = "008",
+        AlreadyHolder = "009",
+        NoPort = "035",
+        GiveBackInvalid = "038",
+        OtherPortOpen = "051",
+        NotPorted = "052",
+        EndingInvalid = "056",
+        GiveBackDate = "062",
+        WithItsBatch = "064",
+        NotOurs = "069",
+        Stale = "stale",
+    }
+}
+
+impl Refusal {
+    pub fn reason(self) -> &'static str {
+        match self {
+            Self::PortOpen => "a port to this carrier is already open",
+            Self::AlreadyHolder => "this carrier already holds the number",
+            Self::NoPort => {
+                "this carrier has no such port, batch or held completion; a published completion takes a correction"
+            }
+            Self::GiveBackInvalid => "the number is not ported, or this carrier is not its holder",
+            Self::OtherPortOpen => "a port to another carrier is open",
+            Self::NotPorted => "the number is not ported, so it cannot port back",
+            Self::EndingInvalid => "the port is another carrier's, or has already completed",
+            Self::GiveBackDate => "the disconnection date is after the give-back",
+            Self::WithItsBatch => "another number of the batch was set aside; it is all or none",
+            Self::NotOurs => "the number is outside the donor's ranges",
+            Self::Stale => "it came late, and an edition had taken in a newer decision",
+        }
+    }
+}
+
+spelled! {
+    /// Something odd about an event that applied.
+    Warning {
+        OtherPortOpen = "other-port-open",
+        AlreadyPublished = "already-published",
+        NoSuchBatch = "no-such-batch",
+    }
+}
+
+impl Warning {
+    pub fn reason(self) -> &'static str {
+        match self {
+            Self::OtherPortOpen => "it completed while another carrier's port was open",
+            Self::AlreadyPublished => "this carrier already holds the number, and still does",
+            Self::NoSuchBatch => "no number is under way in this carrier's batch",
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! Everything outside the events that decides an edition. Each edition keeps a copy of the rules
+//! it was made under, so that a later change of settings cannot alter a replay.
+
+use chrono::NaiveTime;
+use serde::{Deserialize, Serialize};
+
+use super::{Calendar, Category, Donor, Ranges};
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Rules {
+    pub donor: Donor,
+    pub ranges: Ranges,
+    pub calendar: Calendar,
+    pub periods: Periods,
+}
+
+/// The Code's periods. Its later editions differ in places, so each is a setting.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Periods {
+    pub transfer_hold_until: NaiveTime,
+    pub after_hours_hold_until: NaiveTime,
+    pub route_business_days: u8,
+    pub route_to_donor_business_days: u8,
+    pub transit_business_days: u8,
+    pub port_a_days: u16,
+    pub port_b_days: u16,
+    pub port_c_days: u16,
+    pub port_d_days: u16,
+    pub transfer_a_days: u16,
+    pub transfer_b_days: u16,
+    pub transfer_c_days: u16,
+    pub retarget_days: u16,
+    pub quarantine_months: u8,
+    pub nuisance_quarantine_months: u8,
+}
+
+impl Default for Periods {
+    fn default() -> Self {
+        let hour = |hour| NaiveTime::MIN + chrono::TimeDelta::hours(hour);
+        Self {
+            transfer_hold_until: hour(17),    // 10.5.9
+            after_hours_hold_until: hour(12), // 7.4.69
+            route_business_days: 5,           // 10.3.4, 10.5.6, 10.5.11
+            route_to_donor_business_days: 1,  // 10.4.2, 10.5.3, 10.6.2
+            transit_business_days: 5,         // 10.3.3, 10.5.5, 10.5.10
+            port_a_days: 30,                  // 7.2.11
+            port_b_days: 40,                  // 7.3.13
+            port_c_days: 120,                 // 7.4.13
+            port_d_days: 30,                  // 7.5.13
+            transfer_a_days: 90,              // 8.2.11
+            transfer_b_days: 100,             // 8.3.28
+            transfer_c_days: 120,             // 8.4.11
+            retarget_days: 30,                // 7.2.12, 7.3.14
+            quarantine_months: 6,             // 9.1.11
+            nuisance_quarantine_months: 12,   // 9.1.12
+        }
+    }
+}
+
+impl Periods {
+    pub(super) fn lifetime(&self, category: Category, transfer: bool) -> u16 {
+        match (category, transfer) {
+            (Category::A, false) => self.port_a_days,
+            (Category::B, false) => self.port_b_days,
+            (Category::C, false) => self.port_c_days,
+            (Category::D, false) => self.port_d_days,
+            (Category::A | Category::D, true) => self.transfer_a_days,
+            (Category::B, true) => self.transfer_b_days,
+            (Category::C, true) => self.transfer_c_days,
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! One open register: its folder, database, settings and clock.
+
+use crate::{
+    clock::Clock,
+    error::{Result, refuse},
+    folder::{
+        Folder, Settings, SigningKey,
+        disk::{self, Digest},
+    },
+    register::{Donor, Ranges, Rules},
+    store::{AuditLine, Identity, Role, Store},
+    words::quoted,
+};
+
+pub struct Service {
+    pub folder: Folder,
+    pub store: Store,
+    pub settings: Settings,
+    pub identity: Identity,
+    pub clock: Clock,
+}
+
+impl Service {
+    /// The database comes last, so that an interrupted `init` can simply be run again.
+    pub fn init(
+        folder: &Folder,
+        clock: Clock,
+        identity: Identity,
+        name: &str,
+        ranges: &Ranges,
+    ) -> Result<Self> {
+        disk::create_folder(folder.root())?;
+        let _lock = folder.lock()?;
+        if folder.database().exists() {
+            refuse!("{} already holds a register. Give --data another folder", folder.root().display());
+        }
+        let settings = Settings::template(name, ranges)?;
+        if disk::read(&folder.settings())?.is_some_and(|found| found != settings.as_bytes()) {
+            refuse!("{} is in the way. Move it, or give --data another folder", folder.settings().display());
+        }
+        disk::replace(&folder.settings(), settings.as_bytes(), disk::PRIVATE)?;
+        if !folder.key().exists() {
+            SigningKey::generate()?.save(&folder.key())?;
+        }
+        let unfinished = folder.root().join("unfinished");
+        disk::remove(&unfinished)?;
+        disk::create_folder(&unfinished)?;
+        Store::create(&unfinished.join(Folder::DATABASE), identity)?.seal()?;
+        disk::rename(&unfinished.join(Folder::DATABASE), &folder.database())?;
+        disk::remove(&unfinished)?;
+        Self::open(folder, clock)
+    }
+
+    pub fn open(folder: &Folder, clock: Clock) -> Result<Self> {
+        if folder.database().try_exists().is_ok_and(|exists| !exists) {
+            refuse!(
+                "{} holds no register. Make one with `plnr init --donor CODE`, or give --data the right folder",
+                folder.root().display()
+            );
+        }
+        let store = Store::open(&folder.database())?;
+        let (settings, identity) = (Settings::read(folder)?, store.identity()?);
+        Ok(Self { folder: folder.clone(), store, settings, identity, clock })
+    }
+
+    pub fn donor(&self) -> Donor {
+        self.identity.donor
+    }
+
+    pub fn rules(&self) -> Rules {
+        self.settings.rules(self.donor())
+    }
+
+    pub fn audit(&self, actor: &str, action: &str, detail: impl Into<String>) -> Result<()> {
+        let (actor, action) = (actor.into(), action.into());
+        self.store.add_audit_line(&AuditLine { at: self.clock.now(), actor, action, detail: detail.into() })
+    }
+
+    /// Returns the token, which cannot be had again.
+    pub fn add_token(&self, actor: &str, name: &str, role: Role) -> Result<String> {
+        let plain = |c: char| c.is_alphanumeric() || " ._@-&'()".contains(c);
+        if !name.starts_with(char::is_alphanumeric) || !name.chars().all(plain) || name.len() > 64 {
+            refuse!(
+                "{} cannot name a token. Start with a letter or digit, and use up to 64 of them, spaces and . _ @ - & ' ( )",
+                quoted(name)
+            );
+        }
+        let token = format!("plnr_{}", disk::random_hex(24)?);
+        self.store.write(|| {
+            if !self.store.add_token(name, role, &token_hash(&token), self.clock.now())? {
+                refuse!("there is already a token named {}. Revoke it, or choose another name", quoted(name));
+            }
+            self.audit(actor, "add token", format!("{name} ({role})"))
+        })?;
+        self.folder.announce();
+        Ok(token)
+    }
+
+    pub fn revoke_token(&self, actor: &str, name: &str) -> Result<()> {
+        self.store.write(|| {
+            if !self.store.revoke_token(name, self.clock.now())? {
+                refuse!("no token in use is named {}. `plnr token list` shows the names", quoted(name));
+            }
+            self.audit(actor, "revoke token", name)
+        })?;
+        self.folder.announce();
+        Ok(())
+    }
+}
+
+/// A token is 192 random bits, so a fast hash is as safe as a slow one.
+pub fn token_hash(token: &str) -> String {
+    Digest::of(token.as_bytes()).sha256
+}

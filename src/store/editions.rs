@@ -1,0 +1,150 @@
+//! The list of editions, and the rules that each was made under.
+
+use chrono::NaiveDate;
+use rusqlite::Row;
+
+use super::{Store, first, pair};
+use crate::{
+    error::{Error, Result},
+    folder::Layout,
+    register::{Change, Deadlines, Indicator, Moment, Rules, Serial},
+};
+
+/// Entries by indicator, in the order of `Indicator::ALL`.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Counts(pub [u64; 7]);
+
+impl Counts {
+    pub fn of(&self, indicator: Indicator) -> u64 {
+        self.0[indicator as usize]
+    }
+
+    pub fn total(&self) -> u64 {
+        self.0.iter().sum()
+    }
+
+    pub fn after(mut self, changes: &[Change]) -> Self {
+        for change in changes {
+            for (entry, step) in [(change.after, 1), (change.before, -1)] {
+                if let Some(count) = entry.map(|entry| &mut self.0[entry.indicator as usize]) {
+                    *count = count.saturating_add_signed(step);
+                }
+            }
+        }
+        self
+    }
+}
+
+/// How far into the journal an edition reaches.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Horizon {
+    pub cutoff: Moment,
+    pub last_seq: i64,
+}
+
+impl Horizon {
+    pub const NOTHING: Self = Self { cutoff: Moment::EARLIEST, last_seq: 0 };
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Edition {
+    pub serial: Serial,
+    pub date: NaiveDate,
+    pub horizon: Horizon,
+    pub counts: Counts,
+    pub changes: u64,
+    /// Whether a manifest has named it. Only the newest can be waiting for that.
+    pub live: bool,
+    pub published_at: Moment,
+    pub deadlines: Deadlines,
+}
+
+impl Edition {
+    /// Whether an operator published it before its day was over.
+    pub fn closed_early(&self) -> bool {
+        self.horizon.cutoff < Moment::end_of(self.date)
+    }
+}
+
+const SELECT: &str = "SELECT serial, date, cutoff, last_seq, counts, changes, live, published_at,
+                             to_donor_by, to_holder_by, transit_until FROM edition";
+
+fn edition(row: &Row) -> rusqlite::Result<Edition> {
+    Ok(Edition {
+        serial: row.get(0)?,
+        date: row.get(1)?,
+        horizon: Horizon { cutoff: row.get(2)?, last_seq: row.get(3)? },
+        counts: row.get(4)?,
+        changes: row.get(5)?,
+        live: row.get(6)?,
+        published_at: row.get(7)?,
+        deadlines: Deadlines { to_donor: row.get(8)?, to_holder: row.get(9)?, transit: row.get(10)? },
+    })
+}
+
+impl Store {
+    /// All of them, oldest first.
+    pub fn editions(&self) -> Result<Vec<Edition>> {
+        self.all(&format!("{SELECT} ORDER BY serial"), (), edition)
+    }
+
+    pub fn newest_edition(&self) -> Result<Option<Edition>> {
+        self.maybe(&format!("{SELECT} ORDER BY serial DESC LIMIT 1"), (), edition)
+    }
+
+    pub(super) fn newest_serial(&self) -> Result<Serial> {
+        self.one("SELECT coalesce(max(serial), 0) FROM edition", (), first)
+    }
+
+    pub fn newest_live_date(&self) -> Result<Option<NaiveDate>> {
+        self.maybe("SELECT date FROM edition WHERE live ORDER BY serial DESC LIMIT 1", (), first)
+    }
+
+    /// The oldest edition dated `date` or later. There must be one.
+    pub fn first_serial_from(&self, date: NaiveDate) -> Result<Serial> {
+        self.one("SELECT serial FROM edition WHERE date >= ? ORDER BY date, serial LIMIT 1", [date], first)
+    }
+
+    pub fn add_edition(&self, it: &Edition, rules: &Rules, layout: Option<&Layout>) -> Result<()> {
+        let book = (serde_json::json!(rules).to_string(), serde_json::json!(layout).to_string());
+        let sql = "INSERT INTO rulebook (rules, layout) SELECT ?1, ?2 WHERE NOT EXISTS (
+                       SELECT 1 FROM rulebook
+                       WHERE id = (SELECT max(id) FROM rulebook) AND rules = ?1 AND layout = ?2)";
+        self.execute(sql, book)?;
+        let sql =
+            "INSERT INTO edition VALUES (?, ?, ?, ?, (SELECT max(id) FROM rulebook), ?, ?, ?, ?, ?, ?, ?)";
+        let Horizon { cutoff, last_seq } = it.horizon;
+        let Deadlines { to_donor, to_holder, transit } = it.deadlines;
+        let row = (
+            it.serial,
+            it.date,
+            cutoff,
+            last_seq,
+            it.counts,
+            it.changes,
+            it.live,
+            it.published_at,
+            to_donor,
+            to_holder,
+            transit,
+        );
+        self.execute(sql, row).map(drop)
+    }
+
+    /// Records when an edition went, or is about to go, live.
+    pub fn update_publication(&self, it: &Edition) -> Result<()> {
+        let sql = "UPDATE edition SET live = ?, published_at = ?, to_donor_by = ?, to_holder_by = ?,
+                   transit_until = ? WHERE serial = ?";
+        let Deadlines { to_donor, to_holder, transit } = it.deadlines;
+        self.execute(sql, (it.live, it.published_at, to_donor, to_holder, transit, it.serial)).map(drop)
+    }
+
+    pub fn rulebook(&self, serial: Serial) -> Result<(Rules, Option<Layout>)> {
+        let sql = "SELECT rules, layout FROM rulebook JOIN edition ON rulebook = id WHERE serial = ?";
+        let (rules, layout): (String, String) = self.one(sql, [serial], pair)?;
+        let read = || Ok((serde_json::from_str(&rules)?, serde_json::from_str(&layout)?));
+        read().map_err(|cause: serde_json::Error| {
+            Error::Failed(format!("database: the rules of edition {serial} are damaged: {cause}"))
+        })
+    }
+}

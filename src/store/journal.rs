@@ -1,0 +1,140 @@
+//! The append-only journal of events.
+
+use rusqlite::{Row, params};
+
+use super::{Horizon, Store, first, pair};
+use crate::{
+    error::Result,
+    register::{Event, Moment, Number},
+};
+
+#[derive(Debug, Clone)]
+pub struct Journalled {
+    pub seq: i64,
+    pub event: Event,
+    pub late: bool,
+    pub delivery: i64,
+}
+
+#[derive(Debug, Clone)]
+pub struct Delivery {
+    pub received_at: Moment,
+    pub actor: String,
+    pub source: String,
+    /// For records: what identifies the file, and the time that its events were given.
+    pub stamp: Option<(String, Moment)>,
+}
+
+pub(super) const COLUMNS: &str = "event.seq, event.at, event.name, event.number, event.carrier,
+    event.category, event.batch, event.id, event.reference, event.disconnected_on, event.nuisance,
+    event.reason, event.late, event.delivery";
+pub(super) const WIDTH: usize = 14;
+
+pub(super) fn journalled(row: &Row) -> rusqlite::Result<Journalled> {
+    let event = Event {
+        at: row.get(1)?,
+        name: row.get(2)?,
+        number: row.get(3)?,
+        carrier: row.get(4)?,
+        category: row.get(5)?,
+        batch: row.get(6)?,
+        id: row.get(7)?,
+        reference: row.get(8)?,
+        disconnected_on: row.get(9)?,
+        nuisance: row.get(10)?,
+        reason: row.get(11)?,
+    };
+    Ok(Journalled { seq: row.get(0)?, event, late: row.get(12)?, delivery: row.get(13)? })
+}
+
+/// The events beyond the horizon (?1, ?2) and within (?3, ?4): those that are due only now, and
+/// late ones. Each half is one stretch of an index.
+fn between(columns: &str, filter: &str) -> String {
+    format!(
+        "SELECT {columns} FROM event WHERE at > ?1 AND at <= ?3 AND +seq <= ?4 AND {filter} UNION ALL
+         SELECT {columns} FROM event WHERE seq > ?2 AND seq <= ?4 AND +at <= ?1 AND {filter}"
+    )
+}
+
+impl Store {
+    pub fn append(&self, it: &Event, late: bool, delivery: i64) -> Result<()> {
+        let sql = "INSERT INTO event VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
+        let row = params![
+            it.at,
+            it.name,
+            it.number,
+            it.carrier,
+            it.category,
+            it.batch,
+            it.id,
+            it.reference,
+            it.disconnected_on,
+            it.nuisance,
+            it.reason,
+            late,
+            delivery
+        ];
+        self.execute(sql, row).map(drop)
+    }
+
+    pub fn has_event(&self, event: &Event) -> Result<bool> {
+        static SQL: std::sync::LazyLock<String> = std::sync::LazyLock::new(|| {
+            format!("SELECT {COLUMNS} FROM event WHERE at = ? AND number IS ? AND +batch IS ? AND +id IS ?")
+        });
+        let alike = self.all(&SQL, (event.at, event.number, &event.batch, &event.id), journalled)?;
+        Ok(alike.iter().any(|stored| stored.event == *event))
+    }
+
+    /// The event stored under `id`, with its first number, and how many numbers it covers.
+    pub fn event_with_id(&self, id: &str) -> Result<Option<(Event, u32)>> {
+        let sql = format!("SELECT {COLUMNS}, count(*), min(seq) FROM event WHERE id = ? GROUP BY id");
+        self.maybe(&sql, [id], |row| Ok((journalled(row)?.event, row.get(WIDTH)?)))
+    }
+
+    pub fn last_seq(&self) -> Result<i64> {
+        self.one("SELECT coalesce(max(seq), 0) FROM event", (), first)
+    }
+
+    /// What an edition that reaches to `to` takes in after one that reached to `from`, in order of
+    /// `at` and then of arrival.
+    pub fn events_between(&self, from: Horizon, to: Horizon) -> Result<Vec<Journalled>> {
+        let bounds = (from.cutoff, from.last_seq, to.cutoff, to.last_seq);
+        let mut events = self.all(&between(COLUMNS, "true"), bounds, journalled)?;
+        events.sort_unstable_by_key(|it| (it.event.at, it.seq));
+        Ok(events)
+    }
+
+    /// How many events wait beyond `horizon`, and how many of them are late.
+    pub fn count_waiting(&self, horizon: Horizon) -> Result<(u64, u64)> {
+        let sql = format!("SELECT count(*), coalesce(sum(late), 0) FROM ({})", between("late", "true"));
+        self.one(&sql, (horizon.cutoff, horizon.last_seq, i64::MAX, i64::MAX), pair)
+    }
+
+    /// The waiting events that may bear on `number`: its own and those for batches, in order.
+    pub fn waiting_for(&self, number: Number, horizon: Horizon) -> Result<Vec<Journalled>> {
+        let sql = between(COLUMNS, "(+number = ?5 OR +number IS NULL)") + " ORDER BY 2, 1";
+        self.all(&sql, (horizon.cutoff, horizon.last_seq, i64::MAX, i64::MAX, number), journalled)
+    }
+
+    pub fn next_delivery(&self) -> Result<i64> {
+        self.one("SELECT coalesce(max(id), 0) + 1 FROM delivery", (), first)
+    }
+
+    pub fn add_delivery(&self, id: i64, it: &Delivery) -> Result<()> {
+        let (fingerprint, stamped_at) = it.stamp.clone().unzip();
+        let row = (id, it.received_at, &it.actor, &it.source, fingerprint, stamped_at);
+        self.execute("INSERT INTO delivery VALUES (?, ?, ?, ?, ?, ?)", row).map(drop)
+    }
+
+    pub fn delivery(&self, id: i64) -> Result<Delivery> {
+        self.one("SELECT received_at, actor, source FROM delivery WHERE id = ?", [id], |row| {
+            Ok(Delivery { received_at: row.get(0)?, actor: row.get(1)?, source: row.get(2)?, stamp: None })
+        })
+    }
+
+    /// The time that the records of an identical file were last given.
+    pub fn stamped_at(&self, fingerprint: &str) -> Result<Option<Moment>> {
+        let sql = "SELECT stamped_at FROM delivery WHERE fingerprint = ? ORDER BY id DESC LIMIT 1";
+        self.maybe(sql, [fingerprint], first)
+    }
+}

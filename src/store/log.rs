@@ -1,0 +1,94 @@
+//! The record of runs, and the audit log.
+
+use chrono::NaiveDate;
+use serde::Serialize;
+
+use super::{Page, Store, pair};
+use crate::{
+    error::Result,
+    register::{Moment, spelled},
+};
+
+spelled! {
+    RunResult {
+        Running = "running",
+        Published = "published",
+        Unchanged = "unchanged",
+        Braked = "braked",
+        Failed = "failed",
+    }
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Run {
+    pub actor: String,
+    pub date: NaiveDate,
+    pub started_at: Moment,
+    pub milliseconds: Option<u64>,
+    pub result: RunResult,
+    pub detail: String,
+}
+
+#[derive(Debug, Clone)]
+pub struct AuditLine {
+    pub at: Moment,
+    pub actor: String,
+    pub action: String,
+    pub detail: String,
+}
+
+impl Store {
+    /// Runs take turns, so one still marked as running was cut off.
+    pub fn fail_unfinished_run(&self) -> Result<()> {
+        let sql = "UPDATE run SET result = 'failed', detail = 'it was interrupted'
+                   WHERE id = (SELECT max(id) FROM run) AND result = 'running'";
+        self.execute(sql, ()).map(drop)
+    }
+
+    pub fn start_run(&self, actor: &str, date: NaiveDate, at: Moment) -> Result<()> {
+        self.execute("INSERT INTO run VALUES (NULL, ?, ?, ?, NULL, 'running', '')", (actor, date, at))
+            .map(drop)
+    }
+
+    pub fn finish_run(&self, milliseconds: u64, result: RunResult, detail: &str) -> Result<()> {
+        let sql =
+            "UPDATE run SET milliseconds = ?, result = ?, detail = ? WHERE id = (SELECT max(id) FROM run)";
+        self.execute(sql, (milliseconds, result, detail)).map(drop)
+    }
+
+    /// Newest first.
+    pub fn runs(&self, page: Page) -> Result<Vec<Run>> {
+        let sql = "SELECT actor, date, started_at, milliseconds, result, detail FROM run
+                   ORDER BY id DESC LIMIT ? OFFSET ?";
+        self.all(sql, (page.limit, page.offset), |row| {
+            Ok(Run {
+                actor: row.get(0)?,
+                date: row.get(1)?,
+                started_at: row.get(2)?,
+                milliseconds: row.get(3)?,
+                result: row.get(4)?,
+                detail: row.get(5)?,
+            })
+        })
+    }
+
+    pub fn count_runs(&self) -> Result<Vec<(RunResult, u64)>> {
+        self.all("SELECT result, count(*) FROM run GROUP BY result", (), pair)
+    }
+
+    pub fn add_audit_line(&self, it: &AuditLine) -> Result<()> {
+        self.execute(
+            "INSERT INTO audit VALUES (NULL, ?, ?, ?, ?)",
+            (it.at, &it.actor, &it.action, &it.detail),
+        )
+        .map(drop)
+    }
+
+    /// Newest first.
+    pub fn audit_lines(&self, page: Page) -> Result<Vec<AuditLine>> {
+        let sql = "SELECT at, actor, action, detail FROM audit ORDER BY id DESC LIMIT ? OFFSET ?";
+        self.all(sql, (page.limit, page.offset), |row| {
+            Ok(AuditLine { at: row.get(0)?, actor: row.get(1)?, action: row.get(2)?, detail: row.get(3)? })
+        })
+    }
+}

@@ -1,0 +1,190 @@
+//! All SQL, one file a subject. The tables are described in `schema/`.
+
+mod access;
+mod changes;
+mod editions;
+mod entries;
+mod files;
+mod journal;
+mod log;
+mod outcomes;
+mod ports;
+mod replay;
+mod types;
+mod worklists;
+
+use std::{path::Path, time::Duration};
+
+pub use access::{Fetch, Role, Token};
+pub use changes::ChangeFilter;
+use chrono::NaiveDate;
+pub use editions::{Counts, Edition, Horizon};
+pub use files::{FileKind, Handover, PublicFile};
+pub use journal::{Delivery, Journalled};
+pub use log::{AuditLine, Run, RunResult};
+pub use outcomes::Taken;
+use rusqlite::{Connection, OpenFlags, OptionalExtension, Params, Row, Transaction, TransactionBehavior};
+pub use worklists::Page;
+
+use crate::{
+    error::{Result, refuse},
+    folder::disk,
+    register::Donor,
+};
+
+/// Applied in order. A database's `user_version` says how many it has had.
+const MIGRATIONS: &[&str] = &[include_str!("../../schema/001-register.sql")];
+/// How long a writer waits for another.
+const PATIENCE: Duration = Duration::from_secs(120);
+
+pub struct Store {
+    db: Connection,
+}
+
+/// What `init` settles for the life of a register.
+#[derive(Debug, Clone, Copy)]
+pub struct Identity {
+    pub donor: Donor,
+    pub start: NaiveDate,
+}
+
+impl Store {
+    pub fn create(path: &Path, identity: Identity) -> Result<Self> {
+        disk::create(path, disk::PRIVATE)?;
+        let store = Self::open(path)?;
+        let sql = "INSERT INTO register VALUES (1, ?, ?, ?)";
+        store.execute(sql, (identity.donor, identity.start, disk::random_hex(8)?))?;
+        Ok(store)
+    }
+
+    /// Opens a database and brings it up to this release's format.
+    pub fn open(path: &Path) -> Result<Self> {
+        let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+        let store = Self { db: Connection::open_with_flags(path, flags)? };
+        store.db.busy_timeout(PATIENCE)?;
+        store.db.set_prepared_statement_cache_capacity(64);
+        let format = store.format()?;
+        if format > MIGRATIONS.len() {
+            refuse!(
+                "{} has format {format}, from a newer release; this one reads up to format {}. Upgrade plnr",
+                path.display(),
+                MIGRATIONS.len()
+            );
+        }
+        // FULL, so that what was acknowledged survives a power cut as well as a crash.
+        store.db.execute_batch(
+            "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;
+             PRAGMA journal_size_limit = 67108864; PRAGMA cache_size = -8000",
+        )?;
+        if format < MIGRATIONS.len() {
+            store.write(|| {
+                for migration in MIGRATIONS.iter().skip(store.format()?) {
+                    store.db.execute_batch(migration)?;
+                }
+                Ok(store.db.pragma_update(None, "user_version", MIGRATIONS.len())?)
+            })?;
+        }
+        Ok(store)
+    }
+
+    fn format(&self) -> Result<usize> {
+        Ok(self.db.pragma_query_value(None, "user_version", |row| row.get(0))?)
+    }
+
+    pub fn identity(&self) -> Result<Identity> {
+        self.one("SELECT donor, start FROM register", (), |row| {
+            Ok(Identity { donor: row.get(0)?, start: row.get(1)? })
+        })
+    }
+
+    pub fn epoch(&self) -> Result<String> {
+        self.one("SELECT epoch FROM register", (), first)
+    }
+
+    pub fn start_new_epoch(&self) -> Result<()> {
+        self.execute("UPDATE register SET epoch = ?", [disk::random_hex(8)?]).map(drop)
+    }
+
+    /// Does `work` all or nothing, as the only writer.
+    pub fn write<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        self.write_if(work, |_| true)
+    }
+
+    /// Like `write`, but undoes the work unless `keep` says otherwise.
+    pub fn write_if<T>(&self, work: impl FnOnce() -> Result<T>, keep: impl FnOnce(&T) -> bool) -> Result<T> {
+        let transaction = Transaction::new_unchecked(&self.db, TransactionBehavior::Immediate)?;
+        let done = work()?;
+        if keep(&done) {
+            transaction.commit()?;
+        }
+        Ok(done)
+    }
+
+    /// Does `work` on one unchanging view of the database, holding up no writer.
+    pub fn read<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        if !self.db.is_autocommit() {
+            return work();
+        }
+        self.execute("BEGIN", ())?;
+        let done = work();
+        if !self.db.is_autocommit() {
+            self.execute("ROLLBACK", ())?;
+        }
+        done
+    }
+
+    /// Writes a consistent copy into the empty file at `path`, while others go on writing.
+    pub fn copy_to(&self, path: &Path) -> Result<()> {
+        self.execute("VACUUM INTO ?", [path.to_string_lossy()]).map(drop)
+    }
+
+    /// Closes the database with everything in its one file, so that the file can be moved.
+    pub fn seal(self) -> Result<()> {
+        Ok(self.db.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)")?)
+    }
+
+    /// What SQLite finds wrong with the file itself.
+    pub fn corruption(&self) -> Result<Vec<String>> {
+        let findings: Vec<String> = self.all("PRAGMA integrity_check(20)", (), first)?;
+        Ok(findings.into_iter().filter(|finding| finding != "ok").collect())
+    }
+
+    fn execute(&self, sql: &str, params: impl Params) -> Result<usize> {
+        Ok(self.db.prepare_cached(sql)?.execute(params)?)
+    }
+
+    fn one<T>(
+        &self,
+        sql: &str,
+        params: impl Params,
+        read: impl FnOnce(&Row) -> rusqlite::Result<T>,
+    ) -> Result<T> {
+        Ok(self.db.prepare_cached(sql)?.query_row(params, read)?)
+    }
+
+    fn maybe<T>(
+        &self,
+        sql: &str,
+        params: impl Params,
+        read: impl FnOnce(&Row) -> rusqlite::Result<T>,
+    ) -> Result<Option<T>> {
+        Ok(self.db.prepare_cached(sql)?.query_row(params, read).optional()?)
+    }
+
+    fn all<T>(
+        &self,
+        sql: &str,
+        params: impl Params,
+        read: impl FnMut(&Row) -> rusqlite::Result<T>,
+    ) -> Result<Vec<T>> {
+        Ok(self.db.prepare_cached(sql)?.query_map(params, read)?.collect::<rusqlite::Result<_>>()?)
+    }
+}
+
+fn first<T: rusqlite::types::FromSql>(row: &Row) -> rusqlite::Result<T> {
+    row.get(0)
+}
+
+fn pair<A: rusqlite::types::FromSql, B: rusqlite::types::FromSql>(row: &Row) -> rusqlite::Result<(A, B)> {
+    Ok((row.get(0)?, row.get(1)?))
+}

@@ -1,0 +1,99 @@
+//! What became of each event, and the monthly counts.
+
+use chrono::NaiveDate;
+use rusqlite::Row;
+
+use super::{
+    Journalled, Store,
+    journal::{COLUMNS, WIDTH, journalled},
+};
+use crate::{
+    error::Result,
+    register::{Judged, Measure, Moment, Number, Outcome, Refusal, Serial, Tally, TallyKey},
+};
+
+/// An event that an edition took in, and what it did to one number.
+#[derive(Debug, Clone)]
+pub struct Taken {
+    pub journalled: Journalled,
+    pub serial: Serial,
+    pub number: Option<Number>,
+    pub outcome: Outcome,
+}
+
+/// Selects what `taken` reads.
+pub(super) fn select_taken(rest: &str) -> String {
+    format!(
+        "SELECT {COLUMNS}, outcome.serial, nullif(outcome.number, 0), effect, set_aside, warning,
+                release_on {rest}"
+    )
+}
+
+pub(super) fn taken(row: &Row) -> rusqlite::Result<Taken> {
+    let result = match row.get::<_, Option<Refusal>>(WIDTH + 3)? {
+        Some(refusal) => Err(refusal),
+        None => Ok(row.get(WIDTH + 2)?),
+    };
+    Ok(Taken {
+        journalled: journalled(row)?,
+        serial: row.get(WIDTH)?,
+        number: row.get(WIDTH + 1)?,
+        outcome: Outcome { result, warning: row.get(WIDTH + 4)?, release_on: row.get(WIDTH + 5)? },
+    })
+}
+
+impl Store {
+    pub fn add_outcomes(&self, serial: Serial, judged: &[Judged]) -> Result<()> {
+        let mut insert = self.db.prepare_cached("INSERT INTO outcome VALUES (?, ?, ?, ?, ?, ?, ?)")?;
+        for Judged { number, seq, outcome } in judged {
+            let Outcome { result, warning, release_on } = outcome;
+            let number = number.map_or(0, Number::national);
+            insert.execute((serial, number, seq, result.ok(), result.err(), warning, release_on))?;
+        }
+        Ok(())
+    }
+
+    /// What editions with a cut-off after `since` took in for a number, in the order applied.
+    pub fn taken_for(&self, number: Number, since: Moment) -> Result<Vec<Taken>> {
+        let sql = select_taken(
+            "FROM edition CROSS JOIN outcome USING (serial) CROSS JOIN event USING (seq)
+             WHERE date >= ? AND outcome.number = ? ORDER BY outcome.serial, at, seq",
+        );
+        self.all(&sql, (since.day(), number), taken)
+    }
+
+    /// The events that name a batch reference, in order.
+    pub fn events_of_batch(&self, batch: &str, limit: u32) -> Result<Vec<Journalled>> {
+        let sql = format!("SELECT {COLUMNS} FROM event WHERE batch = ? ORDER BY at, seq LIMIT ?");
+        self.all(&sql, (batch, limit), journalled)
+    }
+
+    /// What an event did to each of its numbers; nothing while it waits.
+    pub fn outcomes_of(&self, event: &Journalled) -> Result<Vec<Taken>> {
+        let sql = select_taken(
+            "FROM outcome CROSS JOIN event USING (seq)
+             WHERE serial = (SELECT min(serial) FROM edition WHERE last_seq >= ?1 AND cutoff >= ?2)
+               AND outcome.number BETWEEN coalesce(?3, 0) AND coalesce(?3, 999999999) AND seq = ?1",
+        );
+        self.all(&sql, (event.seq, event.event.at, event.event.number), taken)
+    }
+
+    pub fn add_tally(&self, tally: &Tally) -> Result<()> {
+        let sql = "INSERT INTO tally VALUES (?, coalesce(?, -1), ?, ?, ?, ?)
+                   ON CONFLICT DO UPDATE SET amount = amount + excluded.amount";
+        for ((key, measure), amount) in &tally.0 {
+            self.execute(sql, (key.month, key.carrier, key.category, key.transfer, measure, amount))?;
+        }
+        Ok(())
+    }
+
+    pub fn tally(&self, month: NaiveDate) -> Result<Tally> {
+        let sql =
+            "SELECT nullif(carrier, -1), category, transfer, measure, amount FROM tally WHERE month = ?";
+        let rows = self.all(sql, [month], |row| {
+            let key = TallyKey { month, carrier: row.get(0)?, category: row.get(1)?, transfer: row.get(2)? };
+            Ok(((key, row.get::<_, Measure>(3)?), row.get(4)?))
+        })?;
+        Ok(Tally(rows.into_iter().collect()))
+    }
+}

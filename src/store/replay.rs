@@ -1,0 +1,102 @@
+//! A scratch database in which the journal is replayed, and its comparison with the real one.
+
+use std::{collections::BTreeMap, path::Path};
+
+use rusqlite::{Row, types::ValueRef};
+
+use super::{Edition, Store, entries::decode, first};
+use crate::{
+    error::Result,
+    register::{Entry, Number},
+};
+
+/// How many differing rows of one table are named.
+const SHOWN: usize = 10;
+
+/// The tables that a replay rebuilds, each with the columns of its key.
+const DERIVED: [(&str, &str); 6] = [
+    ("change", "1, 2"),
+    ("outcome", "1, 2, 3"),
+    ("port", "1, 2"),
+    ("hold", "1"),
+    ("fresh", "1"),
+    ("tally", "1, 2, 3, 4, 5"),
+];
+
+impl Store {
+    /// Runs `work` on an empty database at `scratch` that reads its journal, imported register and
+    /// rulebooks from one view of the real one. `work` is given the real editions.
+    pub fn replay<T>(
+        real: &Path,
+        scratch: &Path,
+        work: impl FnOnce(&Self, &[Edition]) -> Result<T>,
+    ) -> Result<T> {
+        let store = Self::open(scratch)?;
+        store.execute("ATTACH ? AS stored", [real.to_string_lossy()])?;
+        // A table that the scratch database lacks is found in the attached one.
+        store.db.execute_batch(
+            "PRAGMA main.journal_mode = OFF; PRAGMA main.synchronous = OFF;
+             DROP TABLE main.event; DROP TABLE main.imported_block; DROP TABLE main.register;
+             DROP TABLE main.edition; DROP TABLE main.rulebook; BEGIN",
+        )?;
+        store.start_from_import(store.identity()?.start)?;
+        work(&store, &store.editions()?)
+    }
+
+    /// After a replay: where the real database differs from what the journal gives.
+    pub fn differences(&self) -> Result<Vec<String>> {
+        let mut found = self.entry_differences()?;
+        for (table, key) in DERIVED {
+            for (this, other, verdict) in [("main", "stored", "lacks"), ("stored", "main", "should not have")]
+            {
+                let sql = format!(
+                    "SELECT * FROM {this}.{table} EXCEPT SELECT * FROM {other}.{table} ORDER BY {key} LIMIT {SHOWN}"
+                );
+                found.extend(
+                    self.all(&sql, (), |row| {
+                        Ok(format!("table {table} {verdict} the row {}", describe(row)))
+                    })?,
+                );
+            }
+        }
+        Ok(found)
+    }
+
+    fn entry_differences(&self) -> Result<Vec<String>> {
+        let sql = format!(
+            "SELECT prefix FROM (SELECT * FROM main.block EXCEPT SELECT * FROM stored.block) UNION
+             SELECT prefix FROM (SELECT * FROM stored.block EXCEPT SELECT * FROM main.block) LIMIT {SHOWN}"
+        );
+        let donor = self.identity()?.donor;
+        let words = |entry: Option<&Entry>| match entry {
+            Some(entry) => format!("\"{},{}\"", donor.code(entry.carrier), entry.indicator),
+            None => "no entry".into(),
+        };
+        let mut found = Vec::new();
+        for prefix in self.all(&sql, (), first)? {
+            let block = |side: &str| -> Result<BTreeMap<Number, Entry>> {
+                let sql = format!("SELECT entries FROM {side}.block WHERE prefix = ?");
+                let bytes: Option<Vec<u8>> = self.maybe(&sql, [prefix], first)?;
+                decode(prefix, &bytes.unwrap_or_default()).collect()
+            };
+            let (replayed, stored) = (block("main")?, block("stored")?);
+            let numbers = replayed.keys().chain(stored.keys().filter(|it| !replayed.contains_key(it)));
+            found.extend(numbers.filter(|it| replayed.get(it) != stored.get(it)).take(SHOWN).map(|number| {
+                let (has, gives) = (words(stored.get(number)), words(replayed.get(number)));
+                format!("{number} has {has}, but the journal gives {gives}")
+            }));
+        }
+        Ok(found)
+    }
+}
+
+fn describe(row: &Row) -> String {
+    let names = row.as_ref().column_names().into_iter().enumerate();
+    let cells = names.filter_map(|(at, name)| match row.get_ref(at).ok()? {
+        ValueRef::Integer(value) if name == "number" => Some(format!("number=0{value}")),
+        ValueRef::Integer(value) => Some(format!("{name}={value}")),
+        ValueRef::Text(text) => Some(format!("{name}={:?}", String::from_utf8_lossy(text))),
+        _ => None,
+    });
+    cells.collect::<Vec<_>>().join(" ")
+}
