@@ -13,7 +13,7 @@ use crate::error::{Doing, Result, refuse};
 /// `authorities`, or else Mozilla's.
 pub fn agent(patience: Duration, authorities: Option<&Path>) -> Result<Agent> {
     let tls = TlsConfig::builder()
-        .unversioned_rustls_crypto_provider(Arc::new(rustls::crypto::ring::default_provider()))
+        .unversioned_rustls_crypto_provider(cryptography())
         .root_certs(authorities.map(read_roots).transpose()?.unwrap_or(RootCerts::WebPki));
     let config = Agent::config_builder()
         .tls_config(tls.build())
@@ -23,6 +23,12 @@ pub fn agent(patience: Duration, authorities: Option<&Path>) -> Result<Agent> {
         .timeout_recv_response(Some(patience))
         .timeout_per_read(Some(patience));
     Ok(config.build().into())
+}
+
+/// For the server too.
+#[expect(deprecated, reason = "ring has no post-quantum key exchange, but it builds with a C compiler alone")]
+pub fn cryptography() -> Arc<rustls::crypto::CryptoProvider> {
+    Arc::new(rustls::crypto::ring::default_provider())
 }
 
 fn read_roots(path: &Path) -> Result<RootCerts> {

@@ -76,6 +76,14 @@ impl Service {
         self.store.add_audit_line(&AuditLine { at: self.clock.now(), actor, action, detail: detail.into() })
     }
 
+    /// Takes a set-aside event, or one with a warning, off the work list.
+    pub fn mark_dealt_with(&self, actor: &str, seq: i64) -> Result<()> {
+        self.store.write(|| match self.store.mark_dealt_with(seq, actor, self.clock.now())? {
+            true => self.audit(actor, "mark as dealt with", format!("event {seq}")),
+            false => Ok(()),
+        })
+    }
+
     /// Returns the token, which cannot be had again.
     pub fn add_token(&self, actor: &str, name: &str, role: Role) -> Result<String> {
         let plain = |c: char| c.is_alphanumeric() || " ._@-&'()".contains(c);

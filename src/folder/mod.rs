@@ -66,11 +66,15 @@ impl Folder {
 
     /// Grows by a byte whenever the live edition or the tokens change, so that a server can
     /// check for news with one cheap call on each request.
-    pub fn stamp(&self) -> PathBuf {
+    fn stamp(&self) -> PathBuf {
         self.0.join("stamp")
     }
 
-    /// A failure only delays a server's news, since it also looks every second.
+    pub fn stamp_length(&self) -> u64 {
+        self.stamp().metadata().map_or(0, |stamp| stamp.len())
+    }
+
+    /// A failure only delays a server's news, since it also reloads every few seconds.
     pub fn announce(&self) {
         let stamp = File::options().create(true).append(true).open(self.stamp());
         let _ = stamp.and_then(|mut stamp| stamp.write_all(b"."));

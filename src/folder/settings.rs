@@ -37,7 +37,7 @@ pub struct Settings {
 
 /// Declares a table of settings with each default beside its field.
 macro_rules! table {
-    ($name:ident { $($field:ident: $type:ty = $default:expr,)+ }) => {
+    ($name:ident { $($field:ident: $type:ty = $default:expr),+ $(,)? }) => {
         #[derive(Debug, Clone, PartialEq, Deserialize)]
         #[serde(default, deny_unknown_fields)]
         pub struct $name {

@@ -1,6 +1,6 @@
 //! Loading the donor's existing register.
 
-use std::collections::HashMap;
+use std::{collections::HashMap, fmt};
 
 use serde::Serialize;
 
@@ -16,7 +16,7 @@ use crate::{
     error::{Result, refuse},
     register::{self, Entry, NumberRange},
     service::Service,
-    words::{counted, grouped},
+    words::{counted, grouped, printable},
 };
 
 const SHAPE: Shape = Shape {
@@ -41,6 +41,20 @@ pub struct Imported {
     pub replaced: u64,
     #[serde(flatten)]
     pub log: Log,
+}
+
+impl fmt::Display for Imported {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: ", printable(&self.log.file))?;
+        if !self.stored {
+            return f.write_str(&self.log.refusal());
+        }
+        write!(f, "imported {}, {} repeated", counted(self.entries, "entry"), grouped(self.repeated))?;
+        if self.replaced > 0 {
+            write!(f, ", in place of the {} imported before", grouped(self.replaced))?;
+        }
+        Ok(())
+    }
 }
 
 pub fn import(service: &Service, source: &Source, actor: &str) -> Result<Imported> {

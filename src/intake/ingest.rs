@@ -50,6 +50,9 @@ pub struct Ingested {
     /// The file held a correction, which its sender may not make.
     #[serde(skip)]
     pub forbidden: bool,
+    /// It holds G602.2 records.
+    #[serde(skip)]
+    pub records: bool,
     #[serde(flatten)]
     pub log: Log,
 }
@@ -71,12 +74,7 @@ impl fmt::Display for Ingested {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}: ", printable(&self.log.file))?;
         match self {
-            Self { accepted: false, log: Log { bad_rows: 0, .. }, .. } => {
-                write!(f, "refused. Nothing was stored")
-            }
-            Self { accepted: false, log, .. } => {
-                write!(f, "refused for {}. Nothing was stored", counted(log.bad_rows, "bad row"))
-            }
+            Self { accepted: false, .. } => f.write_str(&self.log.refusal()),
             Self { stored: false, .. } => write!(f, "{}. Checked only: nothing was stored", self.counts()),
             Self { new: 0, .. } => write!(f, "{}. Nothing changed", self.counts()),
             _ => f.write_str(&self.counts()),
@@ -195,8 +193,10 @@ impl<'a> Pass<'a> {
             }
             Ok(())
         };
+        let mut records = false;
         let log = Log::keep(&source.name, |log| match source.content(doing)? {
             Content::Text(text) if records::starts(text.ahead(), self.intake.from.is_some()) => {
+                records = true;
                 let envelope = self.envelope(source, &mut stamp, log)?;
                 records::read(text, envelope, log, |event, log| {
                     let numbers = event.number.map(NumberRange::from);
@@ -208,7 +208,7 @@ impl<'a> Pass<'a> {
             }),
         })?;
         let accepted = log.is_clean() || (self.intake.skip_invalid && !log.spoilt && !counts.forbidden);
-        Ok((Ingested { accepted, log, ..counts }, stamp))
+        Ok((Ingested { accepted, records, log, ..counts }, stamp))
     }
 
     fn has_happened(&self, at: Moment) -> Result<(), Fault> {

@@ -161,6 +161,13 @@ impl Log {
         }
     }
 
+    pub fn refusal(&self) -> String {
+        match self.bad_rows {
+            0 => "refused. Nothing was stored".into(),
+            count => format!("refused for {}. Nothing was stored", counted(count, "bad row")),
+        }
+    }
+
     /// The problems that a person is shown, and how many more bad rows there are.
     pub fn told(&self) -> (&[Problem], u64) {
         let rows = self.errors.chunk_by(|a, b| a.place == b.place).take(TOLD);

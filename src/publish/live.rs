@@ -91,9 +91,8 @@ pub(super) fn go_live(service: &Service, edition: Edition) -> Result<()> {
 }
 
 fn mark_live(service: &Service, edition: Edition) -> Result<()> {
-    let marked = service.store.update_publication(&Edition { live: true, ..edition });
     service.folder.announce();
-    marked
+    service.store.update_publication(&Edition { live: true, ..edition })
 }
 
 fn publish_file(folder: &Folder, path: &str, bytes: &[u8]) -> Result<()> {

@@ -83,6 +83,13 @@ impl<'a> Timetable<'a> {
         self.scheduled().into_iter().fold(self.next_date(), NaiveDate::max)
     }
 
+    /// What an operator most likely wants to publish now: a date that is owed, today, or a revision.
+    pub fn suggested(&self) -> NaiveDate {
+        let owed = self.last_day_past(NaiveTime::MIN).filter(|due| Some(*due) > self.newest);
+        let today = Some(self.next_date()).filter(|next| *next == self.now.day());
+        owed.or(today).or(self.newest).unwrap_or(self.next_date())
+    }
+
     /// The newest date that is past its deadline and unpublished.
     pub fn overdue(&self) -> Option<NaiveDate> {
         self.last_day_past(self.settings.schedule.due_by).filter(|date| Some(*date) > self.newest)

@@ -24,11 +24,6 @@ impl Slot {
         let holder = entry.and_then(Entry::holder);
         Self { entry, state: State { holder, ..State::default() }, ..Self::default() }
     }
-
-    /// Whether the next edition may change it even if no event comes.
-    pub fn is_restless(&self) -> bool {
-        self.since.is_some() || self.state.hold.is_some()
-    }
 }
 
 /// The end of an edition.
@@ -49,7 +44,7 @@ pub struct Judged {
     pub outcome: Outcome,
 }
 
-/// An edition in the making. It starts with every restless number, and every number that one of
+/// An edition in the making. It starts with every number that is held or has yet to age, and every number that one of
 /// its events names or that is under way in a batch that one names; a number without a slot is
 /// taken to be the donor's.
 pub struct Draft<'a> {

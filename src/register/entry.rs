@@ -18,6 +18,11 @@ spelled! {
 }
 
 impl Indicator {
+    /// For places where the settled entry's blank would be lost.
+    pub fn letter(self) -> &'static str {
+        if self == Self::Settled { "blank" } else { self.as_str() }
+    }
+
     pub fn is_pending(self) -> bool {
         matches!(self, Self::NewlyPending | Self::StillPending)
     }

@@ -85,7 +85,7 @@ impl Store {
                 match touched.entry(next.number) {
                     btree_map::Entry::Vacant(place) => drop(place.insert(next)),
                     btree_map::Entry::Occupied(mut place) => {
-                        drop(place.insert(Change { before: place.get().before, ..next }))
+                        place.insert(Change { before: place.get().before, ..next });
                     }
                 }
                 if touched.len() > limit {

@@ -44,7 +44,7 @@ pub(super) fn hold(row: &Row) -> rusqlite::Result<(Number, Hold)> {
 }
 
 impl Store {
-    /// The slots of `numbers` and of every restless number.
+    /// The slots of `numbers` and of every number that is held or has yet to age.
     pub fn slots(&self, mut numbers: Vec<Number>) -> Result<BTreeMap<Number, Slot>> {
         let holds = self.all(SELECT_HOLD, (), hold)?;
         let fresh: Vec<(Number, Serial)> = self.all("SELECT number, since FROM fresh", (), pair)?;

@@ -91,7 +91,7 @@ impl Store {
 }
 
 fn describe(row: &Row) -> String {
-    let names = row.as_ref().column_names().into_iter().enumerate();
+    let names = row.as_ref().column_names().enumerate();
     let cells = names.filter_map(|(at, name)| match row.get_ref(at).ok()? {
         ValueRef::Integer(value) if name == "number" => Some(format!("number=0{value}")),
         ValueRef::Integer(value) => Some(format!("{name}={value}")),

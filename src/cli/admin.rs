@@ -1,0 +1,137 @@
+//! Setting a register up and looking after it.
+
+use std::path::Path;
+
+use serde_json::json;
+
+use super::{Context, Succeeded, args, remark};
+use crate::{
+    clock::Clock,
+    error::Result,
+    folder::{Settings, SigningKey},
+    intake::{self, Source},
+    publish::{self, Timetable, backup},
+    report::{Table, row},
+    service::Service,
+    store::Identity,
+    words::{counted, printable},
+};
+
+pub fn init(context: &Context, args: args::Init) -> Result<()> {
+    let clock = Clock::system();
+    let identity = Identity { donor: args.donor, start: args.start.unwrap_or(clock.now().day()) };
+    let service = Service::init(&context.folder, clock, identity, &args.name, &args.range.into())?;
+    service.audit(&context.actor, "init", format!("donor {}", args.donor))?;
+    let (folder, first) = (context.folder.root().display(), Timetable::of(&service, None).next_date());
+    context.tell(
+        &json!({ "donor": args.donor, "data": folder.to_string(), "first_edition": first }),
+        format_args!(
+            "Made donor {}'s register in {folder}. Its first edition will be dated {first}.\n\
+             Next: look over {}, and load any existing register with `plnr import FILE`.\n",
+            args.donor,
+            context.folder.settings().display()
+        ),
+    )
+}
+
+pub fn token(context: &Context, command: args::Token) -> Result<()> {
+    let service = context.open()?;
+    match command {
+        args::Token::Add { name, role } => {
+            let token = service.add_token(&context.actor, &name, role)?;
+            context.tell(&json!({ "name": name, "role": role, "token": token }), format_args!("{token}\n"))
+        }
+        args::Token::List => {
+            let tokens = service.store.tokens()?;
+            let rows = tokens
+                .iter()
+                .map(|it| row![it.name.as_str(), it.role.as_str(), it.created_at, it.revoked_at]);
+            context.tell(&tokens, Table::new(&["name", "role", "created", "revoked"], rows))
+        }
+        args::Token::Revoke { name } => {
+            service.revoke_token(&context.actor, &name)?;
+            context.tell(&json!({ "revoked": name }), format_args!("Revoked {name}\n"))
+        }
+    }
+}
+
+pub fn ranges(context: &Context, command: args::Ranges) -> Result<Succeeded> {
+    let service = context.open()?;
+    let args::Ranges::Load { file, holder } = command else {
+        let ranges = &service.settings.ranges;
+        if ranges.as_slice().is_empty() {
+            remark("No ranges are set, so every geographic number counts as the donor's\n");
+        }
+        let lines: String = ranges.as_slice().iter().map(|range| format!("{range}\n")).collect();
+        return context.tell(ranges, lines).map(|()| true);
+    };
+    let (ranges, log) = intake::read_ranges(&Source::open(&file, context.folder.root())?, &holder)?;
+    remark(&log);
+    if log.is_clean() {
+        Settings::write_ranges(&context.folder, &ranges)?;
+        let numbers: u64 = ranges.as_slice().iter().map(|range| u64::from(range.width())).sum();
+        let loaded =
+            format!("{} of {}", counted(ranges.as_slice().len(), "range"), counted(numbers, "number"));
+        service.audit(&context.actor, "load ranges", format!("{loaded}, from {}", log.file))?;
+        context.tell(&ranges, format_args!("The donor now has {loaded}\n"))?;
+    }
+    Ok(log.is_clean())
+}
+
+pub fn key(context: &Context, command: &args::Key) -> Result<()> {
+    let service = context.open()?;
+    let key = match command {
+        args::Key::Show => SigningKey::read(&context.folder.key())?.public()?,
+        args::Key::Rotate { compromised } => {
+            let key = publish::rotate_key(&service, &context.actor, *compromised)?;
+            remark("The key is replaced. Send this public key to every provider, and take a backup\n");
+            key
+        }
+    };
+    context.tell(&json!({ "key": key.to_string() }), key.file())
+}
+
+pub fn verify(context: &Context, repair: bool) -> Result<Succeeded> {
+    let found = publish::verify(&context.open()?, repair.then_some(&context.actor))?;
+    let repaired = found.repaired.iter().map(|it| format!("repaired: {it}\n"));
+    let mut words: String = repaired.chain(found.faults.iter().map(|it| printable(it) + "\n")).collect();
+    let checked = format!("{} and {}", counted(found.editions, "edition"), counted(found.files, "file"));
+    words += &match found.faults.first() {
+        None => format!("OK: {checked} agree with the journal\n"),
+        Some(first) if repair || first.starts_with("database") => {
+            format!(
+                "{} in {checked}. Restore the newest sound backup\n",
+                counted(found.faults.len(), "fault")
+            )
+        }
+        Some(_) => {
+            format!("{} in {checked}. Run `plnr verify --repair`\n", counted(found.faults.len(), "fault"))
+        }
+    };
+    let told = context.tell(&found, words);
+    if found.faults.is_empty() { told.map(|()| true) } else { Ok(false) }
+}
+
+pub fn backup(context: &Context, file: &Path) -> Result<()> {
+    backup::backup(&context.open()?, &context.actor, file)?;
+    let file = file.to_string_lossy();
+    context.tell(
+        &json!({ "file": file }),
+        format_args!("Backed up to {file}. It holds the signing key, so keep it private\n"),
+    )
+}
+
+pub fn restore(context: &Context, file: &Path) -> Result<()> {
+    let newest = backup::restore(&context.folder, Clock::system(), &context.actor, file)?;
+    let (epoch, reach) = (
+        context.open()?.store.epoch()?,
+        newest.map_or("no edition".into(), |it| format!("editions up to {}", it.date)),
+    );
+    context.tell(
+        &json!({ "epoch": epoch, "serial": newest.map(|it| it.serial), "date": newest.map(|it| it.date) }),
+        format_args!(
+            "Restored {reach}, in the new epoch {epoch}.\n\
+             Before you serve: ingest every event since the backup, and check `plnr token list`.\n"
+        ),
+    )
+}

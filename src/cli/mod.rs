@@ -1,0 +1,152 @@
+//! Arguments in, one call, words out. Results go to standard output; all else to standard error.
+
+mod admin;
+mod args;
+mod demo;
+mod provider;
+mod register;
+mod traffic;
+
+use std::{
+    fmt::Display,
+    io::{self, IsTerminal, Write},
+    process::ExitCode,
+};
+
+use args::{Arguments, Command};
+use clap::{CommandFactory, Parser};
+use serde::Serialize;
+use tracing_subscriber::{filter::Targets, prelude::*};
+
+use crate::{
+    clock::Clock,
+    error::{Doing, Error, Result},
+    folder::Folder,
+    progress,
+    publish::Manifest,
+    report::Catalog,
+    service::Service,
+    web::Server,
+};
+
+/// What every command is given.
+struct Context {
+    folder: Folder,
+    json: bool,
+    /// Who the audit log names.
+    actor: String,
+}
+
+/// Whether a command that has told its result should exit with 0.
+type Succeeded = bool;
+
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let serves = matches!(arguments.command, Command::Serve { .. } | Command::Demo { .. });
+    start_logs(&arguments, serves || matches!(&arguments.command, Command::Sync(sync) if sync.watch));
+    progress::show(!serves && io::stderr().is_terminal());
+    let user = std::env::var("SUDO_USER").or_else(|_| std::env::var("USER"));
+    let actor = user.map_or("(command line)".into(), |user| format!("(command line, {user})"));
+    match run(
+        &Context { folder: Folder::new(arguments.data), json: arguments.json, actor },
+        arguments.command,
+    ) {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::FAILURE,
+        // The reader has all that it wants, as with `plnr show | head`.
+        Err(Error::Io { source, .. }) if source.kind() == io::ErrorKind::BrokenPipe => ExitCode::SUCCESS,
+        Err(error) => {
+            remark(format_args!("error: {error}\n"));
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(context: &Context, command: Command) -> Result<Succeeded> {
+    let done = match command {
+        Command::Import { file } => return register::import(context, &file),
+        Command::Ingest(args) => return register::ingest(context, args),
+        Command::Publish(args) => return register::publish(context, &args),
+        Command::Status => return register::status(context),
+        Command::Verify { repair } => return admin::verify(context, repair),
+        Command::Ranges(command) => return admin::ranges(context, command),
+        Command::Demo { listen } => demo::demo(context, &listen),
+        Command::Init(args) => admin::init(context, args),
+        Command::Show(which) => register::show(context, &which),
+        Command::Lookup { number } => register::lookup(context, number),
+        Command::List { list } => register::list(context, list),
+        Command::Report { month } => register::report(context, month),
+        Command::Serve { listen, no_schedule } => {
+            let server = Server::bind(&context.folder, Clock::system(), &listen)?;
+            context.tell(
+                &serde_json::json!({ "url": server.url() }),
+                format_args!("Serving {}\n", server.url()),
+            )?;
+            server.run(!no_schedule)
+        }
+        Command::Token(command) => admin::token(context, command),
+        Command::Key(command) => admin::key(context, &command),
+        Command::Backup { file } => admin::backup(context, &file),
+        Command::Restore { file } => admin::restore(context, &file),
+        Command::Sync(args) => provider::sync(context, args),
+        Command::Export(args) => provider::export(context, &args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "plnr", &mut script);
+            io::stdout().write_all(&script).doing("write the script")
+        }
+    };
+    done.map(|()| true)
+}
+
+impl Context {
+    fn open(&self) -> Result<Service> {
+        Service::open(&self.folder, Clock::system())
+    }
+
+    fn open_with_catalog(&self) -> Result<(Service, Catalog)> {
+        let service = self.open()?;
+        let catalog = Catalog::load(&service.store, Manifest::read(&self.folder)?.map(|it| it.0).as_ref())?;
+        Ok((service, catalog))
+    }
+
+    /// Prints a result: one line of JSON, or `words`.
+    fn tell(&self, result: &impl Serialize, words: impl Display) -> Result<()> {
+        let mut out = io::stdout().lock();
+        match self.json {
+            true => {
+                serde_json::to_writer(&mut out, result).map_err(io::Error::from).and_then(|()| writeln!(out))
+            }
+            false => write!(out, "{words}"),
+        }
+        .doing("write the result")
+    }
+}
+
+/// Streams a long result.
+fn print(write: impl FnOnce(&mut io::BufWriter<io::StdoutLock>) -> Result<()>) -> Result<()> {
+    let mut out = io::BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    write(&mut out)?;
+    out.flush().doing("write the result")
+}
+
+fn remark(words: impl Display) {
+    let _ = io::stderr().write_all(words.to_string().as_bytes());
+}
+
+fn start_logs(arguments: &Arguments, timed: bool) {
+    let logs = tracing_subscriber::fmt::layer()
+        .with_writer(io::stderr)
+        .with_target(false)
+        .log_internal_errors(false);
+    let logs = match (arguments.log_json, timed) {
+        (true, _) => logs.json().flatten_event(true).boxed(),
+        (false, true) => logs.boxed(),
+        (false, false) => logs.without_time().boxed(),
+    };
+    // Only our own: a library's logs could show a header, and so a token.
+    tracing_subscriber::registry()
+        .with(logs)
+        .with(Targets::new().with_target("plnr", arguments.log_level))
+        .init();
+}

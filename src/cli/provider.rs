@@ -1,0 +1,64 @@
+//! The commands that a network provider runs.
+
+use std::{
+    fs::{self, File},
+    io::{BufWriter, Write},
+    path::Path,
+    time::Duration,
+};
+
+use super::{Context, args, print, register::chosen};
+use crate::{
+    error::{Doing, Result, refuse},
+    folder::disk::{self, Replacement},
+    register::Donor,
+    sync::{self, Follower, LocalCopy, Remote, Updated, Visit},
+};
+
+pub fn sync(context: &Context, args: args::Sync) -> Result<()> {
+    let from_file = args.token_file.map(|path| fs::read_to_string(&path).on("read", &path)).transpose()?;
+    let token =
+        from_file.or(args.token).map(|token| token.trim().to_owned()).filter(|token| !token.is_empty());
+    let authorities = args.ca.as_deref().filter(|_| args.url.starts_with("https:"));
+    let (remote, copy) = (Remote::new(&args.url, token, authorities)?, LocalCopy::new(&args.into));
+    let follower = Follower { remote, copy, key: args.key, command: args.exec, retries: args.retries };
+    let mut tell = |updated: &Updated| drop(context.tell(updated, format_args!("{updated}\n")));
+    if args.watch {
+        follower.watch(Duration::from_secs(args.interval), &mut tell)
+    } else {
+        follower.once(&mut tell)
+    }
+}
+
+pub fn export(context: &Context, args: &args::Export) -> Result<()> {
+    let write = |donor, entries: &dyn Fn(Visit) -> Result<()>| match &args.output {
+        None => print(|out| sync::export(args.format, donor, entries, out)),
+        Some(path) => {
+            let mut file = Replacement::new(path, disk::SHARED)?;
+            let mut out = BufWriter::with_capacity(1 << 16, &mut file);
+            sync::export(args.format, donor, entries, &mut out)?;
+            out.flush().on("write", path)?;
+            drop(out);
+            file.commit()
+        }
+    };
+    if let Some(path) = &args.from {
+        let (file, donor) = open_register(path, args.donor)?;
+        return write(donor, &|visit| LocalCopy::each_entry(&file, path, visit));
+    }
+    let (service, catalog) = context.open_with_catalog()?;
+    let serial = chosen(&catalog, &args.which)?;
+    write(catalog.donor, &|visit| service.store.each_entry_at(serial, visit))
+}
+
+fn open_register(path: &Path, donor: Option<Donor>) -> Result<(File, Donor)> {
+    match donor {
+        _ if path.is_dir() => LocalCopy::new(path).open_whole(),
+        Some(donor) => Ok((File::open(path).on("read", path)?, donor)),
+        None if path.ends_with("plnr.csv") => LocalCopy::new(disk::parent(path)).open_whole(),
+        None => refuse!(
+            "{} is not a synced folder. For a downloaded edition, also give --donor CODE",
+            path.display()
+        ),
+    }
+}

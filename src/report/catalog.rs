@@ -1,0 +1,149 @@
+//! The published editions, and the facts in them. This is all that a provider may see.
+
+use chrono::{Days, NaiveDate};
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::{Table, row};
+use crate::{
+    error::{Result, refuse},
+    publish::{Manifest, live_serial},
+    register::{Action, Change, Code, Donor, Entry, Indicator, Moment, Number, Route, Serial},
+    store::{Edition, Store},
+};
+
+/// How far back a look-up searches for a change whose deadline is still open.
+const DEADLINE_DAYS: u64 = 31;
+
+pub struct Catalog {
+    pub donor: Donor,
+    pub epoch: String,
+    /// Serials 1 and up, without a gap.
+    pub editions: Vec<Edition>,
+}
+
+/// What an edition says of a number.
+#[derive(Debug, Serialize, ToSchema)]
+pub struct Fact {
+    #[schema(value_type = String, example = "0255501001")]
+    pub number: Number,
+    /// Null for a number that is not on the register.
+    #[schema(value_type = Option<String>, example = "022")]
+    pub carrier: Option<Code>,
+    /// A to F, or empty for a settled entry.
+    #[schema(value_type = Option<String>)]
+    pub indicator: Option<Indicator>,
+    /// The code of the carrier that calls go to.
+    #[schema(value_type = String)]
+    pub route_to: Code,
+    /// When calls must go there by, if the route changed lately.
+    #[schema(value_type = Option<String>, format = DateTime)]
+    pub route_by: Option<Moment>,
+    pub meaning: &'static str,
+    pub serial: Serial,
+    pub date: NaiveDate,
+}
+
+#[derive(Debug, Serialize, ToSchema)]
+pub struct RouteChange {
+    /// `add`, `change` or `remove`.
+    #[schema(value_type = String)]
+    pub action: Action,
+    #[schema(value_type = String)]
+    pub number: Number,
+    #[schema(value_type = Option<String>)]
+    pub carrier: Option<Code>,
+    #[schema(value_type = Option<String>)]
+    pub indicator: Option<Indicator>,
+    #[schema(value_type = String)]
+    pub route_to: Code,
+    #[schema(value_type = String, format = DateTime)]
+    pub route_by: Option<Moment>,
+}
+
+impl Catalog {
+    pub fn load(store: &Store, manifest: Option<&Manifest>) -> Result<Self> {
+        store.read(|| {
+            let mut editions = store.editions()?;
+            editions.truncate(live_serial(store, manifest)? as usize);
+            Ok(Self { donor: store.identity()?.donor, epoch: store.epoch()?, editions })
+        })
+    }
+
+    pub fn newest(&self) -> Option<&Edition> {
+        self.editions.last()
+    }
+
+    pub fn serial(&self) -> Serial {
+        self.editions.len() as Serial
+    }
+
+    pub fn edition(&self, serial: Serial) -> Option<&Edition> {
+        self.editions.get(serial.checked_sub(1)? as usize)
+    }
+
+    /// The edition in force at the close of `date`.
+    pub fn as_at(&self, date: NaiveDate) -> Option<&Edition> {
+        self.editions[..self.editions.partition_point(|it| it.date <= date)].last()
+    }
+
+    /// The last revision of a date, or else the newest edition.
+    pub fn dated(&self, date: Option<NaiveDate>) -> Result<&Edition> {
+        let Some(newest) = self.newest() else { refuse!("no edition has been published yet") };
+        let date = date.unwrap_or(newest.date);
+        match self.as_at(date) {
+            Some(edition) if edition.date == date => Ok(edition),
+            Some(earlier) => refuse!("no edition is dated {date}. The last before it is {}", earlier.date),
+            None => refuse!("no edition is dated {date}. The first is {}", self.editions[0].date),
+        }
+    }
+
+    pub fn route_change(&self, change: &Change) -> RouteChange {
+        RouteChange {
+            action: change.action(),
+            number: change.number,
+            carrier: change.after.map(|it| self.donor.code(it.carrier)),
+            indicator: change.after.map(|it| it.indicator),
+            route_to: self.route_to(change.after),
+            route_by: self.route_by(change),
+        }
+    }
+
+    pub fn table<'a>(&self, changes: impl IntoIterator<Item = &'a Change>) -> Table {
+        let rows = changes.into_iter().map(|change| {
+            let was = change.before.map(|it| format!("{} {}", self.donor.code(it.carrier), it.indicator));
+            let it = self.route_change(change);
+            row![it.number, it.action.as_str(), it.carrier, it.indicator, was, it.route_to, it.route_by]
+        });
+        Table::new(&["number", "action", "carrier", "indicator", "was", "route to", "route by"], rows)
+    }
+
+    /// Call it within `Store::read`.
+    pub fn fact(&self, store: &Store, number: Number, edition: &Edition) -> Result<Fact> {
+        let Edition { serial, date, published_at, .. } = *edition;
+        let (live, oldest) = (published_at.day(), date - Days::new(DEADLINE_DAYS));
+        let closed = self.editions.partition_point(|it| it.deadlines.to_holder < live || it.date < oldest);
+        let change = store.changes_of(number, closed as Serial + 1, serial)?.first().map(|it| it.1);
+        let entry = change.map_or_else(|| store.entry_at(number, serial), |change| Ok(change.after))?;
+        Ok(Fact {
+            number,
+            carrier: entry.map(|it| self.donor.code(it.carrier)),
+            indicator: entry.map(|it| it.indicator),
+            route_to: self.route_to(entry),
+            route_by: change.and_then(|change| self.route_by(&change)),
+            meaning: entry
+                .map_or("The number is not on this donor's register.", |it| it.indicator.meaning().1),
+            serial,
+            date,
+        })
+    }
+
+    fn route_to(&self, entry: Option<Entry>) -> Code {
+        self.donor.code(Route::of(entry).carrier(self.donor))
+    }
+
+    /// An imported indicator counts from the first edition.
+    fn route_by(&self, change: &Change) -> Option<Moment> {
+        Some(self.edition(change.since.max(1))?.deadlines.route_by(Route::of(change.after)))
+    }
+}

@@ -1,0 +1,138 @@
+//! Rows for a page, a terminal or a spreadsheet.
+
+use std::{fmt, io};
+
+use chrono::NaiveDate;
+use serde::{Serialize, ser::SerializeSeq};
+
+use crate::{
+    register::{Code, Indicator, Moment, Number},
+    words::printable,
+};
+
+#[derive(Debug, Clone, Serialize)]
+#[serde(untagged)]
+pub enum Cell {
+    Empty,
+    Text(String),
+    Count(u64),
+    Number(Number),
+    Batch(String),
+    Indicator(Indicator),
+    Date(NaiveDate),
+    Time(Moment),
+    /// The journal's number for an event that can be marked as dealt with.
+    ToReview(i64),
+}
+
+macro_rules! cell_from {
+    ($($type:ty => $make:expr,)+) => {
+        $(impl From<$type> for Cell {
+            fn from(value: $type) -> Self {
+                $make(value)
+            }
+        })+
+    };
+}
+
+cell_from! {
+    String => Cell::Text,
+    &str => |text: &str| Cell::Text(text.into()),
+    Code => |code: Code| Cell::Text(code.to_string()),
+    u64 => Cell::Count,
+    u32 => |count: u32| Cell::Count(count.into()),
+    Number => Cell::Number,
+    Indicator => Cell::Indicator,
+    NaiveDate => Cell::Date,
+    Moment => Cell::Time,
+}
+
+impl<T: Into<Self>> From<Option<T>> for Cell {
+    fn from(value: Option<T>) -> Self {
+        value.map_or(Self::Empty, Into::into)
+    }
+}
+
+impl fmt::Display for Cell {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Empty => Ok(()),
+            Self::Text(text) | Self::Batch(text) => text.fmt(f),
+            Self::Count(count) => count.fmt(f),
+            Self::Number(number) => number.fmt(f),
+            Self::Indicator(indicator) => indicator.fmt(f),
+            Self::Date(date) => date.fmt(f),
+            Self::Time(time) => time.wall().format("%Y-%m-%d %H:%M:%S").fmt(f),
+            Self::ToReview(seq) => seq.fmt(f),
+        }
+    }
+}
+
+/// A list of cells from values of any of their types.
+macro_rules! row {
+    ($($value:expr),+ $(,)?) => { vec![$($crate::report::Cell::from($value)),+] };
+}
+pub(crate) use row;
+
+#[derive(Debug, Clone, Default)]
+pub struct Table {
+    pub columns: &'static [&'static str],
+    pub rows: Vec<Vec<Cell>>,
+}
+
+impl Table {
+    pub fn new(columns: &'static [&'static str], rows: impl IntoIterator<Item = Vec<Cell>>) -> Self {
+        Self { columns, rows: rows.into_iter().collect() }
+    }
+
+    pub fn write_csv(&self, header: bool, out: impl io::Write) -> io::Result<()> {
+        let mut csv = csv::Writer::from_writer(out);
+        if header {
+            csv.write_record(self.columns)?;
+        }
+        for row in &self.rows {
+            csv.write_record(row.iter().map(|cell| defused(cell.to_string())))?;
+        }
+        csv.flush()
+    }
+}
+
+/// A spreadsheet would run text that starts like a formula, here or after a separator of its own.
+fn defused(text: String) -> String {
+    let part = |part: &str| {
+        if part.trim_start_matches([' ', '"']).starts_with(['=', '+', '-', '@']) {
+            format!("'{part}")
+        } else {
+            part.into()
+        }
+    };
+    printable(&text).split(';').map(part).collect::<Vec<_>>().join(";")
+}
+
+/// A list of objects.
+impl Serialize for Table {
+    fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        let keys: Vec<_> = self.columns.iter().map(|name| name.replace(' ', "_")).collect();
+        let mut list = to.serialize_seq(Some(self.rows.len()))?;
+        for row in &self.rows {
+            list.serialize_element(&keys.iter().zip(row).collect::<std::collections::BTreeMap<_, _>>())?;
+        }
+        list.end()
+    }
+}
+
+/// Aligned columns, less those that are empty throughout.
+impl fmt::Display for Table {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut lines = vec![String::new(); self.rows.len() + 1];
+        for (at, name) in self.columns.iter().enumerate() {
+            let mut cells: Vec<_> = self.rows.iter().map(|row| printable(&row[at].to_string())).collect();
+            if cells.iter().any(|cell| !cell.is_empty()) {
+                cells.insert(0, name.to_uppercase());
+                let width = cells.iter().map(|cell| cell.chars().count()).max().unwrap_or_default();
+                lines.iter_mut().zip(cells).for_each(|(line, cell)| *line += &format!("{cell:width$}  "));
+            }
+        }
+        lines.iter().try_for_each(|line| writeln!(f, "{}", line.trim_end()))
+    }
+}

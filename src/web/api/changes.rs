@@ -1,0 +1,158 @@
+//! Polling for changes.
+
+use axum::{
+    extract::Query,
+    http::{HeaderMap, Method, StatusCode, header},
+};
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use utoipa::{IntoParams, ToSchema};
+
+use crate::{
+    register::{Number, Serial},
+    report::RouteChange,
+    web::{
+        access::Caller,
+        edge,
+        problem::{Answer, Problem},
+        resource::{CSV, JSON, REVALIDATE, Resource},
+        view::View,
+    },
+    words::or_blank,
+};
+
+const PAGE: usize = 10_000;
+const START_AGAIN: &str = "Download /plnr/latest.csv, and poll from the serial in its plnr-serial header";
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct Poll {
+    /// The serial that you have.
+    since: Serial,
+    /// The epoch of that serial. Give it, so that you learn of a restore.
+    epoch: Option<String>,
+    /// Hold the request for up to this many seconds (at most 120) until there is a newer edition.
+    wait: Option<u64>,
+    /// json or csv; otherwise the Accept header decides.
+    #[param(value_type = Option<String>)]
+    format: Option<Format>,
+    /// Changes on a page, at most 10,000.
+    limit: Option<usize>,
+    /// Set by `next`: the edition that the pages lead to.
+    to: Option<Serial>,
+    /// Set by `next`: the last number of the previous page.
+    #[param(value_type = Option<String>)]
+    after: Option<Number>,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Format {
+    Json,
+    Csv,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Changes {
+    epoch: String,
+    /// The edition that all the pages together bring you to.
+    serial: Serial,
+    changes: Vec<RouteChange>,
+    /// The following page.
+    next: Option<String>,
+    /// What to do next, in words.
+    advice: String,
+}
+
+/// What changed since a serial, netted for each number
+#[utoipa::path(get, path = "/api/v1/changes", params(Poll), responses(
+    (status = 200, description = "With no changes if you are current", content((Changes = "application/json"), (String = "text/csv"))),
+    (status = 409, description = "The serial is in the future", body = Problem),
+    (status = 410, description = "The serial is too old", body = Problem),
+    (status = 412, description = "The serial is from another epoch", body = Problem),
+))]
+pub async fn changes(caller: Caller, Query(poll): Query<Poll>, method: Method, headers: HeaderMap) -> Answer {
+    let (app, since, mut view) = (&caller.app, poll.since, caller.view.clone());
+    check(&view, &poll)?;
+    if let Some(seconds) = poll.wait {
+        view = app.wait_for(seconds, |view| view.catalog.serial() != since).await;
+        check(&view, &poll)?;
+    }
+    let (to, limit) = (poll.to.unwrap_or(view.catalog.serial()), poll.limit.unwrap_or(PAGE).clamp(1, PAGE));
+    let asks_csv = headers.get(header::ACCEPT).is_some_and(|it| it.as_bytes().starts_with(b"text/csv"));
+    let (csv, origin) = (poll.format.map_or(asks_csv, |it| it == Format::Csv), edge::origin(app, &headers));
+    let page = app.read(move |store| {
+        let (catalog, mut changes) = (&view.catalog, store.net_changes(since, to, poll.after, limit + 1)?);
+        // The link fixes both ends, so a run between two pages changes neither.
+        let next = (changes.len() > limit).then(|| {
+            let (epoch, after, format) = (&catalog.epoch, changes[limit - 1].number, if csv { "csv" } else { "json" });
+            format!("{origin}/api/v1/changes?since={since}&epoch={epoch}&to={to}&after={after}&limit={limit}&format={format}")
+        });
+        changes.truncate(limit);
+        let advice = match &next {
+            Some(_) => "Apply these, then fetch next".into(),
+            None if since == to => format!("You are current. Poll again with since={to}, and wait=60 to hear at once"),
+            None => format!("Apply these, then poll with since={to}"),
+        };
+        let changes = changes.iter().map(|it| catalog.route_change(it)).collect();
+        Ok(render(&Changes { epoch: catalog.epoch.clone(), serial: to, changes, next, advice }, csv))
+    });
+    let response = page.await?.respond(&method, &headers).await?;
+    app.note_fetch(caller.id(), to, "changes");
+    Ok(response)
+}
+
+fn check(view: &View, poll: &Poll) -> Answer<()> {
+    let (epoch, serial, since) = (&view.catalog.epoch, view.catalog.serial(), poll.since);
+    // As far back as the deltas go.
+    let oldest =
+        view.manifest.iter().flat_map(|it| it.deltas.first()).map(|it| it.serial - 1).min().unwrap_or(serial);
+    let (status, reason, cause) = if poll.epoch.as_ref().is_some_and(|it| it != epoch) {
+        (
+            StatusCode::PRECONDITION_FAILED,
+            "other-epoch",
+            "The register has a new epoch, as after a restore, so your serial means nothing here".into(),
+        )
+    } else if since.max(poll.to.unwrap_or(0)) > serial {
+        (
+            StatusCode::CONFLICT,
+            "future",
+            format!(
+                "The newest serial is {serial}; yours is ahead of it, so it is from another register or epoch"
+            ),
+        )
+    } else if since == 0 && serial > 0 || since < oldest && poll.after.is_none() {
+        (StatusCode::GONE, "too-old", format!("Changes are kept only since serial {oldest}"))
+    } else if poll.to.is_some_and(|to| to < since) {
+        return Err(Problem::bad_request("to is before since. Follow the links in next as they are"));
+    } else {
+        return Ok(());
+    };
+    Err(Problem::new(status, format!("{cause}. {START_AGAIN}"))
+        .with(json!({ "reason": reason, "epoch": epoch, "serial": serial })))
+}
+
+fn render(page: &Changes, csv: bool) -> Resource {
+    let resource = if csv {
+        let line = |it: &RouteChange| {
+            let [carrier, indicator, route_by] =
+                [or_blank(it.carrier), or_blank(it.indicator), or_blank(it.route_by)];
+            format!("{},{},{carrier},{indicator},{},{route_by}\n", it.action, it.number, it.route_to)
+        };
+        let lines: String = page.changes.iter().map(line).collect();
+        Resource::of_bytes(
+            format!("action,number,carrier,indicator,route_to,route_by\n{lines}").into(),
+            CSV,
+            REVALIDATE,
+        )
+    } else {
+        Resource::of_bytes(serde_json::to_vec(page).unwrap_or_default(), JSON, REVALIDATE)
+    };
+    let resource = resource
+        .header("plnr-epoch", &page.epoch)
+        .header("plnr-serial", page.serial)
+        .header("vary", "accept");
+    page.next
+        .iter()
+        .fold(resource, |resource, next| resource.header("link", format!("<{next}>; rel=\"next\"")))
+}

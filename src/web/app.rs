@@ -1,0 +1,179 @@
+//! What all requests share, and their ways onto blocking threads.
+
+use std::{
+    collections::{HashMap, HashSet},
+    sync::{Arc, Mutex, MutexGuard, PoisonError, atomic::AtomicU64},
+    time::Duration,
+};
+
+use tokio::{
+    sync::{Semaphore, watch},
+    task::spawn_blocking,
+};
+
+use super::{
+    pages::Pending,
+    problem::{Answer, Problem},
+    sessions::Sessions,
+    view::View,
+};
+use crate::{
+    clock::Clock,
+    error::{Error, Result},
+    folder::{Folder, ServerSettings},
+    register::Serial,
+    service::Service,
+    store::{Fetch, Store},
+};
+
+/// How many requests may read published facts at once, and how many may do other work.
+const READERS: usize = 8;
+const WORKERS: usize = 8;
+pub const LONGEST_WAIT_SECONDS: u64 = 120;
+
+pub struct App {
+    pub folder: Folder,
+    pub clock: Clock,
+    /// As at the start.
+    pub limits: ServerSettings,
+    pub sessions: Sessions,
+    /// Each operator's checked upload, by token.
+    pub uploads: Mutex<HashMap<i64, Pending>>,
+    /// Responses by the first digit of their status.
+    pub responses: [AtomicU64; 6],
+    pub stopping: watch::Sender<bool>,
+    view: watch::Sender<Arc<View>>,
+    /// The connection that loads views, one at a time.
+    loader: Mutex<Store>,
+    idle_readers: Mutex<Vec<Store>>,
+    readers: Arc<Semaphore>,
+    workers: Arc<Semaphore>,
+    fetches: Mutex<Fetches>,
+}
+
+#[derive(Default)]
+struct Fetches {
+    known: HashSet<(i64, Serial, &'static str)>,
+    unsaved: Vec<Fetch>,
+}
+
+/// No invariant here spans a panic, so a poisoned lock is still good.
+pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl App {
+    pub fn new(Service { folder, store, settings, clock, .. }: Service) -> Result<Self> {
+        Ok(Self {
+            view: watch::Sender::new(View::load(&folder, &store, None)?.into()),
+            folder,
+            clock,
+            limits: settings.server,
+            sessions: Sessions::default(),
+            uploads: Mutex::default(),
+            responses: Default::default(),
+            stopping: watch::Sender::new(false),
+            loader: store.into(),
+            idle_readers: Mutex::default(),
+            readers: Semaphore::new(READERS).into(),
+            workers: Semaphore::new(WORKERS).into(),
+            fetches: Mutex::default(),
+        })
+    }
+
+    /// Whether browsers reach the site over HTTPS.
+    pub fn is_secure(&self) -> bool {
+        self.limits.behind_proxy || self.limits.tls_certificate.is_some()
+    }
+
+    /// A view that has everything done so far, by any process.
+    pub async fn view(self: &Arc<Self>) -> Answer<Arc<View>> {
+        let view = self.view.borrow().clone();
+        if view.stamp == self.folder.stamp_length() {
+            return Ok(view);
+        }
+        let app = self.clone();
+        spawn_blocking(move || app.refresh(false))
+            .await
+            .map_err(Problem::internal)?
+            .map_err(Problem::internal)
+    }
+
+    /// Loads a new view if there is news, or `regardless`.
+    pub fn refresh(&self, regardless: bool) -> Result<Arc<View>> {
+        let (store, mut view) = (locked(&self.loader), self.view.borrow().clone());
+        if regardless || view.stamp != self.folder.stamp_length() {
+            view = View::load(&self.folder, &store, Some(&view))?.into();
+            self.view.send_replace(view.clone());
+        }
+        Ok(view)
+    }
+
+    /// The view once `is_news` holds for it, the time is up, or the server is stopping.
+    pub async fn wait_for(&self, seconds: u64, mut is_news: impl FnMut(&View) -> bool) -> Arc<View> {
+        let (mut views, mut stopping) = (self.view.subscribe(), self.stopping.subscribe());
+        tokio::select! {
+            _ = views.wait_for(|view| is_news(view)) => {}
+            _ = stopping.wait_for(|stopping| *stopping) => {}
+            () = tokio::time::sleep(Duration::from_secs(seconds.min(LONGEST_WAIT_SECONDS))) => {}
+        }
+        self.view.borrow().clone()
+    }
+
+    /// Reads published facts from one snapshot. No run or ingest holds this up.
+    pub async fn read<T: Send + 'static>(
+        self: &Arc<Self>,
+        work: impl FnOnce(&Store) -> Result<T> + Send + 'static,
+    ) -> Answer<T> {
+        let app = self.clone();
+        let read = move || {
+            let idle = locked(&app.idle_readers).pop();
+            let store = idle.map_or_else(|| Store::open(&app.folder.database()), Ok)?;
+            let done = store.read(|| work(&store));
+            locked(&app.idle_readers).push(store);
+            done
+        };
+        blocking(&self.readers, read).await?.map_err(Problem::internal)
+    }
+
+    /// Does a feed's or an operator's work, under the settings as they are now.
+    pub async fn work<T: Send + 'static>(
+        self: &Arc<Self>,
+        work: impl FnOnce(&Service) -> Result<T> + Send + 'static,
+    ) -> Answer<T> {
+        let app = self.clone();
+        // A fault in the settings is the server's, not the request's.
+        let open = move || app.open().map_err(|error| Error::Failed(error.to_string()));
+        Ok(blocking(&self.workers, move || work(&open()?)).await??)
+    }
+
+    pub fn open(&self) -> Result<Service> {
+        Service::open(&self.folder, self.clock.clone())
+    }
+
+    /// Kept in memory at first, so that a download never waits for the database.
+    pub fn note_fetch(&self, token: i64, serial: Serial, what: &'static str) {
+        let mut fetches = locked(&self.fetches);
+        if fetches.known.insert((token, serial, what)) {
+            fetches.unsaved.push(Fetch { token, serial, what: what.into(), at: self.clock.now() });
+        }
+    }
+
+    pub fn save_fetches(&self, store: &Store) -> Result<()> {
+        let unsaved = std::mem::take(&mut locked(&self.fetches).unsaved);
+        if unsaved.is_empty() {
+            return Ok(());
+        }
+        let saved = store.write(|| unsaved.iter().try_for_each(|fetch| store.add_fetch(fetch)));
+        saved.inspect_err(|_| locked(&self.fetches).unsaved.extend(unsaved))
+    }
+}
+
+async fn blocking<T: Send + 'static>(
+    turns: &Arc<Semaphore>,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Answer<T> {
+    // The turn goes with the work, which carries on even if its request is dropped.
+    let turn = turns.clone().acquire_owned().await;
+    spawn_blocking(move || (work(), turn).0).await.map_err(Problem::internal)
+}

@@ -1,0 +1,89 @@
+//! `/plnr/`: the `public/` tree, and editions by date. Only paths that the view lists are served.
+
+use axum::{
+    extract::{Path, Query, Request},
+    http::{Method, StatusCode},
+};
+use chrono::NaiveDate;
+use serde::Deserialize;
+use tokio::task::spawn_blocking;
+
+use super::{
+    access::Caller,
+    problem::{Answer, Problem},
+    resource::{IMMUTABLE, Resource, TEXT},
+    view::View,
+};
+use crate::{folder::disk, publish::Manifest, register::Serial};
+
+#[derive(Deserialize, utoipa::IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct Patience {
+    /// With If-None-Match: hold the request for up to this many seconds (at most 120) until it changes.
+    wait: Option<u64>,
+}
+
+/// The signed manifest of the newest edition
+#[utoipa::path(get, path = "/plnr/manifest.json", params(Patience), responses((status = 200, content_type = "application/json"), (status = 304)))]
+pub async fn manifest(mut caller: Caller, Query(patience): Query<Patience>, request: Request) -> Answer {
+    let request = request.into_parts().0;
+    if let Some(seconds) = patience.wait {
+        let is_news = |view: &View| {
+            view.downloads.get(Manifest::FILE).is_some_and(|it| !it.resource.is_known(&request.headers))
+        };
+        caller.view = caller.app.wait_for(seconds, is_news).await;
+    }
+    download(&caller, Manifest::FILE, &request).await
+}
+
+/// An edition, or a file that a manifest names
+#[utoipa::path(
+    get, path = "/plnr/{*path}",
+    params(("path" = String, Path, description = "latest.csv, latest.csv.gz, DATE.csv, DATE.csv.gz, plnr.pub, or a path from the manifest")),
+    responses((status = 200, content_type = "text/csv"), (status = 206), (status = 304), (status = 410, description = "No longer kept", body = Problem)),
+)]
+pub async fn file(caller: Caller, Path(path): Path<String>, request: Request) -> Answer {
+    download(&caller, &path, &request.into_parts().0).await
+}
+
+async fn download(caller: &Caller, path: &str, request: &axum::http::request::Parts) -> Answer {
+    let Some(download) = caller.view.downloads.get(path) else {
+        return signature(caller, path).await?.respond(&request.method, &request.headers).await;
+    };
+    let response = download.resource.respond(&request.method, &request.headers).await?;
+    if let Some((serial, kind)) = download.edition.filter(|_| request.method == Method::GET) {
+        caller.app.note_fetch(caller.id(), serial, kind.as_str());
+    }
+    Ok(response)
+}
+
+/// Signatures of earlier manifests are served too, for a client that has only just read one.
+async fn signature(caller: &Caller, path: &str) -> Answer<Resource> {
+    let well_formed = || {
+        let (serial, name) =
+            path.strip_prefix(&caller.view.catalog.epoch)?.strip_prefix('/')?.split_once("/manifest-")?;
+        serial
+            .parse::<Serial>()
+            .ok()
+            .and(hex::decode(name.strip_suffix(".minisig")?).ok().filter(|it| it.len() <= 16))
+    };
+    let place = well_formed()
+        .map(|_| caller.app.folder.public().join(path))
+        .ok_or_else(|| absent(&caller.view, path))?;
+    let bytes = spawn_blocking(move || disk::read(&place)).await.map_err(Problem::internal)??;
+    Ok(Resource::of_bytes(bytes.ok_or_else(|| absent(&caller.view, path))?, TEXT, IMMUTABLE))
+}
+
+fn absent(view: &View, path: &str) -> Problem {
+    let date = path.trim_end_matches(".gz").strip_suffix(".csv").and_then(|it| it.parse::<NaiveDate>().ok());
+    match view.catalog.dated(date) {
+        Err(refusal) => Problem::not_found(refusal),
+        Ok(_) if date.is_some() => Problem::new(
+            StatusCode::GONE,
+            "That edition's file is no longer kept. The donor can still print it",
+        ),
+        Ok(_) => {
+            Problem::not_found("There is no such file. /plnr/manifest.json lists those of the newest edition")
+        }
+    }
+}

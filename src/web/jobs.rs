@@ -1,0 +1,48 @@
+//! What the server does unasked. Each job has a thread, so that a long run delays no other.
+
+use std::{
+    panic::{AssertUnwindSafe, catch_unwind},
+    thread::{self, Scope},
+    time::{Duration, Instant},
+};
+
+use super::app::App;
+use crate::{
+    error::{Error, Result},
+    intake::DropFolder,
+    publish::Scheduler,
+};
+
+const BEAT: Duration = Duration::from_millis(50);
+const SECOND: Duration = Duration::from_secs(1);
+
+pub fn start<'scope>(scope: &'scope Scope<'scope, '_>, app: &'scope App, schedule: bool) {
+    // Wakes requests that wait for an edition. The slower reload picks up the settings.
+    scope.spawn(|| every(app, BEAT, || app.refresh(false).map(drop)));
+    scope.spawn(|| every(app, 5 * SECOND, || app.refresh(true).map(drop)));
+    scope.spawn(|| every(app, SECOND, || app.save_fetches(&app.open()?.store)));
+    let (mut drop_folder, mut scheduler) = (DropFolder::default(), Scheduler::default());
+    scope.spawn(move || every(app, SECOND, || drop_folder.poll(&app.open()?)));
+    scope.spawn(move || {
+        every(app, SECOND, || {
+            let service = app.open()?;
+            let ticked = if schedule { scheduler.tick(&service) } else { Ok(()) };
+            scheduler.watch(&service).and(ticked)
+        });
+    });
+}
+
+/// Repeats `job` until the server stops. A fault that persists is logged once.
+fn every(app: &App, period: Duration, mut job: impl FnMut() -> Result<()>) {
+    let (mut due, mut last_fault) = (Instant::now(), None);
+    while !*app.stopping.borrow() {
+        if due <= Instant::now() {
+            let done = catch_unwind(AssertUnwindSafe(&mut job))
+                .unwrap_or_else(|_| Err(Error::Failed("a background job panicked".into())));
+            let fault = done.err().map(|error| error.to_string());
+            fault.iter().filter(|_| fault != last_fault).for_each(|fault| tracing::error!("{fault}"));
+            (due, last_fault) = (Instant::now() + period, fault);
+        }
+        thread::sleep(BEAT);
+    }
+}

@@ -1,0 +1,205 @@
+//! The providers' pages. They show published facts only.
+
+use askama::Template;
+use axum::{
+    extract::{Path, Query},
+    http::{HeaderMap, StatusCode, Uri},
+    response::IntoResponse,
+};
+use chrono::{Datelike, NaiveDate};
+use serde::Deserialize;
+
+use super::{Frame, Pager, Paging, render, words};
+use crate::{
+    intake::{parse_date, parse_indicator},
+    register::{Indicator, Serial},
+    report::{Fact, Monthly, Table, row},
+    store::{ChangeFilter, Edition, FileKind, Role},
+    web::{
+        access::Caller,
+        api::{numbers, parameter},
+        edge,
+        problem::{Answer, Problem},
+        view::View,
+    },
+};
+
+/// An edition with the links to its files.
+struct Listing {
+    edition: Edition,
+    is_revision: bool,
+    /// Each file's label, address and size.
+    files: Vec<(&'static str, String, u64)>,
+}
+
+impl Listing {
+    fn new(view: &View, edition: &Edition) -> Self {
+        let kinds = [
+            (FileKind::Csv, "CSV"),
+            (FileKind::CsvGz, "Gzip"),
+            (FileKind::Layout, "Partner layout"),
+            (FileKind::Delta, "Delta"),
+            (FileKind::Checksums, "Checksums"),
+        ];
+        let files = kinds.into_iter().filter_map(|(kind, label)| {
+            view.file(edition.serial, kind)
+                .map(|file| (label, format!("/plnr/{}", file.path(&view.catalog.epoch)), file.digest.bytes))
+        });
+        let is_revision = view.catalog.edition(edition.serial - 1).is_some_and(|it| it.date == edition.date);
+        Self { edition: *edition, is_revision, files: files.collect() }
+    }
+}
+
+#[derive(Template)]
+#[template(path = "welcome.html")]
+struct Welcome<'a> {
+    frame: Frame,
+    contact: &'a str,
+}
+
+#[derive(Template)]
+#[template(path = "newest.html")]
+struct Newest {
+    frame: Frame,
+    listing: Option<Listing>,
+    origin: String,
+}
+
+pub async fn front(caller: Caller, headers: HeaderMap) -> Answer {
+    let view = &caller.view;
+    if !caller.may(Role::Provider) {
+        return render(&Welcome {
+            frame: Frame::new(&caller, "Ported Local Number Register"),
+            contact: &view.settings.contact,
+        });
+    }
+    let listing = view.catalog.newest().map(|edition| Listing::new(view, edition));
+    render(&Newest {
+        frame: Frame::new(&caller, "Register"),
+        listing,
+        origin: edge::origin(&caller.app, &headers),
+    })
+}
+
+#[derive(Deserialize)]
+pub struct When {
+    month: Option<String>,
+    date: Option<String>,
+}
+
+#[derive(Template)]
+#[template(path = "archive.html")]
+struct Archive {
+    frame: Frame,
+    listings: Vec<Listing>,
+    /// The first day of each month that has an edition, newest first.
+    months: Vec<NaiveDate>,
+    month: Option<NaiveDate>,
+}
+
+pub async fn archive(caller: Caller, Query(when): Query<When>) -> Answer {
+    const RECENT: usize = 31;
+    let (view, newest_first) = (&caller.view, caller.view.catalog.editions.iter().rev());
+    if let Some(date) = parameter("date", when.date.as_deref(), parse_date)? {
+        let serial = view.catalog.dated(Some(date)).map_err(Problem::not_found)?.serial;
+        return Ok(axum::response::Redirect::to(&format!("/editions/{serial}")).into_response());
+    }
+    let month = parameter("month", when.month.as_deref(), Monthly::parse_month)?;
+    let mut months: Vec<_> = newest_first.clone().filter_map(|it| it.date.with_day(1)).collect();
+    months.dedup();
+    let shown = newest_first.filter(|it| month.is_none() || it.date.with_day(1) == month);
+    let listings =
+        shown.take(month.map_or(RECENT, |_| usize::MAX)).map(|it| Listing::new(view, it)).collect();
+    render(&Archive { frame: Frame::new(&caller, "Archive"), listings, months, month })
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Filter {
+    carrier: String,
+    indicator: String,
+}
+
+#[derive(Template)]
+#[template(path = "edition.html")]
+struct EditionPage {
+    frame: Frame,
+    listing: Listing,
+    is_newest: bool,
+    filter: Filter,
+    changes: Table,
+    pager: Pager,
+}
+
+pub async fn edition(
+    caller: Caller,
+    Path(serial): Path<Serial>,
+    Query(filter): Query<Filter>,
+    Query(paging): Query<Paging>,
+    uri: Uri,
+) -> Answer {
+    let catalog = &caller.view.catalog;
+    let edition = catalog
+        .edition(serial)
+        .ok_or_else(|| Problem::not_found(format!("No edition has serial {serial}")))?;
+    let wanted = ChangeFilter {
+        carrier: parameter("carrier", Some(&filter.carrier), str::parse)?,
+        indicator: parameter("indicator", Some(&filter.indicator), parse_indicator)?,
+    };
+    let changes = caller.app.read(move |store| store.changes(serial, wanted, paging.rows())).await?;
+    let mut changes = catalog.table(&changes);
+    let (pager, frame) = (paging.pager(&mut changes, &uri), Frame::new(&caller, words::day(edition.date)));
+    let (listing, is_newest) = (Listing::new(&caller.view, edition), serial == catalog.serial());
+    render(&EditionPage { frame, listing, is_newest, filter, changes, pager })
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Question {
+    number: String,
+    date: String,
+}
+
+#[derive(Template)]
+#[template(path = "lookup.html")]
+struct Lookup {
+    frame: Frame,
+    question: Question,
+    answer: Answer<Vec<Fact>>,
+}
+
+impl Lookup {
+    fn table(facts: &[Fact]) -> Table {
+        let rows = facts
+            .iter()
+            .map(|it| row![it.number, it.carrier, it.indicator, it.route_to, it.route_by, it.meaning]);
+        Table::new(&["number", "carrier", "indicator", "route to", "route by", "meaning"], rows)
+    }
+}
+
+pub async fn lookup(caller: Caller, Query(question): Query<Question>) -> Answer {
+    let numbers = question.number.split([',', ';', '\n']).filter(|it| !it.trim().is_empty()).collect();
+    let answer = match numbers::parse_all(numbers) {
+        Ok(numbers) if numbers.is_empty() => Ok(Vec::new()),
+        Ok(numbers) => numbers::facts(&caller, numbers, Some(&question.date)).await,
+        Err(problem) => Err(problem),
+    };
+    let status = if answer.is_ok() { StatusCode::OK } else { StatusCode::BAD_REQUEST };
+    Ok((status, render(&Lookup { frame: Frame::new(&caller, "Look up"), question, answer })).into_response())
+}
+
+#[derive(Template)]
+#[template(path = "guide.html")]
+struct Guide<'a> {
+    frame: Frame,
+    view: &'a View,
+    origin: String,
+}
+
+pub async fn guide(caller: Caller, headers: HeaderMap) -> Answer {
+    render(&Guide {
+        frame: Frame::new(&caller, "Guide"),
+        view: &caller.view,
+        origin: edge::origin(&caller.app, &headers),
+    })
+}

@@ -1,0 +1,218 @@
+//! Serving fixed content properly: validators, ranges and gzip (RFC 9110).
+
+use std::{fs::File, io, io::Write, ops::Range, path::PathBuf, sync::Arc, time::SystemTime};
+
+use axum::{
+    body::Body,
+    http::{HeaderMap, HeaderName, HeaderValue, Method, StatusCode, header},
+    response::IntoResponse,
+};
+use bytes::Bytes;
+use flate2::{Compression, write::GzEncoder};
+use headers::{ETag, HeaderMapExt, IfMatch, IfModifiedSince, IfNoneMatch, IfRange, LastModified};
+use tokio::task::spawn_blocking;
+
+use super::problem::{Answer, Problem};
+use crate::folder::disk::Digest;
+
+pub const IMMUTABLE: &str = "private, max-age=31536000, immutable";
+pub const REVALIDATE: &str = "private, no-cache";
+pub const CSV: &str = "text/csv; charset=utf-8";
+pub const JSON: &str = "application/json";
+pub const TEXT: &str = "text/plain; charset=utf-8";
+
+/// Each download holds about two of these.
+const CHUNK: u64 = 512 << 10;
+
+#[derive(Clone)]
+pub struct Resource {
+    plain: Variant,
+    gzip: Option<Variant>,
+    modified: Option<SystemTime>,
+    /// Sent with a 304 too.
+    headers: HeaderMap,
+    content_type: &'static str,
+}
+
+#[derive(Clone)]
+pub struct Variant {
+    etag: Option<ETag>,
+    length: u64,
+    content: Content,
+}
+
+#[derive(Clone)]
+enum Content {
+    Memory(Bytes),
+    File(PathBuf),
+}
+
+impl Variant {
+    pub fn file(path: PathBuf, digest: &Digest) -> Self {
+        Self::new(Content::File(path), digest)
+    }
+
+    fn memory(bytes: Vec<u8>) -> Self {
+        let digest = Digest::of(&bytes);
+        Self::new(Content::Memory(bytes.into()), &digest)
+    }
+
+    fn new(content: Content, digest: &Digest) -> Self {
+        Self { etag: format!("\"{}\"", digest.sha256).parse().ok(), length: digest.bytes, content }
+    }
+}
+
+impl Resource {
+    pub fn new(
+        plain: Variant,
+        gzip: Option<Variant>,
+        content_type: &'static str,
+        cache: &'static str,
+    ) -> Self {
+        let mut headers = HeaderMap::from_iter([(header::CACHE_CONTROL, HeaderValue::from_static(cache))]);
+        headers.extend(gzip.iter().map(|_| (header::VARY, HeaderValue::from_static("accept-encoding"))));
+        Self { plain, gzip, modified: None, headers, content_type }
+    }
+
+    /// Hashes and compresses, so keep large content off the executor.
+    pub fn of_bytes(bytes: Vec<u8>, content_type: &'static str, cache: &'static str) -> Self {
+        let mut encoder = GzEncoder::new(Vec::new(), Compression::new(2));
+        let gzip = encoder.write_all(&bytes).and_then(|()| encoder.finish()).ok().map(Variant::memory);
+        Self::new(Variant::memory(bytes), gzip, content_type, cache)
+    }
+
+    pub fn modified(self, at: SystemTime) -> Self {
+        Self { modified: Some(at), ..self }
+    }
+
+    pub fn header(mut self, name: &'static str, value: impl ToString) -> Self {
+        self.headers
+            .extend(value.to_string().try_into().ok().map(|value| (HeaderName::from_static(name), value)));
+        self
+    }
+
+    /// Whether the client already has it. An ETag outranks a date.
+    pub fn is_known(&self, request: &HeaderMap) -> bool {
+        match request.typed_get::<IfNoneMatch>() {
+            Some(known) => self.variant(request).0.etag.iter().any(|etag| !known.precondition_passes(etag)),
+            None => request
+                .typed_get::<IfModifiedSince>()
+                .zip(self.modified)
+                .is_some_and(|(since, at)| !since.is_modified(at)),
+        }
+    }
+
+    /// A range is always of the plain bytes, which is what a resumed download has on disk.
+    fn variant(&self, request: &HeaderMap) -> (&Variant, bool) {
+        let gzip =
+            self.gzip.as_ref().filter(|_| accepts_gzip(request) && !request.contains_key(header::RANGE));
+        (gzip.unwrap_or(&self.plain), gzip.is_some())
+    }
+
+    pub async fn respond(&self, method: &Method, request: &HeaderMap) -> Answer {
+        let ((variant, gzipped), mut headers) = (self.variant(request), self.headers.clone());
+        let (etag, modified) = (variant.etag.as_ref(), self.modified.map(LastModified::from));
+        etag.into_iter().for_each(|etag| headers.typed_insert(etag.clone()));
+        if request.contains_key(header::IF_MATCH)
+            && request
+                .typed_get::<IfMatch>()
+                .zip(etag)
+                .is_some_and(|(it, etag)| !it.precondition_passes(etag))
+        {
+            return Err(Problem::new(
+                StatusCode::PRECONDITION_FAILED,
+                "The content has changed. Fetch it from the start",
+            ));
+        }
+        if self.is_known(request) {
+            return Ok((StatusCode::NOT_MODIFIED, headers).into_response());
+        }
+        let unchanged = request
+            .typed_get::<IfRange>()
+            .map_or(!request.contains_key(header::IF_RANGE), |it| !it.is_modified(etag, modified.as_ref()));
+        let part = request
+            .get(header::RANGE)
+            .filter(|_| unchanged)
+            .and_then(|it| range(it.to_str().ok()?, variant.length));
+        if part.as_ref().is_some_and(Range::is_empty) {
+            let problem = Problem::new(
+                StatusCode::RANGE_NOT_SATISFIABLE,
+                format!("The file has {} bytes", variant.length),
+            );
+            return Ok(
+                ([(header::CONTENT_RANGE, format!("bytes */{}", variant.length))], problem).into_response()
+            );
+        }
+        let (status, bytes) =
+            part.map_or((StatusCode::OK, 0..variant.length), |part| (StatusCode::PARTIAL_CONTENT, part));
+        if let (StatusCode::PARTIAL_CONTENT, Ok(range)) =
+            (status, headers::ContentRange::bytes(bytes.clone(), variant.length))
+        {
+            headers.typed_insert(range);
+        }
+        modified.into_iter().for_each(|it| headers.typed_insert(it));
+        headers.typed_insert(headers::ContentLength(bytes.end - bytes.start));
+        headers.typed_insert(headers::AcceptRanges::bytes());
+        headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(self.content_type));
+        headers.extend(gzipped.then_some((header::CONTENT_ENCODING, HeaderValue::from_static("gzip"))));
+        let body = match &variant.content {
+            _ if method == Method::HEAD => Body::empty(),
+            Content::Memory(content) => content.slice(bytes.start as usize..bytes.end as usize).into(),
+            Content::File(path) => stream(open(path.clone(), variant.length).await?, bytes),
+        };
+        Ok((status, headers, body).into_response())
+    }
+}
+
+fn accepts_gzip(request: &HeaderMap) -> bool {
+    let lists = request.get_all(header::ACCEPT_ENCODING).iter().filter_map(|it| it.to_str().ok());
+    lists.flat_map(|list| list.split(',')).any(|coding| {
+        let (name, weight) = coding.split_once(';').unwrap_or((coding, "q=1"));
+        let weight = weight.trim().strip_prefix("q=").and_then(|it| it.parse::<f32>().ok());
+        name.trim().eq_ignore_ascii_case("gzip") && weight.is_some_and(|it| it > 0.0)
+    })
+}
+
+/// One range of bytes: empty if it lies beyond the end, and nothing if the header is to be ignored.
+fn range(header: &str, length: u64) -> Option<Range<u64>> {
+    match header.strip_prefix("bytes=")?.trim().split_once('-')? {
+        ("", suffix) => Some(length.saturating_sub(suffix.parse().ok()?)..length),
+        (first, "") => Some(first.parse().ok()?..length),
+        (first, last) => {
+            let (first, last): (u64, u64) = (first.parse().ok()?, last.parse().ok()?);
+            (first <= last).then(|| first..length.min(last.saturating_add(1)))
+        }
+    }
+}
+
+async fn open(path: PathBuf, length: u64) -> Answer<File> {
+    let open = move || match File::open(&path).and_then(|file| Ok((file.metadata()?.len(), file))) {
+        Ok((found, file)) if found == length => Ok(file),
+        Ok(_) => Err(Problem::internal(format!("{} is damaged. Run `plnr verify --repair`", path.display()))),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => {
+            Err(Problem::not_found("The file is no longer kept. Read the manifest again"))
+        }
+        Err(error) => Err(Problem::internal(format!("cannot read {}: {error}", path.display()))),
+    };
+    spawn_blocking(open).await.map_err(Problem::internal)?
+}
+
+/// The open file outlives its name, so a download survives pruning.
+pub fn stream(file: File, bytes: Range<u64>) -> Body {
+    use io::{Read, Seek};
+    let file = Arc::new(file);
+    Body::from_stream(futures_util::stream::try_unfold(bytes, move |bytes| {
+        let (file, length) = (file.clone(), CHUNK.min(bytes.end - bytes.start));
+        let read = move || {
+            let mut chunk = Vec::with_capacity(length as usize);
+            (&*file).seek(io::SeekFrom::Start(bytes.start))?;
+            (&*file).take(length).read_to_end(&mut chunk)?;
+            io::Result::Ok(
+                (!chunk.is_empty())
+                    .then(|| (bytes.start + chunk.len() as u64..bytes.end, chunk))
+                    .map(|(rest, chunk)| (chunk, rest)),
+            )
+        };
+        async move { spawn_blocking(read).await? }
+    }))
+}

@@ -1,0 +1,156 @@
+//! Every route, with the role that it needs. The API's description is made from the same list.
+
+use std::sync::Arc;
+
+use axum::{
+    Router,
+    extract::DefaultBodyLimit,
+    handler::Handler,
+    http::Method,
+    middleware::from_fn_with_state,
+    response::IntoResponse,
+    routing::{MethodFilter, MethodRouter, on},
+};
+use tower_http::catch_panic::CatchPanicLayer;
+use utoipa::openapi::{
+    Components, InfoBuilder, OpenApi, Paths, Response,
+    security::{Http, HttpAuthScheme, SecurityRequirement, SecurityScheme},
+};
+use utoipa_axum::{
+    router::{OpenApiRouter, UtoipaMethodRouter},
+    routes,
+};
+
+use super::{
+    access::{Gate, gate},
+    api,
+    app::App,
+    downloads,
+    pages::{self, console, entry, site, tokens},
+    problem::Problem,
+};
+use crate::store::Role;
+
+const ANYONE: Option<Role> = None;
+const PROVIDER: Option<Role> = Some(Role::Provider);
+const FEED: Option<Role> = Some(Role::Feed);
+const OPERATOR: Option<Role> = Some(Role::Operator);
+/// For forms and JSON. Files have their own limit, which is a setting.
+const BODY_BYTES: usize = 256 << 10;
+
+pub fn all(app: &Arc<App>) -> Routes {
+    use Method as M;
+    Routes::new(app)
+        .api(PROVIDER, routes!(downloads::manifest))
+        .api(PROVIDER, routes!(downloads::file))
+        .api(PROVIDER, routes!(api::changes::changes))
+        .api(PROVIDER, routes!(api::numbers::one))
+        .api(PROVIDER, routes!(api::numbers::many))
+        .api(FEED, with_files(routes!(api::operate::events)))
+        .api(OPERATOR, routes!(api::operate::editions))
+        .api(OPERATOR, routes!(api::health::metrics))
+        .api(ANYONE, routes!(api::health::healthz))
+        .api(ANYONE, routes!(api::health::readyz))
+        .api(ANYONE, routes!(api::description))
+        .page(ANYONE, M::GET, "/", site::front)
+        .page(ANYONE, M::GET, "/static/{name}", pages::asset)
+        .page(ANYONE, M::GET, pages::SIGN_IN, pages::sign_in::form)
+        .page(ANYONE, M::POST, pages::SIGN_IN, pages::sign_in::sign_in)
+        .page(ANYONE, M::POST, "/sign-out", pages::sign_in::sign_out)
+        .page(PROVIDER, M::GET, "/editions", site::archive)
+        .page(PROVIDER, M::GET, "/editions/{serial}", site::edition)
+        .page(PROVIDER, M::GET, "/lookup", site::lookup)
+        .page(PROVIDER, M::GET, "/guide", site::guide)
+        .page(OPERATOR, M::GET, "/console", console::today)
+        .page(OPERATOR, M::GET, "/console/preview", console::preview)
+        .page(OPERATOR, M::POST, "/console/publish", console::publish)
+        .page(OPERATOR, M::GET, "/console/history", console::history)
+        .page(OPERATOR, M::GET, "/console/lists/{list}", console::list)
+        .page(OPERATOR, M::POST, "/console/dealt-with", console::dealt_with)
+        .page(OPERATOR, M::GET, "/console/report", console::report)
+        .page(OPERATOR, M::GET, "/console/upload", entry::upload_form)
+        .page(OPERATOR, M::POST, "/console/upload", entry::check.layer(DefaultBodyLimit::disable()))
+        .page(OPERATOR, M::POST, "/console/upload/accept", entry::accept)
+        .page(OPERATOR, M::GET, "/console/phone", entry::phone_form)
+        .page(OPERATOR, M::POST, "/console/phone", entry::phone)
+        .page(OPERATOR, M::GET, "/console/tokens", tokens::list)
+        .page(OPERATOR, M::POST, "/console/tokens", tokens::add)
+        .page(OPERATOR, M::POST, "/console/tokens/revoke", tokens::revoke)
+}
+
+pub struct Routes {
+    app: Arc<App>,
+    router: OpenApiRouter,
+    /// Each method and path, for the test that tries them all.
+    pub listed: Vec<(Method, String)>,
+}
+
+impl Routes {
+    fn new(app: &Arc<App>) -> Self {
+        let about = "Australia's Ported Local Number Register. Errors are application/problem+json.";
+        let mut description = OpenApi::new(
+            InfoBuilder::new().title("plnr").version("1").description(Some(about)).build(),
+            Paths::new(),
+        );
+        let components = description.components.insert(Components::new());
+        components.add_security_scheme("bearer", SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer)));
+        components.add_security_scheme("basic", SecurityScheme::Http(Http::new(HttpAuthScheme::Basic)));
+        Self { app: app.clone(), router: OpenApiRouter::with_openapi(description), listed: Vec::new() }
+    }
+
+    fn api(mut self, needs: Option<Role>, (schemas, mut paths, handlers): UtoipaMethodRouter) -> Self {
+        for (path, item) in &mut paths.paths {
+            for (method, operation) in [(Method::GET, &mut item.get), (Method::POST, &mut item.post)] {
+                let Some(operation) = operation else { continue };
+                self.listed.push((method, path.clone()));
+                operation.tags = Some(vec![needs.map_or("anyone", Role::as_str).into()]);
+                if let Some(role) = needs {
+                    operation.security =
+                        Some(["bearer", "basic"].map(|it| SecurityRequirement::new(it, [""; 0])).into());
+                    let refusals = [
+                        ("401", "No token, or a revoked one".into()),
+                        ("403", format!("Needs the {role} role")),
+                    ];
+                    operation.responses.responses.extend(
+                        refusals.map(|(status, why): (_, String)| (status.into(), Response::new(why).into())),
+                    );
+                }
+            }
+        }
+        let handlers = self.gated(needs, false, handlers);
+        Self { router: self.router.routes((schemas, paths, handlers)), ..self }
+    }
+
+    fn page<T: 'static>(
+        mut self,
+        needs: Option<Role>,
+        method: Method,
+        path: &str,
+        handler: impl Handler<T, ()>,
+    ) -> Self {
+        let handlers = self.gated(
+            needs,
+            true,
+            on(if method == Method::GET { MethodFilter::GET } else { MethodFilter::POST }, handler),
+        );
+        self.listed.push((method, path.into()));
+        Self { router: self.router.route(path, handlers), ..self }
+    }
+
+    fn gated(&self, needs: Option<Role>, is_page: bool, handlers: MethodRouter) -> MethodRouter {
+        handlers.route_layer(from_fn_with_state(Gate { app: self.app.clone(), needs, is_page }, gate))
+    }
+
+    pub fn into_router(self) -> Router {
+        let elsewhere = axum::routing::any(pages::not_found)
+            .layer(from_fn_with_state(Gate { app: self.app, needs: ANYONE, is_page: false }, gate));
+        let (router, description) = self.router.split_for_parts();
+        api::describe(description);
+        let panicked = CatchPanicLayer::custom(|_| Problem::internal("a request panicked").into_response());
+        router.fallback_service(elsewhere).layer((panicked, DefaultBodyLimit::max(BODY_BYTES))).with_state(())
+    }
+}
+
+fn with_files((schemas, paths, handlers): UtoipaMethodRouter) -> UtoipaMethodRouter {
+    (schemas, paths, handlers.layer(DefaultBodyLimit::disable()))
+}

@@ -1,0 +1,199 @@
+//! Listening: TLS, the limit on connections, and a clean stop.
+
+use std::{convert::Infallible, net::SocketAddr, sync::Arc, time::Duration};
+
+use axum::{
+    Router,
+    body::Body,
+    http::{StatusCode, header},
+    response::IntoResponse,
+};
+use hyper::{server::conn::http1, service::service_fn};
+use hyper_util::{
+    rt::{TokioIo, TokioTimer},
+    server::graceful::{GracefulShutdown, Watcher},
+};
+use rustls::pki_types::{CertificateDer, PrivateKeyDer, pem::PemObject};
+use tokio::{
+    io::{AsyncRead, AsyncWrite},
+    net::{TcpListener, TcpStream},
+    runtime::Runtime,
+    signal::unix::{Signal, SignalKind, signal},
+    sync::Semaphore,
+    time::{sleep, timeout},
+};
+use tokio_rustls::TlsAcceptor;
+
+use super::{app::App, edge, jobs, problem::Problem, routes};
+use crate::{
+    client,
+    clock::Clock,
+    error::{Doing, Error, Result},
+    folder::Folder,
+    service::Service,
+};
+
+/// For a handshake, a request's headers, or the next request on an idle connection.
+const HEADER_PATIENCE: Duration = Duration::from_secs(30);
+/// For a client that has stopped taking a response.
+const STALL_PATIENCE: Duration = Duration::from_secs(300);
+/// For requests under way when the server is told to stop.
+const STOP_PATIENCE: Duration = Duration::from_secs(20);
+/// Connections beyond the limit that are told why; any more are just closed.
+const REFUSALS: usize = 64;
+
+pub struct Server {
+    runtime: Runtime,
+    listener: TcpListener,
+    address: SocketAddr,
+    signals: [Signal; 2],
+    site: Site,
+}
+
+#[derive(Clone)]
+struct Site {
+    app: Arc<App>,
+    router: Router,
+    tls: Option<TlsAcceptor>,
+}
+
+impl Server {
+    pub fn bind(folder: &Folder, clock: Clock, listen: &str) -> Result<Self> {
+        let app = Arc::new(App::new(Service::open(folder, clock)?)?);
+        let site = Site { tls: tls(&app)?, router: routes::all(&app).into_router(), app };
+        let runtime = Runtime::new().doing("start the server")?;
+        let listener = runtime.block_on(TcpListener::bind(listen)).map_err(|cause| {
+            Error::Failed(format!(
+                "cannot listen on {listen}: {cause}. Give --listen another address, such as 127.0.0.1:8081"
+            ))
+        })?;
+        let address = listener.local_addr().doing("listen")?;
+        if !address.ip().is_loopback() && !site.app.is_secure() {
+            tracing::warn!(
+                "serving plain HTTP beyond loopback, so tokens cross the network unprotected. \
+                 Set server.tls_certificate, or server.behind_proxy if a proxy adds HTTPS"
+            );
+        }
+        let signals = runtime
+            .block_on(async { Ok([signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?]) });
+        Ok(Self { signals: signals.doing("watch for signals")?, runtime, listener, address, site })
+    }
+
+    pub fn url(&self) -> String {
+        format!("http{}://{}", if self.site.tls.is_some() { "s" } else { "" }, self.address)
+    }
+
+    /// Serves until SIGINT or SIGTERM, then lets requests and any run finish.
+    pub fn run(self, schedule: bool) -> Result<()> {
+        let Self { runtime, listener, signals: [mut interrupt, mut terminate], site, .. } = self;
+        std::thread::scope(|scope| {
+            jobs::start(scope, &site.app, schedule);
+            runtime.block_on(async {
+                let connections = GracefulShutdown::new();
+                tokio::select! {
+                    () = accept(listener, &site, &connections) => {}
+                    _ = interrupt.recv() => {}
+                    _ = terminate.recv() => {}
+                }
+                tracing::info!("stopping");
+                site.app.stopping.send_replace(true);
+                tokio::select! {
+                    _ = timeout(STOP_PATIENCE, connections.shutdown()) => {}
+                    _ = interrupt.recv() => {}
+                }
+            });
+        });
+        drop(runtime);
+        site.app.open().and_then(|service| site.app.save_fetches(&service.store))
+    }
+}
+
+async fn accept(listener: TcpListener, site: &Site, connections: &GracefulShutdown) {
+    let [places, refusals] =
+        [site.app.limits.max_connections.get().into(), REFUSALS].map(|it| Arc::new(Semaphore::new(it)));
+    loop {
+        let Ok((socket, peer)) = listener
+            .accept()
+            .await
+            .inspect_err(|error| tracing::error!("cannot accept a connection: {error}"))
+        else {
+            sleep(Duration::from_millis(200)).await;
+            continue;
+        };
+        let place = places.clone().try_acquire_owned();
+        let admitted = place.is_ok();
+        let Ok(place) = place.or_else(|_| refusals.clone().try_acquire_owned()) else { continue };
+        tune(&socket);
+        let (site, watcher) = (site.clone(), connections.watcher());
+        tokio::spawn(async move {
+            match &site.tls {
+                None => serve(socket, &site, peer, admitted, watcher).await,
+                Some(tls) => {
+                    if let Ok(Ok(socket)) = timeout(HEADER_PATIENCE, tls.accept(socket)).await {
+                        serve(socket, &site, peer, admitted, watcher).await;
+                    }
+                }
+            }
+            drop(place);
+        });
+    }
+}
+
+fn tune(socket: &TcpStream) {
+    let _ = socket.set_nodelay(true);
+    #[cfg(target_os = "linux")]
+    let _ = socket2::SockRef::from(socket).set_tcp_user_timeout(Some(STALL_PATIENCE));
+}
+
+async fn serve(
+    socket: impl AsyncRead + AsyncWrite + Unpin + Send + 'static,
+    site: &Site,
+    peer: SocketAddr,
+    admitted: bool,
+    watcher: Watcher,
+) {
+    let Site { app, router, .. } = site.clone();
+    let service = service_fn(move |request: hyper::Request<_>| {
+        let (app, router) = (app.clone(), router.clone());
+        async move {
+            Ok::<_, Infallible>(if admitted {
+                edge::handle(app, router, peer.ip(), request.map(Body::new)).await
+            } else {
+                let detail = format!(
+                    "The server is at its limit of {} connections. Try again shortly",
+                    app.limits.max_connections
+                );
+                (
+                    [(header::RETRY_AFTER, "5"), (header::CACHE_CONTROL, "no-store")],
+                    Problem::new(StatusCode::SERVICE_UNAVAILABLE, detail),
+                )
+                    .into_response()
+            })
+        }
+    });
+    let mut http = http1::Builder::new();
+    http.timer(TokioTimer::new()).header_read_timeout(HEADER_PATIENCE).keep_alive(admitted);
+    // An error here is a client that went away.
+    let _ = watcher.watch(http.serve_connection(TokioIo::new(socket), service)).await;
+}
+
+fn tls(app: &App) -> Result<Option<TlsAcceptor>> {
+    let Some((chain, key)) = app.limits.tls_certificate.as_ref().zip(app.limits.tls_key.as_ref()) else {
+        return Ok(None);
+    };
+    let [chain, key] = [chain, key].map(|path| app.folder.root().join(path));
+    let unusable = |path: &std::path::Path, cause: &dyn std::fmt::Display| {
+        Error::Failed(format!(
+            "cannot use {} for HTTPS: {cause}. Give a certificate chain and its private key, both PEM",
+            path.display()
+        ))
+    };
+    let certificates = CertificateDer::pem_file_iter(&chain)
+        .and_then(Iterator::collect)
+        .map_err(|it| unusable(&chain, &it))?;
+    let secret = PrivateKeyDer::from_pem_file(&key).map_err(|it| unusable(&key, &it))?;
+    let config = rustls::ServerConfig::builder_with_provider(client::cryptography())
+        .with_safe_default_protocol_versions();
+    let config = config.and_then(|it| it.with_no_client_auth().with_single_cert(certificates, secret));
+    Ok(Some(Arc::new(config.map_err(|it| unusable(&chain, &it))?).into()))
+}

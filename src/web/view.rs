@@ -1,0 +1,134 @@
+//! What the server knows without asking the database: the live edition, its files and the tokens.
+
+use std::{
+    collections::HashMap,
+    sync::Arc,
+    time::{Duration, SystemTime},
+};
+
+use super::resource::{CSV, IMMUTABLE, JSON, REVALIDATE, Resource, TEXT, Variant};
+use crate::{
+    error::Result,
+    folder::{Folder, PublicKey, Settings, disk},
+    publish::{Manifest, Timetable},
+    register::{Moment, Serial},
+    report::Catalog,
+    store::{Edition, FileKind, Identity, PublicFile, Store, Token},
+};
+
+pub struct View {
+    /// The length of the folder's stamp before this was loaded.
+    pub stamp: u64,
+    pub identity: Identity,
+    pub settings: Settings,
+    pub catalog: Catalog,
+    pub manifest: Option<Manifest>,
+    pub key: Option<PublicKey>,
+    pub files: Vec<PublicFile>,
+    /// The tokens in use, by hash.
+    pub tokens: HashMap<String, Arc<Token>>,
+    /// By path under `/plnr/`.
+    pub downloads: HashMap<String, Download>,
+    /// The `Last-Modified` of the paths whose content changes.
+    modified: SystemTime,
+}
+
+pub struct Download {
+    pub resource: Resource,
+    /// What the record of fetches calls it, if it is the register or a delta.
+    pub edition: Option<(Serial, FileKind)>,
+}
+
+impl View {
+    pub fn load(folder: &Folder, store: &Store, previous: Option<&Self>) -> Result<Self> {
+        let stamp = folder.stamp_length();
+        let (manifest, manifest_bytes) = Manifest::read(folder)?.unzip();
+        let catalog = Catalog::load(store, manifest.as_ref())?;
+        // A slip in plnr.toml stops runs, and says so, but it does not stop downloads.
+        let settings =
+            Settings::read(folder).or_else(|error| previous.map(|it| it.settings.clone()).ok_or(error))?;
+        let published = catalog.newest().map_or(SystemTime::UNIX_EPOCH, |it| it.published_at.utc().into());
+        // HTTP dates count whole seconds, and two editions can go live within one.
+        let modified = previous.map_or(published, |it| {
+            published.max(it.modified + Duration::from_secs((it.manifest != manifest).into()))
+        });
+        let in_use = store.tokens()?.into_iter().filter(|token| token.revoked_at.is_none());
+        let key_file = disk::read(&folder.public().join(PublicKey::FILE))?;
+        let mut view = Self {
+            stamp,
+            identity: store.identity()?,
+            settings,
+            manifest,
+            key: key_file.as_ref().and_then(|it| String::from_utf8_lossy(it).parse().ok()),
+            files: store.files()?.into_iter().filter(|file| file.serial <= catalog.serial()).collect(),
+            catalog,
+            tokens: in_use.map(|token| (token.sha256.clone(), token.into())).collect(),
+            downloads: HashMap::new(),
+            modified,
+        };
+        view.downloads = view.files.iter().flat_map(|file| view.downloads_of(folder, file)).collect();
+        for (path, bytes, content_type) in
+            [(Manifest::FILE, manifest_bytes, JSON), (PublicKey::FILE, key_file, TEXT)]
+        {
+            let resource =
+                bytes.map(|bytes| Resource::of_bytes(bytes, content_type, REVALIDATE).modified(modified));
+            view.downloads
+                .extend(resource.map(|resource| (path.into(), Download { resource, edition: None })));
+        }
+        Ok(view)
+    }
+
+    pub fn timetable(&self, now: Moment) -> Timetable<'_> {
+        let newest = self.catalog.newest().map(|it| it.date);
+        Timetable { settings: &self.settings, start: self.identity.start, newest, now }
+    }
+
+    pub fn file(&self, serial: Serial, kind: FileKind) -> Option<&PublicFile> {
+        let at = self.files.partition_point(|file| file.serial < serial);
+        self.files[at..].iter().take_while(|file| file.serial == serial).find(|file| file.kind == kind)
+    }
+
+    /// A file under its own path, and under `latest` and its date while those mean it.
+    fn downloads_of(&self, folder: &Folder, file: &PublicFile) -> Vec<(String, Download)> {
+        let (epoch, serial, kind) = (&self.catalog.epoch, file.serial, file.kind);
+        let Some(Edition { date, published_at, .. }) = self.catalog.edition(serial) else {
+            return Vec::new();
+        };
+        let (content_type, packed) = match kind {
+            FileKind::Csv => (CSV, Some(FileKind::CsvGz)),
+            FileKind::Delta => (CSV, Some(FileKind::DeltaGz)),
+            FileKind::CsvGz | FileKind::DeltaGz => ("application/gzip", None),
+            FileKind::Layout | FileKind::Checksums => (TEXT, None),
+        };
+        let variant = |file: &PublicFile| Variant::file(folder.public().join(file.path(epoch)), &file.digest);
+        let download = |cache, modified| Download {
+            resource: Resource::new(
+                variant(file),
+                packed.and_then(|it| self.file(serial, it)).map(variant),
+                content_type,
+                cache,
+            )
+            .modified(modified)
+            .header("content-disposition", format!("attachment; filename=\"{}\"", file.name))
+            .header("plnr-epoch", epoch)
+            .header("plnr-serial", serial)
+            .header("plnr-date", date),
+            edition: (kind != FileKind::Checksums).then_some((serial, kind)),
+        };
+        let published = published_at.utc().into();
+        let mut downloads = vec![(file.path(epoch), download(IMMUTABLE, published))];
+        let last_of_its_date = self.catalog.as_at(*date).is_some_and(|it| it.serial == serial);
+        if matches!(kind, FileKind::Csv | FileKind::CsvGz) && last_of_its_date {
+            // Only the newest date can still be revised.
+            if serial == self.catalog.serial() {
+                downloads.extend(
+                    [format!("latest.{kind}"), format!("{date}.{kind}")]
+                        .map(|path| (path, download(REVALIDATE, self.modified))),
+                );
+            } else {
+                downloads.push((format!("{date}.{kind}"), download(REVALIDATE, published)));
+            }
+        }
+        downloads
+    }
+}
