@@ -1,1 +1,103 @@
+//! For the tests in this crate: a real register in a scratch folder, on a stopped clock.
 
+use chrono::{Days, NaiveDate, NaiveTime};
+use tempfile::TempDir;
+
+use crate::{
+    clock::Clock,
+    folder::Folder,
+    intake::{self, Ingested, Intake, Source},
+    publish::{self, Order, Report, Target, format},
+    register::{Moment, Ranges, Serial},
+    service::Service,
+    store::Identity,
+};
+
+/// Sydney time, such as `2026-03-02 09:00`.
+pub fn at(text: &str) -> Moment {
+    intake::parse_moment(text).unwrap()
+}
+
+pub fn day(text: &str) -> NaiveDate {
+    text.parse().unwrap()
+}
+
+/// A fixed seed, so that a property test tries the same cases every time.
+pub fn seeded(cases: u32) -> proptest::test_runner::Config {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(540);
+    proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
+}
+
+/// Donor 900's register.
+pub struct Rig {
+    pub service: Service,
+    _folder: TempDir,
+}
+
+impl Rig {
+    /// The clock stands at the start of the first edition's day.
+    pub fn new(start: &str) -> Self {
+        let (folder, start) = (tempfile::tempdir().unwrap(), day(start));
+        let identity = Identity { donor: "900".parse().unwrap(), start };
+        let clock = Clock::stopped(Moment::on(start, NaiveTime::MIN));
+        let service = Service::init(&Folder::new(folder.path()), clock, identity, "", &Ranges::default());
+        Self { service: service.unwrap(), _folder: folder }
+    }
+
+    /// As after a restart.
+    pub fn reopen(&mut self) {
+        self.service = Service::open(&self.service.folder, self.service.clock.clone()).unwrap();
+    }
+
+    /// Replaces `plnr.toml`.
+    pub fn set(&mut self, settings: &str) {
+        std::fs::write(self.service.folder.settings(), settings).unwrap();
+        self.reopen();
+    }
+
+    pub fn set_time(&self, time: &str) {
+        self.service.clock.set(at(time));
+    }
+
+    pub fn source(&self, bytes: impl AsRef<[u8]>) -> Source {
+        Source::spool("test", bytes.as_ref(), self.service.folder.root()).unwrap()
+    }
+
+    /// Rows of number, carrier and indicator.
+    pub fn import(&self, rows: &str) {
+        let source = self.source(format!("number,carrier,indicator\n{rows}"));
+        let imported = intake::import(&self.service, &source, "test").unwrap();
+        assert!(imported.stored, "{}", imported.log);
+    }
+
+    pub fn offer(&self, file: impl AsRef<[u8]>, intake: Intake) -> Ingested {
+        intake::ingest(&self.service, &self.source(file), &Intake { is_operator: true, ..intake }).unwrap()
+    }
+
+    /// A whole file, which must be taken.
+    pub fn ingest(&self, file: impl AsRef<[u8]>) -> Ingested {
+        let ingested = self.offer(file, Intake::default());
+        assert!(ingested.stored, "{}", ingested.log);
+        ingested
+    }
+
+    pub fn publish(&self, target: Target) -> Vec<Report> {
+        let (order, mut reports) = (Order { actor: "test", target, brake: false }, Vec::new());
+        publish::publish(&self.service, &order, |report| reports.push(report)).unwrap();
+        reports
+    }
+
+    /// Moves the clock on to the date's nightly run, if that is still to come, and publishes it.
+    pub fn run(&self, date: NaiveDate) -> Report {
+        let night = Moment::on(date + Days::new(1), NaiveTime::from_hms_opt(0, 30, 0).unwrap());
+        self.service.clock.set(night.max(self.service.clock.now()));
+        self.publish(Target::Date(date)).remove(0)
+    }
+
+    /// An edition's rows, rebuilt from the database.
+    pub fn rows(&self, serial: Serial) -> String {
+        let mut csv = Vec::new();
+        format::write_edition(&self.service.store, serial, &mut csv).unwrap();
+        String::from_utf8(csv.split_off(format::REGISTER_HEADER.len())).unwrap()
+    }
+}
