@@ -1,0 +1,122 @@
+//! G602.2 records.
+
+use proptest::prelude::*;
+
+use super::{journal, rig};
+use crate::{
+    intake::Intake,
+    testing::{Rig, at, seeded},
+};
+
+const ACCOUNT: &str = "ACCT-77001234";
+
+fn envelope() -> Intake {
+    Intake { from: "22".parse().ok(), to: "900".parse().ok(), ..Intake::default() }
+}
+
+/// One of each layout in the order of section 8, with its name and gaining carrier.
+fn samples(number: &str, reference: &str) -> Vec<(String, String, u16)> {
+    let (subject, mut samples) = (format!("{number}{reference:9}"), Vec::new());
+    for (kind, name, width) in [
+        (2, "SNA", 250),
+        (3, "SNA Retarget", 250),
+        (4, "SNA Withdrawal", 250),
+        (5, "ECA", 60),
+        (6, "SNA Completion Notification", 60),
+        (7, "SNA Expiry Notification", 250),
+        (10, "TSNA", 250),
+        (11, "TSNA Withdrawal", 250),
+        (12, "TECA", 60),
+        (13, "TSNA Completion Notification", 60),
+        (14, "TSNA Expiry Notification", 250),
+    ] {
+        let mut add = |body: String, name: String, gaining| {
+            samples.push((format!("{:width$}", format!("01{kind:03}{body}")), name, gaining))
+        };
+        let notice = name.ends_with("Notification");
+        let request = match kind {
+            2 => format!("REQA{subject}{ACCOUNT:25}20260301"),
+            5 => format!("REQ{ACCOUNT:25}{subject}"),
+            _ => format!("REQ{subject}"),
+        };
+        add(request, name.into(), if notice { 900 } else { 22 });
+        if !notice {
+            add(
+                format!("RSP{subject}000{}", if kind == 10 { "Y" } else { "" }),
+                format!("{name} Confirmation"),
+                900,
+            );
+            add(format!("RSP{subject}017"), format!("{name} Rejection"), 900);
+        }
+    }
+    samples
+}
+
+fn read(rig: &Rig) -> Vec<(String, u16)> {
+    journal(rig).iter().map(|it| (it.name.to_string(), it.carrier.unwrap().get())).collect()
+}
+
+#[test]
+fn all_25_layouts_are_read_and_no_account_number_is_kept() {
+    let (rig, samples) = (rig(), samples("0255501001", "REF1"));
+    let file: String = samples.iter().map(|it| format!("{}\r\n", it.0)).collect();
+    assert_eq!(rig.offer(file, envelope()).new, 25);
+    assert_eq!(read(&rig), samples.into_iter().map(|it| (it.1, it.2)).collect::<Vec<_>>());
+    for path in crate::folder::disk::list(rig.service.folder.root()).unwrap() {
+        assert!(!String::from_utf8_lossy(&std::fs::read(path).unwrap()).contains(ACCOUNT));
+    }
+}
+
+#[test]
+fn a_header_a_trailer_and_other_donors_numbers_are_passed_over() {
+    let ingested =
+        rig().offer("HEADER 20260302\n01006REQ0255501001\n01006REQ0855501001\nTRAILER 2\n\u{1a}", envelope());
+    assert_eq!((ingested.stored, ingested.new, ingested.not_ours), (true, 1, 1));
+    assert!(ingested.log.notes[0].starts_with("line 1 ") && ingested.log.notes[1].starts_with("line 4 "));
+    assert!(rig().offer("HEADER 20260302\nTRAILER 0\n", envelope()).stored);
+}
+
+#[test]
+fn the_same_file_again_is_the_same_events_unless_it_is_given_a_time() {
+    let (rig, file) = (rig(), "01006REQ0255501001\n");
+    rig.offer(file, envelope());
+    rig.set_time("2026-12-02 09:00");
+    assert_eq!(rig.offer(file, envelope()).repeated, 1);
+    assert_eq!(rig.offer(file, Intake { at: Some(at("2026-12-02 08:00")), ..envelope() }).new, 1);
+}
+
+#[test]
+fn bad_records_are_refused_without_being_quoted() {
+    let (rig, good) = (rig(), "01006REQ0255501001\n");
+    for (file, told) in [
+        (format!("{good}01002RSP0255501001         00"), "line 2: the record is cut short"),
+        (format!("{good}01006R"), "line 2: the record is cut short"),
+        (format!("{good}01009REQ0255501001\n{good}"), "line 2: the line is not a record"),
+        (format!("02006REQ0255501001\n{good}"), "line 1, column version"),
+        (format!("01005REQ{ACCOUNT:>30}0255501001"), "columns 34 to 43 are not"),
+        (format!("{:60}{good}", good.trim()), "has 78 columns"),
+        ("01002RSP0255501001         OK!".into(), "not three digits"),
+    ] {
+        let log = rig.offer(file, envelope()).log.to_string();
+        assert!(log.contains(told) && !log.contains("1234"), "{log}");
+    }
+    assert!(rig.offer(good, Intake::default()).log.to_string().contains("--from and --to"));
+    assert!(Rig::new("2026-03-02").offer(good, envelope()).log.to_string().contains("ranges are not set"));
+    assert_eq!(journal(&rig), []);
+}
+
+#[test]
+fn a_record_is_read_rightly_or_refused_however_it_is_cut() {
+    let (rig, time) = (rig(), std::cell::Cell::new(at("2026-03-02 00:00")));
+    proptest!(seeded(300), |(number in "025550[0-9]{4}", reference in "[A-Z0-9é]{0,9}", layout in 0..25usize, cut in 8..90usize, end in "\n|\r\n|\r|")| {
+        let (record, name, _) = samples(&number, &reference).swap_remove(layout);
+        time.set(time.get().plus(chrono::TimeDelta::seconds(1)));
+        let file = format!("{}{end}", record.chars().take(cut).collect::<String>());
+        let stored = rig.offer(file, Intake { at: Some(time.get()), ..envelope() }).stored;
+        prop_assert!(stored || cut < record.trim_end().chars().count());
+        if let Some(event) = journal(&rig).pop().filter(|_| stored) {
+            prop_assert_eq!((event.name.to_string(), event.number.unwrap().to_string()), (name, number));
+            prop_assert!(reference.starts_with(event.reference.as_deref().unwrap_or_default()));
+        }
+    });
+}

@@ -1,0 +1,4 @@
+mod chain;
+mod lifecycle;
+mod runs;
+mod schedule;
