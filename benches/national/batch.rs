@@ -1,0 +1,116 @@
+//! Import, ingest and the nightly run.
+
+use std::{
+    fs::File,
+    io::{Read, Write},
+    time::Instant,
+};
+
+use sha2::{Digest, Sha256};
+
+use crate::{
+    ENTRIES, EVENTS,
+    load::Load,
+    tools::{Bench, Cost, median},
+};
+
+const SQLITE_IMPORT: &str = "sqlite3 base.db 'CREATE TABLE entry (number TEXT PRIMARY KEY, carrier TEXT, indicator TEXT) WITHOUT ROWID' \
+                             '.import --csv --skip 1 register.csv entry'";
+const SQLITE_NIGHTLY: &str =
+    "sqlite3 -header -separator , base.db 'SELECT * FROM entry ORDER BY number' > base.csv
+                              gzip -c base.csv > base.csv.gz; sha256sum base.csv base.csv.gz > sums";
+
+pub fn against_sqlite() {
+    let mut bench = Bench::new(ENTRIES);
+    let (import, base) = (Cost::typical([(); 3].map(|()| bench.import())), bench.time(SQLITE_IMPORT));
+    println!(
+        "| first import | {import} | sqlite3 `.import`: {:.1} s | {:.1}× as fast |",
+        base.seconds,
+        base.seconds / import.seconds
+    );
+
+    // The day before the first that counts leaves holds to end and indicators to age.
+    bench.publish();
+    bench.day(EVENTS);
+    let days = [(); 5].map(|()| (bench.day(EVENTS), floor(&bench)));
+    let [ingest, run] = [0, 1].map(|it| Cost::typical(days.map(|day| day.0[it])));
+    let (base, floor) = (bench.time(SQLITE_NIGHTLY).seconds, median(days.map(|day| day.1)));
+    println!(
+        "| nightly run | {run} | sqlite3 export, gzip, sha256sum: {base:.1} s | {:.1}× as fast |",
+        base / run.seconds
+    );
+    println!(
+        "| the same | | copy, sync and hash the file: {floor:.2} s | {:.1}× the floor |",
+        run.seconds / floor
+    );
+    let ((csv, _), (_, ours)) = (bench.listed("/files/0"), bench.listed("/files/1"));
+    let theirs: f64 = bench.output(&format!("gzip -c plnr-data/public/{csv} | wc -c")).parse().unwrap();
+    println!(
+        "| its gzip | {:.1} MB | gzip: {:.1} MB | {:.2}× as large |",
+        ours / 1e6,
+        theirs / 1e6,
+        ours / theirs
+    );
+    println!("| a day's ingest | {ingest} | the nightly script | {:.3} of its time |", ingest.seconds / base);
+}
+
+/// The least that any publisher must do, with the processor's own SHA-256.
+fn floor(bench: &Bench) -> f64 {
+    bench.output("rm -f floor.csv; sync");
+    let (started, mut hash, mut chunk) = (Instant::now(), Sha256::new(), vec![0; 1 << 20]);
+    let mut from = File::open(bench.path("plnr-data/public").join(bench.listed("/files/0").0)).unwrap();
+    let mut to = File::create(bench.path("floor.csv")).unwrap();
+    while let count @ 1.. = from.read(&mut chunk).unwrap() {
+        hash.update(&chunk[..count]);
+        to.write_all(&chunk[..count]).unwrap();
+    }
+    to.sync_all().unwrap();
+    std::hint::black_box(hash.finalize());
+    started.elapsed().as_secs_f64()
+}
+
+pub fn growth() {
+    let costs = |entries, events| {
+        let mut bench = Bench::new(entries);
+        let import = bench.import();
+        bench.publish();
+        let days = [(); 4].map(|()| bench.day(events));
+        let [ingest, run] = [0, 1].map(|it| Cost::typical(days[1..].iter().map(|day| day[it])));
+        [import, ingest, run]
+    };
+    let (small, usual, busy) =
+        (costs(ENTRIES / 10, EVENTS), costs(ENTRIES, EVENTS), costs(ENTRIES, EVENTS * 10));
+    for (work, tenth, whole) in [
+        ("import, 10 million entries", small[0], usual[0]),
+        ("run, 10 million entries", small[2], usual[2]),
+        ("ingest, 500,000 events", usual[1], busy[1]),
+        ("run, 500,000 events", usual[2], busy[2]),
+    ] {
+        println!(
+            "| {work} | {whole} | with a tenth as many: {:.2} s | {:.1}× as long |",
+            tenth.seconds,
+            whole.seconds / tenth.seconds
+        );
+    }
+}
+
+/// A year of editions, at one part in `scale` of the national load.
+pub fn year(scale: usize) {
+    let live = |bench: &mut Bench| {
+        bench.ingest(EVENTS / scale, Load::steady_day);
+        bench.publish()
+    };
+    let (mut old, mut young) = (Bench::published(ENTRIES / scale), Bench::published(ENTRIES / scale));
+    (0..306).for_each(|_| _ = live(&mut old));
+    (0..2).for_each(|_| _ = live(&mut young));
+    // In turns, so that a change in the machine's speed falls on both.
+    let week = [(); 5].map(|()| [live(&mut old), live(&mut young)]);
+    let [late, early] = [0, 1].map(|it| Cost::typical(week.map(|day| day[it])));
+    let (entries, size) =
+        (ENTRIES / scale / 1_000_000, old.path("plnr-data/plnr.db").metadata().unwrap().len() / 1_000_000);
+    println!(
+        "| run after a year, {entries} million entries | {late}; database {size} MB | in the first week: {:.2} s | {:.2}× as long |",
+        early.seconds,
+        late.seconds / early.seconds
+    );
+}

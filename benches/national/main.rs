@@ -1,0 +1,40 @@
+//! The product beside its baselines, at national scale. `docs/figures.md` gives the method.
+//!
+//! `cargo bench` runs every part; `cargo bench -- nightly serving` runs some.
+
+mod batch;
+mod load;
+mod serving;
+mod tools;
+
+use tools::Bench;
+
+const ENTRIES: usize = 10_000_000;
+const EVENTS: usize = 50_000;
+
+fn main() {
+    let asked: Vec<_> = std::env::args().skip(1).collect();
+    // `cargo test --all-targets` also starts this, without the flag.
+    if !asked.iter().any(|it| it == "--bench") {
+        return;
+    }
+    let named = |part: &str| asked.iter().any(|it| it == part);
+    let wanted = |part| asked.len() == 1 || named(part);
+    tools::need(&["sqlite3", "nginx", "wrk", "gzip", "sha256sum", "time"]);
+    println!("| work | plnr | baseline | ratio |\n|---|---|---|---|");
+    if wanted("nightly") {
+        batch::against_sqlite();
+    }
+    if wanted("serving") {
+        serving::against_nginx(&mut Bench::published(ENTRIES));
+    }
+    if wanted("growth") {
+        batch::growth();
+    }
+    if wanted("year") {
+        batch::year(10);
+    }
+    if named("full-year") {
+        batch::year(1);
+    }
+}

@@ -1,0 +1,156 @@
+//! The pages in real Chromium, driven over WebDriver.
+
+use serde_json::{Value, json};
+
+use crate::tools::{Client, Donor, Running, eventually, free_port};
+
+const ENTER: &str = "\u{e007}";
+
+struct Browser {
+    session: Client,
+    _driver: Running,
+}
+
+impl Browser {
+    fn open(donor: &Donor, url: &str, width: u32) -> Self {
+        let port = free_port();
+        let driver = Running::listening(donor.program("chromedriver").arg(format!("--port={port}")), port);
+        let mut flags = vec![
+            "--headless",
+            "--disable-gpu",
+            "--disable-dev-shm-usage",
+            "--disable-quic",
+            "--disable-background-networking",
+            "--disable-component-update",
+        ];
+        // Chromium's sandbox refuses to run as root, as in a container.
+        flags.extend(
+            (std::os::unix::fs::MetadataExt::uid(&donor.path("").metadata().unwrap()) == 0)
+                .then_some("--no-sandbox"),
+        );
+        let options = json!({ "args": flags, "mobileEmulation": { "deviceMetrics": { "width": width, "height": 900, "mobile": false, "touch": false } } });
+        let driver_url = Client { url: format!("http://127.0.0.1:{port}/session"), headers: Vec::new() };
+        let started = driver_url
+            .post(
+                "",
+                &json!({ "capabilities": { "alwaysMatch": { "goog:chromeOptions": options } } }).to_string(),
+            )
+            .json();
+        let id = started["value"]["sessionId"].as_str().unwrap_or_else(|| panic!("{started}"));
+        let browser = Self {
+            session: Client { url: format!("{}/{id}", driver_url.url), headers: Vec::new() },
+            _driver: driver,
+        };
+        browser.call("/url", json!({ "url": url }));
+        browser
+    }
+
+    fn call(&self, path: &str, body: Value) -> Value {
+        let reply = self.session.post(path, &body.to_string());
+        reply.is(200, "");
+        reply.json()["value"].take()
+    }
+
+    fn act(&self, xpath: &str, action: &str, body: Value) {
+        let find = || self.session.post("/element", &json!({ "using": "xpath", "value": xpath }).to_string());
+        eventually(xpath, || find().status == 200);
+        let element = find().json()["value"].as_object().unwrap().values().next().unwrap().clone();
+        self.call(&format!("/element/{}/{action}", element.as_str().unwrap()), body);
+    }
+
+    fn click(&self, words: &str) {
+        self.act(
+            &format!("//*[self::a or self::button][starts-with(normalize-space(), '{words}')]"),
+            "click",
+            json!({}),
+        );
+    }
+
+    fn fill(&self, label: &str, text: &str) {
+        self.act(
+            &format!("//label[starts-with(normalize-space(), '{label}')]/*[@name]"),
+            "value",
+            json!({ "text": text }),
+        );
+    }
+
+    fn evaluate(&self, expression: &str) -> Value {
+        self.session
+            .post(
+                "/execute/sync",
+                &json!({ "script": format!("return {expression}"), "args": [] }).to_string(),
+            )
+            .json()["value"]
+            .take()
+    }
+
+    fn shows(&self, words: &str) {
+        eventually(words, || {
+            self.evaluate("document.body.innerText").as_str().is_some_and(|text| text.contains(words))
+        });
+        assert_eq!(
+            self.evaluate("document.documentElement.scrollWidth <= window.innerWidth"),
+            true,
+            "the page with {words} is too wide"
+        );
+    }
+}
+
+impl Drop for Browser {
+    fn drop(&mut self) {
+        self.session.send("DELETE", "", "");
+    }
+}
+
+#[test]
+#[ignore = "needs chromium and chromium-driver"]
+fn a_new_operator_uploads_previews_publishes_and_finds_the_history() {
+    let donor = Donor::sample();
+    let file = "Date,Event,Phone number,Carrier\n3/3/2026,completed,(02) 5550 1234,22\n";
+    donor.write("good.csv", file);
+    donor.write("bad.csv", file.replace("(02) ", ""));
+    let server = donor.serve();
+    let browser = Browser::open(&donor, &server.url, 1280);
+    browser.click("Sign in");
+    browser.fill("Token", &(donor.token("operator") + ENTER));
+    browser.shows("is overdue");
+    browser.click("Upload");
+    for (file, report) in [("bad.csv", "has no area code"), ("good.csv", "good.csv is sound: 1 new")] {
+        browser.fill("File", donor.path(file).to_str().unwrap());
+        browser.click("Check");
+        browser.shows(report);
+    }
+    browser.click("Accept");
+    browser.click("Preview the next edition");
+    browser.shows("0255501234");
+    browser.click("Publish");
+    browser.shows("as serial 3");
+    browser.click("Back to the console");
+    browser.shows("The register is up to date");
+    browser.click("History");
+    browser.fill("Number", &format!("02 5550 1234{ENTER}"));
+    browser.shows("marked it A (added)");
+    browser.shows("10.3.2");
+}
+
+#[test]
+#[ignore = "needs chromium and chromium-driver"]
+fn a_provider_finds_its_way_on_a_phone() {
+    let donor = Donor::sample();
+    let server = donor.serve();
+    let browser = Browser::open(&donor, &format!("{}/editions", server.url), 360);
+    browser.fill("Token", &(donor.token("provider") + ENTER));
+    browser.shows("Archive");
+    browser.click("Tue 2026-03-03");
+    browser.shows("0255501003");
+    browser.fill("Carrier", &format!("22{ENTER}"));
+    eventually("the filter applies", || {
+        browser.evaluate("document.querySelectorAll('tbody tr').length") == 1
+    });
+    browser.click("0255501004");
+    browser.shows("has ported away from the donor");
+    browser.click("Guide");
+    browser.shows("plnr sync");
+    browser.click("Sign out");
+    browser.shows("How to get access");
+}
