@@ -144,7 +144,7 @@ fn spreadsheet_cells_keep_their_values() {
         ("2026-03-02", "d/m/yyyy"),
     ];
     for (row, (date, format)) in (1..).zip(cells) {
-        sheet.write_with_format(row, 0, &cell(date), &Format::new().set_num_format(format)).unwrap();
+        sheet.write_with_format(row, 0, cell(date), &Format::new().set_num_format(format)).unwrap();
         sheet
             .write(row, 2, "given-back")
             .unwrap()
@@ -153,7 +153,7 @@ fn spreadsheet_cells_keep_their_values() {
             .write(row, 5, true)
             .unwrap();
     }
-    sheet.write_with_format(4, 1, &cell("16:20:00"), &Format::new().set_num_format("h:mm AM/PM")).unwrap();
+    sheet.write_with_format(4, 1, cell("16:20:00"), &Format::new().set_num_format("h:mm AM/PM")).unwrap();
     book.add_worksheet()
         .set_hidden(true)
         .write_row_matrix(0, 0, EVENTS.lines().map(|it| it.split(',')))
