@@ -152,8 +152,10 @@ impl State {
 
     fn category(&self, event: &Event) -> Category {
         let by_name = if event.name.is_complex() { Category::C } else { Category::A };
+        let mut own = self.ports.iter().filter(|port| event.names(port.carrier));
         (event.category)
-            .or_else(|| self.ports[self.own_port(event)?].category)
+            .or_else(|| self.own_open_port(event)?.category)
+            .or_else(|| own.find_map(|port| port.category))
             .or_else(|| self.own_hold(event).map(|hold| hold.category))
             .or_else(|| self.open_port()?.category)
             .unwrap_or(by_name)
