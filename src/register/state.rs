@@ -182,7 +182,8 @@ impl State {
     }
 
     fn record(&mut self, event: &Event, rules: &Rules) -> Effect {
-        if self.open_port().is_some_and(|port| port.carrier == event.carrier) {
+        if let Some(port) = self.ports.iter_mut().find(|it| it.is_open() && it.carrier == event.carrier) {
+            port.batch = event.batch.clone().or(port.batch.take());
             return Effect::Noted;
         }
         let request = self.new_port(event, self.category(event), rules);
