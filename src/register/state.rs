@@ -288,7 +288,9 @@ impl State {
 
     fn reverse(&mut self, event: &Event, rules: &Rules, tally: &mut Tally) -> Effect {
         let held = self.own_hold(event).map(|hold| hold.carrier);
-        let key = self.tally_key(event, held.or_else(|| self.open_port()?.carrier), rules);
+        // Without a carrier it means the held completion's, not every carrier.
+        let event = &Event { carrier: event.carrier.or(held), ..event.clone() };
+        let key = self.tally_key(event, self.open_port().and_then(|port| port.carrier), rules);
         tally.add(key, Measure::Reversed, 1);
         if held.is_some() {
             self.hold = None;
@@ -296,7 +298,9 @@ impl State {
         if key.category.is_complex() {
             return Effect::Returned; // 10.4.5, 10.5.8
         }
-        self.ports.retain(|port| !event.names(port.carrier)); // 10.4.4, 10.5.7
+        if let Some(at) = self.own_port(event) {
+            self.ports.remove(at); // 10.4.4, 10.5.7
+        }
         Effect::Reversed
     }
 
