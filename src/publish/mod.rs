@@ -11,6 +11,8 @@ mod prune;
 mod run;
 mod scheduler;
 #[cfg(test)]
+mod simulation;
+#[cfg(test)]
 mod tests;
 mod timetable;
 mod verify;
