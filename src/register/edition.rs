@@ -67,8 +67,7 @@ impl<'a> Draft<'a> {
     pub fn new(rules: &'a Rules, slots: BTreeMap<Number, Slot>) -> Self {
         let mut batches: HashMap<_, BTreeSet<_>> = HashMap::new();
         for (number, Slot { state, .. }) in &slots {
-            let of_ports = state.ports.iter().map(|port| &port.batch);
-            for batch in of_ports.chain(state.hold.iter().map(|hold| &hold.batch)).flatten() {
+            for batch in state.ports.iter().flat_map(|port| &port.batch) {
                 batches.entry(batch.clone()).or_default().insert(*number);
             }
         }

@@ -21,11 +21,9 @@ impl State {
         self.ports.iter().find(|port| port.is_open())
     }
 
-    /// The carriers that have this number under way in `batch`.
+    /// The carriers that have this number requested or confirmed under `batch`.
     pub(super) fn carriers_in(&self, batch: &str) -> impl Iterator<Item = Carrier> {
-        let ports = self.ports.iter().map(|port| (&port.batch, port.carrier));
-        let hold = self.hold.iter().map(|hold| (&hold.batch, Some(hold.carrier)));
-        ports.chain(hold).filter(move |(it, _)| it.as_deref() == Some(batch)).filter_map(|it| it.1)
+        self.ports.iter().filter(move |port| port.batch.as_deref() == Some(batch)).filter_map(|it| it.carrier)
     }
 
     /// Whether `event` contradicts the register. Deciding may refuse; applying then cannot fail.

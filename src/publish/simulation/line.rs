@@ -47,7 +47,6 @@ struct Request {
 struct Hold {
     to: Carrier,
     category: char,
-    batch: Option<&'static str>,
     day: NaiveDate,
     until: NaiveDateTime,
 }
@@ -72,7 +71,6 @@ impl Line {
     /// The carriers, of those that the event may mean, that have this number in its batch.
     pub fn carriers_in_batch(&self, event: &Event) -> Vec<Carrier> {
         let port = self.port.iter().map(|port| (port.to, port.batch));
-        let port = port.chain(self.hold.iter().map(|hold| (Some(hold.to), hold.batch)));
         let all = port.chain(self.requests.iter().map(|request| (Some(request.to), request.batch)));
         all.filter(|(to, batch)| fits(*to, event.carrier) && *batch == event.batch)
             .flat_map(|it| it.0)
@@ -178,9 +176,7 @@ impl Line {
         } else {
             event.at
         };
-        let request = self.requests.iter().find(|request| request.to == to).and_then(|request| request.batch);
-        let batch = self.port_of(Some(to)).map_or(request, |port| port.batch).or(event.batch);
-        self.hold = Some(Hold { to, category, batch, day, until });
+        self.hold = Some(Hold { to, category, day, until });
         Ok(())
     }
 
