@@ -11,13 +11,15 @@ use crate::{
 pub const REGISTER_HEADER: &[u8] = b"number,carrier,indicator\n";
 pub const DELTA_HEADER: &[u8] = b"action,number,carrier,indicator\n";
 
+#[inline]
 pub fn write_entry(out: &mut Vec<u8>, donor: Donor, number: Number, entry: Entry) {
     out.extend_from_slice(&number.digits());
     out.push(b',');
     donor.code(entry.carrier).write(out);
-    out.push(b',');
-    out.extend(entry.indicator.as_str().bytes());
-    out.push(b'\n');
+    match entry.indicator.as_str().as_bytes() {
+        [letter] => out.extend_from_slice(&[b',', *letter, b'\n']),
+        _ => out.extend_from_slice(b",\n"),
+    }
 }
 
 /// A removal has no carrier or indicator.

@@ -2,7 +2,7 @@
 
 use std::{fmt, str::FromStr};
 
-use super::serde_as_text;
+use super::{number::last_three_digits, serde_as_text};
 
 /// A carrier. Codes compare as numbers, so `22` and `022` are the same one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -47,12 +47,15 @@ impl Code {
     }
 
     /// Appends what `Display` prints, at a fraction of its cost: a run does this for every entry.
+    #[inline]
     pub fn write(self, out: &mut Vec<u8>) {
         let code = self.carrier.0;
-        let digits = [code / 1000, code / 100 % 10, code / 10 % 10, code % 10];
-        let needed = code.checked_ilog10().map_or(1, |log| log as usize + 1);
-        for digit in &digits[4 - needed.max(self.width.into())..] {
-            out.push(b'0' + *digit as u8);
+        let [hundreds, tens, units] = last_three_digits(code.into());
+        match self.width.max(1 + u8::from(code > 9) + u8::from(code > 99) + u8::from(code > 999)) {
+            1 => out.push(units),
+            2 => out.extend_from_slice(&[tens, units]),
+            3 => out.extend_from_slice(&[hundreds, tens, units]),
+            _ => out.extend_from_slice(&[b'0' + (code / 1000) as u8, hundreds, tens, units]),
         }
     }
 }

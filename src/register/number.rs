@@ -30,19 +30,29 @@ impl Number {
         self.0
     }
 
+    #[inline]
     pub fn digits(self) -> [u8; 10] {
-        let mut digits = [b'0'; 10];
-        let mut rest = self.0;
-        for digit in digits[1..].iter_mut().rev() {
-            *digit += (rest % 10) as u8;
-            rest /= 10;
-        }
-        digits
+        let [[a, b, c], [d, e, f], [g, h, i]] =
+            [self.0 / 1_000_000, self.0 / 1000, self.0].map(last_three_digits);
+        [b'0', a, b, c, d, e, f, g, h, i]
     }
 
     fn area(self) -> u32 {
         self.0 / 100_000_000
     }
+}
+
+/// From a table, since a run writes every entry's digits.
+pub(super) fn last_three_digits(value: u32) -> [u8; 3] {
+    static DIGITS: [[u8; 3]; 1000] = {
+        let (mut digits, mut at) = ([[0; 3]; 1000], 0);
+        while at < 1000 {
+            digits[at] = [b'0' + (at / 100) as u8, b'0' + (at / 10 % 10) as u8, b'0' + (at % 10) as u8];
+            at += 1;
+        }
+        digits
+    };
+    DIGITS[(value % 1000) as usize]
 }
 
 impl fmt::Display for Number {

@@ -12,6 +12,7 @@ use tokio::{
 };
 
 use super::{
+    desk::Desk,
     pages::Pending,
     problem::{Answer, Problem},
     sessions::Sessions,
@@ -37,6 +38,7 @@ pub struct App {
     /// As at the start.
     pub limits: ServerSettings,
     pub sessions: Sessions,
+    pub desk: Desk,
     /// Each operator's checked upload, by token.
     pub uploads: Mutex<HashMap<i64, Pending>>,
     /// Responses by the first digit of their status.
@@ -66,6 +68,7 @@ impl App {
     pub fn new(Service { folder, store, settings, clock, .. }: Service) -> Result<Self> {
         Ok(Self {
             view: watch::Sender::new(View::load(&folder, &store, None)?.into()),
+            desk: Desk::open(Store::open(&folder.database())?),
             folder,
             clock,
             limits: settings.server,

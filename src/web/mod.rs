@@ -3,6 +3,7 @@
 mod access;
 mod api;
 mod app;
+mod desk;
 mod downloads;
 mod edge;
 mod jobs;

@@ -88,11 +88,8 @@ pub async fn facts(caller: &Caller, numbers: Vec<Number>, date: Option<&str>) ->
         Some(date) => view.catalog.as_at(date).map_or_else(|| view.catalog.dated(Some(date)), Ok),
         None => view.catalog.dated(None),
     };
-    let edition = *edition.map_err(Problem::not_found)?;
-    caller
-        .app
-        .read(move |store| {
-            numbers.into_iter().map(|number| view.catalog.fact(store, number, &edition)).collect()
-        })
-        .await
+    let (edition, single) = (*edition.map_err(Problem::not_found)?, numbers.len() == 1 && date.is_none());
+    let look_up =
+        move |store: &_| numbers.into_iter().map(|it| view.catalog.fact(store, it, &edition)).collect();
+    if single { caller.app.desk.ask(look_up).await } else { caller.app.read(look_up).await }
 }
