@@ -1,10 +1,12 @@
 //! One open register: its folder, database, settings and clock.
 
+use std::fs;
+
 use crate::{
     clock::Clock,
-    error::{Result, refuse},
+    error::{Doing, Error, Result, refuse},
     folder::{
-        Folder, Settings, SigningKey,
+        Folder, PublicKey, Settings, SigningKey,
         disk::{self, Digest},
     },
     register::{Donor, Ranges, Rules},
@@ -18,6 +20,8 @@ pub struct Service {
     pub settings: Settings,
     pub identity: Identity,
     pub clock: Clock,
+    /// The text that `settings` was read from.
+    settings_text: String,
 }
 
 impl Service {
@@ -42,6 +46,9 @@ impl Service {
         if !folder.key().exists() {
             SigningKey::generate()?.save(&folder.key())?;
         }
+        let key = SigningKey::read(&folder.key())?.public()?;
+        disk::create_folder(&folder.public())?;
+        disk::replace(&folder.public().join(PublicKey::FILE), key.file().as_bytes(), disk::SHARED)?;
         let unfinished = folder.root().join("unfinished");
         disk::remove(&unfinished)?;
         disk::create_folder(&unfinished)?;
@@ -59,8 +66,20 @@ impl Service {
             );
         }
         let store = Store::open(&folder.database())?;
-        let (settings, identity) = (Settings::read(folder)?, store.identity()?);
-        Ok(Self { folder: folder.clone(), store, settings, identity, clock })
+        let (identity, settings, settings_text) = (store.identity()?, Settings::default(), String::new());
+        let mut service = Self { folder: folder.clone(), store, settings, identity, clock, settings_text };
+        service.reread_settings().map(|()| service)
+    }
+
+    /// Cheap unless they have changed. On an error, the last good ones stay.
+    pub fn reread_settings(&mut self) -> Result<()> {
+        let path = self.folder.settings();
+        let text = fs::read_to_string(&path).on("read", &path)?;
+        if text != self.settings_text {
+            let refusal = |cause| Error::Refused(format!("{}: {cause}", path.display()));
+            (self.settings, self.settings_text) = (Settings::parse(&text).map_err(refusal)?, text);
+        }
+        Ok(())
     }
 
     pub fn donor(&self) -> Donor {

@@ -106,7 +106,11 @@ impl Context {
 
     fn open_with_catalog(&self) -> Result<(Service, Catalog)> {
         let service = self.open()?;
-        let catalog = Catalog::load(&service.store, Manifest::read(&self.folder)?.map(|it| it.0).as_ref())?;
+        let catalog = Catalog::load(
+            &service.store,
+            &service.settings.ranges,
+            Manifest::read(&self.folder)?.map(|it| it.0).as_ref(),
+        )?;
         Ok((service, catalog))
     }
 

@@ -79,12 +79,6 @@ table!(WebhookSettings {
 });
 
 impl Settings {
-    pub fn read(folder: &Folder) -> Result<Self> {
-        let path = folder.settings();
-        let text = fs::read_to_string(&path).on("read", &path)?;
-        Self::parse(&text).map_err(|cause| Error::Refused(format!("{}: {cause}", path.display())))
-    }
-
     /// The text of a new `plnr.toml`.
     pub fn template(name: &str, ranges: &Ranges) -> Result<String> {
         edit(TEMPLATE, |document| {
@@ -105,7 +99,7 @@ impl Settings {
         Rules { donor, ranges, calendar, periods: self.periods.clone() }
     }
 
-    fn parse(text: &str) -> Result<Self, String> {
+    pub fn parse(text: &str) -> Result<Self, String> {
         let text = edit(text, |document| QuoteDates.visit_document_mut(document));
         let text = text.map_err(|error| error.to_string())?;
         let settings: Self = toml_edit::de::from_str(&text).map_err(|error| error.to_string())?;

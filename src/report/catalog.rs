@@ -8,7 +8,7 @@ use super::{Table, row};
 use crate::{
     error::{Result, refuse},
     publish::{Manifest, live_serial},
-    register::{Action, Change, Code, Donor, Entry, Indicator, Moment, Number, Route, Serial},
+    register::{Action, Change, Code, Donor, Entry, Indicator, Moment, Number, Ranges, Route, Serial},
     store::{Edition, Store},
 };
 
@@ -18,6 +18,7 @@ const DEADLINE_DAYS: u64 = 31;
 pub struct Catalog {
     pub donor: Donor,
     pub epoch: String,
+    ranges: Ranges,
     /// Serials 1 and up, without a gap.
     pub editions: Vec<Edition>,
 }
@@ -33,9 +34,9 @@ pub struct Fact {
     /// A to F, or empty for a settled entry.
     #[schema(value_type = Option<String>)]
     pub indicator: Option<Indicator>,
-    /// The code of the carrier that calls go to.
-    #[schema(value_type = String)]
-    pub route_to: Code,
+    /// The code of the carrier that calls go to. Null for a number outside the donor's ranges.
+    #[schema(value_type = Option<String>)]
+    pub route_to: Option<Code>,
     /// When calls must go there by, if the route changed lately.
     #[schema(value_type = Option<String>, format = DateTime)]
     pub route_by: Option<Moment>,
@@ -62,11 +63,16 @@ pub struct RouteChange {
 }
 
 impl Catalog {
-    pub fn load(store: &Store, manifest: Option<&Manifest>) -> Result<Self> {
+    pub fn load(store: &Store, ranges: &Ranges, manifest: Option<&Manifest>) -> Result<Self> {
         store.read(|| {
             let mut editions = store.editions()?;
             editions.truncate(live_serial(store, manifest)? as usize);
-            Ok(Self { donor: store.identity()?.donor, epoch: store.epoch()?, editions })
+            Ok(Self {
+                donor: store.identity()?.donor,
+                epoch: store.epoch()?,
+                ranges: ranges.clone(),
+                editions,
+            })
         })
     }
 
@@ -125,14 +131,18 @@ impl Catalog {
         let closed = self.editions.partition_point(|it| it.deadlines.to_holder < live || it.date < oldest);
         let change = store.changes_of(number, closed as Serial + 1, serial)?.first().map(|it| it.1);
         let entry = change.map_or_else(|| store.entry_at(number, serial), |change| Ok(change.after))?;
+        let is_ours = entry.is_some() || self.ranges.admit(number);
         Ok(Fact {
             number,
             carrier: entry.map(|it| self.donor.code(it.carrier)),
             indicator: entry.map(|it| it.indicator),
-            route_to: self.route_to(entry),
+            route_to: is_ours.then(|| self.route_to(entry)),
             route_by: change.and_then(|change| self.route_by(&change)),
-            meaning: entry
-                .map_or("The number is not on this donor's register.", |it| it.indicator.meaning().1),
+            meaning: match entry {
+                Some(entry) => entry.indicator.meaning().1,
+                None if is_ours => "The number is not on the register, so it is with the donor.",
+                None => "The number is outside this donor's ranges. Ask its own donor.",
+            },
             serial,
             date,
         })

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use super::{Catalog, Cell, Table, history::effect, table::row};
+use super::{Catalog, Cell, Table, explain::effect, table::row};
 use crate::{
     error::{Doing, Result},
     register::{Carrier, spelled},

@@ -1,6 +1,7 @@
 //! Answers for people and programs, shared by the command line and the website. Nothing here writes.
 
 mod catalog;
+mod explain;
 mod history;
 mod lists;
 mod monthly;

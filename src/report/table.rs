@@ -76,19 +76,27 @@ pub(crate) use row;
 
 #[derive(Debug, Clone, Default)]
 pub struct Table {
-    pub columns: &'static [&'static str],
+    pub columns: Vec<&'static str>,
     pub rows: Vec<Vec<Cell>>,
 }
 
 impl Table {
-    pub fn new(columns: &'static [&'static str], rows: impl IntoIterator<Item = Vec<Cell>>) -> Self {
-        Self { columns, rows: rows.into_iter().collect() }
+    pub fn new(columns: &[&'static str], rows: impl IntoIterator<Item = Vec<Cell>>) -> Self {
+        Self { columns: columns.into(), rows: rows.into_iter().collect() }
+    }
+
+    pub fn without(mut self, column: &str) -> Self {
+        if let Some(at) = self.columns.iter().position(|it| *it == column) {
+            self.columns.remove(at);
+            self.rows.iter_mut().for_each(|row| drop(row.remove(at)));
+        }
+        self
     }
 
     pub fn write_csv(&self, header: bool, out: impl io::Write) -> io::Result<()> {
         let mut csv = csv::Writer::from_writer(out);
         if header {
-            csv.write_record(self.columns)?;
+            csv.write_record(&self.columns)?;
         }
         for row in &self.rows {
             csv.write_record(row.iter().map(|cell| defused(cell.to_string())))?;

@@ -45,8 +45,8 @@ pub struct App {
     pub responses: [AtomicU64; 6],
     pub stopping: watch::Sender<bool>,
     view: watch::Sender<Arc<View>>,
-    /// The connection that loads views, one at a time.
-    loader: Mutex<Store>,
+    /// Loads views, one at a time.
+    loader: Mutex<Service>,
     idle_readers: Mutex<Vec<Store>>,
     readers: Arc<Semaphore>,
     workers: Arc<Semaphore>,
@@ -65,18 +65,18 @@ pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl App {
-    pub fn new(Service { folder, store, settings, clock, .. }: Service) -> Result<Self> {
+    pub fn new(service: Service) -> Result<Self> {
         Ok(Self {
-            view: watch::Sender::new(View::load(&folder, &store, None)?.into()),
-            desk: Desk::open(Store::open(&folder.database())?),
-            folder,
-            clock,
-            limits: settings.server,
+            view: watch::Sender::new(View::load(&service, None)?.into()),
+            desk: Desk::open(Store::open(&service.folder.database())?),
+            folder: service.folder.clone(),
+            clock: service.clock.clone(),
+            limits: service.settings.server.clone(),
             sessions: Sessions::default(),
             uploads: Mutex::default(),
             responses: Default::default(),
             stopping: watch::Sender::new(false),
-            loader: store.into(),
+            loader: service.into(),
             idle_readers: Mutex::default(),
             readers: Semaphore::new(READERS).into(),
             workers: Semaphore::new(WORKERS).into(),
@@ -104,9 +104,11 @@ impl App {
 
     /// Loads a new view if there is news, or `regardless`.
     pub fn refresh(&self, regardless: bool) -> Result<Arc<View>> {
-        let (store, mut view) = (locked(&self.loader), self.view.borrow().clone());
+        let (mut service, mut view) = (locked(&self.loader), self.view.borrow().clone());
         if regardless || view.stamp != self.folder.stamp_length() {
-            view = View::load(&self.folder, &store, Some(&view))?.into();
+            // A slip in plnr.toml stops runs, which say so. It does not stop downloads.
+            let _ = service.reread_settings();
+            view = View::load(&service, Some(&view))?.into();
             self.view.send_replace(view.clone());
         }
         Ok(view)

@@ -87,7 +87,7 @@ impl Server {
     pub fn run(self, schedule: bool) -> Result<()> {
         let Self { runtime, listener, signals: [mut interrupt, mut terminate], site, .. } = self;
         std::thread::scope(|scope| {
-            jobs::start(scope, &site.app, schedule);
+            jobs::start(scope, &site.app, schedule)?;
             runtime.block_on(async {
                 let connections = GracefulShutdown::new();
                 tokio::select! {
@@ -102,7 +102,8 @@ impl Server {
                     _ = interrupt.recv() => {}
                 }
             });
-        });
+            Ok::<_, Error>(())
+        })?;
         drop(runtime);
         site.app.open().and_then(|service| site.app.save_fetches(&service.store))
     }

@@ -13,7 +13,8 @@ use crate::{
     publish::{Manifest, Timetable},
     register::{Moment, Serial},
     report::Catalog,
-    store::{Edition, FileKind, Identity, PublicFile, Store, Token},
+    service::Service,
+    store::{Edition, FileKind, Identity, PublicFile, Token},
 };
 
 pub struct View {
@@ -40,13 +41,11 @@ pub struct Download {
 }
 
 impl View {
-    pub fn load(folder: &Folder, store: &Store, previous: Option<&Self>) -> Result<Self> {
+    pub fn load(service: &Service, previous: Option<&Self>) -> Result<Self> {
+        let Service { folder, store, settings, identity, .. } = service;
         let stamp = folder.stamp_length();
         let (manifest, manifest_bytes) = Manifest::read(folder)?.unzip();
-        let catalog = Catalog::load(store, manifest.as_ref())?;
-        // A slip in plnr.toml stops runs, and says so, but it does not stop downloads.
-        let settings =
-            Settings::read(folder).or_else(|error| previous.map(|it| it.settings.clone()).ok_or(error))?;
+        let catalog = Catalog::load(store, &settings.ranges, manifest.as_ref())?;
         let published = catalog.newest().map_or(SystemTime::UNIX_EPOCH, |it| it.published_at.utc().into());
         // HTTP dates count whole seconds, and two editions can go live within one.
         let modified = previous.map_or(published, |it| {
@@ -56,8 +55,8 @@ impl View {
         let key_file = disk::read(&folder.public().join(PublicKey::FILE))?;
         let mut view = Self {
             stamp,
-            identity: store.identity()?,
-            settings,
+            identity: *identity,
+            settings: settings.clone(),
             manifest,
             key: key_file.as_ref().and_then(|it| String::from_utf8_lossy(it).parse().ok()),
             files: store.files()?.into_iter().filter(|file| file.serial <= catalog.serial()).collect(),

@@ -195,6 +195,7 @@ fn look_ups_give_published_facts_only() {
     assert_eq!(fact("0255501003"), json!(["011", "D", "900", true]));
     assert_eq!(fact("(02)%205550%201003?date=2026-03-02"), json!(["011", "", "011", false]));
     assert_eq!(fact("0255501005"), json!([null, null, "900", false]));
+    assert_eq!(fact("0370101005"), json!([null, null, null, false]));
     let ask = |count| {
         provider.post(
             "/api/v1/numbers",

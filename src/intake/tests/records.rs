@@ -62,7 +62,8 @@ fn all_25_layouts_are_read_and_no_account_number_is_kept() {
     let file: String = samples.iter().map(|it| format!("{}\r\n", it.0)).collect();
     assert_eq!(rig.offer(file, envelope()).new, 25);
     assert_eq!(read(&rig), samples.into_iter().map(|it| (it.1, it.2)).collect::<Vec<_>>());
-    for path in crate::folder::disk::list(rig.service.folder.root()).unwrap() {
+    for path in crate::folder::disk::list(rig.service.folder.root()).unwrap().iter().filter(|it| it.is_file())
+    {
         assert!(!String::from_utf8_lossy(&std::fs::read(path).unwrap()).contains(ACCOUNT));
     }
 }

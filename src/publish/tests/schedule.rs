@@ -91,6 +91,7 @@ fn catches_up_with_one_edition_after_an_outage() {
 #[test]
 fn retries_until_the_fault_is_mended() {
     let (rig, mut scheduler) = (Rig::new("2026-03-02"), Scheduler::default());
+    std::fs::remove_dir_all(rig.service.folder.public()).unwrap();
     std::fs::write(rig.service.folder.public(), "in the way").unwrap();
     assert_eq!(tick_until(&rig, &mut scheduler, "2026-03-03 01:00").len(), 4);
     assert!(scheduler.tick(&rig.service).is_ok(), "it waits before it tries again");

@@ -82,7 +82,8 @@ pub async fn preview(
     let rows = paging.rows();
     let previewed =
         operate::preview(&caller, Target::Date(date), rows.offset as usize, rows.limit as usize).await;
-    let mut changes = view.catalog.table(previewed.iter().flatten().flat_map(|it| &it.1));
+    // Deadlines count from going live, which is yet to come.
+    let mut changes = view.catalog.table(previewed.iter().flatten().flat_map(|it| &it.1)).without("route by");
     let report =
         previewed.and_then(|it| it.map(|it| it.0).ok_or_else(|| Problem::not_found("No edition is due")));
     let (pager, closes_early) = (paging.pager(&mut changes, &uri), now < Moment::end_of(date));
