@@ -7,10 +7,11 @@
 -- appends to them, and costs the same in its tenth year as in its first.
 
 CREATE TABLE register (
-    only_row INTEGER PRIMARY KEY CHECK (only_row = 1),
-    donor    TEXT NOT NULL CHECK (length(donor) BETWEEN 1 AND 4),
-    start    TEXT NOT NULL, -- no edition is dated earlier
-    epoch    TEXT NOT NULL  -- random; a restore changes it
+    only_row    INTEGER PRIMARY KEY CHECK (only_row = 1),
+    donor       TEXT NOT NULL CHECK (length(donor) BETWEEN 1 AND 4),
+    start       TEXT NOT NULL,   -- no edition is dated earlier
+    epoch       TEXT NOT NULL,   -- random; a restore changes it
+    epoch_began INTEGER NOT NULL -- by which providers tell a newer epoch from an older
 ) STRICT;
 
 ------------------------------------------------------------------------------------------------

@@ -52,7 +52,7 @@ impl Service {
         let unfinished = folder.root().join("unfinished");
         disk::remove(&unfinished)?;
         disk::create_folder(&unfinished)?;
-        Store::create(&unfinished.join(Folder::DATABASE), identity)?.seal()?;
+        Store::create(&unfinished.join(Folder::DATABASE), identity, clock.now())?.seal()?;
         disk::rename(&unfinished.join(Folder::DATABASE), &folder.database())?;
         disk::remove(&unfinished)?;
         Self::open(folder, clock)

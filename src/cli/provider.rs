@@ -12,7 +12,8 @@ use crate::{
     error::{Doing, Result, refuse},
     folder::disk::{self, Replacement},
     register::Donor,
-    sync::{self, Follower, LocalCopy, Remote, Updated, Visit},
+    store::Visit,
+    sync::{self, Follower, LocalCopy, Remote, Updated},
 };
 
 pub fn sync(context: &Context, args: args::Sync) -> Result<()> {
@@ -34,6 +35,7 @@ pub fn export(context: &Context, args: &args::Export) -> Result<()> {
     let write = |donor, entries: &dyn Fn(Visit) -> Result<()>| match &args.output {
         None => print(|out| sync::export(args.format, donor, entries, out)),
         Some(path) => {
+            let _turn = disk::lock(disk::parent(path))?;
             let mut file = Replacement::new(path, disk::SHARED)?;
             let mut out = BufWriter::with_capacity(1 << 16, &mut file);
             sync::export(args.format, donor, entries, &mut out)?;

@@ -133,6 +133,16 @@ pub fn sync(path: &Path) -> Result<()> {
     File::open(path).and_then(|file| file.sync_all()).on("sync", path)
 }
 
+/// Waits for a turn at a file or folder that exists. Dropping the result ends the turn.
+pub fn lock(path: &Path) -> Result<File> {
+    let file = File::open(path).on("open", path)?;
+    if file.try_lock().is_err() {
+        tracing::info!("waiting for another command that is using {}", path.display());
+        file.lock().on("lock", path)?;
+    }
+    Ok(file)
+}
+
 pub fn create_folder(path: &Path) -> Result<()> {
     if !path.is_dir() {
         create_folder(parent(path))?;

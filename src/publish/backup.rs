@@ -27,18 +27,21 @@ pub fn backup(service: &Service, actor: &str, to: &Path) -> Result<()> {
     if to.exists() && !File::open(to).is_ok_and(is_replaceable) {
         refuse!("{} exists and is not a backup. Give another name", to.display());
     }
-    let beside = disk::parent(to);
-    let scratch =
-        tempfile::Builder::new().prefix(".plnr-backup-").tempdir_in(beside).on("write into", beside)?;
-    let copy = Folder::new(scratch.path());
-    {
-        // No key is rotated, and no edition is half live, between the three.
-        let _lock = service.folder.lock()?;
-        disk::create(&copy.database(), disk::PRIVATE)?;
-        service.store.copy_to(&copy.database())?;
-        for (from, to) in [(service.folder.settings(), copy.settings()), (service.folder.key(), copy.key())] {
-            std::fs::copy(&from, to).on("copy", &from)?;
-        }
+    // No key is rotated meanwhile, and the next run clears up after a kill.
+    let lock = service.folder.lock()?;
+    let copy = Folder::new(service.folder.staging(&lock));
+    disk::remove(copy.root())?;
+    let packed = pack(service, &copy, to);
+    disk::remove(copy.root())?;
+    packed.and_then(|()| service.audit(actor, "backup", to.to_string_lossy()))
+}
+
+fn pack(service: &Service, copy: &Folder, to: &Path) -> Result<()> {
+    disk::create_folder(copy.root())?;
+    disk::create(&copy.database(), disk::PRIVATE)?;
+    service.store.copy_to(&copy.database())?;
+    for (from, to) in [(service.folder.settings(), copy.settings()), (service.folder.key(), copy.key())] {
+        std::fs::copy(&from, to).on("copy", &from)?;
     }
     let hashed = MEMBERS.into_iter().map(|name| Ok((name, Digest::of_file(&copy.root().join(name))?)));
     let index = serde_json::json!(hashed.collect::<Result<BTreeMap<_, _>>>()?);
@@ -50,8 +53,7 @@ pub fn backup(service: &Service, actor: &str, to: &Path) -> Result<()> {
         archive.append_path_with_name(copy.root().join(name), name).on("write", to)?;
     }
     archive.into_inner().and_then(|mut out| out.flush()).on("write", to)?;
-    file.commit()?;
-    service.audit(actor, "backup", to.to_string_lossy())
+    file.commit()
 }
 
 /// An older backup, or an empty file.
@@ -121,7 +123,7 @@ fn unpack(archive: File, from: &Path, into: &Folder) -> Result<()> {
 fn rebuild(folder: &Folder, clock: Clock, actor: &str, from: &Path) -> Result<Option<Edition>> {
     let service = Service::open(folder, clock)?;
     let (store, lock) = (&service.store, folder.lock()?);
-    store.start_new_epoch()?;
+    store.start_new_epoch(service.clock.now())?;
     let (editions, files) = (store.editions()?, store.files()?);
     for edition in &editions {
         let kinds: Vec<_> = files.iter().filter(|it| it.serial == edition.serial).map(|it| it.kind).collect();

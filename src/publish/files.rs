@@ -10,14 +10,12 @@ use crate::{
         disk::{self, Hashing},
     },
     progress,
-    register::{Change, Entry, Number},
-    store::{ChangeFilter, Edition, FileKind, Page, PublicFile, Store},
+    register::Change,
+    store::{ChangeFilter, Edition, FileKind, Page, PublicFile, Store, Visit},
 };
 
 const CHUNK: usize = 1 << 20;
 const CHECKSUMS: &str = "SHA256SUMS";
-
-type Visit<'a> = &'a mut dyn FnMut(Number, Entry) -> Result<()>;
 
 pub struct Writer<'a> {
     folder: &'a Path,
@@ -41,8 +39,8 @@ impl<'a> Writer<'a> {
         entries: impl FnOnce(Visit) -> Result<()>,
     ) -> Result<Vec<PublicFile>> {
         let facts = &self.facts;
-        let mut csv =
-            self.csv(FileKind::Csv, FileKind::CsvGz, &self.name(".csv"), format::REGISTER_HEADER)?;
+        let mut csv = self.csv(FileKind::Csv, FileKind::CsvGz, &self.name(".csv"))?;
+        csv.chunk.extend(format::REGISTER_HEADER);
         let mut second = layout.map(|layout| self.second(layout)).transpose()?;
         let (bar, mut count) = (progress::bar("writing", facts.count), 0u64);
         entries(&mut |number, entry| {
@@ -74,12 +72,8 @@ impl<'a> Writer<'a> {
         if self.facts.serial == 1 {
             return Ok(Vec::new());
         }
-        let mut csv =
-            self.csv(FileKind::Delta, FileKind::DeltaGz, &self.name(".delta.csv"), format::DELTA_HEADER)?;
-        for change in changes {
-            format::write_change(&mut csv.chunk, self.facts.donor, change);
-            csv.pass_on_if_full()?;
-        }
+        let mut csv = self.csv(FileKind::Delta, FileKind::DeltaGz, &self.name(".delta.csv"))?;
+        csv.chunk = format::delta(self.facts.donor, changes);
         let files = csv.finish()?;
         disk::sync(self.folder).map(|()| files)
     }
@@ -112,9 +106,9 @@ impl<'a> Writer<'a> {
         Ok((layout, file))
     }
 
-    fn csv(&self, plain: FileKind, packed: FileKind, name: &str, header: &[u8]) -> Result<Output<'a>> {
+    fn csv(&self, plain: FileKind, packed: FileKind, name: &str) -> Result<Output<'a>> {
         let gzip = Gzip::new(self.create(&format!("{name}.gz"))?).on("write into", self.folder)?;
-        Ok(Output { gzip: Some((packed, gzip)), chunk: header.into(), ..self.output(plain, name)? })
+        Ok(Output { gzip: Some((packed, gzip)), ..self.output(plain, name)? })
     }
 
     fn output(&self, kind: FileKind, name: &str) -> Result<Output<'a>> {

@@ -9,7 +9,7 @@ use crate::{
 };
 
 pub const REGISTER_HEADER: &[u8] = b"number,carrier,indicator\n";
-pub const DELTA_HEADER: &[u8] = b"action,number,carrier,indicator\n";
+const DELTA_HEADER: &[u8] = b"action,number,carrier,indicator\n";
 
 #[inline]
 pub fn write_entry(out: &mut Vec<u8>, donor: Donor, number: Number, entry: Entry) {
@@ -23,7 +23,7 @@ pub fn write_entry(out: &mut Vec<u8>, donor: Donor, number: Number, entry: Entry
 }
 
 /// A removal has no carrier or indicator.
-pub fn write_change(out: &mut Vec<u8>, donor: Donor, change: &Change) {
+fn write_change(out: &mut Vec<u8>, donor: Donor, change: &Change) {
     out.extend(change.action().as_str().bytes());
     out.push(b',');
     match change.after {

@@ -25,20 +25,21 @@ pub(super) fn recover(service: &Service, lock: &RunLock) -> Result<Option<Editio
     disk::remove(&folder.staging(lock))?;
     store.fail_unfinished_run()?;
     let Some(mut edition) = store.newest_edition()? else { return Ok(None) };
-    let was_live = edition.live;
-    match manifest_fault(service, &edition)? {
-        None if was_live => {}
-        None => mark_live(service, edition)?,
-        Some(_) if was_live => go_live(service, edition)?,
-        Some(_) => {
-            if !edition_folder(service, edition.serial)?.exists() {
-                rebuild(service, lock, &edition, FileKind::ALL)?;
-            }
-            stamp(service, &mut edition)?;
-            go_live(service, edition)?;
-        }
+    let is_shown = manifest_fault(service, &edition)?.is_none();
+    if edition.live {
+        // Only a restore, a new key or damage leaves a live edition without its manifest.
+        return if is_shown { Ok(None) } else { go_live(service, edition).map(|()| None) };
     }
-    Ok((!was_live).then_some(edition))
+    if is_shown {
+        mark_live(service, edition)?;
+    } else {
+        if !edition_folder(service, edition.serial)?.exists() {
+            rebuild(service, lock, &edition, FileKind::ALL)?;
+        }
+        stamp(service, &mut edition)?;
+        go_live(service, edition)?;
+    }
+    Ok(Some(edition))
 }
 
 /// Writes the files of an edition that has no public folder in this epoch.
@@ -73,7 +74,7 @@ pub(super) fn go_live(service: &Service, edition: Edition) -> Result<()> {
     let key = SigningKey::read(&folder.key())?;
     let previous = Manifest::read(folder)?.map(|it| it.0);
     let (retained, expired) = prune::by_retention(service, &edition)?;
-    let manifest = Manifest::new(service.donor(), &store.epoch()?, &edition, &retained, store.handovers()?)?;
+    let manifest = Manifest::new(store, &edition, &retained)?;
     let mut bytes = serde_json::to_vec_pretty(&manifest).map_err(Into::into).doing("write the manifest")?;
     bytes.push(b'\n');
     let comment = format!("donor {} serial {} date {}", manifest.donor, manifest.serial, manifest.date);

@@ -1,6 +1,6 @@
 //! `manifest.json`: the one file that changes, naming all those that do not.
 
-use chrono::NaiveDate;
+use chrono::{DateTime, NaiveDate, Utc};
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -10,7 +10,7 @@ use crate::{
         disk::{self, Digest},
     },
     register::{Donor, Moment, Serial},
-    store::{Edition, FileKind, Handover, PublicFile},
+    store::{Edition, FileKind, Handover, PublicFile, Store},
 };
 
 /// Readers ignore fields and kinds that they do not know, so that later releases can add some.
@@ -19,6 +19,7 @@ pub struct Manifest {
     pub format: u32,
     pub donor: Donor,
     pub epoch: String,
+    pub epoch_began: DateTime<Utc>,
     pub serial: Serial,
     pub date: NaiveDate,
     pub published_at: Moment,
@@ -57,13 +58,8 @@ impl Manifest {
     pub const FORMAT: u32 = 1;
 
     /// Lists the edition's own files, and every delta among `files`.
-    pub(super) fn new(
-        donor: Donor,
-        epoch: &str,
-        edition: &Edition,
-        files: &[PublicFile],
-        handovers: Vec<Handover>,
-    ) -> Result<Self> {
+    pub(super) fn new(store: &Store, edition: &Edition, files: &[PublicFile]) -> Result<Self> {
+        let epoch = &store.epoch()?;
         let listed = |file: &PublicFile| Listed { path: file.path(epoch), digest: file.digest.clone() };
         let own = files.iter().filter(|it| it.serial == edition.serial && !it.kind.is_delta());
         let deltas = files.chunk_by(|a, b| a.serial == b.serial).filter_map(|files| {
@@ -73,15 +69,16 @@ impl Manifest {
         });
         Ok(Self {
             format: Self::FORMAT,
-            donor,
+            donor: store.identity()?.donor,
             epoch: epoch.into(),
+            epoch_began: store.epoch_began()?.utc(),
             serial: edition.serial,
             date: edition.date,
             published_at: edition.published_at,
             entries: edition.counts.total(),
             files: own.map(|it| ListedFile { kind: it.kind.to_string(), file: listed(it) }).collect(),
             deltas: deltas.collect(),
-            handovers,
+            handovers: store.handovers()?,
             // A new path for every signing, so that a manifest and its signature never race.
             signature: format!("{epoch}/{}/manifest-{}.minisig", edition.serial, disk::random_hex(4)?),
         })

@@ -21,6 +21,6 @@ mod webhook;
 pub use live::{live_serial, rotate_key};
 pub use manifest::{Listed, ListedDelta, Manifest};
 pub use run::{Order, Report, preview, publish};
-pub use scheduler::Scheduler;
+pub use scheduler::{Alarm, Scheduler};
 pub use timetable::{Target, Timetable};
 pub use verify::verify;

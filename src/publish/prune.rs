@@ -30,6 +30,7 @@ pub fn prune(service: &Service, expired: &[PublicFile], previous: &Manifest) -> 
     let named: HashSet<&str> = previous.listed().map(|it| it.path.as_str()).collect();
     let mut unnamed = expired.iter().filter(|file| !named.contains(file.path(&epoch).as_str()));
     store.write(|| unnamed.try_for_each(|file| store.put_file(file, false)))?;
+    service.folder.announce();
 
     // Going by the disk also catches what an interrupted pruning left.
     let kept = store.files()?;

@@ -15,7 +15,6 @@ pub struct Scheduler {
     settled: Option<NaiveDate>,
     failures: u32,
     retry_at: Option<Moment>,
-    reported_overdue: Option<NaiveDate>,
 }
 
 impl Scheduler {
@@ -35,7 +34,7 @@ impl Scheduler {
         let order = Order { actor: ACTOR, target: Target::Date(date), brake: true };
         let done = publish(service, &order, |report| tracing::info!("{report}"));
         if done.is_ok() {
-            *self = Self { settled: scheduled, reported_overdue: self.reported_overdue, ..Self::default() };
+            *self = Self { settled: scheduled, ..Self::default() };
         } else {
             let wait = (FIRST_RETRY_SECONDS << self.failures.min(8)).min(LONGEST_RETRY_SECONDS);
             self.failures += 1;
@@ -43,12 +42,18 @@ impl Scheduler {
         }
         done
     }
+}
 
-    /// Raises the alarm, once for each overdue date.
+/// Holds the date that it last went off for.
+#[derive(Default)]
+pub struct Alarm(Option<NaiveDate>);
+
+impl Alarm {
+    /// Goes off once for each overdue date.
     pub fn watch(&mut self, service: &Service) -> Result<()> {
         let timetable = Timetable::of(service, service.store.newest_live_date()?);
-        if let Some(date) = timetable.overdue().filter(|date| Some(*date) != self.reported_overdue) {
-            self.reported_overdue = Some(date);
+        if let Some(date) = timetable.overdue().filter(|date| Some(*date) != self.0) {
+            self.0 = Some(date);
             let alarm = format!(
                 "The edition of {date} is overdue: it was due by {}",
                 timetable.deadline(date).plain()

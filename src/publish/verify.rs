@@ -11,7 +11,7 @@ use super::{files::Writer, format, live, plan::Plan};
 use crate::{
     error::{Doing, Result},
     folder::{
-        Folder, RunLock,
+        RunLock,
         disk::{self, Digest, Hashing},
     },
     progress,
@@ -29,50 +29,43 @@ pub struct Findings {
     pub repaired: Vec<String>,
 }
 
+impl Findings {
+    fn add(&mut self, fault: String, repaired: bool) {
+        if repaired {
+            self.repaired.push(fault);
+        } else {
+            self.faults.push(fault);
+        }
+    }
+}
+
 /// With `repair`, also writes missing or damaged files again, in the name of that actor.
 pub fn verify(service: &Service, repair: Option<&str>) -> Result<Findings> {
-    let mut faults: Vec<_> = service.store.corruption()?.iter().map(|it| format!("database: {it}")).collect();
-    if faults.is_empty() {
-        faults.extend(replay(service)?.iter().map(|it| format!("database: {it}")));
-    }
+    let store = &service.store;
+    let corruption = store.corruption()?;
+    let faults = if corruption.is_empty() { replay(service)? } else { corruption };
     // Files are only ever repaired from a sound database.
     let repair = repair.filter(|_| faults.is_empty());
+    let mut findings = Findings::default();
+    faults.iter().for_each(|fault| findings.add(format!("database: {fault}"), false));
+
     let lock = service.folder.lock()?;
-    let (editions, files) = (service.store.editions()?, service.store.files()?);
-    let mut findings =
-        Findings { editions: editions.len(), files: files.len(), faults, repaired: Vec::new() };
-    if repair.is_some() && editions.last().is_some_and(|newest| !newest.live) {
-        live::recover(service, &lock)?;
-        findings.repaired.push("an interrupted run was finished".into());
-    }
-    let (epoch, bar) = (service.store.epoch()?, progress::bar("checking", files.len() as u64));
-    for edition in &editions {
-        let mut damaged = Vec::new();
-        for file in bar.wrap_iter(files.iter().filter(|file| file.serial == edition.serial)) {
-            let path = file.path(&epoch);
-            if digest_from_database(service, file)?.is_some_and(|digest| digest != file.digest) {
-                findings
-                    .faults
-                    .push(format!("{path} was published with other content than the database gives"));
-            }
-            match Digest::of_file(&service.folder.public().join(&path))? {
-                None => damaged.push((file, format!("{path} is missing"))),
-                Some(digest) if digest != file.digest => damaged.push((file, format!("{path} is damaged"))),
-                Some(_) => {}
-            }
-        }
-        let wanted: Vec<_> = damaged.iter().map(|it| it.0).filter(|_| repair.is_some()).collect();
-        let mended = write_again(service, &lock, edition, &wanted)?;
-        for (file, fault) in damaged {
-            if mended.contains(&file.kind) { &mut findings.repaired } else { &mut findings.faults }
-                .push(fault);
-        }
-    }
-    if let Some(newest) = service.store.newest_edition()?
+    if let Some(newest) = store.newest_edition()?
         && let Some(fault) = live::manifest_fault(service, &newest)?
     {
-        repair.map(|_| live::recover(service, &lock)).transpose()?;
-        if repair.is_some() { &mut findings.repaired } else { &mut findings.faults }.push(fault.into());
+        if repair.is_some() {
+            live::recover(service, &lock)?;
+        }
+        findings.add(fault.into(), repair.is_some());
+    }
+    let (editions, files) = (store.editions()?, store.files()?);
+    (findings.editions, findings.files) = (editions.len(), files.len());
+    for edition in progress::bar("checking", editions.len() as u64).wrap_iter(editions.iter()) {
+        let damaged =
+            check_files(service, files.iter().filter(|it| it.serial == edition.serial), &mut findings)?;
+        let wanted: Vec<_> = damaged.iter().map(|it| it.0).filter(|_| repair.is_some()).collect();
+        let mended = write_again(service, &lock, edition, &wanted)?;
+        damaged.into_iter().for_each(|(file, fault)| findings.add(fault, mended.contains(&file.kind)));
     }
     if let Some(actor) = repair.filter(|_| !findings.repaired.is_empty()) {
         service.audit(actor, "repair", findings.repaired.join("; "))?;
@@ -80,13 +73,30 @@ pub fn verify(service: &Service, repair: Option<&str>) -> Result<Findings> {
     Ok(findings)
 }
 
+/// Returns the files that are missing or damaged. A file that was wrong when published is past repair.
+fn check_files<'a>(
+    service: &Service,
+    files: impl Iterator<Item = &'a PublicFile>,
+    findings: &mut Findings,
+) -> Result<Vec<(&'a PublicFile, String)>> {
+    let (epoch, mut damaged) = (service.store.epoch()?, Vec::new());
+    for file in files {
+        let path = file.path(&epoch);
+        if digest_from_database(service, file)?.is_some_and(|digest| digest != file.digest) {
+            findings.add(format!("{path} was published with other content than the database gives"), false);
+        }
+        match Digest::of_file(&service.folder.public().join(&path))? {
+            None => damaged.push((file, format!("{path} is missing"))),
+            Some(digest) if digest != file.digest => damaged.push((file, format!("{path} is damaged"))),
+            Some(_) => {}
+        }
+    }
+    Ok(damaged)
+}
+
 /// Makes every edition again in a scratch database, and names where the real one differs.
 fn replay(service: &Service) -> Result<Vec<String>> {
-    let root = service.folder.root();
-    let scratch = tempfile::Builder::new().prefix("verify-").tempdir_in(root).on("make a folder in", root)?;
-    let path = scratch.path().join(Folder::DATABASE);
-    disk::create(&path, disk::PRIVATE)?;
-    Store::replay(&service.folder.database(), &path, |store, editions| {
+    Store::replay(&service.folder.database(), |store, editions| {
         let (mut counts, mut previous, mut found) = (store.count_entries()?, None::<&Edition>, Vec::new());
         for edition in progress::bar("replaying", editions.len() as u64).wrap_iter(editions.iter()) {
             let Edition { serial, date, horizon: Horizon { cutoff, last_seq }, .. } = *edition;

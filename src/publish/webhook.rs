@@ -7,7 +7,6 @@ use chrono::NaiveDate;
 use crate::{client, register::Serial, service::Service};
 
 const PATIENCE: Duration = Duration::from_secs(5);
-const ATTEMPTS: u32 = 2;
 
 pub fn send(
     service: &Service,
@@ -34,7 +33,7 @@ pub fn send(
             Err(error) => Err(error.to_string().replace(url, "webhook.url")),
         }
     };
-    if let Err(cause) = (1..ATTEMPTS).fold(post(), |sent, _| sent.or_else(|_| post())) {
+    if let Err(cause) = post().or_else(|_| post()) {
         tracing::warn!("the webhook did not take \"{event}\": {cause}");
     }
 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, btree_map};
 
 use rusqlite::Row;
 
-use super::{Page, Store, first};
+use super::{Page, Store, amend, first};
 use crate::{
     error::Result,
     register::{Carrier, Change, Entry, Indicator, Number, Serial},
@@ -111,7 +111,7 @@ impl Store {
                 }
                 Ok(stride.next().inspect(|it| after = Some(it.number)).map(|it| (it.number, it.before)))
             };
-            self.each_entry_amended(undo, visit)
+            amend(|visit| self.each_entry(visit), undo, visit)
         })
     }
 
@@ -122,30 +122,7 @@ impl Store {
         visit: impl FnMut(Number, Entry) -> Result<()>,
     ) -> Result<()> {
         let mut changes = changes.iter();
-        self.each_entry_amended(|| Ok(changes.next().map(|it| (it.number, it.after))), visit)
-    }
-
-    fn each_entry_amended(
-        &self,
-        mut amendments: impl FnMut() -> Result<Option<(Number, Option<Entry>)>>,
-        mut visit: impl FnMut(Number, Entry) -> Result<()>,
-    ) -> Result<()> {
-        let mut next = amendments()?;
-        self.each_entry(|number, entry| {
-            while let Some((amended, instead)) = next.filter(|next| next.0 <= number) {
-                instead.map_or(Ok(()), |entry| visit(amended, entry))?;
-                next = amendments()?;
-                if amended == number {
-                    return Ok(());
-                }
-            }
-            visit(number, entry)
-        })?;
-        while let Some((amended, instead)) = next {
-            instead.map_or(Ok(()), |entry| visit(amended, entry))?;
-            next = amendments()?;
-        }
-        Ok(())
+        amend(|visit| self.each_entry(visit), || Ok(changes.next().map(|it| (it.number, it.after))), visit)
     }
 
     /// A number's entry in edition `serial`. Call it within `read`.

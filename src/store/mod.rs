@@ -1,6 +1,7 @@
 //! All SQL, one file a subject. The tables are described in `schema/`.
 
 mod access;
+mod amend;
 mod changes;
 mod editions;
 mod entries;
@@ -16,6 +17,7 @@ mod worklists;
 use std::{path::Path, time::Duration};
 
 pub use access::{Fetch, Role, Token};
+pub use amend::{Visit, amend};
 pub use changes::ChangeFilter;
 use chrono::NaiveDate;
 pub use editions::{Counts, Edition, Horizon};
@@ -29,7 +31,7 @@ pub use worklists::Page;
 use crate::{
     error::{Result, refuse},
     folder::disk,
-    register::Donor,
+    register::{Donor, Moment},
 };
 
 /// Applied in order. A database's `user_version` says how many it has had.
@@ -49,11 +51,11 @@ pub struct Identity {
 }
 
 impl Store {
-    pub fn create(path: &Path, identity: Identity) -> Result<Self> {
+    pub fn create(path: &Path, identity: Identity, now: Moment) -> Result<Self> {
         disk::create(path, disk::PRIVATE)?;
         let store = Self::open(path)?;
-        let sql = "INSERT INTO register VALUES (1, ?, ?, ?)";
-        store.execute(sql, (identity.donor, identity.start, disk::random_hex(8)?))?;
+        let sql = "INSERT INTO register VALUES (1, ?, ?, ?, ?)";
+        store.execute(sql, (identity.donor, identity.start, disk::random_hex(8)?, now))?;
         Ok(store)
     }
 
@@ -101,8 +103,13 @@ impl Store {
         self.one("SELECT epoch FROM register", (), first)
     }
 
-    pub fn start_new_epoch(&self) -> Result<()> {
-        self.execute("UPDATE register SET epoch = ?", [disk::random_hex(8)?]).map(drop)
+    pub fn epoch_began(&self) -> Result<Moment> {
+        self.one("SELECT epoch_began FROM register", (), first)
+    }
+
+    pub fn start_new_epoch(&self, now: Moment) -> Result<()> {
+        let sql = "UPDATE register SET epoch = ?, epoch_began = max(?, epoch_began + 1)";
+        self.execute(sql, (disk::random_hex(8)?, now)).map(drop)
     }
 
     /// Does `work` all or nothing, as the only writer.

@@ -24,14 +24,11 @@ const DERIVED: [(&str, &str); 6] = [
 ];
 
 impl Store {
-    /// Runs `work` on an empty database at `scratch` that reads its journal, imported register and
+    /// Runs `work` on a scratch database that reads its journal, imported register and
     /// rulebooks from one view of the real one. `work` is given the real editions.
-    pub fn replay<T>(
-        real: &Path,
-        scratch: &Path,
-        work: impl FnOnce(&Self, &[Edition]) -> Result<T>,
-    ) -> Result<T> {
-        let store = Self::open(scratch)?;
+    pub fn replay<T>(real: &Path, work: impl FnOnce(&Self, &[Edition]) -> Result<T>) -> Result<T> {
+        // An empty name makes a temporary database, which even a kill does not leave behind.
+        let store = Self::open(Path::new(""))?;
         store.execute("ATTACH ? AS stored", [real.to_string_lossy()])?;
         // A table that the scratch database lacks is found in the attached one.
         store.db.execute_batch(

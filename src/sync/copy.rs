@@ -3,23 +3,24 @@
 use std::{
     collections::BTreeMap,
     fs::{self, File},
-    io::{BufRead, BufReader, Read, Write},
+    io::{BufRead, BufReader, Read, Seek, Write},
     path::{Path, PathBuf},
     time::SystemTime,
 };
 
-use chrono::NaiveDate;
+use chrono::{DateTime, NaiveDate, Utc};
+use flate2::read::MultiGzDecoder;
 use serde::{Deserialize, Serialize};
 
-use super::Visit;
 use crate::{
-    error::{Doing, Error, Result, refuse},
+    error::{Doing, Result, refuse},
     folder::{
         PublicKey,
         disk::{self, Digest},
     },
     publish::format,
     register::{Donor, Entry, Number, Serial},
+    store::{Visit, amend},
 };
 
 /// No line of a register is longer.
@@ -32,13 +33,12 @@ pub struct LocalCopy(PathBuf);
 pub struct Held {
     pub donor: Donor,
     pub epoch: String,
+    pub epoch_began: DateTime<Utc>,
     pub serial: Serial,
     pub date: NaiveDate,
     #[serde(flatten)]
     pub digest: Digest,
-    /// Epochs that the donor has left. Their manifests stay validly signed, so they are remembered.
-    pub past_epochs: Vec<String>,
-    /// The command has yet to succeed for this edition.
+    /// No `--exec` command has yet succeeded for this edition.
     pub command_owed: bool,
 }
 
@@ -55,7 +55,7 @@ impl LocalCopy {
         self.0.join(PublicKey::FILE)
     }
 
-    fn note(&self) -> PathBuf {
+    pub(super) fn note(&self) -> PathBuf {
         self.0.join("sync.json")
     }
 
@@ -63,7 +63,8 @@ impl LocalCopy {
     pub(super) fn lock(&self) -> Result<File> {
         disk::create_folder(&self.0)?;
         let path = self.0.join(".lock");
-        File::create(&path).and_then(|file| file.lock().map(|()| file)).on("lock", &path)
+        File::create(&path).on("create", &path)?;
+        disk::lock(&path)
     }
 
     /// A damaged note counts as none: the full file is fetched again.
@@ -93,26 +94,27 @@ impl LocalCopy {
         }
     }
 
-    /// Streams the entries of a register file, from its start.
+    /// Streams the entries of an edition's file, gzipped or not, from its start.
     pub fn each_entry(mut file: &File, path: &Path, visit: Visit) -> Result<()> {
-        std::io::Seek::rewind(&mut file).on("read", path)?;
-        let (mut lines, mut line) = (BufReader::with_capacity(1 << 18, file), Vec::new());
+        let mut first = [0];
+        file.rewind().and_then(|()| file.read(&mut first)).and_then(|_| file.rewind()).on("read", path)?;
+        let bytes: Box<dyn Read> =
+            if first == [0x1f] { Box::new(MultiGzDecoder::new(file)) } else { Box::new(file) };
+        let (mut lines, mut line, mut previous) =
+            (BufReader::with_capacity(1 << 18, bytes), Vec::new(), None);
         for count in 1u64.. {
             line.clear();
-            if lines.by_ref().take(LINE_BYTES).read_until(b'\n', &mut line).on("read", path)? == 0
-                && count > 1
-            {
-                break;
-            }
+            lines.by_ref().take(LINE_BYTES).read_until(b'\n', &mut line).on("read", path)?;
             match line.strip_suffix(b"\n").and_then(format::read_entry) {
-                Some((number, entry)) if count > 1 => visit(number, entry)?,
-                None if count == 1 && line == format::REGISTER_HEADER => {}
-                _ => {
-                    return Err(Error::Refused(format!(
-                        "{}, line {count}: this is not as an edition has it. Fetch the file again",
-                        path.display()
-                    )));
+                Some((number, entry)) if count > 1 && previous.replace(number) < Some(number) => {
+                    visit(number, entry)?
                 }
+                None if count == 1 && line == format::REGISTER_HEADER => {}
+                None if count > 1 && line.is_empty() => break,
+                _ => refuse!(
+                    "{}, line {count}: this is not as an edition has it. Fetch the file again",
+                    path.display()
+                ),
             }
         }
         Ok(())
@@ -125,23 +127,17 @@ impl LocalCopy {
         changes: BTreeMap<Number, Option<Entry>>,
         out: &mut impl Write,
     ) -> Result<()> {
-        let (path, mut changes) = (self.register(), changes.into_iter().peekable());
-        let mut chunk = format::REGISTER_HEADER.to_vec();
-        let mut write = |number, entry: Option<Entry>| {
-            entry.into_iter().for_each(|entry| format::write_entry(&mut chunk, donor, number, entry));
+        let (path, mut changes) = (self.register(), changes.into_iter());
+        let (file, mut chunk) = (File::open(&path).on("read", &path)?, format::REGISTER_HEADER.to_vec());
+        let write = |number, entry| {
+            format::write_entry(&mut chunk, donor, number, entry);
             if chunk.len() > 1 << 18 {
                 out.write_all(&chunk).on("write", &path)?;
                 chunk.clear();
             }
             Ok(())
         };
-        Self::each_entry(&File::open(&path).on("read", &path)?, &path, &mut |number, entry| {
-            while let Some((earlier, added)) = changes.next_if(|next| next.0 < number) {
-                write(earlier, added)?;
-            }
-            write(number, changes.next_if(|next| next.0 == number).map_or(Some(entry), |it| it.1))
-        })?;
-        changes.try_for_each(|(number, entry)| write(number, entry))?;
+        amend(|visit| Self::each_entry(&file, &path, visit), || Ok(changes.next()), write)?;
         out.write_all(&chunk).on("write", &path)
     }
 }

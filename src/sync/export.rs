@@ -4,10 +4,9 @@ use std::{collections::BTreeMap, io::Write};
 
 use crate::{
     error::{Doing, Result, refuse},
-    register::{Donor, Entry, Number, Route},
+    register::{Donor, Route},
+    store::Visit,
 };
-
-pub type Visit<'a> = &'a mut dyn FnMut(Number, Entry) -> Result<()>;
 
 const PDBT_IDS: std::ops::RangeInclusive<u16> = 1..=999;
 

@@ -2,11 +2,13 @@
 
 mod copy;
 mod export;
+mod follower;
 mod remote;
 mod trust;
 mod update;
 
 pub use copy::LocalCopy;
-pub use export::{ExportFormat, Visit, export};
+pub use export::{ExportFormat, export};
+pub use follower::Follower;
 pub use remote::Remote;
-pub use update::{Follower, Updated};
+pub use update::Updated;

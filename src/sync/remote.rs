@@ -18,8 +18,8 @@ use crate::{
 };
 
 const PATIENCE: Duration = Duration::from_secs(60);
-/// How long a watcher asks the server to hold its request. A mirror answers at once.
-pub const WAIT_SECONDS: u64 = 45;
+/// Less than `PATIENCE`, and than the minute that proxies usually allow.
+const WAIT: &str = "?wait=45";
 /// A manifest, a signature or a key.
 const SMALL_FILE_BYTES: u64 = 16 << 20;
 
@@ -28,6 +28,13 @@ pub struct Remote {
     /// Ends with a slash.
     base: String,
     token: Option<String>,
+}
+
+/// What to ask with, to be sent a manifest only if it has changed.
+pub(super) struct Validator {
+    etag: String,
+    /// A plnr server can hold the request until it has. A plain mirror answers at once.
+    pub can_wait: bool,
 }
 
 impl Remote {
@@ -42,15 +49,17 @@ impl Remote {
         Ok(Self { agent: client::agent(PATIENCE, authorities)?, base, token })
     }
 
-    /// The manifest and its ETag, unless it still has the ETag `known`.
-    pub(super) fn manifest(&self, known: Option<&str>) -> Result<Option<(Vec<u8>, Option<String>)>> {
-        let query = known.map(|_| format!("?wait={WAIT_SECONDS}")).unwrap_or_default();
-        let response = self.get(&format!("{}{query}", Manifest::FILE), known)?;
+    /// The manifest, unless it is still the `known` one.
+    pub(super) fn manifest(&self, known: Option<&Validator>) -> Result<Option<(Vec<u8>, Option<Validator>)>> {
+        let query = if known.is_some_and(|it| it.can_wait) { WAIT } else { "" };
+        let response = self.get(&format!("{}{query}", Manifest::FILE), known.map(|it| it.etag.as_str()))?;
         if response.status() == 304 && known.is_some() {
             return Ok(None);
         }
-        let etag = response.headers().get("etag").and_then(|it| it.to_str().ok()).map(String::from);
-        Ok(Some((self.whole(Manifest::FILE, response)?, etag)))
+        let can_wait = response.headers().contains_key("plnr-epoch");
+        let etag = response.headers().get("etag").and_then(|it| it.to_str().ok());
+        let validator = etag.map(|etag| Validator { etag: etag.into(), can_wait });
+        Ok(Some((self.whole(Manifest::FILE, response)?, validator)))
     }
 
     pub(super) fn small_file(&self, path: &str) -> Result<Vec<u8>> {

@@ -21,11 +21,16 @@ pub fn verified(bytes: &[u8], remote: &Remote, copy: &LocalCopy, given: Option<&
     let signature = remote.small_file(&manifest.signature)?;
     let (pin, signs) = (copy.key(), |key: &PublicKey| key.signed(bytes, &signature));
     if let Some(path) = given {
-        if !signs(&read_key(path)?) {
+        let key = read_key(path)?;
+        if !signs(&key) {
             refuse!(
                 "the manifest's signature does not match the key in {}. Ask the donor whether its key has changed",
                 path.display()
             );
+        }
+        // Leaving out --key later must not start the trust afresh.
+        if read_key(&pin).ok().as_ref() != Some(&key) {
+            disk::replace(&pin, key.file().as_bytes(), disk::SHARED)?;
         }
     } else if pin.exists() {
         let mut trusted = vec![read_key(&pin)?];

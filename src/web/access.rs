@@ -24,6 +24,7 @@ use crate::{
 };
 
 pub const COOKIE: &str = "plnr_session";
+const REVOKED: &str = "The token is unknown or revoked. Ask the donor for a new one";
 /// How far into a form its CSRF field must be.
 const FORM_OPENING: usize = 64 << 10;
 
@@ -56,6 +57,18 @@ impl Caller {
 
     pub fn id(&self) -> i64 {
         self.token.as_ref().map_or(0, |token| token.id)
+    }
+
+    /// Holds the request until `is_news`, then moves on to that view, if the token still stands.
+    pub async fn wait_for(&mut self, seconds: u64, is_news: impl Fn(&View) -> bool) -> Answer<()> {
+        let is_revoked =
+            |view: &View| self.token.as_ref().is_some_and(|it| !view.tokens.contains_key(&it.sha256));
+        let view = self.app.wait_for(seconds, |view| is_news(view) || is_revoked(view)).await;
+        if is_revoked(&view) {
+            return Err(Problem::new(StatusCode::UNAUTHORIZED, REVOKED));
+        }
+        self.view = view;
+        Ok(())
     }
 
     /// What forms must carry. Another site can neither read it nor work it out.
@@ -141,9 +154,7 @@ fn admit(caller: &Caller, needs: Option<Role>, gave_token: bool) -> Answer<()> {
             StatusCode::FORBIDDEN,
             format!("This needs the {role} role, and your token has the {} role", token.role),
         ),
-        (_, None) if gave_token => {
-            (StatusCode::UNAUTHORIZED, "The token is unknown or revoked. Ask the donor for a new one".into())
-        }
+        (_, None) if gave_token => (StatusCode::UNAUTHORIZED, REVOKED.into()),
         (_, None) => (
             StatusCode::UNAUTHORIZED,
             "This needs a token: as a Bearer token, as the Basic password, or by signing in".into(),

@@ -1,7 +1,11 @@
 //! One thread for single look-ups. It answers all that are waiting from one snapshot, which costs
 //! far less than a thread's wake-up and a transaction for each.
 
-use std::{sync::mpsc, thread};
+use std::{
+    panic::{AssertUnwindSafe, catch_unwind},
+    sync::mpsc,
+    thread,
+};
 
 use tokio::sync::oneshot;
 
@@ -21,7 +25,10 @@ impl Desk {
                 // Gathered first, so that the snapshot is no older than any asker's view.
                 let waiting: Vec<_> = [first].into_iter().chain(asked.try_iter()).collect();
                 let answered = store.read(|| {
-                    waiting.into_iter().for_each(|question| question(&store));
+                    for question in waiting {
+                        // A panic fails its own request, and no other.
+                        let _ = catch_unwind(AssertUnwindSafe(|| question(&store)));
+                    }
                     Ok(())
                 });
                 answered.unwrap_or_else(|error| tracing::error!("{error}"));

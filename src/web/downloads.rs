@@ -31,7 +31,7 @@ pub async fn manifest(mut caller: Caller, Query(patience): Query<Patience>, requ
         let is_news = |view: &View| {
             view.downloads.get(Manifest::FILE).is_some_and(|it| !it.resource.is_known(&request.headers))
         };
-        caller.view = caller.app.wait_for(seconds, is_news).await;
+        caller.wait_for(seconds, is_news).await?;
     }
     download(&caller, Manifest::FILE, &request).await
 }
@@ -51,7 +51,8 @@ async fn download(caller: &Caller, path: &str, request: &axum::http::request::Pa
         return signature(caller, path).await?.respond(&request.method, &request.headers).await;
     };
     let response = download.resource.respond(&request.method, &request.headers).await?;
-    if let Some((serial, kind)) = download.edition.filter(|_| request.method == Method::GET) {
+    let has_it = request.method == Method::GET && !response.status().is_client_error();
+    if let Some((serial, kind)) = download.edition.filter(|_| has_it) {
         caller.app.note_fetch(caller.id(), serial, kind.as_str());
     }
     Ok(response)
@@ -75,7 +76,8 @@ async fn signature(caller: &Caller, path: &str) -> Answer<Resource> {
 }
 
 fn absent(view: &View, path: &str) -> Problem {
-    let date = path.trim_end_matches(".gz").strip_suffix(".csv").and_then(|it| it.parse::<NaiveDate>().ok());
+    let stem = path.strip_suffix(".csv").or(path.strip_suffix(".csv.gz")).unwrap_or_default();
+    let date = stem.parse::<NaiveDate>().ok().filter(|date| date.to_string() == stem);
     match view.catalog.dated(date) {
         Err(refusal) => Problem::not_found(refusal),
         Ok(_) if date.is_some() => Problem::new(

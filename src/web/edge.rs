@@ -117,7 +117,8 @@ async fn as_problem(response: Response) -> Response {
     } else {
         String::from_utf8_lossy(&text)
     };
-    Problem::new(parts.status, detail).into_response()
+    let allow = parts.headers.get(header::ALLOW).map(|it| [(header::ALLOW, it.clone())]);
+    (allow, Problem::new(parts.status, detail)).into_response()
 }
 
 /// The site's address as the client knows it, for links and lines to copy.

@@ -10,32 +10,34 @@ use super::app::App;
 use crate::{
     error::{Error, Result},
     intake::DropFolder,
-    publish::Scheduler,
-    service::Service,
+    publish::{Alarm, Scheduler},
 };
 
 const BEAT: Duration = Duration::from_millis(50);
 const SECOND: Duration = Duration::from_secs(1);
 
 pub fn start<'scope>(scope: &'scope Scope<'scope, '_>, app: &'scope App, schedule: bool) -> Result<()> {
-    let [fetches, mut dropping, mut running] = [app.open()?, app.open()?, app.open()?];
-    let (mut drop_folder, mut scheduler) = (DropFolder::default(), Scheduler::default());
+    let [fetches, mut dropping, mut running, mut watching] =
+        [app.open()?, app.open()?, app.open()?, app.open()?];
+    let (mut drop_folder, mut scheduler, mut alarm) =
+        (DropFolder::default(), Scheduler::default(), Alarm::default());
     let take_files = move || dropping.reread_settings().and_then(|()| drop_folder.poll(&dropping));
-    let run = move || tick(&mut scheduler, &mut running, schedule);
+    let run = move || running.reread_settings().and_then(|()| scheduler.tick(&running));
+    let watch = move || {
+        // Broken settings stop the runs, but the last good ones still raise the alarm.
+        let _ = watching.reread_settings();
+        alarm.watch(&watching)
+    };
     // The first wakes requests that wait for an edition. The second picks up the settings.
     scope.spawn(|| every(app, BEAT, || app.refresh(false).map(drop)));
     scope.spawn(|| every(app, 5 * SECOND, || app.refresh(true).map(drop)));
     scope.spawn(move || every(app, SECOND, || app.save_fetches(&fetches.store)));
     scope.spawn(|| every(app, SECOND, take_files));
-    scope.spawn(|| every(app, SECOND, run));
+    scope.spawn(|| every(app, SECOND, watch));
+    if schedule {
+        scope.spawn(|| every(app, SECOND, run));
+    }
     Ok(())
-}
-
-/// Broken settings stop the runs, but the last good ones still raise the alarm.
-fn tick(scheduler: &mut Scheduler, service: &mut Service, schedule: bool) -> Result<()> {
-    let ticked =
-        service.reread_settings().and_then(|()| if schedule { scheduler.tick(service) } else { Ok(()) });
-    scheduler.watch(service).and(ticked)
 }
 
 /// Repeats `job` until the server stops. A fault that persists is logged once.

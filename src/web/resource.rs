@@ -1,6 +1,12 @@
 //! Serving fixed content properly: validators, ranges and gzip (RFC 9110).
 
-use std::{fs::File, io, io::Write, ops::Range, path::PathBuf, sync::Arc, time::SystemTime};
+use std::{
+    fs::File,
+    io::{self, Read, Seek, SeekFrom, Write},
+    ops::Range,
+    path::PathBuf,
+    time::SystemTime,
+};
 
 use axum::{
     body::Body,
@@ -9,7 +15,9 @@ use axum::{
 };
 use bytes::Bytes;
 use flate2::{Compression, write::GzEncoder};
-use headers::{ETag, HeaderMapExt, IfMatch, IfModifiedSince, IfNoneMatch, IfRange, LastModified};
+use headers::{
+    ETag, HeaderMapExt, IfMatch, IfModifiedSince, IfNoneMatch, IfRange, IfUnmodifiedSince, LastModified,
+};
 use tokio::task::spawn_blocking;
 
 use super::problem::{Answer, Problem};
@@ -102,6 +110,14 @@ impl Resource {
         }
     }
 
+    fn fails_precondition(&self, request: &HeaderMap) -> bool {
+        match request.typed_get::<IfMatch>().filter(|_| request.contains_key(header::IF_MATCH)) {
+            Some(wanted) => self.variant(request).0.etag.iter().any(|etag| !wanted.precondition_passes(etag)),
+            None => (request.typed_get::<IfUnmodifiedSince>().zip(self.modified))
+                .is_some_and(|(since, at)| !since.precondition_passes(at)),
+        }
+    }
+
     /// A range is always of the plain bytes, which is what a resumed download has on disk.
     fn variant(&self, request: &HeaderMap) -> (&Variant, bool) {
         let gzip =
@@ -113,12 +129,7 @@ impl Resource {
         let ((variant, gzipped), mut headers) = (self.variant(request), self.headers.clone());
         let (etag, modified) = (variant.etag.as_ref(), self.modified.map(LastModified::from));
         etag.into_iter().for_each(|etag| headers.typed_insert(etag.clone()));
-        if request.contains_key(header::IF_MATCH)
-            && request
-                .typed_get::<IfMatch>()
-                .zip(etag)
-                .is_some_and(|(it, etag)| !it.precondition_passes(etag))
-        {
+        if self.fails_precondition(request) {
             return Err(Problem::new(
                 StatusCode::PRECONDITION_FAILED,
                 "The content has changed. Fetch it from the start",
@@ -132,7 +143,7 @@ impl Resource {
             .map_or(!request.contains_key(header::IF_RANGE), |it| !it.is_modified(etag, modified.as_ref()));
         let part = request
             .get(header::RANGE)
-            .filter(|_| unchanged)
+            .filter(|_| unchanged && method == Method::GET)
             .and_then(|it| range(it.to_str().ok()?, variant.length));
         if part.as_ref().is_some_and(Range::is_empty) {
             let problem = Problem::new(
@@ -186,33 +197,28 @@ fn range(header: &str, length: u64) -> Option<Range<u64>> {
 }
 
 async fn open(path: PathBuf, length: u64) -> Answer<File> {
-    let open = move || match File::open(&path).and_then(|file| Ok((file.metadata()?.len(), file))) {
-        Ok((found, file)) if found == length => Ok(file),
-        Ok(_) => Err(Problem::internal(format!("{} is damaged. Run `plnr verify --repair`", path.display()))),
-        Err(error) if error.kind() == io::ErrorKind::NotFound => {
-            Err(Problem::not_found("The file is no longer kept. Read the manifest again"))
-        }
-        Err(error) => Err(Problem::internal(format!("cannot read {}: {error}", path.display()))),
+    let open = move || {
+        let cause = match File::open(&path).and_then(|file| Ok((file.metadata()?.len(), file))) {
+            Ok((found, file)) if found == length => return Ok(file),
+            Ok(_) => "it is damaged".into(),
+            Err(error) => error.to_string(),
+        };
+        Err(Problem::internal(format!(
+            "cannot serve {}: {cause}. Run `plnr verify --repair`",
+            path.display()
+        )))
     };
     spawn_blocking(open).await.map_err(Problem::internal)?
 }
 
 /// The open file outlives its name, so a download survives pruning.
 pub fn stream(file: File, bytes: Range<u64>) -> Body {
-    use io::{Read, Seek};
-    let file = Arc::new(file);
-    Body::from_stream(futures_util::stream::try_unfold(bytes, move |bytes| {
-        let (file, length) = (file.clone(), CHUNK.min(bytes.end - bytes.start));
-        let read = move || {
-            let mut chunk = Vec::with_capacity(length as usize);
-            (&*file).seek(io::SeekFrom::Start(bytes.start))?;
-            (&*file).take(length).read_to_end(&mut chunk)?;
-            io::Result::Ok(
-                (!chunk.is_empty())
-                    .then(|| (bytes.start + chunk.len() as u64..bytes.end, chunk))
-                    .map(|(rest, chunk)| (chunk, rest)),
-            )
-        };
-        async move { spawn_blocking(read).await? }
-    }))
+    let read = |file: File, rest: Range<u64>| {
+        let mut chunk = Vec::with_capacity(CHUNK.min(rest.end - rest.start) as usize);
+        (&file).seek(SeekFrom::Start(rest.start))?;
+        let count = (&file).take(CHUNK.min(rest.end - rest.start)).read_to_end(&mut chunk)? as u64;
+        io::Result::Ok((count > 0).then_some((chunk, (file, rest.start + count..rest.end))))
+    };
+    let next = move |(file, rest)| async move { spawn_blocking(move || read(file, rest)).await? };
+    Body::from_stream(futures_util::stream::try_unfold((file, bytes), next))
 }

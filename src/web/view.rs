@@ -46,10 +46,12 @@ impl View {
         let stamp = folder.stamp_length();
         let (manifest, manifest_bytes) = Manifest::read(folder)?.unzip();
         let catalog = Catalog::load(store, &settings.ranges, manifest.as_ref())?;
-        let published = catalog.newest().map_or(SystemTime::UNIX_EPOCH, |it| it.published_at.utc().into());
-        // HTTP dates count whole seconds, and two editions can go live within one.
-        let modified = previous.map_or(published, |it| {
-            published.max(it.modified + Duration::from_secs((it.manifest != manifest).into()))
+        let swapped = folder.public().join(Manifest::FILE).metadata().and_then(|it| it.modified());
+        let modified = swapped.unwrap_or(SystemTime::UNIX_EPOCH).max(match previous {
+            // HTTP dates count whole seconds, and two manifests can go live within one.
+            Some(previous) if previous.manifest != manifest => previous.modified + Duration::from_secs(1),
+            Some(previous) => previous.modified,
+            None => SystemTime::UNIX_EPOCH,
         });
         let in_use = store.tokens()?.into_iter().filter(|token| token.revoked_at.is_none());
         let key_file = disk::read(&folder.public().join(PublicKey::FILE))?;
@@ -69,8 +71,8 @@ impl View {
         for (path, bytes, content_type) in
             [(Manifest::FILE, manifest_bytes, JSON), (PublicKey::FILE, key_file, TEXT)]
         {
-            let resource =
-                bytes.map(|bytes| Resource::of_bytes(bytes, content_type, REVALIDATE).modified(modified));
+            let resource = bytes.map(|bytes| Resource::of_bytes(bytes, content_type, REVALIDATE));
+            let resource = resource.map(|it| it.modified(modified).header("plnr-epoch", &view.catalog.epoch));
             view.downloads
                 .extend(resource.map(|resource| (path.into(), Download { resource, edition: None })));
         }
@@ -114,18 +116,12 @@ impl View {
             .header("plnr-date", date),
             edition: (kind != FileKind::Checksums).then_some((serial, kind)),
         };
-        let published = published_at.utc().into();
-        let mut downloads = vec![(file.path(epoch), download(IMMUTABLE, published))];
+        let mut downloads = vec![(file.path(epoch), download(IMMUTABLE, published_at.utc().into()))];
         let last_of_its_date = self.catalog.as_at(*date).is_some_and(|it| it.serial == serial);
         if matches!(kind, FileKind::Csv | FileKind::CsvGz) && last_of_its_date {
-            // Only the newest date can still be revised.
-            if serial == self.catalog.serial() {
-                downloads.extend(
-                    [format!("latest.{kind}"), format!("{date}.{kind}")]
-                        .map(|path| (path, download(REVALIDATE, self.modified))),
-                );
-            } else {
-                downloads.push((format!("{date}.{kind}"), download(REVALIDATE, published)));
+            let latest = (serial == self.catalog.serial()).then(|| "latest".into());
+            for name in [date.to_string()].into_iter().chain(latest) {
+                downloads.push((format!("{name}.{kind}"), download(REVALIDATE, self.modified)));
             }
         }
         downloads

@@ -91,7 +91,9 @@ fn export_routes_pending_and_returned_numbers_to_the_donor() {
     let table =
         "number,route_to\n0255501001,900\n0255501002,011\n0255501003,900\n0255501004,022\n0255501005,888\n";
     assert_eq!(donor.ok("export"), table);
-    assert_eq!(donor.ok(&format!("export --from {} --donor 900", donor.public("/files/0/path"))), table);
+    assert_eq!(donor.ok(&format!("export --from {} --donor 900", donor.public("/files/1/path"))), table);
+    donor.write("twice.csv", "number,carrier,indicator\n0255501001,022,\n0255501001,055,\n");
+    donor.fails("export --from twice.csv --donor 900", "twice.csv, line 3");
     assert_eq!(
         donor.ok("export --format pdbt --date 2026-03-02"),
         "61255501001;011\n61255501002;011\n61255501003;011\n"
@@ -160,7 +162,8 @@ fn the_webhook_hears_of_each_kind_of_news() {
     });
     donor.write("data/plnr.toml", &settings);
     let server = donor.start("serve");
-    assert_eq!(heard.iter().take(2).collect::<Vec<_>>(), ["braked", "overdue"]);
+    let news: Vec<_> = heard.iter().take(2).collect();
+    assert!(news.contains(&json!("braked")) && news.contains(&json!("overdue")), "{news:?}");
     drop(server);
     donor.write("data/plnr.toml", format!("{settings}layout = {{ name = \"a b\", record = \"\" }}"));
     donor.fails("publish", "layout.name");

@@ -35,6 +35,8 @@ fn downloads_follow_http() {
     assert_eq!(status(provider.with("if-modified-since", date)), 304);
     assert_eq!(status(provider.with("if-modified-since", date).with("if-none-match", "\"x\"")), 200);
     assert_eq!(status(provider.with("if-match", "\"x\"")), 412);
+    assert_eq!(status(provider.with("if-unmodified-since", "Mon, 01 Jan 2001 00:00:00 GMT")), 412);
+    assert_eq!(provider.send("DELETE", "/plnr/latest.csv", "").header("allow"), "GET,HEAD");
     assert_eq!(status(provider.with("range", "bytes=999-")), 416);
     assert_eq!(status(provider.with("range", "bytes=5-").with("if-range", "\"x\"")), 200);
     for (range, part) in
@@ -74,6 +76,19 @@ fn downloads_follow_http() {
 }
 
 #[test]
+fn a_restore_moves_last_modified_on() {
+    let (donor, server, provider) = served("provider");
+    let before = provider.get("/plnr/manifest.json").header("last-modified").to_owned();
+    eventually("the next second", || provider.get("/healthz").header("date") != before);
+    drop(server);
+    donor.ok("backup all.tar");
+    donor.ok("restore all.tar --data restored");
+    let server = donor.start("serve --no-schedule --data restored");
+    let provider = Client { url: server.url.clone(), ..provider };
+    assert_eq!(provider.with("if-modified-since", &before).get("/plnr/manifest.json").status, 200);
+}
+
+#[test]
 fn every_error_is_a_problem_document() {
     let (_donor, server, provider) = served("provider");
     for (reply, status) in [
@@ -81,6 +96,7 @@ fn every_error_is_a_problem_document() {
         (provider.get("/plnr/../plnr.key"), 404),
         (provider.get("/plnr/%2e%2e%2fplnr.db"), 404),
         (provider.get("/plnr/2026-03-01.csv"), 404),
+        (provider.get("/plnr/2026-3-2.csv"), 404),
         (provider.get("/api/v2"), 404),
         (provider.get("/api/v1/changes?since=soon"), 400),
         (provider.get("/api/v1/numbers/0491570156"), 400),
@@ -164,9 +180,9 @@ fn each_kind_of_serial_gets_its_own_answer() {
 }
 
 #[test]
-fn a_wait_ends_with_a_new_edition_or_a_clean_stop() {
+fn a_wait_ends_with_a_new_edition_a_revocation_or_a_clean_stop() {
     let (donor, mut server, provider) = served("provider");
-    let wait = |since| {
+    let wait = |since, provider: &Client| {
         let mut socket = TcpStream::connect(&server.url[7..]).unwrap();
         write!(
             socket,
@@ -178,10 +194,12 @@ fn a_wait_ends_with_a_new_edition_or_a_clean_stop() {
         provider.get("/api/v1/changes?since=3&wait=1");
         thread::spawn(move || std::io::read_to_string(socket).unwrap())
     };
-    let waiting = wait(2);
+    let waiting = wait(2, &provider);
     donor.ok("publish --date 2026-03-04");
     assert!(waiting.join().unwrap().contains("\"serial\":3"));
-    let waiting = wait(3);
+    let (waiting, revoked) = (wait(3, &provider), wait(3, &server.client(&donor.token("operator"))));
+    donor.ok("token revoke operator");
+    assert!(revoked.join().unwrap().contains("401 Unauthorized"));
     assert!(server.process.terminate() && waiting.join().unwrap().contains("You are current"));
 }
 

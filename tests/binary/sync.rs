@@ -121,6 +121,13 @@ fn converges_on_a_server_restored_from_an_older_backup() {
     syncs(&donor, &sync, "a new epoch");
     donor.write("mirror/manifest.json", old_manifest);
     donor.fails(&sync, "older epoch");
+
+    // Nor does a copy go back to an epoch that it never saw.
+    let (fresh, old_manifest) = (sync.replace("into copy", "into fresh"), donor.read("mirror/manifest.json"));
+    refresh(&donor);
+    donor.ok(&fresh);
+    donor.write("mirror/manifest.json", old_manifest);
+    donor.fails(&fresh, "older epoch");
 }
 
 #[test]
@@ -137,6 +144,7 @@ fn follows_a_rotated_key_unless_the_old_one_was_compromised() {
     refresh(&donor);
     donor.fails(&sync, "put the new one in that file");
     syncs(&donor, &format!("{sync} --key new.pub"), "Up to date");
+    assert_eq!(donor.read("copy/plnr.pub"), donor.read("new.pub"));
 }
 
 #[test]
@@ -145,6 +153,7 @@ fn watch_runs_the_command_after_each_update_until_it_succeeds() {
     let (server, token) = (donor.serve(), donor.token("provider"));
     let sync = format!("sync {}/plnr --into copy", server.url);
     donor.fails(&sync, "needs a token");
+    donor.ok(&format!("{sync} --token {token}"));
     donor.fails(&format!("{sync} --token {token} --exec false"), "the command failed");
     let mut watch = donor.command(&format!("{sync} --watch --exec"));
     let _watching = Running(

@@ -1,7 +1,7 @@
 //! Polling for changes.
 
 use axum::{
-    extract::Query,
+    extract::{Query, rejection::QueryRejection},
     http::{HeaderMap, Method, StatusCode, header},
 };
 use serde::{Deserialize, Serialize};
@@ -71,13 +71,22 @@ struct Changes {
     (status = 410, description = "The serial is too old", body = Problem),
     (status = 412, description = "The serial is from another epoch", body = Problem),
 ))]
-pub async fn changes(caller: Caller, Query(poll): Query<Poll>, method: Method, headers: HeaderMap) -> Answer {
-    let (app, since, mut view) = (&caller.app, poll.since, caller.view.clone());
-    check(&view, &poll)?;
+pub async fn changes(
+    mut caller: Caller,
+    poll: Result<Query<Poll>, QueryRejection>,
+    method: Method,
+    headers: HeaderMap,
+) -> Answer {
+    let Query(poll) = poll.map_err(|cause| {
+        Problem::bad_request(format!("{cause}. Give since=SERIAL. To start: {START_AGAIN}"))
+    })?;
+    let since = poll.since;
+    check(&caller.view, &poll)?;
     if let Some(seconds) = poll.wait {
-        view = app.wait_for(seconds, |view| view.catalog.serial() != since).await;
-        check(&view, &poll)?;
+        caller.wait_for(seconds, |view| view.catalog.serial() != since).await?;
+        check(&caller.view, &poll)?;
     }
+    let (app, view) = (&caller.app, caller.view.clone());
     let (to, limit) = (poll.to.unwrap_or(view.catalog.serial()), poll.limit.unwrap_or(PAGE).clamp(1, PAGE));
     let asks_csv = headers.get(header::ACCEPT).is_some_and(|it| it.as_bytes().starts_with(b"text/csv"));
     let (csv, origin) = (poll.format.map_or(asks_csv, |it| it == Format::Csv), edge::origin(app, &headers));
@@ -98,15 +107,18 @@ pub async fn changes(caller: Caller, Query(poll): Query<Poll>, method: Method, h
         Ok(render(&Changes { epoch: catalog.epoch.clone(), serial: to, changes, next, advice }, csv))
     });
     let response = page.await?.respond(&method, &headers).await?;
-    app.note_fetch(caller.id(), to, "changes");
+    if method == Method::GET && !response.headers().contains_key(header::LINK) {
+        app.note_fetch(caller.id(), to, "changes");
+    }
     Ok(response)
 }
 
 fn check(view: &View, poll: &Poll) -> Answer<()> {
     let (epoch, serial, since) = (&view.catalog.epoch, view.catalog.serial(), poll.since);
     // As far back as the deltas go.
-    let oldest =
-        view.manifest.iter().flat_map(|it| it.deltas.first()).map(|it| it.serial - 1).min().unwrap_or(serial);
+    let oldest = view.manifest.as_ref().and_then(|it| it.deltas.first()).map_or(serial, |it| it.serial - 1);
+    // Pages that are under way may be finished.
+    let is_too_old = since < oldest && (poll.after.is_none() || since == 0);
     let (status, reason, cause) = if poll.epoch.as_ref().is_some_and(|it| it != epoch) {
         (
             StatusCode::PRECONDITION_FAILED,
@@ -121,7 +133,7 @@ fn check(view: &View, poll: &Poll) -> Answer<()> {
                 "The newest serial is {serial}; yours is ahead of it, so it is from another register or epoch"
             ),
         )
-    } else if since == 0 && serial > 0 || since < oldest && poll.after.is_none() {
+    } else if is_too_old {
         (StatusCode::GONE, "too-old", format!("Changes are kept only since serial {oldest}"))
     } else if poll.to.is_some_and(|to| to < since) {
         return Err(Problem::bad_request("to is before since. Follow the links in next as they are"));
