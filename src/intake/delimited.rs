@@ -13,6 +13,7 @@ use super::{
     text::{Text, too_long},
     values::{self, is_blank},
 };
+use crate::words::quoted;
 
 const SEPARATORS: [char; 4] = [',', ';', '\t', '|'];
 const SEND_WHOLE: &str = "Send the whole file again, with every separator in every row";
@@ -102,10 +103,11 @@ impl Rows<'_> {
                     SEND_WHOLE,
                 ),
             );
-        } else if row.iter().skip(self.table.header.0.len()).any(|cell| !values::clean(cell).is_empty()) {
+        } else if row.iter().skip(self.table.header.columns.len()).any(|cell| !values::clean(cell).is_empty())
+        {
             let cause = format!("the row has {} cells, but the header has {width}", row.len());
             log.bad(None, Fault::new(cause, "Put quotes around a cell that contains the separator"));
-        } else if self.ends_inside_code(row, ended) {
+        } else if self.ends_inside_code(row, ended, log) {
             log.bad(
                 Some(Column::Carrier.as_str()),
                 Fault::new("the row is cut short in the middle of this code", SEND_WHOLE),
@@ -117,13 +119,20 @@ impl Rows<'_> {
     }
 
     /// A file that stops inside `022` would otherwise name carrier 2.
-    fn ends_inside_code(&mut self, row: &[&str], ended: bool) -> bool {
-        let Some((code, Some(Column::Carrier))) = row.iter().zip(&self.table.header.0).next_back() else {
+    fn ends_inside_code(&mut self, row: &[&str], ended: bool, log: &mut Log) -> bool {
+        let Some((code, Some(Column::Carrier))) = row.iter().zip(&self.table.header.columns).next_back()
+        else {
             return false;
         };
         let code = code.trim();
         if ended && code.starts_with('0') {
             self.padded_width = code.len();
+        }
+        if !ended && (1..3).contains(&code.len()) && self.padded_width == 0 {
+            log.note(format!(
+                "the file stops at carrier {} with no line end; check that it is whole",
+                quoted(code)
+            ));
         }
         !ended && row.len() == self.table.width() && (1..self.padded_width).contains(&code.len())
     }

@@ -18,6 +18,8 @@ use crate::{error::Result, folder::disk, register::Moment, service::Service, wor
 const ACTOR: &str = "(drop folder)";
 const DONE: &str = "done";
 const FAILED: &str = "failed";
+const REPORT: &str = "report.txt";
+const DEPTH: usize = 8;
 /// The endings that clients give a file while they upload it.
 const UNFINISHED: [&str; 5] = [".part", ".partial", ".filepart", ".tmp", ".crdownload"];
 
@@ -36,15 +38,10 @@ impl DropFolder {
         let Some(root) = &service.settings.drop.folder else { return Ok(()) };
         let (root, now) = (service.folder.root().join(root), service.clock.now());
         disk::create_folder(&root)?;
-        let mut paths = disk::list(&root)?;
-        for folder in
-            paths.clone().iter().filter(|it| it.is_dir() && !it.ends_with(DONE) && !it.ends_with(FAILED))
-        {
-            paths.extend(
-                disk::list(folder).inspect_err(|error| tracing::error!("{error}")).unwrap_or_default(),
-            );
-        }
-        let mut files: Vec<_> = paths.into_iter().filter_map(|path| Some((look(&path)?, path))).collect();
+        let incoming =
+            disk::list(&root)?.into_iter().filter(|it| !it.ends_with(DONE) && !it.ends_with(FAILED));
+        let paths = incoming.flat_map(|it| files_in(it, DEPTH));
+        let mut files: Vec<_> = paths.filter_map(|path| Some((look(&path)?, path))).collect();
         files.sort_by(|a, b| (a.0.0, &a.1).cmp(&(b.0.0, &b.1)));
         let earlier = std::mem::take(&mut self.seen);
         for (look, path) in &files {
@@ -65,6 +62,16 @@ impl DropFolder {
     }
 }
 
+/// `path` itself if it is no folder, and else what lies up to `depth` levels below it.
+fn files_in(path: PathBuf, depth: usize) -> Vec<PathBuf> {
+    let is_hidden = path.file_name().is_some_and(|it| it.as_encoded_bytes().starts_with(b"."));
+    if !path.is_dir() || path.is_symlink() || is_hidden || depth == 0 {
+        return vec![path];
+    }
+    let inside = disk::list(&path).inspect_err(|error| tracing::error!("{error}")).unwrap_or_default();
+    inside.into_iter().flat_map(|it| files_in(it, depth - 1)).collect()
+}
+
 /// Nothing for what is not a plain, finished file: a link could lead out of the folder.
 fn look(path: &Path) -> Option<Look> {
     let name = path.file_name()?.to_string_lossy().to_lowercase();
@@ -75,7 +82,7 @@ fn look(path: &Path) -> Option<Look> {
 
 fn take(service: &Service, root: &Path, path: &Path, settled: Look) -> Result<()> {
     let relative = path.strip_prefix(root).unwrap_or(path);
-    let subfolder = relative.parent().map(Path::to_string_lossy).unwrap_or_default();
+    let subfolder = relative.iter().next().filter(|it| *it != relative).unwrap_or_default().to_string_lossy();
     let (from, to) = subfolder
         .split_once(['-', '_'])
         .and_then(|(from, to)| from.parse().ok().zip(to.parse().ok()))
@@ -96,18 +103,17 @@ fn take(service: &Service, root: &Path, path: &Path, settled: Look) -> Result<()
     let numbered = (1..).map(|count| wanted.with_added_extension(count.to_string()));
     let place = [wanted.clone()].into_iter().chain(numbered).find(|it| !it.exists()).unwrap_or_default();
     disk::create_folder(disk::parent(&place))?;
-    let summary = report.lines().last().unwrap_or_default();
-    if stored {
-        tracing::info!("drop folder: {summary}");
-    } else {
-        tracing::error!("drop folder: {summary}");
-        if let Err(error) = disk::replace(
-            &place.with_added_extension("report.txt"),
+    // A file that was stored with notes gets a report too.
+    if !stored || report.lines().count() > 1 {
+        report.lines().for_each(|line| tracing::warn!("drop folder: {line}"));
+        let written = disk::replace(
+            &place.with_added_extension(REPORT),
             format!("{report}\n").as_bytes(),
             disk::SHARED,
-        ) {
-            tracing::error!("drop folder: {error}");
-        }
+        );
+        written.unwrap_or_else(|error| tracing::error!("drop folder: {error}"));
+    } else {
+        tracing::info!("drop folder: {report}");
     }
     disk::rename(path, &place)
 }
@@ -115,8 +121,6 @@ fn take(service: &Service, root: &Path, path: &Path, settled: Look) -> Result<()
 /// How many refused files wait for an operator.
 pub fn count_failed(service: &Service) -> usize {
     let Some(root) = &service.settings.drop.folder else { return 0 };
-    let list = |folder: &Path| disk::list(folder).unwrap_or_default();
-    let top = list(&service.folder.root().join(root).join(FAILED));
-    let below: Vec<_> = top.iter().filter(|it| it.is_dir()).flat_map(|it| list(it)).collect();
-    top.iter().chain(&below).filter(|it| it.to_string_lossy().ends_with(".report.txt")).count()
+    let failed = files_in(service.folder.root().join(root).join(FAILED), DEPTH + 1);
+    failed.iter().filter(|it| it.to_string_lossy().ends_with(REPORT)).count()
 }

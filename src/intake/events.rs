@@ -1,25 +1,35 @@
 //! A table's row as an event.
 
+use chrono::{Datelike, NaiveDate};
+
 use super::{
-    columns::{Cells, Column, Column::*, LAST_NAMES, NUMBER_NAMES, Shape},
+    columns::{self, Cells, Column::*, Shape},
     limits,
     log::{Fault, Log},
     numbers::numbers_of_row,
-    times::{parse_date, parse_date_and_time},
+    times::{parse_date, parse_parts},
     values::{self, label, optional},
 };
-use crate::register::{self, Kind, NumberRange};
+use crate::{
+    register::{self, Kind, Moment, NumberRange},
+    words::quoted,
+};
 
 pub const SHAPE: Shape = Shape {
     columns: &[
         (
             At,
-            "when date day datetime dateandtime timestamp eventdate eventat eventdatetime eventtimestamp occurredat transactiondate",
+            "when date datetime dateandtime timestamp eventdate eventat eventdatetime eventtimestamp \
+             occurredat transactiondate portdate",
         ),
         (Time, "timeofday eventtime transactiontime"),
-        (Event, "eventtype eventname type action transaction transactiontype transactionname messagetype"),
-        (Number, NUMBER_NAMES),
-        (Last, LAST_NAMES),
+        (Half, ""),
+        (Zone, "tz utcoffset"),
+        columns::EVENT,
+        columns::NUMBER,
+        columns::LAST,
+        columns::MAYBE_LAST,
+        columns::QUANTITY,
         (
             Carrier,
             "carriercode carrierid gaining gainingcarrier gainingcarriercode gainingcarrierid newcarrier",
@@ -37,15 +47,14 @@ pub const SHAPE: Shape = Shape {
 };
 
 /// The event for the row's first number, and all its numbers. Logs every cell that is wrong.
-pub fn of_row(cells: &Cells, log: &mut Log) -> Option<(register::Event, Option<NumberRange>)> {
-    let (date, time) = if cells[At].is_empty() { (&cells[Time], "") } else { (&cells[At], &cells[Time]) };
-    let at = log.check(At.as_str(), parse_date_and_time(date, time));
+pub fn of_row(
+    cells: &Cells,
+    start: NaiveDate,
+    log: &mut Log,
+) -> Option<(register::Event, Option<NumberRange>)> {
+    let at = log.check(At.as_str(), moment(cells, start));
     let name = log.check(Event.as_str(), values::name(&cells[Event]));
-    let numbers = match (&cells[Number], &cells[Batch]) {
-        ("", "") => Err(Fault::new("it is empty", "Give a number, or a batch reference")),
-        (number, _) => optional(number, |it| numbers_of_row(it, &cells[Last])),
-    };
-    let numbers = log.check(Number.as_str(), numbers);
+    let numbers = log.check(Number.as_str(), numbers(cells));
     let kind = name.map(|name| name.kind());
     let carrier = match kind.is_some_and(Kind::needs_carrier) {
         true => values::carrier(&cells[Carrier]).map(Some),
@@ -53,8 +62,8 @@ pub fn of_row(cells: &Cells, log: &mut Log) -> Option<(register::Event, Option<N
     };
     let carrier = log.check(Carrier.as_str(), carrier);
     let category = log.check(Category.as_str(), optional(&cells[Category], values::category));
-    let [batch, id, reference] = [Batch, Id, Reference]
-        .map(|it: Column| log.check(it.as_str(), label(&cells[it], limits::LABEL_CHARS)));
+    let [batch, id, reference] =
+        [Batch, Id, Reference].map(|it| log.check(it.as_str(), label(&cells[it], limits::LABEL_CHARS)));
     let disconnected_on = log.check(DisconnectedOn.as_str(), optional(&cells[DisconnectedOn], parse_date));
     let nuisance = log.check(Nuisance.as_str(), values::flag(&cells[Nuisance]));
     let reason = match &cells[Reason] {
@@ -78,4 +87,36 @@ pub fn of_row(cells: &Cells, log: &mut Log) -> Option<(register::Event, Option<N
         reason: reason?,
     };
     Some((event, numbers?))
+}
+
+/// `start` is the register's first date.
+fn moment(cells: &Cells, start: NaiveDate) -> Result<Moment, Fault> {
+    let (date, time) = if cells[At].is_empty() { (&cells[Time], "") } else { (&cells[At], &cells[Time]) };
+    let at = parse_parts(date, time, &cells[Half], &cells[Zone])?;
+    // 26/03/02 reads as a day in 2002, but so long ago it more likely starts with its year.
+    let has_short_year = || date.split(|c: char| !c.is_ascii_digit()).take(3).all(|part| part.len() <= 2);
+    if at.utc().year() < start.year() - 1
+        && has_short_year()
+        && date.starts_with(|c: char| c.is_ascii_digit())
+    {
+        let cause = format!("{} reads as {}, years before the register began", quoted(date), at.day());
+        return Err(Fault { spoils_file: true, ..Fault::new(cause, "Write years with four digits") });
+    }
+    Ok(at)
+}
+
+/// None for an event that is for a whole batch.
+fn numbers(cells: &Cells) -> Result<Option<NumberRange>, Fault> {
+    match (&cells[Number], &cells[Batch], cells.stray_number) {
+        ("", _, Some(stray)) => {
+            let cause = format!("it is empty, but {} is in a column that is not read", quoted(stray));
+            Err(Fault::new(
+                cause,
+                "Name that column \"number\", or remove it if the event is for a whole batch",
+            ))
+        }
+        ("", "", None) => Err(Fault::new("it is empty", "Give a number, or a batch reference")),
+        ("", _, None) => Ok(None),
+        _ => numbers_of_row(cells).map(Some),
+    }
 }

@@ -5,7 +5,7 @@ use std::{collections::HashMap, fmt};
 use serde::Serialize;
 
 use super::{
-    columns::{Column::*, LAST_NAMES, NUMBER_NAMES, Shape},
+    columns::{self, Column::*, Shape},
     limits,
     log::{Fault, Log, Place},
     numbers::numbers_of_row,
@@ -21,11 +21,16 @@ use crate::{
 
 const SHAPE: Shape = Shape {
     columns: &[
-        (Number, NUMBER_NAMES),
-        (Last, LAST_NAMES),
+        columns::NUMBER,
+        columns::LAST,
+        columns::MAYBE_LAST,
+        columns::QUANTITY,
         (Carrier, "carriercode carrierid holder holdercode currentcarrier gainingcarrier gainingcarriercode"),
-        (Indicator, "ind flag status statusindicator portindicator portstatus"),
-        (Event, "action"),
+        (
+            Indicator,
+            "ind flag status indicatorcode indicatorflag plnrindicator statusindicator portindicator portstatus",
+        ),
+        columns::EVENT,
     ],
     needs: &[&[Number], &[Carrier]],
     cure: "Start the table with the header number,carrier,indicator",
@@ -99,6 +104,11 @@ pub fn import(service: &Service, source: &Source, actor: &str) -> Result<Importe
     })
 }
 
+/// A column named "type" may hold something else.
+fn is_event(cell: &str) -> bool {
+    !cell.is_empty() && (values::name(cell).is_ok() || cell.parse::<register::Action>().is_ok())
+}
+
 /// Reads the file again to find both lines of each number that is listed in two ways.
 fn name_disputes(
     service: &Service,
@@ -147,15 +157,14 @@ fn read(
     let mut count = 0;
     Log::keep(&source.name, |log| {
         table::read(source.content(doing)?, &SHAPE, log, &mut |cells, log| {
-            if !cells[Event].is_empty() {
+            if is_event(&cells[Event]) {
                 return Err(Fault::new(
                     "it lists events or changes, not a register",
                     "Use `plnr ingest` for events",
                 )
                 .into());
             }
-            let numbers =
-                log.check(Number.as_str(), numbers_of_row(&cells[Number], &cells[Last]).and_then(ours));
+            let numbers = log.check(Number.as_str(), numbers_of_row(cells).and_then(ours));
             let carrier =
                 log.check(Carrier.as_str(), values::carrier(&cells[Carrier]).and_then(not_the_donor));
             let indicator = log.check(Indicator.as_str(), values::indicator(&cells[Indicator]));

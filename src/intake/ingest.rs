@@ -194,20 +194,28 @@ impl<'a> Pass<'a> {
             Ok(())
         };
         let mut records = false;
-        let log = Log::keep(&source.name, |log| match source.content(doing)? {
+        let mut log = Log::keep(&source.name, |log| match source.content(doing)? {
             Content::Text(text) if records::starts(text.ahead(), self.intake.from.is_some()) => {
                 records = true;
                 let envelope = self.envelope(source, &mut stamp, log)?;
-                records::read(text, envelope, log, |event, log| {
+                records::read(text, envelope, &self.service.settings.ranges, log, |event, log| {
                     let numbers = event.number.map(NumberRange::from);
                     sink(event, numbers, true, log)
                 })
             }
             content => table::read(content, &events::SHAPE, log, &mut |cells, log| {
-                events::of_row(cells, log).map_or(Ok(()), |(event, numbers)| sink(event, numbers, false, log))
+                events::of_row(cells, self.service.identity.start, log)
+                    .map_or(Ok(()), |(event, numbers)| sink(event, numbers, false, log))
             }),
         })?;
-        let accepted = log.is_clean() || (self.intake.skip_invalid && !log.spoilt && !counts.forbidden);
+        if !records && (self.intake.from.is_some() || self.intake.at.is_some()) {
+            log.note(
+                "it is not G602.2 records, so the sender, receiver and time that were given are not used"
+                    .into(),
+            );
+        }
+        let has_good_rows = events > 0 && !log.spoilt && !counts.forbidden;
+        let accepted = log.is_clean() || (self.intake.skip_invalid && has_good_rows);
         Ok((Ingested { accepted, records, log, ..counts }, stamp))
     }
 

@@ -20,7 +20,7 @@ use super::{
 };
 
 /// Keys under which an outer object may hold the list.
-const LISTS: [&str; 7] = ["events", "entries", "register", "data", "items", "records", "rows"];
+const LISTS: [&str; 8] = ["events", "results", "entries", "register", "data", "items", "records", "rows"];
 
 /// Tells JSON from a table whose title starts with a bracket.
 pub fn starts(text: &str) -> bool {
@@ -123,7 +123,8 @@ impl Reader<'_> {
                 (keys, header)
             }
         };
-        let cells = values.iter().zip(&header.0).map(|(value, column)| cell(value.get(), column.is_some()));
+        let cells =
+            values.iter().zip(&header.columns).map(|(value, column)| cell(value.get(), column.is_some()));
         match cells.collect::<Result<Vec<_>, _>>() {
             Ok(cells) => (self.sink)(&header.cells(cells.iter().map(Cow::as_ref)), self.log)?,
             Err(fault) => self.log.bad(None, fault),

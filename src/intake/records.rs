@@ -9,7 +9,7 @@ use super::{
     text::Text,
     values::is_blank,
 };
-use crate::register::{Carrier, Category, Event, Moment, Number};
+use crate::register::{Carrier, Category, Event, Moment, Number, Ranges};
 
 /// What a file of records does not say of itself.
 #[derive(Debug, Clone, Copy)]
@@ -33,38 +33,39 @@ use Names::{Notice, Request, Response};
 struct Layout {
     /// Columns 3 to 8: the record type and identifier.
     tag: &'static str,
-    width: usize,
     /// The first column of the number. The reference follows it.
     number: usize,
     /// The last column that must be filled.
     needed: usize,
+    /// The last column of its last field. Blanks follow, to column 250, or 60 in a hot batch.
+    last: usize,
     names: Names,
 }
 
-const fn layout(tag: &'static str, width: usize, number: usize, needed: usize, names: Names) -> Layout {
-    Layout { tag, width, number, needed, names }
+const fn layout(tag: &'static str, number: usize, needed: usize, last: usize, names: Names) -> Layout {
+    Layout { tag, number, needed, last, names }
 }
 
 #[rustfmt::skip]
 const LAYOUTS: [Layout; 18] = [
-    layout("002REQ", 250, 10, 61, Request("SNA")),                                                         // 8.1
-    layout("002RSP", 250,  9, 30, Response("SNA Confirmation", "SNA Rejection")),                          // 8.2, 8.3
-    layout("003REQ", 250,  9, 18, Request("SNA Retarget Notification")),                                   // 8.4
-    layout("003RSP", 250,  9, 30, Response("SNA Retarget Confirmation", "SNA Retarget Rejection")),        // 8.5, 8.6
-    layout("004REQ", 250,  9, 18, Request("SNA Withdrawal Notification")),                                 // 8.7
-    layout("004RSP", 250,  9, 30, Response("SNA Withdrawal Confirmation", "SNA Withdrawal Rejection")),    // 8.8, 8.9
-    layout("005REQ",  60, 34, 43, Request("ECA Cutover Notification")),                                    // 8.10
-    layout("005RSP",  60,  9, 30, Response("ECA Cutover Confirmation", "ECA Cutover Rejection")),          // 8.11, 8.12
-    layout("006REQ",  60,  9, 18, Notice("SNA Completion Notification")),                                  // 8.13
-    layout("007REQ", 250,  9, 18, Notice("SNA Expiry Notification")),                                      // 8.14
-    layout("010REQ", 250,  9, 18, Request("TSNA Port Notification")),                                      // 8.15
-    layout("010RSP", 250,  9, 30, Response("TSNA Port Confirmation", "TSNA Port Rejection")),              // 8.16, 8.17
-    layout("011REQ", 250,  9, 18, Request("TSNA Withdrawal Notification")),                                // 8.18
-    layout("011RSP", 250,  9, 30, Response("TSNA Withdrawal Confirmation", "TSNA Withdrawal Rejection")),  // 8.19, 8.20
-    layout("012REQ",  60,  9, 18, Request("TECA Cutover Notification")),                                   // 8.21
-    layout("012RSP",  60,  9, 30, Response("TECA Cutover Confirmation", "TECA Cutover Rejection")),        // 8.22, 8.23
-    layout("013REQ",  60,  9, 18, Notice("TSNA Completion Notification")),                                 // 8.24
-    layout("014REQ", 250,  9, 18, Notice("TSNA Expiry Notification")),                                     // 8.25
+    layout("002REQ", 10, 61, 61, Request("SNA")),                                                         // 8.1
+    layout("002RSP",  9, 30, 30, Response("SNA Confirmation", "SNA Rejection")),                          // 8.2, 8.3
+    layout("003REQ",  9, 18, 27, Request("SNA Retarget Notification")),                                   // 8.4
+    layout("003RSP",  9, 30, 30, Response("SNA Retarget Confirmation", "SNA Retarget Rejection")),        // 8.5, 8.6
+    layout("004REQ",  9, 18, 27, Request("SNA Withdrawal Notification")),                                 // 8.7
+    layout("004RSP",  9, 30, 30, Response("SNA Withdrawal Confirmation", "SNA Withdrawal Rejection")),    // 8.8, 8.9
+    layout("005REQ", 34, 43, 52, Request("ECA Cutover Notification")),                                    // 8.10
+    layout("005RSP",  9, 30, 30, Response("ECA Cutover Confirmation", "ECA Cutover Rejection")),          // 8.11, 8.12
+    layout("006REQ",  9, 18, 27, Notice("SNA Completion Notification")),                                  // 8.13
+    layout("007REQ",  9, 18, 27, Notice("SNA Expiry Notification")),                                      // 8.14
+    layout("010REQ",  9, 18, 27, Request("TSNA Port Notification")),                                      // 8.15
+    layout("010RSP",  9, 30, 31, Response("TSNA Port Confirmation", "TSNA Port Rejection")),              // 8.16, 8.17
+    layout("011REQ",  9, 18, 27, Request("TSNA Withdrawal Notification")),                                // 8.18
+    layout("011RSP",  9, 30, 30, Response("TSNA Withdrawal Confirmation", "TSNA Withdrawal Rejection")),  // 8.19, 8.20
+    layout("012REQ",  9, 18, 27, Request("TECA Cutover Notification")),                                   // 8.21
+    layout("012RSP",  9, 30, 30, Response("TECA Cutover Confirmation", "TECA Cutover Rejection")),        // 8.22, 8.23
+    layout("013REQ",  9, 18, 27, Notice("TSNA Completion Notification")),                                 // 8.24
+    layout("014REQ",  9, 18, 27, Notice("TSNA Expiry Notification")),                                     // 8.25
 ];
 const VERSION: &str = "01";
 const CURE: &str = "Ask the sender for the file again";
@@ -81,13 +82,23 @@ fn layout_of(line: &str) -> Option<&'static Layout> {
 /// Whether the opening of a file is that of records. With `expected`, a bare header and trailer are.
 pub fn starts(text: &str, expected: bool) -> bool {
     let lines: Vec<_> = text.split(['\n', '\r']).filter(|line| !line.chars().all(is_blank)).take(5).collect();
-    let no_table = lines.len() <= 2 && !text.contains([',', ';', '\t', '|', '{', '[']);
-    lines.iter().any(|line| layout_of(line).is_some()) || (expected && no_table)
+    let is_plain = text.is_ascii() && !text.contains([',', ';', '\t', '|', '{', '[', '<']);
+    lines.iter().any(|line| layout_of(line).is_some()) || (expected && is_plain && lines.len() == 2)
+}
+
+/// Whether a line that is no record can be passed over as a header or trailer.
+fn is_harmless(line: &str, ours: &Ranges) -> bool {
+    let upper = line.to_ascii_uppercase();
+    let mut numbers = line.as_bytes().windows(10).filter_map(Number::from_digits);
+    let is_mangled = (upper.contains("REQ") || upper.contains("RSP")) && numbers.any(|it| ours.admit(it));
+    let is_torn = line.len() > 3 && LAYOUTS.iter().any(|it| format!("{VERSION}{}", it.tag).starts_with(line));
+    !is_mangled && !is_torn && line.chars().count() <= 250
 }
 
 pub fn read(
     mut text: Text,
     envelope: Envelope,
+    ours: &Ranges,
     log: &mut Log,
     mut sink: impl FnMut(Event, &mut Log) -> Result<(), Stop>,
 ) -> Result<(), Stop> {
@@ -103,14 +114,14 @@ pub fn read(
             log.bad(None, Fault::new("the line is not a record of G602.2 section 8", CURE));
             log.place.line = place;
         }
-        let torn =
-            line.len() > 3 && LAYOUTS.iter().any(|it| format!("{VERSION}{}", it.tag).starts_with(line));
         match layout_of(line) {
             Some(layout) => match event(line, layout, envelope) {
                 Ok(event) => sink(event, log)?,
                 Err((column, fault)) => log.bad(column, fault),
             },
-            None if torn => log.bad(None, Fault::new("the record is cut short", CURE)),
+            None if !is_harmless(line, ours) => {
+                log.bad(None, Fault::new("the record is cut short or damaged", CURE))
+            }
             None if first => {
                 log.note(format!("line {place} is not a record, and was skipped as the file's header"))
             }
@@ -126,7 +137,7 @@ pub fn read(
 
 fn event(line: &str, layout: &Layout, envelope: Envelope) -> Result<Event, (Option<&'static str>, Fault)> {
     let bad = |column, cause: String| (column, Fault::new(cause, CURE));
-    let (length, &Layout { width, number, needed, .. }) = (line.chars().count(), layout);
+    let (length, &Layout { number, needed, last, .. }) = (line.chars().count(), layout);
     if !line.starts_with(VERSION) {
         return Err(bad(Some("version"), format!("only version {VERSION} is known")));
     } else if length < needed {
@@ -134,8 +145,11 @@ fn event(line: &str, layout: &Layout, envelope: Envelope) -> Result<Event, (Opti
             None,
             format!("the record is cut short: it has {length} of at least {needed} columns"),
         ));
-    } else if length > width {
-        return Err(bad(None, format!("the record has {length} columns, but its layout has {width}")));
+    } else if length > last {
+        return Err(bad(
+            None,
+            format!("the record has text beyond column {last}, where its last field ends"),
+        ));
     }
     let (at, reference) = (number..=number + 9, field(line, number + 10..=number + 18));
     let number = Number::from_digits(field(line, at.clone()).as_bytes()).ok_or_else(|| {

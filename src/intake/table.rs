@@ -4,7 +4,7 @@ use super::{
     columns::{Cells, Column, Header, Shape},
     delimited, json, limits,
     log::{Fault, Log, Stop},
-    numbers::parse_number,
+    numbers::is_number,
     source::Content,
     values, workbook,
 };
@@ -28,8 +28,8 @@ pub struct Search<'a> {
     rows: usize,
     /// The line that came closest, and what it lacked.
     closest: Option<(u64, Vec<Column>)>,
-    /// A line above the header that has a telephone number in a row of cells.
-    data: Option<u64>,
+    /// The first line that looked like data.
+    pub data: Option<u64>,
 }
 
 impl<'a> Search<'a> {
@@ -48,11 +48,7 @@ impl<'a> Search<'a> {
             if missing.len() < self.closest.as_ref().map_or(self.shape.needs.len(), |it| it.1.len()) {
                 self.closest = Some((log.place.line, missing));
             }
-            if names.len() > 2
-                && names.iter().filter(|it| !it.trim().is_empty()).count() >= self.shape.needs.len()
-            {
-                self.data = self.data.or(has_number(names).then_some(log.place.line));
-            }
+            self.data = self.data.or(looks_like_data(names).then_some(log.place.line));
         }
         Ok(None)
     }
@@ -63,6 +59,10 @@ impl<'a> Search<'a> {
                 format!("line {line} looks like data, but is above this header"),
                 "Move the header to the top",
             ));
+        }
+        if has_number(names) {
+            let cure = "Keep the file's line ends; with curl, send it with --data-binary";
+            return Err(Fault::new("the header runs on into the data", cure));
         }
         let header = self.shape.header(names)?;
         header.unread(names).into_iter().for_each(|note| log.note(note));
@@ -75,12 +75,13 @@ impl<'a> Search<'a> {
     }
 
     pub fn failure(self, log: &mut Log) -> Fault {
-        log.place.line = self.closest.as_ref().map_or(0, |it| it.0);
+        log.place.line = self.closest.as_ref().map(|it| it.0).or(self.data).unwrap_or(0);
         let cause = match self.closest {
             Some((_, missing)) => {
                 let missing: Vec<_> = missing.iter().map(|column| quoted(column.as_str())).collect();
                 format!("the header has no column {}", missing.join(" or "))
             }
+            None if self.data.is_some() => "this looks like data, but has no header above it".into(),
             None if self.rows == 0 => "it is empty".into(),
             None => format!("no header was found in its first {} rows", limits::TITLE_ROWS),
         };
@@ -99,15 +100,32 @@ impl Table {
         self.names.len()
     }
 
-    /// False for an empty row, a total, and the header again where two files were joined.
+    /// False for an empty row, a rule, a total, and the header again where two files were joined.
     pub fn is_data(&self, row: &[&str], log: &mut Log) -> bool {
         let Some(first) = row.iter().map(|cell| values::clean(cell)).find(|cell| !cell.is_empty()) else {
             return false;
         };
+        let mut unnamed =
+            row.iter().enumerate().filter(|(at, _)| self.names.get(*at).is_none_or(String::is_empty));
+        if unnamed.any(|(_, cell)| is_number(cell)) {
+            log.bad(
+                None,
+                Fault::new(
+                    "a telephone number is in a column without a header",
+                    "Name the column, or move the cells",
+                ),
+            );
+            return false;
+        }
         if first.starts_with(|c: char| c.is_ascii_digit()) || has_number(row) {
             return true;
         }
-        if ["total", "totals", "grandtotal"].contains(&values::key(first).as_str()) {
+        if row.iter().all(|cell| cell.chars().all(|c| "-+= ".contains(c))) {
+            return false;
+        }
+        // Such as "Total: 12", or a database's "(12 rows)".
+        let words = values::key(first).replace(|c: char| c.is_ascii_digit(), "");
+        if ["total", "totals", "grandtotal", "row", "rows", "rowsaffected"].contains(&words.as_str()) {
             log.note(format!("{} is a total, and was skipped", log.place));
             return false;
         }
@@ -120,5 +138,11 @@ fn is_empty(row: &[&str]) -> bool {
 }
 
 fn has_number(row: &[&str]) -> bool {
-    row.iter().any(|cell| cell.len() >= 9 && parse_number(cell).is_ok())
+    row.iter().any(|cell| is_number(cell))
+}
+
+/// A number with a carrier or an event. A number alone may be the sender's own, in a title.
+fn looks_like_data(row: &[&str]) -> bool {
+    let mut cells = row.iter().map(|cell| values::clean(cell));
+    has_number(row) && cells.any(|cell| values::carrier(cell).is_ok() || values::name(cell).is_ok())
 }

@@ -2,7 +2,7 @@
 
 use std::{
     fs::File,
-    io::{self, BufReader, Read, Seek},
+    io::{BufReader, Read, Seek},
 };
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
@@ -38,8 +38,10 @@ pub fn read(mut file: File, shape: &Shape, log: &mut Log, sink: Sink) -> Result<
             continue;
         }
         log.place.sheet = Some(sheet.name.clone());
+        check_formulas(&mut book, &sheet.name, log)?;
         match read_sheet(&mut book, &sheet.name, shape, log, sink)? {
             None => found = true,
+            Some(failed) if failed.data.is_some() => return Err(failed.failure(log).into()),
             Some(failed) => {
                 log.note(format!("sheet {} has no header, and was skipped", quoted(&sheet.name)));
                 search = failed;
@@ -71,9 +73,24 @@ fn measure(file: &File) -> Result<(), Stop> {
     Ok(())
 }
 
+/// A script can write formulas without their results, and those cells would read as empty.
+fn check_formulas(book: &mut Xlsx<impl Read + Seek>, name: &str, log: &mut Log) -> Result<(), Fault> {
+    let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
+    while let Some(cell) = cells.next_cell_with_formula().map_err(damaged)? {
+        if cell.formula.is_some() && cell.value == DataRef::Empty {
+            log.place.line = u64::from(cell.pos.0) + 1;
+            return Err(Fault::new(
+                "a formula has no saved result",
+                "Open the workbook in a spreadsheet, and save it again",
+            ));
+        }
+    }
+    Ok(())
+}
+
 /// Gives back the search if the sheet has no header.
 fn read_sheet<'s>(
-    book: &mut Xlsx<impl io::Read + Seek>,
+    book: &mut Xlsx<impl Read + Seek>,
     name: &str,
     shape: &'s Shape,
     log: &mut Log,

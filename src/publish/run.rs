@@ -154,7 +154,7 @@ fn logged_run(service: &Service, lock: &RunLock, order: &Order, date: NaiveDate)
     let (store, started) = (&service.store, Instant::now());
     store.write(|| {
         store.start_run(order.actor, date, service.clock.now())?;
-        service.audit(order.actor, "publish", date.to_string())
+        service.audit(order.actor, "start a run", date.to_string())
     })?;
     let done = run(service, lock, date, order.brake).map_err(|error| {
         // Frees the disk, if that was the trouble.

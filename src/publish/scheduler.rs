@@ -3,7 +3,7 @@
 use chrono::{NaiveDate, TimeDelta};
 
 use super::{Order, Target, Timetable, publish, webhook};
-use crate::{error::Result, register::Moment, service::Service};
+use crate::{error::Result, register::Moment, service::Service, store::RunResult};
 
 const ACTOR: &str = "(schedule)";
 const FIRST_RETRY_SECONDS: i64 = 30;
@@ -32,7 +32,10 @@ impl Scheduler {
         };
         let Some(date) = date.filter(|_| self.retry_at <= Some(service.clock.now())) else { return Ok(()) };
         let order = Order { actor: ACTOR, target: Target::Date(date), brake: true };
-        let done = publish(service, &order, |report| tracing::info!("{report}"));
+        let done = publish(service, &order, |report| match report.result {
+            RunResult::Braked => tracing::error!("{report}"),
+            _ => tracing::info!("{report}"),
+        });
         if done.is_ok() {
             *self = Self { settled: scheduled, ..Self::default() };
         } else {

@@ -24,6 +24,8 @@ pub struct Status {
     pub edition: Option<Newest>,
     pub next_date: NaiveDate,
     pub next_run: Moment,
+    /// Its time has passed.
+    pub next_run_owed: bool,
     pub deadline: Moment,
     /// The newest date that is past its deadline and not live.
     pub overdue: Option<NaiveDate>,
@@ -85,6 +87,7 @@ impl Status {
                 }),
                 next_date: timetable.upcoming(),
                 next_run: timetable.run_time(timetable.upcoming()),
+                next_run_owed: timetable.run_time(timetable.upcoming()) <= timetable.now,
                 deadline: timetable.deadline(timetable.upcoming()),
                 overdue: timetable.overdue(),
                 waiting,
@@ -151,7 +154,8 @@ impl fmt::Display for Status {
         }
         writeln!(
             f,
-            "Next run      {}, for {}, due by {}",
+            "Next run      {}{}, for {}, due by {}",
+            if self.next_run_owed { "owed since " } else { "" },
             self.next_run.plain(),
             self.next_date,
             self.deadline.plain()

@@ -77,7 +77,7 @@ fn telephone_forms_record_events_and_every_action_is_audited() {
     post("tokens", "name=Other+carrier&role=provider").is(200, "plnr_");
     post("tokens/revoke", "name=Other+carrier").is(303, "");
     let audit = operator.get("/console/lists/audit?format=csv").text();
-    for action in ["sign in", "ingest", "publish", "mark as dealt with", "add token", "revoke token"] {
+    for action in ["sign in", "ingest", "start a run", "mark as dealt with", "add token", "revoke token"] {
         assert!(audit.contains(&format!(",operator,{action},")), "{action}: {audit}");
     }
 }

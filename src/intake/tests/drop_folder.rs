@@ -60,6 +60,16 @@ fn a_refused_file_gets_a_report_and_holds_up_no_other() {
 }
 
 #[test]
+fn deeper_files_are_taken_and_their_notes_kept() {
+    let (rig, folder) = rig();
+    fs::create_dir(folder.join("900-022/2026")).unwrap();
+    fs::write(folder.join("900-022/2026/hot"), "HEADER\n01006REQ0255501001\n").unwrap();
+    poll(&rig, &mut DropFolder::default(), 11);
+    let report = fs::read_to_string(folder.join("done/900-022/2026/hot.report.txt")).unwrap();
+    assert!(report.contains("skipped as the file's header") && report.contains("1 new"), "{report}");
+}
+
+#[test]
 fn records_that_a_crash_left_in_place_are_not_doubled() {
     let (rig, folder) = rig();
     for _ in 0..2 {

@@ -92,10 +92,15 @@ fn bad_records_are_refused_without_being_quoted() {
     for (file, told) in [
         (format!("{good}01002RSP0255501001         00"), "line 2: the record is cut short"),
         (format!("{good}01006R"), "line 2: the record is cut short"),
-        (format!("{good}01009REQ0255501001\n{good}"), "line 2: the line is not a record"),
+        (format!("{good}SUBTOTAL 1\n{good}"), "line 2: the line is not a record"),
         (format!("02006REQ0255501001\n{good}"), "line 1, column version"),
         (format!("01005REQ{ACCOUNT:>30}0255501001"), "columns 34 to 43 are not"),
-        (format!("{:60}{good}", good.trim()), "has 78 columns"),
+        (format!("{:60}{good}", good.trim()), "text beyond column 27"),
+        (good.trim().repeat(2), "text beyond column 27"),
+        (format!("{}{good}", &good[1..]), "line 1: the record is cut short or damaged"),
+        (format!("{:60}{:60}TRAILER", "HEADER", good.trim()), "no header was found"),
+        (good.to_lowercase().repeat(2), "damaged"),
+        ("<html>\n502 Bad Gateway</html>".into(), "no header was found"),
         ("01002RSP0255501001         OK!".into(), "not three digits"),
     ] {
         let log = rig.offer(file, envelope()).log.to_string();

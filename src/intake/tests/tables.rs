@@ -170,6 +170,35 @@ fn spreadsheet_cells_keep_their_values() {
 }
 
 #[test]
+fn a_time_or_a_range_may_be_spread_over_columns() {
+    let rig = rig();
+    for (header, row) in [
+        ("at,number", "2026-03-03 09:00,0255501000-0255501004"),
+        ("Date,Time,Number,End", "2026-03-03 00:00:00,9:00,0255501000,0255501004"),
+        ("Date,Time (UTC),Service No,To,Quantity", "2/3/2026,22:00,0255501000,0255501004,5"),
+        (
+            "timestamp_utc,First number,Last FNN,Carrier (losing)",
+            "2026-03-02 22:00,0255501000,0255501004,011",
+        ),
+        ("Date,Time,AM/PM,Time zone,number,to", "2/3/2026,10:00,PM,UTC,0255501000-0255501004,900"),
+    ] {
+        let ingested =
+            rig.ingest(format!("{header},event,carrier\n-----,---\n{row},completed,022\n(1 row)\n"));
+        assert_eq!((ingested.new + ingested.repeated, journal(&rig).len()), (5, 5), "{header}");
+    }
+}
+
+#[test]
+fn no_data_in_a_workbook_is_passed_over() {
+    let mut book = Workbook::new();
+    let rows = || EVENTS.lines().map(|it| it.split(','));
+    book.add_worksheet().write_row_matrix(0, 0, rows()).unwrap();
+    book.add_worksheet().write_row_matrix(0, 0, rows().skip(1)).unwrap();
+    let log = rig().offer(book.save_to_buffer().unwrap(), Default::default()).log.to_string();
+    assert!(log.contains("sheet \"Sheet2\", line 1: this looks like data, but has no header"), "{log}");
+}
+
+#[test]
 fn a_quoted_cell_may_span_lines_and_chunks() {
     let (rig, reason) = (rig(), format!("{}, \"so\"\nthey say", "é".repeat(900)));
     let rows: String = (0..100)

@@ -58,9 +58,16 @@ impl Sending {
             skip_invalid: flag("skip_invalid", &self.skip_invalid)?,
             from: parameter("from", self.from.as_deref(), str::parse)?,
             to: parameter("to", self.to.as_deref(), str::parse)?,
-            at: parameter("at", self.at.as_deref(), parse_moment)?,
+            at: parameter("at", self.at.as_deref(), |at| {
+                parse_moment(at).or_else(|fault| parse_moment(&restore_plus(at)).or(Err(fault)))
+            })?,
         })
     }
+}
+
+/// In a query, the + of an offset arrives as a space unless it was escaped.
+fn restore_plus(time: &str) -> String {
+    time.rsplit_once(' ').map(|(time, offset)| format!("{time}+{offset}")).unwrap_or_default()
 }
 
 /// Events, in any form that `plnr ingest` takes
