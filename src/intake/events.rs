@@ -20,7 +20,7 @@ pub const SHAPE: Shape = Shape {
         (
             At,
             "when date datetime dateandtime timestamp eventdate eventat eventdatetime eventtimestamp \
-             occurredat transactiondate portdate",
+             occurredat createdat transactiondate portdate completiondate",
         ),
         (Time, "timeofday eventtime transactiontime"),
         (Half, ""),
