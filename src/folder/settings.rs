@@ -78,6 +78,12 @@ table!(WebhookSettings {
     url: Option<String> = None,
 });
 
+impl BrakeSettings {
+    pub fn trips(&self, disturbed: u64, entries: u64) -> bool {
+        disturbed > self.floor && disturbed as f64 > entries as f64 * self.percent / 100.0
+    }
+}
+
 impl Settings {
     /// The text of a new `plnr.toml`.
     pub fn template(name: &str, ranges: &Ranges) -> Result<String> {

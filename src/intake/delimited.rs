@@ -3,12 +3,13 @@
 //! Rows are split here because the `csv` crate forgives an unclosed quote, which would swallow
 //! the rows after it without a word.
 
-use std::{borrow::Cow, mem};
+use std::borrow::Cow;
 
 use super::{
     columns::{Column, Shape},
     limits,
     log::{Fault, Log, Stop},
+    numbers::is_number,
     table::{Search, Sink, Table},
     text::{Text, too_long},
     values::{self, is_blank},
@@ -17,48 +18,50 @@ use crate::words::quoted;
 
 const SEPARATORS: [char; 4] = [',', ';', '\t', '|'];
 const SEND_WHOLE: &str = "Send the whole file again, with every separator in every row";
+const QUOTE_IT: &str = "Put quotes around a cell that contains the separator";
 
 pub fn read(mut text: Text, shape: &Shape, log: &mut Log, sink: Sink) -> Result<(), Stop> {
     let (separator, table) = find_header(&mut text, shape, log)?;
     let mut rows = Rows { table, sink, padded_width: 0 };
-    let mut spare: Vec<&str> = Vec::new();
     while let Some(line) = text.next_line(log)? {
-        if line.text.starts_with('#') && (line.text.starts_with("# ") || !line.text.contains(separator)) {
+        if line.text.starts_with('#') && !line.text.split(separator).any(is_number) {
             log.note(format!("{} is a comment, and was skipped", log.place));
-        } else if !line.text.contains('"') {
-            // Collecting an emptied list keeps its memory: a register has millions of these rows.
-            let mut cells: Vec<&str> = mem::take(&mut spare).into_iter().map(|_| "").collect();
+        } else if line.text.contains('"') {
+            let (mut row, mut ended) = (line.text.to_owned(), line.ended);
+            close_quotes(&mut row, &mut ended, separator, &mut text, log)?;
+            rows.take_quoted(&row, separator, ended, log)?;
+        } else {
+            let mut cells = Vec::with_capacity(rows.table.width());
             cells.extend(line.text.split([separator]));
             rows.take(&cells, line.ended, log)?;
-            cells.clear();
-            spare = cells.into_iter().map(|_| "").collect();
-        } else {
-            let (mut row, mut ended, first_line) = (line.text.to_owned(), line.ended, log.place.line);
-            while let Err(Quote::Open) = split(&row, separator) {
-                let next = text.next_line(log)?;
-                log.place.line = first_line;
-                let next = next.ok_or_else(|| {
-                    Fault::new("a quote is never closed", "Close it, or send the whole file again")
-                })?;
-                ended = next.ended;
-                row.extend(["\n", next.text]);
-                if row.len() > limits::LINE_BYTES {
-                    return Err(too_long("row").into());
-                }
-            }
-            match split(&row, separator) {
-                Ok(cells) => rows.take(&borrow(&cells), ended, log)?,
-                Err(_) => {
-                    let fault = Fault::new(
-                        "there is text after a closing quote",
-                        "Double each quote inside a quoted cell",
-                    );
-                    log.bad(None, Fault { spoils_file: row.contains('\n'), ..fault });
-                }
-            }
         }
     }
     Ok(())
+}
+
+/// Adds lines to `row` for as long as a quoted cell runs on.
+fn close_quotes(
+    row: &mut String,
+    ended: &mut bool,
+    separator: char,
+    text: &mut Text,
+    log: &mut Log,
+) -> Result<(), Stop> {
+    let first_line = log.place.line;
+    for _ in 0..limits::LINES_IN_A_ROW {
+        if !matches!(split(row, separator), Err(Quote::Open)) {
+            return Ok(());
+        }
+        let next = text.next_line(log)?;
+        log.place.line = first_line;
+        let Some(next) = next else { break };
+        *ended = next.ended;
+        row.extend(["\n", next.text]);
+        if row.len() > limits::LINE_BYTES {
+            return Err(too_long("row").into());
+        }
+    }
+    Err(Fault::new("a quote is never closed", "Close it, or send the whole file again").into())
 }
 
 fn find_header(text: &mut Text, shape: &Shape, log: &mut Log) -> Result<(char, Table), Stop> {
@@ -90,31 +93,33 @@ struct Rows<'a> {
 }
 
 impl Rows<'_> {
+    fn take_quoted(&mut self, row: &str, separator: char, ended: bool, log: &mut Log) -> Result<(), Stop> {
+        let Ok(cells) = split(row, separator) else {
+            let fault =
+                Fault::new("there is text after a closing quote", "Double each quote inside a quoted cell");
+            // Over several lines, it may have swallowed other rows.
+            log.bad(None, Fault { spoils_file: row.contains('\n'), ..fault });
+            return Ok(());
+        };
+        self.take(&borrow(&cells), ended, log)
+    }
+
     fn take(&mut self, row: &[&str], ended: bool, log: &mut Log) -> Result<(), Stop> {
-        let width = self.table.width();
         if !self.table.is_data(row, log) {
             return Ok(());
         }
-        if row.len() < width {
-            log.bad(
-                None,
-                Fault::new(
-                    format!("the row is cut short: it has {} of {width} cells", row.len()),
-                    SEND_WHOLE,
-                ),
-            );
-        } else if row.iter().skip(self.table.header.columns.len()).any(|cell| !values::clean(cell).is_empty())
-        {
-            let cause = format!("the row has {} cells, but the header has {width}", row.len());
-            log.bad(None, Fault::new(cause, "Put quotes around a cell that contains the separator"));
+        let (count, width) = (row.len(), self.table.width());
+        let mut beyond = row.iter().skip(self.table.header.columns.len());
+        let (cause, cure) = if count < width {
+            (format!("the row is cut short: it has {count} of {width} cells"), SEND_WHOLE)
+        } else if beyond.any(|cell| !values::clean(cell).is_empty()) {
+            (format!("the row has {count} cells, but the header has {width}"), QUOTE_IT)
         } else if self.ends_inside_code(row, ended, log) {
-            log.bad(
-                Some(Column::Carrier.as_str()),
-                Fault::new("the row is cut short in the middle of this code", SEND_WHOLE),
-            );
+            ("the row is cut short in the middle of its carrier".into(), SEND_WHOLE)
         } else {
-            (self.sink)(&self.table.header.cells(row.iter().copied()), log)?;
-        }
+            return (self.sink)(&self.table.header.cells(row.iter().copied()), log);
+        };
+        log.bad(None, Fault::new(cause, cure));
         Ok(())
     }
 

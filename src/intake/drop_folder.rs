@@ -24,7 +24,11 @@ const DEPTH: usize = 8;
 const UNFINISHED: [&str; 5] = [".part", ".partial", ".filepart", ".tmp", ".crdownload"];
 
 /// A file's time and size, which stop changing once it is complete.
-type Look = (SystemTime, u64);
+#[derive(Clone, Copy, PartialEq)]
+struct Look {
+    modified: SystemTime,
+    bytes: u64,
+}
 
 #[derive(Default)]
 pub struct DropFolder {
@@ -42,23 +46,18 @@ impl DropFolder {
             disk::list(&root)?.into_iter().filter(|it| !it.ends_with(DONE) && !it.ends_with(FAILED));
         let paths = incoming.flat_map(|it| files_in(it, DEPTH));
         let mut files: Vec<_> = paths.filter_map(|path| Some((look(&path)?, path))).collect();
-        files.sort_by(|a, b| (a.0.0, &a.1).cmp(&(b.0.0, &b.1)));
-        let earlier = std::mem::take(&mut self.seen);
-        for (look, path) in &files {
-            let since = earlier.get(path).filter(|seen| seen.0 == *look).map_or(now, |seen| seen.1);
-            self.seen.insert(path.clone(), (*look, since));
-        }
+        files.sort_by_key(|(look, _)| look.modified);
         let settle = TimeDelta::seconds(service.settings.drop.settle_seconds.into());
-        let settled = |path: &PathBuf| {
-            self.seen
-                .get(path)
-                .is_some_and(|seen| earlier.get(path) == Some(seen) && now.since(seen.1) >= settle)
-        };
-        // An empty file has only been opened so far.
-        files
-            .iter()
-            .filter(|(look, path)| look.1 > 0 && settled(path))
-            .try_for_each(|(look, path)| take(service, &root, path, *look))
+        let (earlier, mut outcome) = (std::mem::take(&mut self.seen), Ok(()));
+        for (look, path) in files {
+            let since = earlier.get(&path).filter(|seen| seen.0 == look).map(|seen| seen.1);
+            // An empty file has only been opened so far. One that cannot be taken holds up no other.
+            if look.bytes > 0 && since.is_some_and(|since| now.since(since) >= settle) {
+                outcome = outcome.and(take(service, &root, &path, look));
+            }
+            self.seen.insert(path, (look, since.unwrap_or(now)));
+        }
+        outcome
     }
 }
 
@@ -77,7 +76,7 @@ fn look(path: &Path) -> Option<Look> {
     let name = path.file_name()?.to_string_lossy().to_lowercase();
     let unfinished = name.starts_with(['.', '~']) || UNFINISHED.iter().any(|ending| name.ends_with(ending));
     let file = fs::symlink_metadata(path).ok().filter(|it| it.is_file() && !unfinished)?;
-    Some((file.modified().ok()?, file.len()))
+    Some(Look { modified: file.modified().ok()?, bytes: file.len() })
 }
 
 fn take(service: &Service, root: &Path, path: &Path, settled: Look) -> Result<()> {

@@ -28,39 +28,16 @@ pub fn starts(text: &str) -> bool {
     matches!((marks.next(), marks.next()), (Some('{'), _) | (Some('['), None | Some('{' | '[' | ']' | '"')))
 }
 
-pub fn read(mut text: Text, shape: &Shape, log: &mut Log, sink: Sink) -> Result<(), Stop> {
+pub fn read(text: Text, shape: &Shape, log: &mut Log, sink: Sink) -> Result<(), Stop> {
     let position = Position::default();
     let mut reader = Reader { shape, log, sink, position: &position, header: None, stop: None };
-    let mut lines = text.ahead().split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty());
-    let by_line = lines.next().is_some_and(|it| it.starts_with('{'))
-        && lines.next().is_some_and(|it| it.starts_with('{'));
-    if !by_line || text.ahead().split('\n').next().is_some_and(|it| it.trim_end().ends_with('[')) {
-        let mut json = serde_json::Deserializer::from_reader(Tracked(BufReader::new(text), &position));
-        // Values may follow one another, as `jq` prints them.
-        let mut read = Ok(());
-        while read.is_ok() && json.end().is_err() {
-            read = Level::Outer.of(&mut reader).deserialize(&mut json);
-        }
-        return read.map_err(|error| {
-            reader.log.place.line = position.line.get() + 1;
-            reader.stop.unwrap_or_else(|| {
-                if error.is_io() { io::Error::from(error).into() } else { invalid(&error).into() }
-            })
-        });
-    }
-    // Line by line, so that one broken line is one bad row.
-    while let Some(line) = text.next_line(reader.log)? {
-        let line = line.text.trim_matches(is_blank);
-        position.line.set(reader.log.place.line - 1);
-        let mut json = serde_json::Deserializer::from_str(line);
-        if !line.is_empty()
-            && let Err(error) = Level::Outer.of(&mut reader).deserialize(&mut json).and_then(|()| json.end())
-        {
-            reader.stop.take().map_or(Ok(()), Err)?;
-            reader.log.bad(None, invalid(&error));
-        }
-    }
-    Ok(())
+    if has_an_object_a_line(text.ahead()) { reader.read_lines(text) } else { reader.read_document(text) }
+}
+
+fn has_an_object_a_line(opening: &str) -> bool {
+    let mut lines = opening.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty());
+    let (first, second) = (lines.next().unwrap_or_default(), lines.next().unwrap_or_default());
+    first.starts_with('{') && !first.ends_with('[') && second.starts_with('{')
 }
 
 fn invalid(error: &serde_json::Error) -> Fault {
@@ -111,6 +88,38 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
+    /// Values may follow one another, as `jq` prints them.
+    fn read_document(&mut self, text: Text) -> Result<(), Stop> {
+        let mut json = serde_json::Deserializer::from_reader(Tracked(BufReader::new(text), self.position));
+        while json.end().is_err() {
+            if let Err(error) = Level::Outer.of(self).deserialize(&mut json) {
+                self.log.place.line = self.position.line.get() + 1;
+                return Err(match self.stop.take() {
+                    Some(stop) => stop,
+                    None if error.is_io() => io::Error::from(error).into(),
+                    None => invalid(&error).into(),
+                });
+            }
+        }
+        Ok(())
+    }
+
+    /// One broken line is one bad row.
+    fn read_lines(&mut self, mut text: Text) -> Result<(), Stop> {
+        while let Some(line) = text.next_line(self.log)? {
+            let line = line.text.trim_matches(is_blank);
+            self.position.line.set(self.log.place.line - 1);
+            let mut json = serde_json::Deserializer::from_str(line);
+            if !line.is_empty()
+                && let Err(error) = Level::Outer.of(self).deserialize(&mut json).and_then(|()| json.end())
+            {
+                self.stop.take().map_or(Ok(()), Err)?;
+                self.log.bad(None, invalid(&error));
+            }
+        }
+        Ok(())
+    }
+
     fn row(&mut self, line: u64, keys: Vec<String>, values: &[Box<RawValue>]) -> Result<(), Stop> {
         self.position.bytes.set(0);
         self.log.reach(line)?;

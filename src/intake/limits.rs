@@ -7,6 +7,7 @@ pub const WORKBOOK_PART_BYTES: u64 = 64 << 20;
 /// Also a row that spans lines, and a JSON object.
 pub const LINE_BYTES: usize = 64 << 10;
 pub const LINES: u64 = 60_000_000;
+pub const LINES_IN_A_ROW: usize = 200;
 /// Rows that may come before a table's header.
 pub const TITLE_ROWS: usize = 50;
 /// In one file, with ranges counted by their numbers.

@@ -11,6 +11,7 @@ mod json;
 mod limits;
 mod log;
 mod numbers;
+mod reading;
 mod records;
 mod source;
 mod table;

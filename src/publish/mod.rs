@@ -12,6 +12,7 @@ mod run;
 mod scheduler;
 #[cfg(test)]
 mod simulation;
+mod summary;
 #[cfg(test)]
 mod tests;
 mod timetable;
@@ -20,7 +21,8 @@ mod webhook;
 
 pub use live::{live_serial, rotate_key};
 pub use manifest::{Listed, ListedDelta, Manifest};
-pub use run::{Order, Report, preview, publish};
+pub use run::{Order, preview, publish};
 pub use scheduler::{Alarm, Scheduler};
+pub use summary::Report;
 pub use timetable::{Target, Timetable};
 pub use verify::verify;

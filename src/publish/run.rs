@@ -3,19 +3,17 @@
 //! Its files are synced before its transaction commits, and the manifest is swapped after. So a
 //! crash leaves either staged files to discard, or a stored edition for the next run to make live.
 
-use std::{fmt, thread, time::Instant};
+use std::{thread, time::Instant};
 
 use chrono::NaiveDate;
-use serde::Serialize;
 
-use super::{Target, Timetable, files::Writer, live, plan::Plan, webhook};
+use super::{Report, Target, Timetable, files::Writer, live, plan::Plan, webhook};
 use crate::{
     error::{Error, Result},
     folder::{RunLock, disk},
-    register::{Change, Closing, Deadlines, Moment, Rules, Serial},
+    register::{Change, Closing, Deadlines, Moment, Rules},
     service::Service,
     store::{Edition, Horizon, RunResult, Store},
-    words::{counted, grouped},
 };
 
 pub struct Order<'a> {
@@ -23,69 +21,6 @@ pub struct Order<'a> {
     pub target: Target,
     /// Stop rather than publish an implausible edition.
     pub brake: bool,
-}
-
-/// What a run did, or would do, for one date.
-#[derive(Debug, Clone, Serialize, utoipa::ToSchema)]
-pub struct Report {
-    /// `published`, `unchanged` or `braked`.
-    #[schema(value_type = String)]
-    pub result: RunResult,
-    pub dry_run: bool,
-    pub date: NaiveDate,
-    pub serial: Serial,
-    pub revision: bool,
-    pub entries: u64,
-    pub changes: u64,
-    /// Entries changed or removed other than by ageing: what the brake counts.
-    pub disturbed: usize,
-    pub events: usize,
-    pub late: usize,
-    pub set_aside: usize,
-}
-
-impl Report {
-    /// For an edition whose events were counted by an earlier run.
-    fn of(edition: &Edition) -> Self {
-        Self {
-            result: RunResult::Published,
-            dry_run: false,
-            date: edition.date,
-            serial: edition.serial,
-            revision: false,
-            entries: edition.counts.total(),
-            changes: edition.changes,
-            disturbed: 0,
-            events: 0,
-            late: 0,
-            set_aside: 0,
-        }
-    }
-}
-
-impl fmt::Display for Report {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { date, serial, .. } = self;
-        match self.result {
-            RunResult::Unchanged => write!(f, "Nothing new for {date}: serial {serial} stands"),
-            RunResult::Braked => write!(
-                f,
-                "The brake stopped {date}: it would change or remove {}. Preview it, and publish it by hand if it is right",
-                counted(self.disturbed, "entry")
-            ),
-            _ => write!(
-                f,
-                "{} {date} as serial {serial}{}: {}, {}, from {} ({} late, {} set aside)",
-                if self.dry_run { "Would publish" } else { "Published" },
-                if self.revision { ", a revision" } else { "" },
-                counted(self.entries, "entry"),
-                counted(self.changes, "change"),
-                counted(self.events, "event"),
-                grouped(self.late),
-                grouped(self.set_aside),
-            ),
-        }
-    }
 }
 
 /// Publishes what was ordered, telling `each` of every date. With nothing due it tells of none.
@@ -233,12 +168,9 @@ fn prepare<'a>(
     let disturbed = plan.changes.iter().filter(|it| it.before.is_some() && !it.is_ageing()).count();
     let (events, late, set_aside) = (plan.events, plan.late, plan.set_aside());
     let mut report = Report { revision, disturbed, events, late, set_aside, ..Report::of(&edition) };
-    let limits = &service.settings.brake;
     if revision && events == 0 && plan.changes.is_empty() {
         (report.result, report.serial) = (RunResult::Unchanged, serial - 1);
-    } else if brake
-        && disturbed as f64 > (before.total() as f64 * limits.percent / 100.0).max(limits.floor as f64)
-    {
+    } else if brake && service.settings.brake.trips(disturbed as u64, before.total()) {
         report.result = RunResult::Braked;
     }
     Ok((plan, edition, report))

@@ -30,7 +30,7 @@ fn each_bad_file_is_refused_with_its_line_and_cause() {
             "line 3, column at: Tue 1 Dec 2026 09:06 is in the future",
         ),
         (after_good("2026-03-02,withdrawn,0255501002\n"), "line 3: the row is cut short"),
-        (after_good("2026-03-02,completed,0255501002,02"), "line 3, column carrier: the row is cut short"),
+        (after_good("2026-03-02,completed,0255501002,02"), "line 3: the row is cut short in the middle"),
         (after_good("2026-03-02,completed,0255501002,1,022"), "line 3: the row has 5 cells"),
         (
             after_good("2026-03-02,completed,\"0255501002,022\n2026-03-02,expired,0255501003,022\n"),

@@ -48,6 +48,7 @@ fn saved_forms(clean: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("comment and total", format!("{clean}# checked, twice\nTotal,2\n")),
         ("joined files", format!("{header}\n{clean}")),
         ("extra columns", each_line(&|line| format!("x,{line},y"))),
+        ("a first column of hash marks", each_line(&|line| format!("# 1,{line}"))),
         ("trailing separator", each_line(&|line| format!("{line},"))),
         ("column order", each_line(&|line| line.rsplit(',').collect::<Vec<_>>().join(","))),
         ("quotes", each_line(&|line| format!("\"{}\"", line.replace(',', "\", \"")))),

@@ -1,0 +1,76 @@
+//! What a run has to tell, in words and as JSON.
+
+use std::fmt;
+
+use chrono::NaiveDate;
+use serde::Serialize;
+
+use crate::{
+    register::Serial,
+    store::{Edition, RunResult},
+    words::{counted, grouped},
+};
+
+/// What a run did, or would do, for one date.
+#[derive(Debug, Clone, Serialize, utoipa::ToSchema)]
+pub struct Report {
+    /// `published`, `unchanged` or `braked`.
+    #[schema(value_type = String)]
+    pub result: RunResult,
+    pub dry_run: bool,
+    pub date: NaiveDate,
+    pub serial: Serial,
+    pub revision: bool,
+    pub entries: u64,
+    pub changes: u64,
+    /// Entries changed or removed other than by ageing: what the brake counts.
+    pub disturbed: usize,
+    pub events: usize,
+    pub late: usize,
+    pub set_aside: usize,
+}
+
+impl Report {
+    /// For an edition whose events were counted by an earlier run.
+    pub(super) fn of(edition: &Edition) -> Self {
+        Self {
+            result: RunResult::Published,
+            dry_run: false,
+            date: edition.date,
+            serial: edition.serial,
+            revision: false,
+            entries: edition.counts.total(),
+            changes: edition.changes,
+            disturbed: 0,
+            events: 0,
+            late: 0,
+            set_aside: 0,
+        }
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { date, serial, .. } = self;
+        match self.result {
+            RunResult::Unchanged => write!(f, "Nothing new for {date}: serial {serial} stands"),
+            RunResult::Braked => write!(
+                f,
+                "The brake stopped {date}: it would change or remove {}. \
+                 Preview it, and publish it by hand if it is right",
+                counted(self.disturbed, "entry")
+            ),
+            _ => write!(
+                f,
+                "{} {date} as serial {serial}{}: {}, {}, from {} ({} late, {} set aside)",
+                if self.dry_run { "Would publish" } else { "Published" },
+                if self.revision { ", a revision" } else { "" },
+                counted(self.entries, "entry"),
+                counted(self.changes, "change"),
+                counted(self.events, "event"),
+                grouped(self.late),
+                grouped(self.set_aside),
+            ),
+        }
+    }
+}
