@@ -94,7 +94,7 @@ impl Source {
 }
 
 fn too_large(what: &str, limit: u64) -> Fault {
-    Fault::new(format!("{what} the limit of {} MB", limit >> 20), "Split it into smaller files")
+    Fault::new(format!("{what} the limit of {} MB", limit.div_ceil(1 << 20)), "Split it into smaller files")
 }
 
 /// Fails once more than a limit has been unpacked.
