@@ -1,6 +1,13 @@
 //! Writing one edition's files into a folder, as a stream, and syncing them.
 
-use std::{fs::File, io::Write, mem, path::Path};
+use std::{
+    fs::File,
+    io::{Read, Write},
+    mem,
+    path::Path,
+};
+
+use flate2::{Compression, read::GzEncoder};
 
 use super::{format, gzip::Gzip};
 use crate::{
@@ -39,7 +46,8 @@ impl<'a> Writer<'a> {
         entries: impl FnOnce(Visit) -> Result<()>,
     ) -> Result<Vec<PublicFile>> {
         let facts = &self.facts;
-        let mut csv = self.csv(FileKind::Csv, FileKind::CsvGz, &self.name(".csv"))?;
+        let gzip = Gzip::new(self.create(&self.name(".csv.gz"))?).on("write into", self.folder)?;
+        let mut csv = Output { gzip: Some(gzip), ..self.output(FileKind::Csv, &self.name(".csv"))? };
         csv.chunk.extend(format::REGISTER_HEADER);
         let mut second = layout.map(|layout| self.second(layout)).transpose()?;
         let (bar, mut count) = (progress::bar("writing", facts.count), 0u64);
@@ -60,10 +68,8 @@ impl<'a> Writer<'a> {
             layout.trailer(facts, &mut file.chunk)?;
             files.extend(file.finish()?);
         }
-        let mut sums = self.output(FileKind::Checksums, CHECKSUMS)?;
-        sums.chunk
-            .extend(files.iter().flat_map(|it| format!("{}  {}\n", it.digest.sha256, it.name).into_bytes()));
-        files.extend(sums.finish()?);
+        let sums: String = files.iter().map(|it| format!("{}  {}\n", it.digest.sha256, it.name)).collect();
+        files.extend(self.whole(FileKind::Checksums, CHECKSUMS, sums.into())?);
         disk::sync(self.folder).map(|()| files)
     }
 
@@ -72,9 +78,12 @@ impl<'a> Writer<'a> {
         if self.facts.serial == 1 {
             return Ok(Vec::new());
         }
-        let mut csv = self.csv(FileKind::Delta, FileKind::DeltaGz, &self.name(".delta.csv"))?;
-        csv.chunk = format::delta(self.facts.donor, changes);
-        let files = csv.finish()?;
+        let (delta, mut packed) = (format::delta(self.facts.donor, changes), Vec::new());
+        GzEncoder::new(&delta[..], Compression::new(2))
+            .read_to_end(&mut packed)
+            .doing("compress the delta")?;
+        let mut files = self.whole(FileKind::Delta, &self.name(".delta.csv"), delta)?;
+        files.extend(self.whole(FileKind::DeltaGz, &self.name(".delta.csv.gz"), packed)?);
         disk::sync(self.folder).map(|()| files)
     }
 
@@ -106,9 +115,8 @@ impl<'a> Writer<'a> {
         Ok((layout, file))
     }
 
-    fn csv(&self, plain: FileKind, packed: FileKind, name: &str) -> Result<Output<'a>> {
-        let gzip = Gzip::new(self.create(&format!("{name}.gz"))?).on("write into", self.folder)?;
-        Ok(Output { gzip: Some((packed, gzip)), ..self.output(plain, name)? })
+    fn whole(&self, kind: FileKind, name: &str, bytes: Vec<u8>) -> Result<Vec<PublicFile>> {
+        Output { chunk: bytes, ..self.output(kind, name)? }.finish()
     }
 
     fn output(&self, kind: FileKind, name: &str) -> Result<Output<'a>> {
@@ -121,14 +129,14 @@ impl<'a> Writer<'a> {
     }
 }
 
-/// A file, and perhaps its gzip, written a chunk at a time.
+/// A file, and for the register its gzip, written a chunk at a time.
 struct Output<'a> {
     folder: &'a Path,
     facts: Facts,
     kind: FileKind,
     name: String,
     file: Hashing<File>,
-    gzip: Option<(FileKind, Gzip<Hashing<File>>)>,
+    gzip: Option<Gzip<Hashing<File>>>,
     chunk: Vec<u8>,
 }
 
@@ -141,7 +149,7 @@ impl Output<'_> {
     fn pass_on(&mut self) -> Result<()> {
         let chunk = mem::replace(&mut self.chunk, Vec::with_capacity(CHUNK + 64));
         let written = self.file.write_all(&chunk);
-        let packed = written.and_then(|()| self.gzip.as_mut().map_or(Ok(()), |(_, gzip)| gzip.add(chunk)));
+        let packed = written.and_then(|()| self.gzip.as_mut().map_or(Ok(()), |gzip| gzip.add(chunk)));
         packed.on("write", &self.folder.join(&self.name))
     }
 
@@ -154,7 +162,7 @@ impl Output<'_> {
             Ok(PublicFile { serial: self.facts.serial, kind, name, digest })
         };
         let plain = seal(self.kind, self.name.clone(), Ok(self.file));
-        let packed = self.gzip.map(|(kind, gzip)| seal(kind, format!("{}.gz", self.name), gzip.finish()));
+        let packed = self.gzip.map(|gzip| seal(FileKind::CsvGz, format!("{}.gz", self.name), gzip.finish()));
         [plain].into_iter().chain(packed).collect()
     }
 }

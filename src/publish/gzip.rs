@@ -1,4 +1,4 @@
-//! One gzip stream, compressed on several cores.
+//! The register as one gzip stream, compressed on several cores.
 //!
 //! Each chunk is deflated by itself and ends on a byte boundary, so the pieces join into a single
 //! member that any reader takes. The bytes do not depend on the number of cores.
@@ -9,19 +9,20 @@ use std::{
     thread::{self, JoinHandle},
 };
 
-use flate2::{Compress, Compression, Crc, FlushCompress};
+use flate2::Crc;
+
+use super::deflate::deflate;
 
 /// No name, no time, and an unknown system (RFC 1952).
 const HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff];
 /// An empty, final block (RFC 1951).
 const LAST_BLOCK: [u8; 2] = [3, 0];
-const LEVEL: Compression = Compression::new(2);
 const CHUNKS_IN_FLIGHT: usize = 4;
 
 pub struct Gzip<W> {
     out: W,
     crc: Crc,
-    in_flight: VecDeque<JoinHandle<io::Result<Vec<u8>>>>,
+    in_flight: VecDeque<JoinHandle<Vec<u8>>>,
 }
 
 impl<W: Write> Gzip<W> {
@@ -45,15 +46,8 @@ impl<W: Write> Gzip<W> {
 
     fn drain_to(&mut self, left: usize) -> io::Result<()> {
         for work in self.in_flight.drain(..self.in_flight.len().saturating_sub(left)) {
-            self.out.write_all(&work.join().map_err(|_| io::Error::other("compression stopped"))??)?;
+            self.out.write_all(&work.join().map_err(|_| io::Error::other("compression stopped"))?)?;
         }
         Ok(())
     }
-}
-
-fn deflate(chunk: &[u8]) -> io::Result<Vec<u8>> {
-    // More room than deflate can ever need, so that one call does it all.
-    let mut deflated = Vec::with_capacity(chunk.len() * 5 / 4 + 128);
-    Compress::new(LEVEL, false).compress_vec(chunk, &mut deflated, FlushCompress::Sync)?;
-    Ok(deflated)
 }

@@ -1,6 +1,7 @@
 //! From the journal to `public/`: the run, its files, the manifest and the schedule.
 
 pub mod backup;
+mod deflate;
 mod files;
 pub mod format;
 mod gzip;

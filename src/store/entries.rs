@@ -11,6 +11,7 @@ use crate::{
 
 const BLOCK: u32 = 1000;
 const ENTRY_BITS: u32 = 17;
+const SELECT_BLOCK: &str = "SELECT entries FROM block WHERE prefix = ?";
 
 pub(super) type Block = Vec<(Number, Entry)>;
 
@@ -38,16 +39,13 @@ pub(super) fn decode(prefix: u32, bytes: &[u8]) -> impl Iterator<Item = Result<(
 }
 
 impl Store {
-    fn block(&self, prefix: u32) -> Result<Vec<u8>> {
-        Ok(self.maybe("SELECT entries FROM block WHERE prefix = ?", [prefix], first)?.unwrap_or_default())
-    }
-
     pub fn entry(&self, number: Number) -> Result<Option<Entry>> {
-        let block = self.block(prefix(number))?;
-        let words = block.as_chunks().0;
         let offset = |word: &[u8; 4]| u32::from_le_bytes(*word) >> ENTRY_BITS;
-        let found = words.binary_search_by_key(&(number.national() % BLOCK), offset).ok();
-        found.map(|at| Ok(decode_word(prefix(number), words[at])?.1)).transpose()
+        let word = self.maybe(SELECT_BLOCK, [prefix(number)], |row| {
+            let words = row.get_ref(0)?.as_blob()?.as_chunks().0;
+            Ok(words.binary_search_by_key(&(number.national() % BLOCK), offset).ok().map(|at| words[at]))
+        })?;
+        word.flatten().map(|word| Ok(decode_word(prefix(number), word)?.1)).transpose()
     }
 
     /// Streams every entry, ascending.
@@ -67,7 +65,8 @@ impl Store {
     pub fn change_entries(&self, changes: &[Change]) -> Result<()> {
         for changes in changes.chunk_by(|a, b| prefix(a.number) == prefix(b.number)) {
             let prefix = prefix(changes[0].number);
-            let mut block: Block = decode(prefix, &self.block(prefix)?).collect::<Result<_>>()?;
+            let bytes: Vec<u8> = self.maybe(SELECT_BLOCK, [prefix], first)?.unwrap_or_default();
+            let mut block: Block = decode(prefix, &bytes).collect::<Result<_>>()?;
             for change in changes {
                 match (block.binary_search_by_key(&change.number, |it| it.0), change.after) {
                     (Ok(at), Some(entry)) => block[at].1 = entry,
@@ -76,7 +75,8 @@ impl Store {
                     (Err(_), None) => {}
                 }
             }
-            self.execute("INSERT OR REPLACE INTO block VALUES (?, ?)", (prefix, encode(&block)))?;
+            let sql = "INSERT INTO block VALUES (?, ?) ON CONFLICT DO UPDATE SET entries = excluded.entries";
+            self.execute(sql, (prefix, encode(&block)))?;
         }
         Ok(())
     }

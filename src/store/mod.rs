@@ -73,9 +73,10 @@ impl Store {
                 MIGRATIONS.len()
             );
         }
+        // A run touches most pages of entries, so larger ones mean fewer calls to the system.
         // FULL, so that what was acknowledged survives a power cut as well as a crash.
         store.db.execute_batch(
-            "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;
+            "PRAGMA page_size = 16384; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;
              PRAGMA journal_size_limit = 67108864; PRAGMA cache_size = -8000",
         )?;
         if format < MIGRATIONS.len() {

@@ -1,0 +1,145 @@
+//! Deflate (RFC 1951) for the register alone.
+//!
+//! A sorted register's line differs from the one above in a few digits. So this looks for matches
+//! nowhere else, and uses one set of codes throughout. zlib's search took half of a run's work, and
+//! at a speed near this one its output is far larger. Any other bytes still come out right.
+
+use std::{ops::RangeInclusive, sync::LazyLock};
+
+const END_OF_BLOCK: usize = 256;
+/// The literals, the end of the block, and the symbols for matches of 3 to 16 bytes.
+const SYMBOLS: usize = 268;
+/// What distance symbols 7 and 8 reach, which covers every line of a register.
+const DISTANCES: RangeInclusive<usize> = 13..=24;
+
+/// Bits to be sent lowest first, and how many.
+type Code = (u32, u32);
+
+/// Short codes for digits, commas and the usual matches. Together they fill the code space exactly.
+fn code_length(symbol: usize) -> u32 {
+    match symbol {
+        0x30..=0x39 | 0x2c => 4,
+        262..=267 => 5,
+        0x0a | 257..=258 | 260..=261 => 10,
+        _ => 11,
+    }
+}
+
+/// The canonical code for those lengths (3.2.2).
+static CODES: LazyLock<[Code; SYMBOLS]> = LazyLock::new(|| {
+    let (mut codes, mut next) = ([(0, 0); SYMBOLS], 0);
+    for length in 1..=15 {
+        next <<= 1;
+        for symbol in (0..SYMBOLS).filter(|symbol| code_length(*symbol) == length) {
+            codes[symbol] = huffman(next, length);
+            next += 1;
+        }
+    }
+    codes
+});
+
+/// Huffman codes alone are sent highest bit first.
+fn huffman(code: u32, length: u32) -> Code {
+    (code.reverse_bits() >> (32 - length), length)
+}
+
+/// Blocks that are not final and end on a byte boundary, so that the results can be joined.
+pub fn deflate(lines: &[u8]) -> Vec<u8> {
+    let (codes, mut out) = (&*CODES, Bits { bytes: Vec::with_capacity(lines.len() / 4), ..Bits::default() });
+    out.start_block();
+    let (mut at, mut start, mut distance) = (0, 0, 0);
+    for end in memchr::memchr_iter(b'\n', lines).map(|at| at + 1).chain([lines.len()]) {
+        while at < end {
+            let length = if DISTANCES.contains(&distance) { matching(lines, at, distance) } else { 0 };
+            if length >= 3 {
+                out.put_match(codes, length, distance as u32);
+                at += length as usize;
+            } else {
+                out.put(codes[usize::from(lines[at])]);
+                at += 1;
+            }
+        }
+        (start, distance) = (end, end - start);
+    }
+    out.put(codes[END_OF_BLOCK]);
+    out.align()
+}
+
+/// How many bytes from `at`, up to 16, are the same as those `distance` before.
+fn matching(lines: &[u8], at: usize, distance: usize) -> u32 {
+    let sixteen = |from: usize| lines[from..].first_chunk().map(|bytes| u128::from_le_bytes(*bytes));
+    sixteen(at).zip(sixteen(at - distance)).map_or(0, |(these, those)| (these ^ those).trailing_zeros() / 8)
+}
+
+#[derive(Default)]
+struct Bits {
+    bytes: Vec<u8>,
+    waiting: u64,
+    count: u32,
+}
+
+impl Bits {
+    #[inline]
+    fn put(&mut self, (bits, count): Code) {
+        self.waiting |= u64::from(bits) << self.count;
+        self.count += count;
+        if self.count >= 32 {
+            self.bytes.extend_from_slice(&(self.waiting as u32).to_le_bytes());
+            (self.waiting, self.count) = (self.waiting >> 32, self.count - 32);
+        }
+    }
+
+    /// The header of a block with its own codes (3.2.7).
+    fn start_block(&mut self) {
+        let distance_lengths = [0, 0, 0, 0, 0, 0, 0, 1, 1];
+        for field in [(0b100, 3), (SYMBOLS as u32 - 257, 5), (distance_lengths.len() as u32 - 1, 5), (15, 4)]
+        {
+            self.put(field);
+        }
+        // The lengths are sent plainly: no repeat symbols, and four bits for each of the others.
+        [0; 3].into_iter().chain([4; 16]).for_each(|length| self.put((length, 3)));
+        (0..SYMBOLS).map(code_length).chain(distance_lengths).for_each(|length| self.put(huffman(length, 4)));
+    }
+
+    /// A length and a distance, each a symbol and then its extra bits (3.2.5).
+    #[inline]
+    fn put_match(&mut self, codes: &[Code; SYMBOLS], length: u32, distance: u32) {
+        let (symbol, extra) = if length < 11 {
+            (254 + length, (0, 0))
+        } else {
+            (265 + (length - 11) / 2, ((length - 11) % 2, 1))
+        };
+        self.put(codes[symbol as usize]);
+        self.put(extra);
+        self.put(if distance < 17 { ((distance - 13) << 1, 3) } else { ((distance - 17) << 1 | 1, 4) });
+    }
+
+    /// Ends with an empty stored block (3.2.4).
+    fn align(mut self) -> Vec<u8> {
+        self.put((0, 3));
+        self.bytes.extend(&self.waiting.to_le_bytes()[..self.count.div_ceil(8) as usize]);
+        self.bytes.extend([0, 0, 0xff, 0xff]);
+        self.bytes
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Read;
+
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(500))]
+
+        #[test]
+        fn zlib_reads_back_any_bytes(lines in "([01]{0,26}\n|025550[0-9]{4},0?[0-9]{1,3},[A-F]?\n){0,40}", tail: Vec<u8>) {
+            let (bytes, mut read) = ([lines.as_bytes(), &tail].concat(), Vec::new());
+            let stream = [deflate(&bytes), deflate(&bytes), vec![3, 0]].concat();
+            flate2::read::DeflateDecoder::new(&stream[..]).read_to_end(&mut read).unwrap();
+            prop_assert_eq!(read, bytes.repeat(2));
+        }
+    }
+}
