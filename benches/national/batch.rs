@@ -94,23 +94,21 @@ pub fn growth() {
     }
 }
 
-/// A year of editions, at one part in `scale` of the national load.
-pub fn year(scale: usize) {
+/// A year of editions, beside a register in its first week.
+pub fn year() {
     let live = |bench: &mut Bench| {
-        bench.ingest(EVENTS / scale, Load::steady_day);
+        bench.ingest(EVENTS, Load::steady_day);
         bench.publish()
     };
-    let (mut old, mut young) = (Bench::published(ENTRIES / scale), Bench::published(ENTRIES / scale));
+    let (mut old, mut young) = (Bench::published(ENTRIES), Bench::published(ENTRIES));
     (0..306).for_each(|_| _ = live(&mut old));
     (0..2).for_each(|_| _ = live(&mut young));
     // In turns, so that a change in the machine's speed falls on both.
     let week = [(); 5].map(|()| [live(&mut old), live(&mut young)]);
     let [late, early] = [0, 1].map(|it| Cost::typical(week.map(|day| day[it])));
-    let (entries, size) =
-        (ENTRIES / scale / 1_000_000, old.path("plnr-data/plnr.db").metadata().unwrap().len() / 1_000_000);
+    let size = old.path("plnr-data/plnr.db").metadata().unwrap().len() as f64 / 1e9;
+    let (early, ratio) = (early.seconds, late.seconds / early.seconds);
     println!(
-        "| run after a year, {entries} million entries | {late}; database {size} MB | in the first week: {:.2} s | {:.2}× as long |",
-        early.seconds,
-        late.seconds / early.seconds
+        "| run after a year | {late}; database {size:.1} GB | in the first week: {early:.2} s | {ratio:.2}× as long |"
     );
 }

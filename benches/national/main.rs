@@ -1,6 +1,6 @@
 //! The product beside its baselines, at national scale. `docs/figures.md` gives the method.
 //!
-//! `cargo bench` runs every part; `cargo bench -- nightly serving` runs some.
+//! `cargo bench` runs the parts nightly, serving and growth. `cargo bench -- year` runs a named one.
 
 mod batch;
 mod load;
@@ -31,10 +31,7 @@ fn main() {
     if wanted("growth") {
         batch::growth();
     }
-    if wanted("year") {
-        batch::year(10);
-    }
-    if named("full-year") {
-        batch::year(1);
+    if named("year") {
+        batch::year();
     }
 }

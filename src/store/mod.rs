@@ -90,6 +90,12 @@ impl Store {
         Ok(store)
     }
 
+    /// For the one connection that reads all over the register, all day.
+    pub fn with_large_cache(self) -> Result<Self> {
+        self.db.execute_batch("PRAGMA cache_size = -56000")?;
+        Ok(self)
+    }
+
     fn format(&self) -> Result<usize> {
         Ok(self.db.pragma_query_value(None, "user_version", |row| row.get(0))?)
     }

@@ -68,7 +68,7 @@ impl App {
     pub fn new(service: Service) -> Result<Self> {
         Ok(Self {
             view: watch::Sender::new(View::load(&service, None)?.into()),
-            desk: Desk::open(Store::open(&service.folder.database())?),
+            desk: Desk::open(Store::open(&service.folder.database())?.with_large_cache()?),
             folder: service.folder.clone(),
             clock: service.clock.clone(),
             limits: service.settings.server.clone(),
