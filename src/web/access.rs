@@ -94,26 +94,20 @@ pub async fn gate(State(gate): State<Gate>, mut request: Request, next: Next) ->
     let wanted = request.uri().clone();
     let answer = async {
         admit(&caller, gate.needs, hash.is_some())?;
-        if changes && is_cross_site(request.headers()) {
-            return Err(Problem::new(
-                StatusCode::FORBIDDEN,
-                "The request came from another site. Use this site's own form",
-            ));
-        }
-        if let Some(csrf) =
-            caller.csrf().filter(|_| changes && gate.is_page && wanted.path() != pages::SIGN_IN)
-        {
-            *request.body_mut() = with_csrf(std::mem::take(request.body_mut()), &csrf).await?;
+        if changes {
+            check_sender(&caller, &mut request, gate.is_page).await?;
         }
         request.extensions_mut().insert(caller.clone());
-        Ok(next.run(request).await)
+        Answer::Ok(next.run(request).await)
     };
     let mut response = answer.await.into_response();
-    if let Some(problem) = response.extensions_mut().remove::<Problem>() {
+    if let Some(mut problem) = response.extensions_mut().remove::<Problem>() {
+        if problem.status == 500 && !caller.may(Role::Operator) {
+            problem = Problem::internal("a request failed");
+            response = problem.clone().into_response();
+        }
         if gate.is_page {
             response = pages::problem(&caller, &problem, (!changes).then_some(&wanted));
-        } else if problem.status == 500 && !caller.may(Role::Operator) {
-            response = Problem::internal("a request failed").into_response();
         }
     }
     if response.status() == StatusCode::UNAUTHORIZED {
@@ -161,6 +155,18 @@ fn admit(caller: &Caller, needs: Option<Role>, gave_token: bool) -> Answer<()> {
         ),
     };
     Err(Problem::new(status, detail))
+}
+
+/// A request that changes something must not be another site's doing.
+async fn check_sender(caller: &Caller, request: &mut Request, is_form: bool) -> Answer<()> {
+    if is_cross_site(request.headers()) {
+        let detail = "The request came from another site. Use this site's own form";
+        return Err(Problem::new(StatusCode::FORBIDDEN, detail));
+    }
+    if let Some(csrf) = caller.csrf().filter(|_| is_form && request.uri().path() != pages::SIGN_IN) {
+        *request.body_mut() = with_csrf(std::mem::take(request.body_mut()), &csrf).await?;
+    }
+    Ok(())
 }
 
 fn is_cross_site(headers: &HeaderMap) -> bool {

@@ -2,10 +2,7 @@
 
 use std::{
     net::IpAddr,
-    sync::{
-        Arc,
-        atomic::{AtomicU64, Ordering},
-    },
+    sync::{Arc, atomic::Ordering},
     time::{Duration, Instant},
 };
 
@@ -25,54 +22,56 @@ use super::{
 };
 use crate::store::Token;
 
-const POLICY: &str = "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
+const POLICY: &str = "default-src 'none'; style-src 'self'; img-src 'self'; \
+                      form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
+/// Like polls, these come by the thousand and tell nothing.
+const ROUTINE: [&str; 4] = ["/api/v1/numbers/", "/healthz", "/readyz", "/static/"];
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
 /// The client's address.
 #[derive(Clone, Copy)]
 pub struct Peer(pub IpAddr);
 
-pub async fn handle(app: Arc<App>, mut router: Router, socket: IpAddr, mut request: Request) -> Response {
-    static COUNT: std::sync::LazyLock<AtomicU64> =
-        std::sync::LazyLock::new(|| fastrand::u64(1 << 60..1 << 63).into());
-    let (started, id) = (Instant::now(), format!("{:x}", COUNT.fetch_add(1, Ordering::Relaxed)));
+pub async fn handle(app: Arc<App>, router: Router, socket: IpAddr, mut request: Request) -> Response {
+    let (started, id) = (Instant::now(), format!("{:016x}", fastrand::u64(..)));
     let (method, uri) = (request.method().clone(), request.uri().clone());
-    let peer =
-        if app.limits.behind_proxy { forwarded_for(request.headers()).unwrap_or(socket) } else { socket };
+    let peer = forwarded_for(request.headers()).filter(|_| app.limits.behind_proxy).unwrap_or(socket);
     request.extensions_mut().insert(Peer(peer));
-
-    let limit = u64::from(app.limits.request_seconds.get());
-    let wait = if uri.query().is_some_and(|it| it.contains("wait=")) { LONGEST_WAIT_SECONDS } else { 0 };
-    let mut response = match tokio::time::timeout(Duration::from_secs(limit + wait), router.call(request))
-        .await
-    {
-        Ok(Ok(response)) if response.status().as_u16() < 400 => response,
-        Ok(Ok(response)) => as_problem(response).await,
-        Err(_) => {
-            let detail = format!(
-                "The request passed the limit of {limit} seconds. Its work may still finish; it is safe to send again"
-            );
-            Problem::new(StatusCode::REQUEST_TIMEOUT, detail).into_response()
-        }
-    };
+    let mut response = answer_in_time(&app, router, request).await;
 
     let status = response.status().as_u16();
     app.responses[usize::from(status / 100).min(5)].fetch_add(1, Ordering::Relaxed);
-    // Polls, probes and single look-ups come by the thousand, and tell nothing.
-    let routine = status == 304
-        || (status == 200
-            && ["/api/v1/numbers/", "/healthz", "/readyz", "/static/"]
-                .iter()
-                .any(|it| uri.path().starts_with(it)));
-    if !routine || tracing::enabled!(Level::DEBUG) {
+    let is_routine = status == 304 || (status == 200 && ROUTINE.iter().any(|it| uri.path().starts_with(it)));
+    if !is_routine || tracing::enabled!(Level::DEBUG) {
         let by = response.extensions().get::<Arc<Token>>().map(|token| token.name.as_str());
         // Never the query, and never a path with a token pasted into it.
-        let path = uri.path().split("plnr_").next();
-        tracing::info!(request_id = id, %peer, by, %method, path, status, ms = started.elapsed().as_millis() as u64);
+        let (path, ms) = (uri.path().split("plnr_").next(), started.elapsed().as_millis() as u64);
+        tracing::info!(request_id = id, %peer, by, %method, path, status, ms);
     }
+    response.headers_mut().extend(id.try_into().ok().map(|id| (REQUEST_ID, id)));
+    protect(&app, &mut response);
+    response
+}
+
+async fn answer_in_time(app: &App, mut router: Router, request: Request) -> Response {
+    let limit = u64::from(app.limits.request_seconds.get());
+    let waits = request.uri().query().is_some_and(|it| it.contains("wait="));
+    let patience = Duration::from_secs(if waits { limit + LONGEST_WAIT_SECONDS } else { limit });
+    match tokio::time::timeout(patience, router.call(request)).await {
+        Ok(Ok(response)) if response.status().as_u16() < 400 => response,
+        Ok(Ok(response)) => as_problem(response).await,
+        Err(_) => {
+            let cure = "Its work may still finish; it is safe to send again";
+            let detail = format!("The request passed the limit of {limit} seconds. {cure}");
+            Problem::new(StatusCode::REQUEST_TIMEOUT, detail).into_response()
+        }
+    }
+}
+
+fn protect(app: &App, response: &mut Response) {
+    let status = response.status().as_u16();
     let headers = response.headers_mut();
     headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
-    headers.extend(id.try_into().ok().map(|id| (REQUEST_ID, id)));
     if status >= 400 || !headers.contains_key(header::CACHE_CONTROL) {
         headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
     }
@@ -83,22 +82,12 @@ pub async fn handle(app: Arc<App>, mut router: Router, socket: IpAddr, mut reque
     if app.limits.tls_certificate.is_some() {
         headers.insert(header::STRICT_TRANSPORT_SECURITY, HeaderValue::from_static("max-age=31536000"));
     }
-    response
 }
 
 /// Only the last address is the proxy's own word.
 fn forwarded_for(headers: &HeaderMap) -> Option<IpAddr> {
-    headers
-        .get_all("x-forwarded-for")
-        .iter()
-        .next_back()?
-        .to_str()
-        .ok()?
-        .rsplit(',')
-        .next()?
-        .trim()
-        .parse()
-        .ok()
+    let list = headers.get_all("x-forwarded-for").iter().next_back()?.to_str().ok()?;
+    list.rsplit(',').next()?.trim().parse().ok()
 }
 
 fn is_of_type(headers: &HeaderMap, kind: &str) -> bool {

@@ -16,7 +16,8 @@ use axum::{
 use bytes::Bytes;
 use flate2::{Compression, write::GzEncoder};
 use headers::{
-    ETag, HeaderMapExt, IfMatch, IfModifiedSince, IfNoneMatch, IfRange, IfUnmodifiedSince, LastModified,
+    ContentRange, ETag, HeaderMapExt, IfMatch, IfModifiedSince, IfNoneMatch, IfRange, IfUnmodifiedSince,
+    LastModified,
 };
 use tokio::task::spawn_blocking;
 
@@ -111,7 +112,7 @@ impl Resource {
     }
 
     fn fails_precondition(&self, request: &HeaderMap) -> bool {
-        match request.typed_get::<IfMatch>().filter(|_| request.contains_key(header::IF_MATCH)) {
+        match request.typed_get::<IfMatch>() {
             Some(wanted) => self.variant(request).0.etag.iter().any(|etag| !wanted.precondition_passes(etag)),
             None => (request.typed_get::<IfUnmodifiedSince>().zip(self.modified))
                 .is_some_and(|(since, at)| !since.precondition_passes(at)),
@@ -125,43 +126,40 @@ impl Resource {
         (gzip.unwrap_or(&self.plain), gzip.is_some())
     }
 
+    /// The part that was asked for, unless the content has changed since the client's first part.
+    fn part(&self, request: &HeaderMap) -> Option<Range<u64>> {
+        let wanted = range(request.get(header::RANGE)?.to_str().ok()?, self.plain.length)?;
+        if !request.contains_key(header::IF_RANGE) {
+            return Some(wanted);
+        }
+        let (etag, modified) = (self.plain.etag.as_ref(), self.modified.map(LastModified::from));
+        (!request.typed_get::<IfRange>()?.is_modified(etag, modified.as_ref())).then_some(wanted)
+    }
+
     pub async fn respond(&self, method: &Method, request: &HeaderMap) -> Answer {
         let ((variant, gzipped), mut headers) = (self.variant(request), self.headers.clone());
-        let (etag, modified) = (variant.etag.as_ref(), self.modified.map(LastModified::from));
-        etag.into_iter().for_each(|etag| headers.typed_insert(etag.clone()));
+        variant.etag.iter().for_each(|etag| headers.typed_insert(etag.clone()));
         if self.fails_precondition(request) {
-            return Err(Problem::new(
-                StatusCode::PRECONDITION_FAILED,
-                "The content has changed. Fetch it from the start",
-            ));
+            let detail = "The content has changed. Fetch it from the start";
+            return Err(Problem::new(StatusCode::PRECONDITION_FAILED, detail));
         }
         if self.is_known(request) {
             return Ok((StatusCode::NOT_MODIFIED, headers).into_response());
         }
-        let unchanged = request
-            .typed_get::<IfRange>()
-            .map_or(!request.contains_key(header::IF_RANGE), |it| !it.is_modified(etag, modified.as_ref()));
-        let part = request
-            .get(header::RANGE)
-            .filter(|_| unchanged && method == Method::GET)
-            .and_then(|it| range(it.to_str().ok()?, variant.length));
-        if part.as_ref().is_some_and(Range::is_empty) {
-            let problem = Problem::new(
-                StatusCode::RANGE_NOT_SATISFIABLE,
-                format!("The file has {} bytes", variant.length),
-            );
-            return Ok(
-                ([(header::CONTENT_RANGE, format!("bytes */{}", variant.length))], problem).into_response()
-            );
-        }
-        let (status, bytes) =
-            part.map_or((StatusCode::OK, 0..variant.length), |part| (StatusCode::PARTIAL_CONTENT, part));
-        if let (StatusCode::PARTIAL_CONTENT, Ok(range)) =
-            (status, headers::ContentRange::bytes(bytes.clone(), variant.length))
-        {
-            headers.typed_insert(range);
-        }
-        modified.into_iter().for_each(|it| headers.typed_insert(it));
+        let length = variant.length;
+        let (status, bytes) = match self.part(request).filter(|_| method == Method::GET) {
+            None => (StatusCode::OK, 0..length),
+            Some(part) if part.is_empty() => {
+                let problem =
+                    Problem::new(StatusCode::RANGE_NOT_SATISFIABLE, format!("It has {length} bytes"));
+                return Ok(([(header::CONTENT_RANGE, format!("bytes */{length}"))], problem).into_response());
+            }
+            Some(part) => {
+                headers.typed_insert(ContentRange::bytes(part.clone(), length).map_err(Problem::internal)?);
+                (StatusCode::PARTIAL_CONTENT, part)
+            }
+        };
+        self.modified.iter().for_each(|at| headers.typed_insert(LastModified::from(*at)));
         headers.typed_insert(headers::ContentLength(bytes.end - bytes.start));
         headers.typed_insert(headers::AcceptRanges::bytes());
         headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(self.content_type));

@@ -48,7 +48,7 @@ pub fn all(app: &Arc<App>) -> Routes {
         .api(PROVIDER, routes!(api::numbers::many))
         .api(FEED, with_files(routes!(api::operate::events)))
         .api(OPERATOR, routes!(api::operate::editions))
-        .api(OPERATOR, routes!(api::health::metrics))
+        .api(OPERATOR, routes!(api::metrics::metrics))
         .api(ANYONE, routes!(api::health::healthz))
         .api(ANYONE, routes!(api::health::readyz))
         .api(ANYONE, routes!(api::description))

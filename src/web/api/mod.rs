@@ -2,6 +2,7 @@
 
 pub mod changes;
 pub mod health;
+pub mod metrics;
 pub mod numbers;
 pub mod operate;
 

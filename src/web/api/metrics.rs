@@ -1,0 +1,70 @@
+//! Prometheus metrics. `static/alerts.yml` has rules for them.
+
+use std::sync::atomic::Ordering;
+
+use axum::{http::header, response::IntoResponse};
+
+use crate::{
+    register::{Indicator, Moment},
+    report::Status,
+    store::RunResult,
+    web::{access::Caller, problem::Answer},
+};
+
+/// Prometheus metrics
+#[utoipa::path(get, path = "/metrics", responses((status = 200, content_type = "text/plain")))]
+pub async fn metrics(Caller { app, view, .. }: Caller) -> Answer {
+    let counts = view.catalog.newest().map(|it| it.counts).unwrap_or_default();
+    let ask = move |service: &_| Ok((Status::of(service, &view.catalog)?, service.store.count_runs()?));
+    let (status, runs) = app.work(ask).await?;
+    let gauges = gauges(&status).map(|(name, value, help)| family(name, help, [(String::new(), value)]));
+
+    let entries = Indicator::ALL.iter().map(|it| (label("indicator", it.letter()), counts.of(*it) as f64));
+    let count = |result| runs.iter().find(|run| run.0 == result).map_or(0.0, |run| run.1 as f64);
+    let ended = RunResult::ALL.iter().filter(|it| **it != RunResult::Running);
+    let runs = ended.map(|it| (label("result", it.as_str()), count(*it)));
+    let sent = |class: usize| app.responses[class].load(Ordering::Relaxed) as f64;
+    let responses = (2..6).map(|class| (label("class", &format!("{class}xx")), sent(class)));
+    let text = [
+        gauges.concat(),
+        family("entries", "The live edition's entries.", entries),
+        family("runs_total", "Runs that have ended.", runs),
+        family("http_responses_total", "Responses since the server started.", responses),
+    ];
+    Ok(([(header::CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")], text.concat()).into_response())
+}
+
+#[rustfmt::skip]
+fn gauges(status: &Status) -> [(&'static str, f64, &'static str); 14] {
+    let (edition, run) = (status.edition.as_ref(), status.last_run.as_ref());
+    let seconds = |at: Moment| at.utc().timestamp() as f64;
+    let last_run_is = |result| f64::from(run.is_some_and(|run| run.result == result));
+    let run_seconds = run.and_then(|it| it.milliseconds).unwrap_or(0) as f64 / 1000.0;
+    let published = edition.map_or(0.0, |it| seconds(it.published_at));
+    [
+        ("edition_overdue", status.overdue.is_some().into(), "1 while an edition is past its deadline."),
+        ("edition_serial", edition.map_or(0.0, |it| it.serial.into()), "The live edition's serial."),
+        ("edition_changes", edition.map_or(0.0, |it| it.changes as f64), "The entries that it changed."),
+        ("edition_published_timestamp_seconds", published, "When it went live."),
+        ("next_deadline_timestamp_seconds", seconds(status.deadline), "When the next edition is due."),
+        ("last_run_failed", last_run_is(RunResult::Failed), "1 if the last run failed."),
+        ("last_run_braked", last_run_is(RunResult::Braked), "1 if the brake stopped the last run."),
+        ("last_run_duration_seconds", run_seconds, "How long it took."),
+        ("events_waiting", status.waiting as f64, "Events that no edition has taken in."),
+        ("events_set_aside", status.set_aside as f64, "Set-aside events that nobody has dealt with."),
+        ("completions_held", status.held as f64, "Completions that can still be reversed."),
+        ("ports_past_lifetime", status.ports_past_lifetime as f64, "Open ports past their lifetime."),
+        ("providers_behind", status.providers_behind as f64, "Providers more than one edition behind."),
+        ("drop_files_failed", status.failed_files as f64, "Refused files in the drop folder."),
+    ]
+}
+
+fn label(name: &str, value: &str) -> String {
+    format!("{{{name}=\"{value}\"}}")
+}
+
+fn family(name: &str, help: &str, samples: impl IntoIterator<Item = (String, f64)>) -> String {
+    let kind = if name.ends_with("_total") { "counter" } else { "gauge" };
+    let samples = samples.into_iter().map(|(labels, value)| format!("plnr_{name}{labels} {value}\n"));
+    format!("# HELP plnr_{name} {help}\n# TYPE plnr_{name} {kind}\n{}", samples.collect::<String>())
+}
