@@ -1,4 +1,6 @@
 //! Serving fixed content properly: validators, ranges and gzip (RFC 9110).
+//!
+//! A general file server would not know that a file's ETag is its hash in the manifest.
 
 use std::{
     fs::File,
