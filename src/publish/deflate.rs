@@ -1,8 +1,8 @@
 //! Deflate (RFC 1951) for the register alone.
 //!
 //! A sorted register's line differs from the one above in a few digits. So this looks for matches
-//! nowhere else, and uses one set of codes throughout. zlib's search took half of a run's work, and
-//! at a speed near this one its output is far larger. Any other bytes still come out right.
+//! nowhere else, and uses one set of codes throughout. zlib is either three times as slow or nearly
+//! twice as large on such lines. Any other bytes still come out right.
 
 use std::{ops::RangeInclusive, sync::LazyLock};
 
