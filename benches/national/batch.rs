@@ -14,11 +14,12 @@ use crate::{
     tools::{Bench, Cost, median},
 };
 
-const SQLITE_IMPORT: &str = "sqlite3 base.db 'CREATE TABLE entry (number TEXT PRIMARY KEY, carrier TEXT, indicator TEXT) WITHOUT ROWID' \
-                             '.import --csv --skip 1 register.csv entry'";
+const SQLITE_IMPORT: &str = "sqlite3 base.db \
+    'CREATE TABLE entry (number TEXT PRIMARY KEY, carrier TEXT, indicator TEXT) WITHOUT ROWID' \
+    '.import --csv --skip 1 register.csv entry'";
 const SQLITE_NIGHTLY: &str =
     "sqlite3 -header -separator , base.db 'SELECT * FROM entry ORDER BY number' > base.csv
-                              gzip -c base.csv > base.csv.gz; sha256sum base.csv base.csv.gz > sums";
+     gzip -c base.csv > base.csv.gz; sha256sum base.csv base.csv.gz > sums";
 
 pub fn against_sqlite() {
     let mut bench = Bench::new(ENTRIES);

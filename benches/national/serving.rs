@@ -59,7 +59,8 @@ impl Server {
                 format!("server {{ listen {address}; location /plnr/ {{ alias plnr-data/public/; }} }}");
             let user = bench.output("id -un");
             let settings = format!(
-                "daemon off; user {user}; worker_processes auto; pid nginx.pid; events {{}} http {{ {tuning} {scratch} {site} }}"
+                "daemon off; user {user}; worker_processes auto; pid nginx.pid;
+                 events {{}} http {{ {tuning} {scratch} {site} }}"
             );
             fs::write(bench.path("nginx.conf"), settings).unwrap();
             let mut command = Command::new("nginx");
@@ -164,10 +165,8 @@ pub fn against_nginx(bench: &mut Bench) {
     let sync = format!("$PLNR sync http://{}/plnr --into copy --token {token} --json > synced", plnr.address);
     let first = bench.time(&sync);
     bench.day(EVENTS);
-    let (cost, synced) = (
-        bench.time(&sync),
-        serde_json::from_slice::<serde_json::Value>(&fs::read(bench.path("synced")).unwrap()).unwrap(),
-    );
+    let cost = bench.time(&sync);
+    let synced: serde_json::Value = serde_json::from_slice(&fs::read(bench.path("synced")).unwrap()).unwrap();
     let size = |path: &str| bench.path("plnr-data/public").join(path).metadata().unwrap().len() as f64;
     let bytes = synced["bytes_fetched"].as_f64().unwrap()
         + size("manifest.json")

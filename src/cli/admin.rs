@@ -14,6 +14,7 @@ use crate::{
     report::{Table, row},
     service::Service,
     store::Identity,
+    web::Server,
     words::{counted, printable},
 };
 
@@ -32,6 +33,12 @@ pub fn init(context: &Context, args: args::Init) -> Result<()> {
             context.folder.settings().display()
         ),
     )
+}
+
+pub fn serve(context: &Context, listen: &str, schedule: bool) -> Result<()> {
+    let server = Server::bind(&context.folder, Clock::system(), listen)?;
+    context.tell(&json!({ "url": server.url() }), format_args!("Serving {}\n", server.url()))?;
+    server.run(schedule)
 }
 
 pub fn token(context: &Context, command: args::Token) -> Result<()> {
@@ -96,17 +103,13 @@ pub fn verify(context: &Context, repair: bool) -> Result<Succeeded> {
     let repaired = found.repaired.iter().map(|it| format!("repaired: {it}\n"));
     let mut words: String = repaired.chain(found.faults.iter().map(|it| printable(it) + "\n")).collect();
     let checked = format!("{} and {}", counted(found.editions, "edition"), counted(found.files, "file"));
+    let faults = counted(found.faults.len(), "fault");
     words += &match found.faults.first() {
         None => format!("OK: {checked} agree with the journal\n"),
         Some(first) if repair || first.starts_with("database") => {
-            format!(
-                "{} in {checked}. Restore the newest sound backup\n",
-                counted(found.faults.len(), "fault")
-            )
+            format!("{faults} in {checked}. Restore the newest sound backup\n")
         }
-        Some(_) => {
-            format!("{} in {checked}. Run `plnr verify --repair`\n", counted(found.faults.len(), "fault"))
-        }
+        Some(_) => format!("{faults} in {checked}. Run `plnr verify --repair`\n"),
     };
     let told = context.tell(&found, words);
     if found.faults.is_empty() { told.map(|()| true) } else { Ok(false) }
@@ -123,10 +126,8 @@ pub fn backup(context: &Context, file: &Path) -> Result<()> {
 
 pub fn restore(context: &Context, file: &Path) -> Result<()> {
     let newest = backup::restore(&context.folder, Clock::system(), &context.actor, file)?;
-    let (epoch, reach) = (
-        context.open()?.store.epoch()?,
-        newest.map_or("no edition".into(), |it| format!("editions up to {}", it.date)),
-    );
+    let epoch = context.open()?.store.epoch()?;
+    let reach = newest.map_or("no edition".into(), |it| format!("editions up to {}", it.date));
     context.tell(
         &json!({ "epoch": epoch, "serial": newest.map(|it| it.serial), "date": newest.map(|it| it.date) }),
         format_args!(

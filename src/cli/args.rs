@@ -3,7 +3,11 @@
 use std::path::PathBuf;
 
 use chrono::NaiveDate;
-use clap::{Args, Parser, Subcommand, builder::TypedValueParser};
+use clap::{
+    Args, Parser, Subcommand,
+    builder::{FalseyValueParser, PossibleValuesParser, TypedValueParser},
+    value_parser,
+};
 
 use crate::{
     intake::{parse_date, parse_moment, parse_number, parse_range},
@@ -17,33 +21,19 @@ const LISTEN: &str = "127.0.0.1:8080";
 
 /// Publishes Australia's Ported Local Number Register. Try `plnr demo`.
 #[derive(Parser)]
-#[command(version)]
+#[command(version, next_help_heading = "Common")]
 pub struct Arguments {
     /// The folder that holds the register
-    #[arg(
-        long,
-        global = true,
-        env = "PLNR_DATA",
-        default_value = "plnr-data",
-        value_name = "DIR",
-        help_heading = "Common"
-    )]
+    #[arg(long, global = true, env = "PLNR_DATA", default_value = "plnr-data", value_name = "DIR")]
     pub data: PathBuf,
     /// Print results as JSON
-    #[arg(long, global = true, help_heading = "Common")]
+    #[arg(long, global = true)]
     pub json: bool,
     /// Write logs as JSON lines
-    #[arg(long, global = true, env = "PLNR_LOG_JSON", value_parser = clap::builder::FalseyValueParser::new(), help_heading = "Common")]
+    #[arg(long, global = true, env = "PLNR_LOG_JSON", value_parser = FalseyValueParser::new())]
     pub log_json: bool,
     /// error, warn, info, or debug for every request
-    #[arg(
-        long,
-        global = true,
-        env = "PLNR_LOG",
-        default_value = "info",
-        value_name = "LEVEL",
-        help_heading = "Common"
-    )]
+    #[arg(long, global = true, env = "PLNR_LOG", default_value = "info", value_name = "LEVEL")]
     pub log_level: tracing::Level,
     #[command(subcommand)]
     pub command: Command,
@@ -247,7 +237,8 @@ pub struct Sync {
     #[arg(long)]
     pub watch: bool,
     /// With --watch: seconds between looks at a mirror, or after a failure
-    #[arg(long, default_value_t = 60, value_parser = clap::value_parser!(u64).range(1..=86_400), value_name = "SECONDS")]
+    #[arg(long, default_value_t = 60, value_parser = value_parser!(u64).range(1..=86_400))]
+    #[arg(value_name = "SECONDS")]
     pub interval: u64,
     /// A shell command to run after each update, given PLNR_FILE, PLNR_SERIAL, PLNR_DATE and PLNR_EPOCH
     #[arg(long, value_name = "COMMAND")]
@@ -278,5 +269,5 @@ fn one_of<T>(all: &'static [T], spelling: fn(T) -> &'static str) -> impl TypedVa
 where
     T: Copy + Send + std::marker::Sync + std::str::FromStr<Err = String>,
 {
-    clap::builder::PossibleValuesParser::new(all.iter().map(|it| spelling(*it))).try_map(|text| text.parse())
+    PossibleValuesParser::new(all.iter().map(|it| spelling(*it))).try_map(|text| text.parse())
 }

@@ -57,21 +57,15 @@ pub(super) fn fill(folder: &Folder, now: Moment) -> Result<Service> {
     let intake = Intake { actor: ACTOR.into(), is_operator: true, ..Intake::default() };
     for day in start.iter_days().take(DAYS as usize + 1) {
         clock.set(Moment::end_of(day).min(now));
-        let ingested = intake::ingest(
-            &service,
-            &source(&format!("gateway-{day}.csv"), traffic.arriving(day, clock.now()))?,
-            &intake,
-        )?;
+        let events = source(&format!("gateway-{day}.csv"), traffic.arriving(day, clock.now()))?;
+        let ingested = intake::ingest(&service, &events, &intake)?;
         if !ingested.accepted {
             return Err(Error::Failed(ingested.log.to_string()));
         }
         if day < now.day() && service.settings.calendar.closed(day).is_none() {
             clock.set(Timetable::of(&service, None).run_time(day).plus(TimeDelta::seconds(1)).min(now));
-            publish::publish(
-                &service,
-                &Order { actor: ACTOR, target: Target::Date(day), brake: false },
-                drop,
-            )?;
+            let order = Order { actor: ACTOR, target: Target::Date(day), brake: false };
+            publish::publish(&service, &order, drop)?;
         }
     }
     clock.set(now);

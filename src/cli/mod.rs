@@ -26,7 +26,6 @@ use crate::{
     publish::Manifest,
     report::Catalog,
     service::Service,
-    web::Server,
 };
 
 /// What every command is given.
@@ -47,10 +46,8 @@ pub fn main() -> ExitCode {
     progress::show(!serves && io::stderr().is_terminal());
     let user = std::env::var("SUDO_USER").or_else(|_| std::env::var("USER"));
     let actor = user.map_or("(command line)".into(), |user| format!("(command line, {user})"));
-    match run(
-        &Context { folder: Folder::new(arguments.data), json: arguments.json, actor },
-        arguments.command,
-    ) {
+    let context = Context { folder: Folder::new(arguments.data), json: arguments.json, actor };
+    match run(&context, arguments.command) {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::FAILURE,
         // The reader has all that it wants, as with `plnr show | head`.
@@ -76,14 +73,7 @@ fn run(context: &Context, command: Command) -> Result<Succeeded> {
         Command::Lookup { number } => register::lookup(context, number),
         Command::List { list } => register::list(context, list),
         Command::Report { month } => register::report(context, month),
-        Command::Serve { listen, no_schedule } => {
-            let server = Server::bind(&context.folder, Clock::system(), &listen)?;
-            context.tell(
-                &serde_json::json!({ "url": server.url() }),
-                format_args!("Serving {}\n", server.url()),
-            )?;
-            server.run(!no_schedule)
-        }
+        Command::Serve { listen, no_schedule } => admin::serve(context, &listen, !no_schedule),
         Command::Token(command) => admin::token(context, command),
         Command::Key(command) => admin::key(context, &command),
         Command::Backup { file } => admin::backup(context, &file),
@@ -106,11 +96,8 @@ impl Context {
 
     fn open_with_catalog(&self) -> Result<(Service, Catalog)> {
         let service = self.open()?;
-        let catalog = Catalog::load(
-            &service.store,
-            &service.settings.ranges,
-            Manifest::read(&self.folder)?.map(|it| it.0).as_ref(),
-        )?;
+        let manifest = Manifest::read(&self.folder)?.map(|it| it.0);
+        let catalog = Catalog::load(&service.store, &service.settings.ranges, manifest.as_ref())?;
         Ok((service, catalog))
     }
 

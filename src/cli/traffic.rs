@@ -98,12 +98,8 @@ impl Traffic {
         traffic.story(0, Cast::PortBack, &[(0, 0, "SNA"), (1, 0, "SNA Confirmation")], "");
         traffic.story(newest - 1, Cast::Holder, &[(0, 0, "TSNA Confirmation")], "");
         traffic.story(newest, Cast::Transfer, &[(0, 0, "Reversal")], "");
-        traffic.story(
-            newest,
-            Cast::Transfer,
-            &[(0, 0, "corrected")],
-            "The holder was mistyped in the old register",
-        );
+        let reason = "The holder was mistyped in the old register";
+        traffic.story(newest, Cast::Transfer, &[(0, 0, "corrected")], reason);
         traffic.story(newest - 1, Cast::Holder, &[(0, -24 * 60 * 5, "Giveback Confirmation")], "");
         traffic
     }

@@ -38,8 +38,8 @@ pub fn read_ranges(source: &Source, holders: &[String]) -> Result<(Ranges, Log)>
         table::read(source.content("reading")?, &SHAPE, log, &mut |cells, log| {
             // A range that was never transferred may name only its first holder.
             let holder = if cells[Holder].is_empty() { &cells[Allocatee] } else { &cells[Holder] };
-            let (name, in_use) =
-                (key(holder), !matches!(key(&cells[Status]).as_str(), "spare" | "surrendered" | "withdrawn"));
+            let name = key(holder);
+            let in_use = !matches!(key(&cells[Status]).as_str(), "spare" | "surrendered" | "withdrawn");
             let is_alike = |it: &String| {
                 name.contains(it.as_str()) || name.get(..4).is_some_and(|start| it.starts_with(start))
             };
@@ -47,8 +47,10 @@ pub fn read_ranges(source: &Source, holders: &[String]) -> Result<(Ranges, Log)>
                 if alike.len() < SUGGESTIONS && wanted.iter().any(is_alike) {
                     alike.insert(quoted(holder));
                 }
-            // The register also lists mobile and other numbers.
-            } else if let Some(first) = parse_number(&cells[Number]).ok().filter(|_| in_use) {
+                return Ok(());
+            }
+            // The register also lists mobile and other numbers. Only one in exponent form is a fault.
+            if let Some(first) = parse_number(&cells[Number]).ok().filter(|_| in_use) {
                 ranges.extend(log.check("to", parse_number(&cells[Last]).and_then(|last| span(first, last))));
                 found.insert(name);
             } else if in_use && cells[Number].contains(['e', 'E']) {

@@ -28,7 +28,8 @@ const SHAPE: Shape = Shape {
         (Carrier, "carriercode carrierid holder holdercode currentcarrier gainingcarrier gainingcarriercode"),
         (
             Indicator,
-            "ind flag status indicatorcode indicatorflag plnrindicator statusindicator portindicator portstatus",
+            "ind flag status indicatorcode indicatorflag plnrindicator \
+             statusindicator portindicator portstatus",
         ),
         columns::EVENT,
     ],
@@ -158,11 +159,8 @@ fn read(
     Log::keep(&source.name, |log| {
         table::read(source.content(doing)?, &SHAPE, log, &mut |cells, log| {
             if is_event(&cells[Event]) {
-                return Err(Fault::new(
-                    "it lists events or changes, not a register",
-                    "Use `plnr ingest` for events",
-                )
-                .into());
+                let cause = "it lists events or changes, not a register";
+                return Err(Fault::new(cause, "Use `plnr ingest` for events").into());
             }
             let numbers = log.check(Number.as_str(), numbers_of_row(cells).and_then(ours));
             let carrier =

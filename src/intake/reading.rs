@@ -64,11 +64,9 @@ impl<'a> Reading<'a> {
                 if self.intake.from.is_some() || self.intake.at.is_some() {
                     log.note("the sender, receiver and time that were given apply only to records".into());
                 }
-                table::read(content, &events::SHAPE, log, &mut |cells, log| match events::of_row(
-                    cells, start, log,
-                ) {
-                    Some((event, numbers)) => self.admit(event, numbers, log),
-                    None => Ok(()),
+                table::read(content, &events::SHAPE, log, &mut |cells, log| {
+                    let Some((event, numbers)) = events::of_row(cells, start, log) else { return Ok(()) };
+                    self.admit(event, numbers, log)
                 })
             }
         }

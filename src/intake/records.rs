@@ -141,22 +141,16 @@ fn event(line: &str, layout: &Layout, envelope: Envelope) -> Result<Event, (Opti
     if !line.starts_with(VERSION) {
         return Err(bad(Some("version"), format!("only version {VERSION} is known")));
     } else if length < needed {
-        return Err(bad(
-            None,
-            format!("the record is cut short: it has {length} of at least {needed} columns"),
-        ));
+        let cause = format!("the record is cut short: it has {length} of at least {needed} columns");
+        return Err(bad(None, cause));
     } else if length > last {
-        return Err(bad(
-            None,
-            format!("the record has text beyond column {last}, where its last field ends"),
-        ));
+        let cause = format!("the record has text beyond column {last}, where its last field ends");
+        return Err(bad(None, cause));
     }
     let (at, reference) = (number..=number + 9, field(line, number + 10..=number + 18));
     let number = Number::from_digits(field(line, at.clone()).as_bytes()).ok_or_else(|| {
-        bad(
-            Some("number"),
-            format!("columns {} to {} are not a ten-digit geographic number", at.start(), at.end()),
-        )
+        let (first, last) = at.into_inner();
+        bad(Some("number"), format!("columns {first} to {last} are not a ten-digit geographic number"))
     })?;
     let code = field(line, 28..=30);
     let (name, gaining, reason) = match layout.names {
@@ -171,15 +165,11 @@ fn event(line: &str, layout: &Layout, envelope: Envelope) -> Result<Event, (Opti
         }
     };
     let category = (name == "SNA").then(|| field(line, 9..=9).parse::<Category>()).transpose();
+    let name = name.parse().map_err(|cause| bad(None, cause))?;
     Ok(Event {
         category: category.map_err(|_| bad(Some("category"), "column 9 is not a category".into()))?,
         reference: Some(reference.trim()).filter(|it| !it.is_empty()).map(Box::from),
         reason,
-        ..Event::new(
-            envelope.at,
-            name.parse().map_err(|cause| bad(None, cause))?,
-            Some(number),
-            Some(gaining),
-        )
+        ..Event::new(envelope.at, name, Some(number), Some(gaining))
     })
 }

@@ -108,13 +108,8 @@ impl Table {
         let mut unnamed =
             row.iter().enumerate().filter(|(at, _)| self.names.get(*at).is_none_or(String::is_empty));
         if unnamed.any(|(_, cell)| is_number(cell)) {
-            log.bad(
-                None,
-                Fault::new(
-                    "a telephone number is in a column without a header",
-                    "Name the column, or move the cells",
-                ),
-            );
+            let cause = "a telephone number is in a column without a header";
+            log.bad(None, Fault::new(cause, "Name the column, or move the cells"));
             return false;
         }
         if first.starts_with(|c: char| c.is_ascii_digit()) || has_number(row) {

@@ -135,7 +135,10 @@ mod tests {
         #![proptest_config(crate::testing::seeded(500))]
 
         #[test]
-        fn zlib_reads_back_any_bytes(lines in "([01]{0,26}\n|025550[0-9]{4},0?[0-9]{1,3},[A-F]?\n){0,40}", tail: Vec<u8>) {
+        fn zlib_reads_back_any_bytes(
+            lines in "([01]{0,26}\n|025550[0-9]{4},0?[0-9]{1,3},[A-F]?\n){0,40}",
+            tail: Vec<u8>,
+        ) {
             let (bytes, mut read) = ([lines.as_bytes(), &tail].concat(), Vec::new());
             let stream = [deflate(&bytes), deflate(&bytes), vec![3, 0]].concat();
             flate2::read::DeflateDecoder::new(&stream[..]).read_to_end(&mut read).unwrap();

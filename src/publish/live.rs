@@ -8,7 +8,7 @@ use crate::{
     folder::{Folder, PublicKey, RunLock, SigningKey, disk},
     register::{Deadlines, Serial},
     service::Service,
-    store::{Edition, FileKind, Handover, Store},
+    store::{Edition, FileKind, Store},
 };
 
 /// The serial that providers can see, or 0. The manifest is swapped just before the database says so.
@@ -126,24 +126,4 @@ pub(super) fn manifest_fault(service: &Service, edition: &Edition) -> Result<Opt
     } else {
         None
     })
-}
-
-/// Replaces the signing key. Unless it is `compromised`, the old key vouches for the new one.
-pub fn rotate_key(service: &Service, actor: &str, compromised: bool) -> Result<PublicKey> {
-    let Service { store, folder, .. } = service;
-    let lock = folder.lock()?;
-    let new = SigningKey::generate()?;
-    let public = new.public()?;
-    store.write(|| {
-        if compromised {
-            store.forget_handovers()?;
-        } else {
-            let key = public.to_string();
-            let signature = SigningKey::read(&folder.key())?.sign(key.as_bytes(), "the next key")?;
-            store.add_handover(&Handover { key, signature })?;
-        }
-        service.audit(actor, "rotate key", format!("to {public}"))
-    })?;
-    new.save(&folder.key())?;
-    recover(service, &lock).map(|_| public)
 }

@@ -1,5 +1,6 @@
 //! From the journal to `public/`: the run, its files, the manifest and the schedule.
 
+mod alarm;
 pub mod backup;
 mod deflate;
 mod files;
@@ -9,6 +10,7 @@ mod live;
 mod manifest;
 mod plan;
 mod prune;
+mod rotate;
 mod run;
 mod scheduler;
 #[cfg(test)]
@@ -20,10 +22,12 @@ mod timetable;
 mod verify;
 mod webhook;
 
-pub use live::{live_serial, rotate_key};
+pub use alarm::Alarm;
+pub use live::live_serial;
 pub use manifest::{Listed, ListedDelta, Manifest};
+pub use rotate::rotate_key;
 pub use run::{Order, preview, publish};
-pub use scheduler::{Alarm, Scheduler};
+pub use scheduler::Scheduler;
 pub use summary::Report;
 pub use timetable::{Target, Timetable};
 pub use verify::verify;

@@ -75,9 +75,10 @@ fn recall_decisions(store: &Store, late: &[Journalled], slots: &mut BTreeMap<Num
     }
     // Each number is looked up in every edition since its own oldest late event.
     let mut since: BTreeMap<Number, Moment> = BTreeMap::new();
-    for it in late {
-        since
-            .extend(it.event.number.filter(|it| !since.contains_key(it)).map(|number| (number, it.event.at)));
+    for Journalled { event, .. } in late {
+        if let Some(number) = event.number {
+            since.entry(number).or_insert(event.at);
+        }
     }
     let for_batches: Vec<_> = late.iter().filter(|it| it.event.number.is_none()).cloned().collect();
     since.extend(numbers_of(store, &for_batches)?.into_iter().map(|number| (number, oldest.event.at)));

@@ -2,7 +2,7 @@
 
 use chrono::{NaiveDate, TimeDelta};
 
-use super::{Order, Target, Timetable, publish, webhook};
+use super::{Order, Target, Timetable, publish};
 use crate::{error::Result, register::Moment, service::Service, store::RunResult};
 
 const ACTOR: &str = "(schedule)";
@@ -44,26 +44,5 @@ impl Scheduler {
             self.retry_at = Some(service.clock.now().plus(TimeDelta::seconds(wait)));
         }
         done
-    }
-}
-
-/// Holds the date that it last went off for.
-#[derive(Default)]
-pub struct Alarm(Option<NaiveDate>);
-
-impl Alarm {
-    /// Goes off once for each overdue date.
-    pub fn watch(&mut self, service: &Service) -> Result<()> {
-        let timetable = Timetable::of(service, service.store.newest_live_date()?);
-        if let Some(date) = timetable.overdue().filter(|date| Some(*date) != self.0) {
-            self.0 = Some(date);
-            let alarm = format!(
-                "The edition of {date} is overdue: it was due by {}",
-                timetable.deadline(date).plain()
-            );
-            tracing::error!("{alarm}");
-            webhook::send(service, "overdue", Some(date), None, &alarm);
-        }
-        Ok(())
     }
 }

@@ -95,6 +95,10 @@ impl<'a> Timetable<'a> {
         self.last_day_past(self.settings.schedule.due_by).filter(|date| Some(*date) > self.newest)
     }
 
+    pub fn overdue_in_words(&self, date: NaiveDate) -> String {
+        format!("The edition of {date} is overdue: it was due by {}", self.deadline(date).plain())
+    }
+
     pub fn run_time(&self, date: NaiveDate) -> Moment {
         morning_after(date, self.settings.schedule.run_at)
     }

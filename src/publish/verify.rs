@@ -102,13 +102,8 @@ fn replay(service: &Service) -> Result<Vec<String>> {
             let Edition { serial, date, horizon: Horizon { cutoff, last_seq }, .. } = *edition;
             let (rules, _) = store.rulebook(serial)?;
             let closing = Closing { serial, cutoff, revision: previous.is_some_and(|it| it.date == date) };
-            let plan = Plan::new(
-                store,
-                &rules,
-                previous.map_or(Horizon::NOTHING, |it| it.horizon),
-                last_seq,
-                closing,
-            )?;
+            let from = previous.map_or(Horizon::NOTHING, |it| it.horizon);
+            let plan = Plan::new(store, &rules, from, last_seq, closing)?;
             plan.store(store)?;
             counts = counts.after(&plan.changes);
             if (counts, plan.changes.len() as u64) != (edition.counts, edition.changes) && found.is_empty() {

@@ -44,9 +44,9 @@ pub struct Judged {
     pub outcome: Outcome,
 }
 
-/// An edition in the making. It starts with every number that is held or has yet to age, and every number that one of
-/// its events names or that is under way in a batch that one names; a number without a slot is
-/// taken to be the donor's.
+/// An edition in the making. It starts with every number that is held or has yet to age, and every
+/// number that one of its events names or that is under way in a batch that one names. A number
+/// without a slot is taken to be the donor's.
 pub struct Draft<'a> {
     rules: &'a Rules,
     pub slots: BTreeMap<Number, Slot>,

@@ -90,7 +90,8 @@ impl Refusal {
             Self::PortOpen => "a port to this carrier is already open",
             Self::AlreadyHolder => "this carrier already holds the number",
             Self::NoPort => {
-                "this carrier has no such port, batch or held completion; a published completion takes a correction"
+                "this carrier has no such port, batch or held completion; \
+                 a published completion takes a correction"
             }
             Self::GiveBackInvalid => "the number is not ported, or this carrier is not its holder",
             Self::OtherPortOpen => "a port to another carrier is open",

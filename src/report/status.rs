@@ -70,9 +70,8 @@ impl Status {
             let mut providers_behind = 0;
             for token in providers(service)? {
                 // The newest edition may be only minutes old.
-                providers_behind += u64::from(
-                    store.furthest_fetch(token.id)?.map_or(0, |it| it.serial) + 1 < catalog.serial(),
-                );
+                let has = store.furthest_fetch(token.id)?.map_or(0, |it| it.serial);
+                providers_behind += u64::from(has + 1 < catalog.serial());
             }
             let mut status = Self {
                 donor: catalog.donor,
@@ -108,15 +107,7 @@ impl Status {
 
     fn attention(&self, timetable: &Timetable) -> Vec<Attention> {
         let urgent = |text, list| Attention { text, urgent: true, list };
-        let overdue = self.overdue.map(|date| {
-            urgent(
-                format!(
-                    "The edition of {date} is overdue: it was due by {}",
-                    timetable.deadline(date).plain()
-                ),
-                None,
-            )
-        });
+        let overdue = self.overdue.map(|date| urgent(timetable.overdue_in_words(date), None));
         let run = self.last_run.as_ref().and_then(|run| match run.result {
             RunResult::Braked => Some(urgent(run.detail.clone(), None)),
             RunResult::Failed => {

@@ -115,19 +115,8 @@ impl Store {
             "INSERT INTO edition VALUES (?, ?, ?, ?, (SELECT max(id) FROM rulebook), ?, ?, ?, ?, ?, ?, ?)";
         let Horizon { cutoff, last_seq } = it.horizon;
         let Deadlines { to_donor, to_holder, transit } = it.deadlines;
-        let row = (
-            it.serial,
-            it.date,
-            cutoff,
-            last_seq,
-            it.counts,
-            it.changes,
-            it.live,
-            it.published_at,
-            to_donor,
-            to_holder,
-            transit,
-        );
+        let Edition { serial, date, counts, changes, live, published_at: at, .. } = it;
+        let row = (serial, date, cutoff, last_seq, counts, changes, live, at, to_donor, to_holder, transit);
         self.execute(sql, row).map(drop)
     }
 

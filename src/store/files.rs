@@ -1,6 +1,4 @@
-//! What is published: each edition's files, and the signing key's handovers.
-
-use serde::{Deserialize, Serialize};
+//! Each edition's public files.
 
 use super::Store;
 use crate::{
@@ -41,13 +39,6 @@ impl PublicFile {
     }
 }
 
-/// A new public key, and the previous key's minisign signature over that text.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Handover {
-    pub key: String,
-    pub signature: String,
-}
-
 impl Store {
     /// The files that have not been pruned, oldest first.
     pub fn files(&self) -> Result<Vec<PublicFile>> {
@@ -61,20 +52,5 @@ impl Store {
     pub fn put_file(&self, file: &PublicFile, kept: bool) -> Result<()> {
         let row = (file.serial, file.kind, &file.name, file.digest.bytes, &file.digest.sha256, kept);
         self.execute("INSERT OR REPLACE INTO file VALUES (?, ?, ?, ?, ?, ?)", row).map(drop)
-    }
-
-    pub fn handovers(&self) -> Result<Vec<Handover>> {
-        self.all("SELECT key, signature FROM handover ORDER BY id", (), |row| {
-            Ok(Handover { key: row.get(0)?, signature: row.get(1)? })
-        })
-    }
-
-    pub fn add_handover(&self, it: &Handover) -> Result<()> {
-        self.execute("INSERT INTO handover (key, signature) VALUES (?, ?)", (&it.key, &it.signature))
-            .map(drop)
-    }
-
-    pub fn forget_handovers(&self) -> Result<()> {
-        self.execute("DELETE FROM handover", ()).map(drop)
     }
 }

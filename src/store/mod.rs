@@ -1,38 +1,43 @@
 //! All SQL, one file a subject. The tables are described in `schema/`.
 
-mod access;
 mod amend;
+mod audit;
 mod changes;
 mod editions;
 mod entries;
+mod fetches;
 mod files;
+mod handovers;
+mod identity;
 mod journal;
-mod log;
 mod outcomes;
 mod ports;
 mod replay;
+mod runs;
+mod tally;
+mod tokens;
 mod types;
 mod worklists;
 
 use std::{path::Path, time::Duration};
 
-pub use access::{Fetch, Role, Token};
 pub use amend::{Visit, amend};
+pub use audit::AuditLine;
 pub use changes::ChangeFilter;
-use chrono::NaiveDate;
 pub use editions::{Counts, Edition, Horizon};
-pub use files::{FileKind, Handover, PublicFile};
+pub use fetches::Fetch;
+pub use files::{FileKind, PublicFile};
+pub use handovers::Handover;
+pub use identity::Identity;
 pub use journal::{Delivery, Journalled};
-pub use log::{AuditLine, Run, RunResult};
 pub use outcomes::Taken;
-use rusqlite::{Connection, OpenFlags, OptionalExtension, Params, Row, Transaction, TransactionBehavior};
-pub use worklists::Page;
-
-use crate::{
-    error::{Result, refuse},
-    folder::disk,
-    register::{Donor, Moment},
+pub use runs::{Run, RunResult};
+use rusqlite::{
+    Connection, OpenFlags, OptionalExtension, Params, Row, Transaction, TransactionBehavior, types::FromSql,
 };
+pub use tokens::{Role, Token};
+
+use crate::error::{Result, refuse};
 
 /// Applied in order. A database's `user_version` says how many it has had.
 const MIGRATIONS: &[&str] = &[include_str!("../../schema/001-register.sql")];
@@ -43,22 +48,22 @@ pub struct Store {
     db: Connection,
 }
 
-/// What `init` settles for the life of a register.
+/// A stretch of a long list.
 #[derive(Debug, Clone, Copy)]
-pub struct Identity {
-    pub donor: Donor,
-    pub start: NaiveDate,
+pub struct Page {
+    pub offset: u32,
+    pub limit: u32,
+}
+
+impl Page {
+    pub const ALL: Self = Self::first(u32::MAX);
+
+    pub const fn first(limit: u32) -> Self {
+        Self { offset: 0, limit }
+    }
 }
 
 impl Store {
-    pub fn create(path: &Path, identity: Identity, now: Moment) -> Result<Self> {
-        disk::create(path, disk::PRIVATE)?;
-        let store = Self::open(path)?;
-        let sql = "INSERT INTO register VALUES (1, ?, ?, ?, ?)";
-        store.execute(sql, (identity.donor, identity.start, disk::random_hex(8)?, now))?;
-        Ok(store)
-    }
-
     /// Opens a database and brings it up to this release's format.
     pub fn open(path: &Path) -> Result<Self> {
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
@@ -98,25 +103,6 @@ impl Store {
 
     fn format(&self) -> Result<usize> {
         Ok(self.db.pragma_query_value(None, "user_version", |row| row.get(0))?)
-    }
-
-    pub fn identity(&self) -> Result<Identity> {
-        self.one("SELECT donor, start FROM register", (), |row| {
-            Ok(Identity { donor: row.get(0)?, start: row.get(1)? })
-        })
-    }
-
-    pub fn epoch(&self) -> Result<String> {
-        self.one("SELECT epoch FROM register", (), first)
-    }
-
-    pub fn epoch_began(&self) -> Result<Moment> {
-        self.one("SELECT epoch_began FROM register", (), first)
-    }
-
-    pub fn start_new_epoch(&self, now: Moment) -> Result<()> {
-        let sql = "UPDATE register SET epoch = ?, epoch_began = max(?, epoch_began + 1)";
-        self.execute(sql, (disk::random_hex(8)?, now)).map(drop)
     }
 
     /// Does `work` all or nothing, as the only writer.
@@ -195,10 +181,10 @@ impl Store {
     }
 }
 
-fn first<T: rusqlite::types::FromSql>(row: &Row) -> rusqlite::Result<T> {
+fn first<T: FromSql>(row: &Row) -> rusqlite::Result<T> {
     row.get(0)
 }
 
-fn pair<A: rusqlite::types::FromSql, B: rusqlite::types::FromSql>(row: &Row) -> rusqlite::Result<(A, B)> {
+fn pair<A: FromSql, B: FromSql>(row: &Row) -> rusqlite::Result<(A, B)> {
     Ok((row.get(0)?, row.get(1)?))
 }

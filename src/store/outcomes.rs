@@ -1,6 +1,5 @@
-//! What became of each event, and the monthly counts.
+//! What became of each event.
 
-use chrono::NaiveDate;
 use rusqlite::Row;
 
 use super::{
@@ -9,7 +8,7 @@ use super::{
 };
 use crate::{
     error::Result,
-    register::{Judged, Measure, Moment, Number, Outcome, Refusal, Serial, Tally, TallyKey},
+    register::{Judged, Moment, Number, Outcome, Refusal, Serial},
 };
 
 /// An event that an edition took in, and what it did to one number.
@@ -76,24 +75,5 @@ impl Store {
                AND outcome.number BETWEEN coalesce(?3, 0) AND coalesce(?3, 999999999) AND seq = ?1",
         );
         self.all(&sql, (event.seq, event.event.at, event.event.number), taken)
-    }
-
-    pub fn add_tally(&self, tally: &Tally) -> Result<()> {
-        let sql = "INSERT INTO tally VALUES (?, coalesce(?, -1), ?, ?, ?, ?)
-                   ON CONFLICT DO UPDATE SET amount = amount + excluded.amount";
-        for ((key, measure), amount) in &tally.0 {
-            self.execute(sql, (key.month, key.carrier, key.category, key.transfer, measure, amount))?;
-        }
-        Ok(())
-    }
-
-    pub fn tally(&self, month: NaiveDate) -> Result<Tally> {
-        let sql =
-            "SELECT nullif(carrier, -1), category, transfer, measure, amount FROM tally WHERE month = ?";
-        let rows = self.all(sql, [month], |row| {
-            let key = TallyKey { month, carrier: row.get(0)?, category: row.get(1)?, transfer: row.get(2)? };
-            Ok(((key, row.get::<_, Measure>(3)?), row.get(4)?))
-        })?;
-        Ok(Tally(rows.into_iter().collect()))
     }
 }

@@ -92,26 +92,16 @@ impl Store {
         let mut add_hold = self.db.prepare_cached("INSERT INTO hold VALUES (?, ?, ?, ?, ?, ?, ?)")?;
         let mut add_fresh = self.db.prepare_cached("INSERT INTO fresh VALUES (?, ?)")?;
         for (number, Slot { state, since, .. }) in slots {
-            if let Some(it) = &state.hold {
-                add_hold.execute((
-                    number,
-                    it.carrier,
-                    it.category,
-                    &it.batch,
-                    it.completed_at,
-                    it.until,
-                    it.timed_from,
-                ))?;
+            if let Some(Hold { carrier, category, batch, completed_at, until, timed_from }) = &state.hold {
+                add_hold.execute((number, carrier, category, batch, completed_at, until, timed_from))?;
             }
             if let Some(since) = since {
                 add_fresh.execute((number, since))?;
             }
             let had = had.get(number).map_or(&[][..], Vec::as_slice);
             if had.len() > state.ports.len() {
-                self.execute(
-                    "DELETE FROM port WHERE number = ? AND place >= ?",
-                    (number, state.ports.len()),
-                )?;
+                let sql = "DELETE FROM port WHERE number = ? AND place >= ?";
+                self.execute(sql, (number, state.ports.len()))?;
             }
             for (place, port) in state.ports.iter().enumerate() {
                 if had.get(place) != Some(port) {

@@ -47,13 +47,11 @@ impl Store {
             for (this, other, verdict) in [("main", "stored", "lacks"), ("stored", "main", "should not have")]
             {
                 let sql = format!(
-                    "SELECT * FROM {this}.{table} EXCEPT SELECT * FROM {other}.{table} ORDER BY {key} LIMIT {SHOWN}"
+                    "SELECT * FROM {this}.{table} EXCEPT SELECT * FROM {other}.{table}
+                     ORDER BY {key} LIMIT {SHOWN}"
                 );
-                found.extend(
-                    self.all(&sql, (), |row| {
-                        Ok(format!("table {table} {verdict} the row {}", describe(row)))
-                    })?,
-                );
+                let words = |row: &Row| Ok(format!("table {table} {verdict} the row {}", describe(row)));
+                found.extend(self.all(&sql, (), words)?);
             }
         }
         Ok(found)

@@ -3,7 +3,7 @@
 use chrono::NaiveDate;
 
 use super::{
-    Journalled, Store, Taken, first,
+    Journalled, Page, Store, Taken, first,
     journal::{COLUMNS, journalled},
     outcomes::{select_taken, taken},
     pair,
@@ -13,21 +13,6 @@ use crate::{
     error::Result,
     register::{Hold, Moment, Number, Port},
 };
-
-/// A stretch of a long list.
-#[derive(Debug, Clone, Copy)]
-pub struct Page {
-    pub offset: u32,
-    pub limit: u32,
-}
-
-impl Page {
-    pub const ALL: Self = Self::first(u32::MAX);
-
-    pub const fn first(limit: u32) -> Self {
-        Self { offset: 0, limit }
-    }
-}
 
 const TO_REVIEW: &str = "(set_aside IS NOT NULL OR warning IS NOT NULL)
                          AND outcome.seq NOT IN (SELECT seq FROM dealt_with)";
@@ -47,7 +32,8 @@ impl Store {
     /// How many of `to_review` were set aside, and how many applied with a warning.
     pub fn count_to_review(&self) -> Result<(u64, u64)> {
         let sql = format!(
-            "SELECT count(set_aside), count(warning) FROM outcome INDEXED BY outcome_to_review WHERE {TO_REVIEW}"
+            "SELECT count(set_aside), count(warning) FROM outcome INDEXED BY outcome_to_review
+             WHERE {TO_REVIEW}"
         );
         self.one(&sql, (), pair)
     }

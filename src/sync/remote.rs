@@ -103,13 +103,18 @@ impl Remote {
         })?;
         match response.status().as_u16() {
             200 | 304 => Ok(response),
-            401 if self.token.is_none() => refuse!("the server needs a token. Give --token, --token-file or PLNR_TOKEN"),
-            401 => refuse!("the server does not know this token, or it was revoked. Ask the donor for a new one"),
+            401 if self.token.is_none() => {
+                refuse!("the server needs a token. Give --token, --token-file or PLNR_TOKEN")
+            }
+            401 => {
+                refuse!("the server does not know this token, or it was revoked. Ask the donor for a new one")
+            }
             403 => refuse!("this token may not read the register. Ask the donor for a provider's token"),
-            404 if path.starts_with(Manifest::FILE) => Err(self.failed(
-                path,
-                "there is none. Nothing is published yet, or the address is not that of its folder, which ends in /plnr",
-            )),
+            404 if path.starts_with(Manifest::FILE) => {
+                let cause = "there is none. Nothing is published yet, \
+                             or the address is not that of its folder, which ends in /plnr";
+                Err(self.failed(path, cause))
+            }
             _ => Err(self.failed(path, format!("the server answered {}", response.status()))),
         }
     }

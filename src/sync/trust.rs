@@ -24,7 +24,8 @@ pub fn verified(bytes: &[u8], remote: &Remote, copy: &LocalCopy, given: Option<&
         let key = read_key(path)?;
         if !signs(&key) {
             refuse!(
-                "the manifest's signature does not match the key in {}. Ask the donor whether its key has changed",
+                "the manifest's signature does not match the key in {}. \
+                 Ask the donor whether its key has changed",
                 path.display()
             );
         }

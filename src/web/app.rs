@@ -1,8 +1,8 @@
 //! What all requests share, and their ways onto blocking threads.
 
 use std::{
-    collections::{HashMap, HashSet},
-    sync::{Arc, Mutex, MutexGuard, PoisonError, atomic::AtomicU64},
+    collections::HashMap,
+    sync::{Arc, Mutex, atomic::AtomicU64},
     time::Duration,
 };
 
@@ -13,18 +13,19 @@ use tokio::{
 
 use super::{
     desk::Desk,
-    pages::Pending,
+    fetches::Fetches,
+    locked,
     problem::{Answer, Problem},
     sessions::Sessions,
+    upload::{Inbox, Pending},
     view::View,
 };
 use crate::{
     clock::Clock,
     error::{Error, Result},
     folder::{Folder, ServerSettings},
-    register::Serial,
     service::Service,
-    store::{Fetch, Store},
+    store::Store,
 };
 
 /// How many requests may read published facts at once, and how many may do other work.
@@ -39,6 +40,7 @@ pub struct App {
     pub limits: ServerSettings,
     pub sessions: Sessions,
     pub desk: Desk,
+    pub fetches: Fetches,
     /// Each operator's checked upload, by token.
     pub uploads: Mutex<HashMap<i64, Pending>>,
     /// Responses by the first digit of their status.
@@ -50,18 +52,6 @@ pub struct App {
     idle_readers: Mutex<Vec<Store>>,
     readers: Arc<Semaphore>,
     workers: Arc<Semaphore>,
-    fetches: Mutex<Fetches>,
-}
-
-#[derive(Default)]
-struct Fetches {
-    known: HashSet<(i64, Serial, &'static str)>,
-    unsaved: Vec<Fetch>,
-}
-
-/// No invariant here spans a panic, so a poisoned lock is still good.
-pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl App {
@@ -73,6 +63,7 @@ impl App {
             clock: service.clock.clone(),
             limits: service.settings.server.clone(),
             sessions: Sessions::default(),
+            fetches: Fetches::new(service.clock.clone()),
             uploads: Mutex::default(),
             responses: Default::default(),
             stopping: watch::Sender::new(false),
@@ -80,13 +71,16 @@ impl App {
             idle_readers: Mutex::default(),
             readers: Semaphore::new(READERS).into(),
             workers: Semaphore::new(WORKERS).into(),
-            fetches: Mutex::default(),
         })
     }
 
     /// Whether browsers reach the site over HTTPS.
     pub fn is_secure(&self) -> bool {
         self.limits.behind_proxy || self.limits.tls_certificate.is_some()
+    }
+
+    pub fn inbox(&self) -> Inbox<'_> {
+        Inbox { folder: self.folder.root(), megabytes: self.limits.max_body_mb.get() }
     }
 
     /// A view that has everything done so far, by any process.
@@ -154,23 +148,6 @@ impl App {
 
     pub fn open(&self) -> Result<Service> {
         Service::open(&self.folder, self.clock.clone())
-    }
-
-    /// Kept in memory at first, so that a download never waits for the database.
-    pub fn note_fetch(&self, token: i64, serial: Serial, what: &'static str) {
-        let mut fetches = locked(&self.fetches);
-        if fetches.known.insert((token, serial, what)) {
-            fetches.unsaved.push(Fetch { token, serial, what: what.into(), at: self.clock.now() });
-        }
-    }
-
-    pub fn save_fetches(&self, store: &Store) -> Result<()> {
-        let unsaved = std::mem::take(&mut locked(&self.fetches).unsaved);
-        if unsaved.is_empty() {
-            return Ok(());
-        }
-        let saved = store.write(|| unsaved.iter().try_for_each(|fetch| store.add_fetch(fetch)));
-        saved.inspect_err(|_| locked(&self.fetches).unsaved.extend(unsaved))
     }
 }
 

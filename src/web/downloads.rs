@@ -9,7 +9,7 @@ use serde::Deserialize;
 use tokio::task::spawn_blocking;
 
 use super::{
-    access::Caller,
+    caller::Caller,
     problem::{Answer, Problem},
     resource::{IMMUTABLE, Resource, TEXT},
     view::View,
@@ -24,7 +24,10 @@ pub struct Patience {
 }
 
 /// The signed manifest of the newest edition
-#[utoipa::path(get, path = "/plnr/manifest.json", params(Patience), responses((status = 200, content_type = "application/json"), (status = 304)))]
+#[utoipa::path(get, path = "/plnr/manifest.json", params(Patience), responses(
+    (status = 200, content_type = "application/json"),
+    (status = 304),
+))]
 pub async fn manifest(mut caller: Caller, Query(patience): Query<Patience>, request: Request) -> Answer {
     let request = request.into_parts().0;
     if let Some(seconds) = patience.wait {
@@ -39,8 +42,12 @@ pub async fn manifest(mut caller: Caller, Query(patience): Query<Patience>, requ
 /// An edition, or a file that a manifest names
 #[utoipa::path(
     get, path = "/plnr/{*path}",
-    params(("path" = String, Path, description = "latest.csv, latest.csv.gz, DATE.csv, DATE.csv.gz, plnr.pub, or a path from the manifest")),
-    responses((status = 200, content_type = "text/csv"), (status = 206), (status = 304), (status = 410, description = "No longer kept", body = Problem)),
+    params(("path" = String, Path,
+        description = "latest.csv, latest.csv.gz, DATE.csv, DATE.csv.gz, plnr.pub, or a path from the manifest")),
+    responses(
+        (status = 200, content_type = "text/csv"), (status = 206), (status = 304),
+        (status = 410, description = "No longer kept", body = Problem),
+    ),
 )]
 pub async fn file(caller: Caller, Path(path): Path<String>, request: Request) -> Answer {
     download(&caller, &path, &request.into_parts().0).await
@@ -53,24 +60,22 @@ async fn download(caller: &Caller, path: &str, request: &axum::http::request::Pa
     let response = download.resource.respond(&request.method, &request.headers).await?;
     let has_it = request.method == Method::GET && !response.status().is_client_error();
     if let Some((serial, kind)) = download.edition.filter(|_| has_it) {
-        caller.app.note_fetch(caller.id(), serial, kind.as_str());
+        caller.app.fetches.note(caller.id(), serial, kind.as_str());
     }
     Ok(response)
 }
 
 /// Signatures of earlier manifests are served too, for a client that has only just read one.
 async fn signature(caller: &Caller, path: &str) -> Answer<Resource> {
-    let well_formed = || {
-        let (serial, name) =
-            path.strip_prefix(&caller.view.catalog.epoch)?.strip_prefix('/')?.split_once("/manifest-")?;
-        serial
-            .parse::<Serial>()
-            .ok()
-            .and(hex::decode(name.strip_suffix(".minisig")?).ok().filter(|it| it.len() <= 16))
+    let is_signature = || {
+        let in_epoch = path.strip_prefix(&caller.view.catalog.epoch)?.strip_prefix('/')?;
+        let (serial, tag) = in_epoch.strip_suffix(".minisig")?.split_once("/manifest-")?;
+        Some(serial.parse::<Serial>().is_ok() && hex::decode(tag).is_ok_and(|it| it.len() <= 16))
     };
-    let place = well_formed()
-        .map(|_| caller.app.folder.public().join(path))
-        .ok_or_else(|| absent(&caller.view, path))?;
+    if is_signature() != Some(true) {
+        return Err(absent(&caller.view, path));
+    }
+    let place = caller.app.folder.public().join(path);
     let bytes = spawn_blocking(move || disk::read(&place)).await.map_err(Problem::internal)??;
     Ok(Resource::of_bytes(bytes.ok_or_else(|| absent(&caller.view, path))?, TEXT, IMMUTABLE))
 }

@@ -31,7 +31,7 @@ pub fn start<'scope>(scope: &'scope Scope<'scope, '_>, app: &'scope App, schedul
     // The first wakes requests that wait for an edition. The second picks up the settings.
     scope.spawn(|| every(app, BEAT, || app.refresh(false).map(drop)));
     scope.spawn(|| every(app, 5 * SECOND, || app.refresh(true).map(drop)));
-    scope.spawn(move || every(app, SECOND, || app.save_fetches(&fetches.store)));
+    scope.spawn(move || every(app, SECOND, || app.fetches.save(&fetches.store)));
     scope.spawn(|| every(app, SECOND, take_files));
     scope.spawn(|| every(app, SECOND, watch));
     if schedule {

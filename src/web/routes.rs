@@ -22,11 +22,11 @@ use utoipa_axum::{
 };
 
 use super::{
-    access::{Gate, gate},
     api,
     app::App,
     downloads,
-    pages::{self, console, entry, site, tokens},
+    gate::{Gate, gate},
+    pages::{self, assets, console, lists, phone, publishing, sign_in, site, tokens, upload},
     problem::Problem,
 };
 use crate::store::Role;
@@ -46,33 +46,33 @@ pub fn all(app: &Arc<App>) -> Routes {
         .api(PROVIDER, routes!(api::changes::changes))
         .api(PROVIDER, routes!(api::numbers::one))
         .api(PROVIDER, routes!(api::numbers::many))
-        .api(FEED, with_files(routes!(api::operate::events)))
-        .api(OPERATOR, routes!(api::operate::editions))
+        .api(FEED, with_files(routes!(api::events::events)))
+        .api(OPERATOR, routes!(api::editions::editions))
         .api(OPERATOR, routes!(api::metrics::metrics))
         .api(ANYONE, routes!(api::health::healthz))
         .api(ANYONE, routes!(api::health::readyz))
         .api(ANYONE, routes!(api::description))
         .page(ANYONE, M::GET, "/", site::front)
-        .page(ANYONE, M::GET, "/static/{name}", pages::asset)
-        .page(ANYONE, M::GET, pages::SIGN_IN, pages::sign_in::form)
-        .page(ANYONE, M::POST, pages::SIGN_IN, pages::sign_in::sign_in)
-        .page(ANYONE, M::POST, "/sign-out", pages::sign_in::sign_out)
+        .page(ANYONE, M::GET, "/static/{name}", assets::asset)
+        .page(ANYONE, M::GET, pages::SIGN_IN, sign_in::form)
+        .page(ANYONE, M::POST, pages::SIGN_IN, sign_in::sign_in)
+        .page(ANYONE, M::POST, "/sign-out", sign_in::sign_out)
         .page(PROVIDER, M::GET, "/editions", site::archive)
         .page(PROVIDER, M::GET, "/editions/{serial}", site::edition)
         .page(PROVIDER, M::GET, "/lookup", site::lookup)
         .page(PROVIDER, M::GET, "/guide", site::guide)
         .page(OPERATOR, M::GET, "/console", console::today)
-        .page(OPERATOR, M::GET, "/console/preview", console::preview)
-        .page(OPERATOR, M::POST, "/console/publish", console::publish)
+        .page(OPERATOR, M::GET, "/console/preview", publishing::preview)
+        .page(OPERATOR, M::POST, "/console/publish", publishing::publish)
         .page(OPERATOR, M::GET, "/console/history", console::history)
-        .page(OPERATOR, M::GET, "/console/lists/{list}", console::list)
-        .page(OPERATOR, M::POST, "/console/dealt-with", console::dealt_with)
-        .page(OPERATOR, M::GET, "/console/report", console::report)
-        .page(OPERATOR, M::GET, "/console/upload", entry::upload_form)
-        .page(OPERATOR, M::POST, "/console/upload", entry::check.layer(DefaultBodyLimit::disable()))
-        .page(OPERATOR, M::POST, "/console/upload/accept", entry::accept)
-        .page(OPERATOR, M::GET, "/console/phone", entry::phone_form)
-        .page(OPERATOR, M::POST, "/console/phone", entry::phone)
+        .page(OPERATOR, M::GET, "/console/lists/{list}", lists::list)
+        .page(OPERATOR, M::POST, "/console/dealt-with", lists::dealt_with)
+        .page(OPERATOR, M::GET, "/console/report", lists::report)
+        .page(OPERATOR, M::GET, "/console/upload", upload::form)
+        .page(OPERATOR, M::POST, "/console/upload", upload::check.layer(DefaultBodyLimit::disable()))
+        .page(OPERATOR, M::POST, "/console/upload/accept", upload::accept)
+        .page(OPERATOR, M::GET, "/console/phone", phone::form)
+        .page(OPERATOR, M::POST, "/console/phone", phone::enter)
         .page(OPERATOR, M::GET, "/console/tokens", tokens::list)
         .page(OPERATOR, M::POST, "/console/tokens", tokens::add)
         .page(OPERATOR, M::POST, "/console/tokens/revoke", tokens::revoke)
@@ -107,13 +107,11 @@ impl Routes {
                 if let Some(role) = needs {
                     operation.security =
                         Some(["bearer", "basic"].map(|it| SecurityRequirement::new(it, [""; 0])).into());
-                    let refusals = [
-                        ("401", "No token, or a revoked one".into()),
-                        ("403", format!("Needs the {role} role")),
-                    ];
-                    operation.responses.responses.extend(
-                        refusals.map(|(status, why): (_, String)| (status.into(), Response::new(why).into())),
-                    );
+                    let mut add = |status: &str, why: &str| {
+                        operation.responses.responses.insert(status.into(), Response::new(why).into())
+                    };
+                    add("401", "No token, or a revoked one");
+                    add("403", &format!("Needs the {role} role"));
                 }
             }
         }
@@ -128,11 +126,8 @@ impl Routes {
         path: &str,
         handler: impl Handler<T, ()>,
     ) -> Self {
-        let handlers = self.gated(
-            needs,
-            true,
-            on(if method == Method::GET { MethodFilter::GET } else { MethodFilter::POST }, handler),
-        );
+        let filter = if method == Method::GET { MethodFilter::GET } else { MethodFilter::POST };
+        let handlers = self.gated(needs, true, on(filter, handler));
         self.listed.push((method, path.into()));
         Self { router: self.router.route(path, handlers), ..self }
     }

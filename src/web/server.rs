@@ -1,4 +1,4 @@
-//! Listening: TLS, the limit on connections, and a clean stop.
+//! Listening: the limit on connections, and a clean stop.
 
 use std::{convert::Infallible, net::SocketAddr, sync::Arc, time::Duration};
 
@@ -6,14 +6,13 @@ use axum::{
     Router,
     body::Body,
     http::{StatusCode, header},
-    response::IntoResponse,
+    response::{IntoResponse, Response},
 };
 use hyper::{server::conn::http1, service::service_fn};
 use hyper_util::{
     rt::{TokioIo, TokioTimer},
     server::graceful::{GracefulShutdown, Watcher},
 };
-use rustls::pki_types::{CertificateDer, PrivateKeyDer, pem::PemObject};
 use tokio::{
     io::{AsyncRead, AsyncWrite},
     net::{TcpListener, TcpStream},
@@ -24,9 +23,8 @@ use tokio::{
 };
 use tokio_rustls::TlsAcceptor;
 
-use super::{app::App, edge, jobs, problem::Problem, routes};
+use super::{app::App, edge, jobs, problem::Problem, routes, tls};
 use crate::{
-    client,
     clock::Clock,
     error::{Doing, Error, Result},
     folder::Folder,
@@ -60,7 +58,8 @@ struct Site {
 impl Server {
     pub fn bind(folder: &Folder, clock: Clock, listen: &str) -> Result<Self> {
         let app = Arc::new(App::new(Service::open(folder, clock)?)?);
-        let site = Site { tls: tls(&app)?, router: routes::all(&app).into_router(), app };
+        let site =
+            Site { tls: tls::acceptor(folder, &app.limits)?, router: routes::all(&app).into_router(), app };
         let runtime = Runtime::new().doing("start the server")?;
         let listener = runtime.block_on(TcpListener::bind(listen)).map_err(|cause| {
             Error::Failed(format!(
@@ -105,7 +104,7 @@ impl Server {
             Ok::<_, Error>(())
         })?;
         drop(runtime);
-        site.app.open().and_then(|service| site.app.save_fetches(&service.store))
+        site.app.open().and_then(|service| site.app.fetches.save(&service.store))
     }
 }
 
@@ -113,13 +112,13 @@ async fn accept(listener: TcpListener, site: &Site, connections: &GracefulShutdo
     let [places, refusals] =
         [site.app.limits.max_connections.get().into(), REFUSALS].map(|it| Arc::new(Semaphore::new(it)));
     loop {
-        let Ok((socket, peer)) = listener
-            .accept()
-            .await
-            .inspect_err(|error| tracing::error!("cannot accept a connection: {error}"))
-        else {
-            sleep(Duration::from_millis(200)).await;
-            continue;
+        let (socket, peer) = match listener.accept().await {
+            Ok(accepted) => accepted,
+            Err(error) => {
+                tracing::error!("cannot accept a connection: {error}");
+                sleep(Duration::from_millis(200)).await;
+                continue;
+            }
         };
         let place = places.clone().try_acquire_owned();
         let admitted = place.is_ok();
@@ -157,18 +156,9 @@ async fn serve(
     let service = service_fn(move |request: hyper::Request<_>| {
         let (app, router) = (app.clone(), router.clone());
         async move {
-            Ok::<_, Infallible>(if admitted {
-                edge::handle(app, router, peer.ip(), request.map(Body::new)).await
-            } else {
-                let detail = format!(
-                    "The server is at its limit of {} connections. Try again shortly",
-                    app.limits.max_connections
-                );
-                (
-                    [(header::RETRY_AFTER, "5"), (header::CACHE_CONTROL, "no-store")],
-                    Problem::new(StatusCode::SERVICE_UNAVAILABLE, detail),
-                )
-                    .into_response()
+            Ok::<_, Infallible>(match admitted {
+                true => edge::handle(app, router, peer.ip(), request.map(Body::new)).await,
+                false => too_busy(&app),
             })
         }
     });
@@ -178,23 +168,9 @@ async fn serve(
     let _ = watcher.watch(http.serve_connection(TokioIo::new(socket), service)).await;
 }
 
-fn tls(app: &App) -> Result<Option<TlsAcceptor>> {
-    let Some((chain, key)) = app.limits.tls_certificate.as_ref().zip(app.limits.tls_key.as_ref()) else {
-        return Ok(None);
-    };
-    let [chain, key] = [chain, key].map(|path| app.folder.root().join(path));
-    let unusable = |path: &std::path::Path, cause: &dyn std::fmt::Display| {
-        Error::Failed(format!(
-            "cannot use {} for HTTPS: {cause}. Give a certificate chain and its private key, both PEM",
-            path.display()
-        ))
-    };
-    let certificates = CertificateDer::pem_file_iter(&chain)
-        .and_then(Iterator::collect)
-        .map_err(|it| unusable(&chain, &it))?;
-    let secret = PrivateKeyDer::from_pem_file(&key).map_err(|it| unusable(&key, &it))?;
-    let config = rustls::ServerConfig::builder_with_provider(client::cryptography())
-        .with_safe_default_protocol_versions();
-    let config = config.and_then(|it| it.with_no_client_auth().with_single_cert(certificates, secret));
-    Ok(Some(Arc::new(config.map_err(|it| unusable(&chain, &it))?).into()))
+fn too_busy(app: &App) -> Response {
+    let limit = app.limits.max_connections;
+    let detail = format!("The server is at its limit of {limit} connections. Try again shortly");
+    let headers = [(header::RETRY_AFTER, "5"), (header::CACHE_CONTROL, "no-store")];
+    (headers, Problem::new(StatusCode::SERVICE_UNAVAILABLE, detail)).into_response()
 }

@@ -4,7 +4,7 @@ use std::{collections::HashMap, net::IpAddr, sync::Mutex};
 
 use chrono::TimeDelta;
 
-use super::app::locked;
+use super::locked;
 use crate::{error::Result, folder::disk, register::Moment, service::token_hash};
 
 pub const LIFETIME: TimeDelta = TimeDelta::hours(12);

@@ -28,7 +28,8 @@ impl Browser {
             (std::os::unix::fs::MetadataExt::uid(&donor.path("").metadata().unwrap()) == 0)
                 .then_some("--no-sandbox"),
         );
-        let options = json!({ "args": flags, "mobileEmulation": { "deviceMetrics": { "width": width, "height": 900, "mobile": false, "touch": false } } });
+        let screen = json!({ "width": width, "height": 900, "mobile": false, "touch": false });
+        let options = json!({ "args": flags, "mobileEmulation": { "deviceMetrics": screen } });
         let driver_url = Client { url: format!("http://127.0.0.1:{port}/session"), headers: Vec::new() };
         let started = driver_url
             .post(

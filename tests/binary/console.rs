@@ -85,7 +85,11 @@ fn telephone_forms_record_events_and_every_action_is_audited() {
 #[test]
 fn users_text_stays_text() {
     let donor = Donor::sample();
-    donor.write("odd.csv", "at,event,number,carrier,batch,reference\n2026-03-04,reversed,0255501002,033,\"<b>x</b>\",\"=1+1;@A1\u{1b}\"\n");
+    donor.write(
+        "odd.csv",
+        "at,event,number,carrier,batch,reference\n\
+         2026-03-04,reversed,0255501002,033,\"<b>x</b>\",\"=1+1;@A1\u{1b}\"\n",
+    );
     donor.ok("ingest odd.csv");
     donor.ok("publish --date 2026-03-04");
     let server = donor.serve();

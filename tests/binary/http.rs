@@ -274,7 +274,8 @@ fn limits_are_refused_clearly() {
     let (server, token) = (donor.serve(), donor.token("feed"));
     let start = |length: u32| {
         let mut socket = TcpStream::connect(&server.url[7..]).unwrap();
-        write!(socket, "POST /api/v1/events HTTP/1.0\r\nauthorization: Bearer {token}\r\ncontent-length: {length}\r\n\r\nat,").unwrap();
+        let headers = format!("authorization: Bearer {token}\r\ncontent-length: {length}");
+        write!(socket, "POST /api/v1/events HTTP/1.0\r\n{headers}\r\n\r\nat,").unwrap();
         socket
     };
     assert!(std::io::read_to_string(start(2_000_000)).unwrap().contains("over the limit of 1 MB"));

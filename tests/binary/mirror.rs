@@ -44,7 +44,8 @@ fn sync_works_against_nginx() {
     let scratch =
         ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map(|it| format!("{it}_temp_path .;")).concat();
     let site = format!("server {{ listen 127.0.0.1:{port}; location /plnr/ {{ alias data/public/; }} }}");
-    donor.write("nginx.conf", format!("daemon off; master_process off; pid nginx.pid; events {{}} http {{ access_log off; {scratch} {site} }}"));
+    let http = format!("http {{ access_log off; {scratch} {site} }}");
+    donor.write("nginx.conf", format!("daemon off; master_process off; pid nginx.pid; events {{}} {http}"));
     let _nginx = Running::listening(
         donor.program("nginx").args(["-e", "stderr", "-c", "nginx.conf", "-p"]).arg(donor.path("")),
         port,

@@ -212,7 +212,9 @@ fn a_quoted_cell_may_span_lines_and_chunks() {
 #[test]
 fn ranges_repeats_and_late_events_are_counted() {
     let rig = rig();
-    let file = "id,at,event,number,last number,carrier\ne1,2026-03-02,completed,0255501000,0255501009,22\n,2026-03-03,completed,0255502000-0255502004,,22\n";
+    let file = "id,at,event,number,last number,carrier\n\
+                e1,2026-03-02,completed,0255501000,0255501009,22\n\
+                ,2026-03-03,completed,0255502000-0255502004,,22\n";
     rig.run(day("2026-03-02"));
     assert_eq!(rig.ingest(file).to_string(), "test: 15 new, 0 repeated, 10 late, 0 not ours");
     assert_eq!(rig.ingest(file).to_string(), "test: 0 new, 15 repeated, 0 late, 0 not ours. Nothing changed");

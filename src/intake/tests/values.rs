@@ -164,8 +164,9 @@ proptest! {
         prefix in prop::sample::select(&["", "0", "(0", "+61 ", "61", "+61 (0)"][..]),
         marks in prop::collection::vec(prop::sample::select(&["", "", " ", "-", ") ", "\u{a0}"][..]), 8),
     ) {
-        let written: String = number.chars().zip(marks.into_iter().chain([""])).map(|(digit, mark)| format!("{digit}{mark}")).collect();
-        prop_assert_eq!(parse_number(&format!("{prefix}{written}")).unwrap().to_string(), format!("0{number}"));
+        let marked = number.chars().zip(marks.into_iter().chain([""]));
+        let written = marked.fold(prefix.to_owned(), |text, (digit, mark)| format!("{text}{digit}{mark}"));
+        prop_assert_eq!(parse_number(&written).unwrap().to_string(), format!("0{number}"));
     }
 
     #[test]
@@ -180,18 +181,23 @@ proptest! {
     fn any_spelling_of_a_time_gives_that_time(
         minutes in 0..20_000_000i64,
         east in 0..56i32,
-        form in prop::sample::select(&["%FT%T", "%F %R", "%-d/%-m/%Y %-I:%M %p", "%d.%m.%y %R", "%A %e %B %Y %l:%M%P", "%b %-d, %Y %T%.3f"][..]),
+        form in prop::sample::select(&[
+            "%FT%T", "%F %R", "%-d/%-m/%Y %-I:%M %p", "%d.%m.%y %R", "%A %e %B %Y %l:%M%P",
+            "%b %-d, %Y %T%.3f",
+        ][..]),
     ) {
         let moment = at("2001-01-01 00:00").plus(TimeDelta::minutes(minutes));
         let zoned = moment.utc().with_timezone(&FixedOffset::east_opt(east * 900).unwrap());
         prop_assert_eq!(parse_moment(&zoned.format(&format!("{form} %:z")).to_string()), Ok(moment));
-        prop_assert_eq!(parse_moment(&moment.wall().format(form).to_string()).map(Moment::wall), Ok(moment.wall()));
+        let on_the_wall = moment.wall().format(form).to_string();
+        prop_assert_eq!(parse_moment(&on_the_wall).map(Moment::wall), Ok(moment.wall()));
     }
 
     #[test]
     fn any_text_is_a_time_in_range_or_a_fault(text in "(2026-03-02|2/3/26|20260302)?[0-9 :./Tzapm+é-]{0,16}") {
         if let Ok(moment) = parse_moment(&text) {
-            prop_assert!((at("1990-01-01 00:00").plus(TimeDelta::days(-1))..=at("2099-12-31 23:59").plus(TimeDelta::days(2))).contains(&moment));
+            prop_assert!(moment >= at("1990-01-01 00:00").plus(TimeDelta::days(-1)));
+            prop_assert!(moment <= at("2099-12-31 23:59").plus(TimeDelta::days(2)));
         }
     }
 }

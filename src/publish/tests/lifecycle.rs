@@ -154,7 +154,11 @@ fn every_contradiction_gets_its_code() {
     let mut rig = rig("2026-03-02", "011,");
     rig.set(r#"ranges = ["0255501000-0255501999"]"#);
     rig.set_time("2026-03-02 12:00");
-    rig.ingest("at,event,number,carrier,disconnected_on\n2026-03-02,given-back,0255501001,011,2026-03-03\n2026-03-02,completed,0255502000,022,\n");
+    rig.ingest(
+        "at,event,number,carrier,disconnected_on\n\
+         2026-03-02,given-back,0255501001,011,2026-03-03\n\
+         2026-03-02,completed,0255502000,022,\n",
+    );
     assert_eq!(rig.run(day("2026-03-02")).set_aside, 2);
     assert_eq!([codes(&rig, NUMBER), codes(&rig, "0255502000")], ["062", "069"]);
 }
@@ -227,7 +231,11 @@ fn lifetimes_and_quarantine_end_on_the_codes_days() {
     let rig = Rig::new("2026-03-02");
     rig.import("0255501001,011,\n0255501002,011,\n");
     rig.set_time("2026-03-02 13:00");
-    rig.ingest("at,event,number,disconnected_on,nuisance\n2026-03-02,given-back,0255501001,2025-12-31,no\n2026-03-02,given-back,0255501002,,yes\n");
+    rig.ingest(
+        "at,event,number,disconnected_on,nuisance\n\
+         2026-03-02,given-back,0255501001,2025-12-31,no\n\
+         2026-03-02,given-back,0255501002,,yes\n",
+    );
     rig.run(day("2026-03-02"));
     let quarantined = rig.service.store.in_quarantine(day("2026-03-03"), crate::store::Page::ALL).unwrap();
     assert_eq!(

@@ -90,7 +90,8 @@ fn the_second_layout_is_written_and_listed() {
     );
     rig.run(day("2026-03-05"));
     assert!(path(&rig, FileKind::Layout).ends_with("P900_050326.txt"));
-    let expected = "H20260305***\r\n255501001|0011|  |011\r\n255501002|0022|E |900\r\n255501003|0033|  |033\r\nT00003\r\n";
+    let expected = "H20260305***\r\n255501001|0011|  |011\r\n255501002|0022|E |900\r\n\
+                    255501003|0033|  |033\r\nT00003\r\n";
     assert_eq!(fs::read_to_string(path(&rig, FileKind::Layout)).unwrap(), expected);
     assert!(fs::read_to_string(path(&rig, FileKind::Checksums)).unwrap().contains("P900_050326.txt"));
 

@@ -12,7 +12,7 @@ use crate::{
     register::{Number, Serial},
     report::RouteChange,
     web::{
-        access::Caller,
+        caller::Caller,
         edge,
         problem::{Answer, Problem},
         resource::{CSV, JSON, REVALIDATE, Resource},
@@ -66,7 +66,8 @@ struct Changes {
 
 /// What changed since a serial, netted for each number
 #[utoipa::path(get, path = "/api/v1/changes", params(Poll), responses(
-    (status = 200, description = "With no changes if you are current", content((Changes = "application/json"), (String = "text/csv"))),
+    (status = 200, description = "With no changes if you are current",
+        content((Changes = "application/json"), (String = "text/csv"))),
     (status = 409, description = "The serial is in the future", body = Problem),
     (status = 410, description = "The serial is too old", body = Problem),
     (status = 412, description = "The serial is from another epoch", body = Problem),
@@ -94,23 +95,30 @@ pub async fn changes(
         let (catalog, mut changes) = (&view.catalog, store.net_changes(since, to, poll.after, limit + 1)?);
         // The link fixes both ends, so a run between two pages changes neither.
         let next = (changes.len() > limit).then(|| {
-            let (epoch, after, format) = (&catalog.epoch, changes[limit - 1].number, if csv { "csv" } else { "json" });
-            format!("{origin}/api/v1/changes?since={since}&epoch={epoch}&to={to}&after={after}&limit={limit}&format={format}")
+            let (epoch, after) = (&catalog.epoch, changes[limit - 1].number);
+            let rest = format!("after={after}&limit={limit}&format={}", if csv { "csv" } else { "json" });
+            format!("{origin}/api/v1/changes?since={since}&epoch={epoch}&to={to}&{rest}")
         });
         changes.truncate(limit);
-        let advice = match &next {
-            Some(_) => "Apply these, then fetch next".into(),
-            None if since == to => format!("You are current. Poll again with since={to}, and wait=60 to hear at once"),
-            None => format!("Apply these, then poll with since={to}"),
-        };
+        let advice = advice(since, to, next.is_some());
         let changes = changes.iter().map(|it| catalog.route_change(it)).collect();
         Ok(render(&Changes { epoch: catalog.epoch.clone(), serial: to, changes, next, advice }, csv))
     });
     let response = page.await?.respond(&method, &headers).await?;
     if method == Method::GET && !response.headers().contains_key(header::LINK) {
-        app.note_fetch(caller.id(), to, "changes");
+        app.fetches.note(caller.id(), to, "changes");
     }
     Ok(response)
+}
+
+fn advice(since: Serial, to: Serial, has_next: bool) -> String {
+    if has_next {
+        "Apply these, then fetch next".into()
+    } else if since == to {
+        format!("You are current. Poll again with since={to}, and wait=60 to hear at once")
+    } else {
+        format!("Apply these, then poll with since={to}")
+    }
 }
 
 fn check(view: &View, poll: &Poll) -> Answer<()> {
@@ -119,29 +127,23 @@ fn check(view: &View, poll: &Poll) -> Answer<()> {
     let oldest = view.manifest.as_ref().and_then(|it| it.deltas.first()).map_or(serial, |it| it.serial - 1);
     // Pages that are under way may be finished.
     let is_too_old = since < oldest && (poll.after.is_none() || since == 0);
-    let (status, reason, cause) = if poll.epoch.as_ref().is_some_and(|it| it != epoch) {
-        (
-            StatusCode::PRECONDITION_FAILED,
-            "other-epoch",
-            "The register has a new epoch, as after a restore, so your serial means nothing here".into(),
-        )
-    } else if since.max(poll.to.unwrap_or(0)) > serial {
-        (
-            StatusCode::CONFLICT,
-            "future",
-            format!(
-                "The newest serial is {serial}; yours is ahead of it, so it is from another register or epoch"
-            ),
-        )
-    } else if is_too_old {
-        (StatusCode::GONE, "too-old", format!("Changes are kept only since serial {oldest}"))
-    } else if poll.to.is_some_and(|to| to < since) {
-        return Err(Problem::bad_request("to is before since. Follow the links in next as they are"));
-    } else {
-        return Ok(());
+    let start_again = |status, reason: &str, cause: &str| {
+        let details = json!({ "reason": reason, "epoch": epoch, "serial": serial });
+        Err(Problem::new(status, format!("{cause}. {START_AGAIN}")).with(details))
     };
-    Err(Problem::new(status, format!("{cause}. {START_AGAIN}"))
-        .with(json!({ "reason": reason, "epoch": epoch, "serial": serial })))
+    if poll.epoch.as_ref().is_some_and(|it| it != epoch) {
+        let cause = "The register has a new epoch, as after a restore, so your serial means nothing here";
+        start_again(StatusCode::PRECONDITION_FAILED, "other-epoch", cause)
+    } else if since.max(poll.to.unwrap_or(0)) > serial {
+        let cause = "yours is ahead of it, so it is from another register or epoch";
+        start_again(StatusCode::CONFLICT, "future", &format!("The newest serial is {serial}; {cause}"))
+    } else if is_too_old {
+        start_again(StatusCode::GONE, "too-old", &format!("Changes are kept only since serial {oldest}"))
+    } else if poll.to.is_some_and(|to| to < since) {
+        Err(Problem::bad_request("to is before since. Follow the links in next as they are"))
+    } else {
+        Ok(())
+    }
 }
 
 fn render(page: &Changes, csv: bool) -> Resource {
@@ -151,12 +153,9 @@ fn render(page: &Changes, csv: bool) -> Resource {
                 [or_blank(it.carrier), or_blank(it.indicator), or_blank(it.route_by)];
             format!("{},{},{carrier},{indicator},{},{route_by}\n", it.action, it.number, it.route_to)
         };
-        let lines: String = page.changes.iter().map(line).collect();
-        Resource::of_bytes(
-            format!("action,number,carrier,indicator,route_to,route_by\n{lines}").into(),
-            CSV,
-            REVALIDATE,
-        )
+        let mut text = String::from("action,number,carrier,indicator,route_to,route_by\n");
+        text.extend(page.changes.iter().map(line));
+        Resource::of_bytes(text.into(), CSV, REVALIDATE)
     } else {
         Resource::of_bytes(serde_json::to_vec(page).unwrap_or_default(), JSON, REVALIDATE)
     };
@@ -164,7 +163,8 @@ fn render(page: &Changes, csv: bool) -> Resource {
         .header("plnr-epoch", &page.epoch)
         .header("plnr-serial", page.serial)
         .header("vary", "accept");
-    page.next
-        .iter()
-        .fold(resource, |resource, next| resource.header("link", format!("<{next}>; rel=\"next\"")))
+    match &page.next {
+        Some(next) => resource.header("link", format!("<{next}>; rel=\"next\"")),
+        None => resource,
+    }
 }

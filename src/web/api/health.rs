@@ -3,7 +3,7 @@
 use axum::http::StatusCode;
 
 use crate::web::{
-    access::Caller,
+    caller::Caller,
     problem::{Answer, Problem},
 };
 
@@ -14,7 +14,10 @@ pub async fn healthz() -> &'static str {
 }
 
 /// Whether the register is up to date
-#[utoipa::path(get, path = "/readyz", responses((status = 200), (status = 503, description = "An edition is overdue", body = Problem)))]
+#[utoipa::path(get, path = "/readyz", responses(
+    (status = 200),
+    (status = 503, description = "An edition is overdue", body = Problem),
+))]
 pub async fn readyz(Caller { app, view, .. }: Caller) -> Answer<&'static str> {
     let unready = |detail| Err(Problem::new(StatusCode::SERVICE_UNAVAILABLE, detail));
     match view.timetable(app.clock.now()).overdue() {

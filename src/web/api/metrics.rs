@@ -8,7 +8,7 @@ use crate::{
     register::{Indicator, Moment},
     report::Status,
     store::RunResult,
-    web::{access::Caller, problem::Answer},
+    web::{caller::Caller, problem::Answer},
 };
 
 /// Prometheus metrics

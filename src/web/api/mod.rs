@@ -1,10 +1,11 @@
 //! The routes for programs.
 
 pub mod changes;
+pub mod editions;
+pub mod events;
 pub mod health;
 pub mod metrics;
 pub mod numbers;
-pub mod operate;
 
 use std::{fmt::Display, sync::OnceLock};
 

@@ -15,7 +15,7 @@ use crate::{
     register::Number,
     report::Fact,
     web::{
-        access::Caller,
+        caller::Caller,
         problem::{Answer, Problem},
     },
 };
@@ -59,7 +59,10 @@ pub async fn one(
 }
 
 /// Up to 1,000 numbers
-#[utoipa::path(post, path = "/api/v1/numbers", params(AsAt), request_body = Question, responses((status = 200, body = Facts), (status = 400, body = Problem)))]
+#[utoipa::path(post, path = "/api/v1/numbers", params(AsAt), request_body = Question, responses(
+    (status = 200, body = Facts),
+    (status = 400, body = Problem),
+))]
 pub async fn many(caller: Caller, Query(as_at): Query<AsAt>, body: Bytes) -> Answer<Json<Facts>> {
     let bare_list = serde_json::from_slice(&body).map(|numbers| Question { numbers, date: None });
     let question = bare_list.or_else(|_| serde_json::from_slice(&body));
@@ -71,10 +74,8 @@ pub async fn many(caller: Caller, Query(as_at): Query<AsAt>, body: Bytes) -> Ans
 
 pub fn parse_all(numbers: Vec<&str>) -> Answer<Vec<Number>> {
     if numbers.len() > MOST {
-        return Err(Problem::new(
-            StatusCode::PAYLOAD_TOO_LARGE,
-            "That is more than the limit of 1,000 numbers. Ask in parts",
-        ));
+        let detail = "That is more than the limit of 1,000 numbers. Ask in parts";
+        return Err(Problem::new(StatusCode::PAYLOAD_TOO_LARGE, detail));
     }
     numbers.into_iter().map(|it| parse_number(it).map_err(Problem::bad_request)).collect()
 }

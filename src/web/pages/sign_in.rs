@@ -13,7 +13,7 @@ use crate::{
     service::token_hash,
     store::Role,
     web::{
-        access::{self, COOKIE, Caller},
+        caller::{COOKIE, Caller, cookie},
         edge::Peer,
         problem::Answer,
         sessions::{FAILURE_WINDOW, LIFETIME},
@@ -51,27 +51,19 @@ pub async fn sign_in(
     let (app, now) = (&caller.app, caller.app.clock.now());
     let refuse = |status: StatusCode, error| (status, page(&caller, given.next.clone(), Some(error)));
     if app.sessions.failures(address, now) >= app.limits.failed_sign_ins.get() {
-        let refusal = refuse(
-            StatusCode::TOO_MANY_REQUESTS,
-            "Too many sign-ins from your address have failed. Try again in ten minutes.",
-        );
+        let error = "Too many sign-ins from your address have failed. Try again in ten minutes.";
+        let refusal = refuse(StatusCode::TOO_MANY_REQUESTS, error);
         return Ok(([(header::RETRY_AFTER, FAILURE_WINDOW.num_seconds())], refusal).into_response());
     }
     let Some(token) = caller.view.tokens.get(&token_hash(given.token.trim())) else {
         app.sessions.note_failure(address, now);
-        return Ok(refuse(
-            StatusCode::UNAUTHORIZED,
-            "That token is unknown or revoked. Check that you copied all of it.",
-        )
-        .into_response());
+        let error = "That token is unknown or revoked. Check that you copied all of it.";
+        return Ok(refuse(StatusCode::UNAUTHORIZED, error).into_response());
     };
     let home = match token.role {
         Role::Feed => {
-            return Ok(refuse(
-                StatusCode::FORBIDDEN,
-                "That is a feed's token, which can only send events to the API.",
-            )
-            .into_response());
+            let error = "That is a feed's token, which can only send events to the API.";
+            return Ok(refuse(StatusCode::FORBIDDEN, error).into_response());
         }
         Role::Provider => "/",
         Role::Operator => {
@@ -93,14 +85,12 @@ pub async fn sign_in(
 }
 
 pub async fn sign_out(caller: Caller, headers: HeaderMap) -> impl IntoResponse {
-    access::cookie(&headers).inspect(|cookie| caller.app.sessions.end(cookie));
+    cookie(&headers).inspect(|cookie| caller.app.sessions.end(cookie));
     (set_cookie(&caller, "", 0), Redirect::to("/"))
 }
 
 fn set_cookie(caller: &Caller, value: &str, seconds: i64) -> [(header::HeaderName, String); 1] {
     let secure = if caller.app.is_secure() { "; Secure" } else { "" };
-    [(
-        header::SET_COOKIE,
-        format!("{COOKIE}={value}; Path=/; Max-Age={seconds}; HttpOnly; SameSite=Lax{secure}"),
-    )]
+    let cookie = format!("{COOKIE}={value}; Path=/; Max-Age={seconds}; HttpOnly; SameSite=Lax{secure}");
+    [(header::SET_COOKIE, cookie)]
 }

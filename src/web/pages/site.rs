@@ -16,8 +16,8 @@ use crate::{
     report::{Fact, Monthly, Table, row},
     store::{ChangeFilter, Edition, FileKind, Role},
     web::{
-        access::Caller,
         api::{numbers, parameter},
+        caller::Caller,
         edge,
         problem::{Answer, Problem},
         view::View,

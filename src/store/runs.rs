@@ -1,4 +1,4 @@
-//! The record of runs, and the audit log.
+//! The record of runs.
 
 use chrono::NaiveDate;
 use serde::Serialize;
@@ -29,14 +29,6 @@ pub struct Run {
     pub detail: String,
 }
 
-#[derive(Debug, Clone)]
-pub struct AuditLine {
-    pub at: Moment,
-    pub actor: String,
-    pub action: String,
-    pub detail: String,
-}
-
 impl Store {
     /// Runs take turns, so one still marked as running was cut off.
     pub fn fail_unfinished_run(&self) -> Result<()> {
@@ -46,8 +38,8 @@ impl Store {
     }
 
     pub fn start_run(&self, actor: &str, date: NaiveDate, at: Moment) -> Result<()> {
-        self.execute("INSERT INTO run VALUES (NULL, ?, ?, ?, NULL, 'running', '')", (actor, date, at))
-            .map(drop)
+        let sql = "INSERT INTO run VALUES (NULL, ?, ?, ?, NULL, 'running', '')";
+        self.execute(sql, (actor, date, at)).map(drop)
     }
 
     pub fn finish_run(&self, milliseconds: u64, result: RunResult, detail: &str) -> Result<()> {
@@ -74,21 +66,5 @@ impl Store {
 
     pub fn count_runs(&self) -> Result<Vec<(RunResult, u64)>> {
         self.all("SELECT result, count(*) FROM run GROUP BY result", (), pair)
-    }
-
-    pub fn add_audit_line(&self, it: &AuditLine) -> Result<()> {
-        self.execute(
-            "INSERT INTO audit VALUES (NULL, ?, ?, ?, ?)",
-            (it.at, &it.actor, &it.action, &it.detail),
-        )
-        .map(drop)
-    }
-
-    /// Newest first.
-    pub fn audit_lines(&self, page: Page) -> Result<Vec<AuditLine>> {
-        let sql = "SELECT at, actor, action, detail FROM audit ORDER BY id DESC LIMIT ? OFFSET ?";
-        self.all(sql, (page.limit, page.offset), |row| {
-            Ok(AuditLine { at: row.get(0)?, actor: row.get(1)?, action: row.get(2)?, detail: row.get(3)? })
-        })
     }
 }

@@ -1,12 +1,11 @@
-//! Tokens, and what each has fetched.
+//! Access tokens, by their hashes.
 
-use rusqlite::Row;
 use serde::Serialize;
 
-use super::{Page, Store};
+use super::Store;
 use crate::{
     error::Result,
-    register::{Moment, Serial, spelled},
+    register::{Moment, spelled},
 };
 
 spelled! {
@@ -36,19 +35,6 @@ pub struct Token {
     pub revoked_at: Option<Moment>,
 }
 
-#[derive(Debug, Clone)]
-pub struct Fetch {
-    pub token: i64,
-    pub serial: Serial,
-    /// A file's kind, or `changes`.
-    pub what: String,
-    pub at: Moment,
-}
-
-fn fetch(row: &Row) -> rusqlite::Result<Fetch> {
-    Ok(Fetch { token: row.get(0)?, serial: row.get(1)?, what: row.get(2)?, at: row.get(3)? })
-}
-
 impl Store {
     /// Those in use by name, then the revoked ones.
     pub fn tokens(&self) -> Result<Vec<Token>> {
@@ -75,29 +61,7 @@ impl Store {
 
     /// False if no token in use has the name.
     pub fn revoke_token(&self, name: &str, at: Moment) -> Result<bool> {
-        Ok(self
-            .execute("UPDATE token SET revoked_at = ? WHERE name = ? AND revoked_at IS NULL", (at, name))?
-            == 1)
-    }
-
-    pub fn add_fetch(&self, it: &Fetch) -> Result<()> {
-        self.execute(
-            "INSERT OR IGNORE INTO fetch VALUES (?, ?, ?, ?)",
-            (it.token, it.serial, &it.what, it.at),
-        )
-        .map(drop)
-    }
-
-    /// Newest first.
-    pub fn fetches(&self, page: Page) -> Result<Vec<Fetch>> {
-        let sql = "SELECT token, serial, what, at FROM fetch ORDER BY at DESC LIMIT ? OFFSET ?";
-        self.all(sql, (page.limit, page.offset), fetch)
-    }
-
-    /// The token's first fetch of the newest edition that it has.
-    pub fn furthest_fetch(&self, token: i64) -> Result<Option<Fetch>> {
-        let sql =
-            "SELECT token, serial, what, at FROM fetch WHERE token = ? ORDER BY serial DESC, at LIMIT 1";
-        self.maybe(sql, [token], fetch)
+        let sql = "UPDATE token SET revoked_at = ? WHERE name = ? AND revoked_at IS NULL";
+        Ok(self.execute(sql, (at, name))? == 1)
     }
 }

@@ -1,0 +1,27 @@
+//! The audit log.
+
+use super::{Page, Store};
+use crate::{error::Result, register::Moment};
+
+#[derive(Debug, Clone)]
+pub struct AuditLine {
+    pub at: Moment,
+    pub actor: String,
+    pub action: String,
+    pub detail: String,
+}
+
+impl Store {
+    pub fn add_audit_line(&self, it: &AuditLine) -> Result<()> {
+        let row = (it.at, &it.actor, &it.action, &it.detail);
+        self.execute("INSERT INTO audit VALUES (NULL, ?, ?, ?, ?)", row).map(drop)
+    }
+
+    /// Newest first.
+    pub fn audit_lines(&self, page: Page) -> Result<Vec<AuditLine>> {
+        let sql = "SELECT at, actor, action, detail FROM audit ORDER BY id DESC LIMIT ? OFFSET ?";
+        self.all(sql, (page.limit, page.offset), |row| {
+            Ok(AuditLine { at: row.get(0)?, actor: row.get(1)?, action: row.get(2)?, detail: row.get(3)? })
+        })
+    }
+}

@@ -1,0 +1,89 @@
+//! Sending events.
+
+use axum::{
+    Json,
+    extract::{Query, Request},
+    http::StatusCode,
+};
+use serde::Deserialize;
+use utoipa::IntoParams;
+
+use super::parameter;
+use crate::{
+    intake::{self, Ingested, Intake, parse_flag, parse_moment},
+    store::Role,
+    web::{
+        caller::Caller,
+        problem::{Answer, Problem},
+    },
+};
+
+#[derive(Default, Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+#[serde(deny_unknown_fields)]
+pub struct Sending {
+    /// For records: the carrier that sent them.
+    pub from: Option<String>,
+    /// For records: the carrier that they were sent to.
+    pub to: Option<String>,
+    /// For records: when they were sent; by default, now.
+    pub at: Option<String>,
+    /// `true` stores nothing.
+    pub check: Option<String>,
+    /// `true` takes the good rows of a file that also has bad ones.
+    #[serde(alias = "skip-invalid")]
+    pub skip_invalid: Option<String>,
+    /// What the history calls the file.
+    pub name: Option<String>,
+}
+
+impl Sending {
+    pub fn intake(&self, caller: &Caller) -> Answer<Intake> {
+        // A bare `?check` means yes.
+        let flag = |name, text: &Option<String>| {
+            Ok::<_, Problem>(parameter(name, text.as_deref(), parse_flag)?.unwrap_or(text.is_some()))
+        };
+        Ok(Intake {
+            actor: caller.name(),
+            is_operator: caller.may(Role::Operator),
+            check_only: flag("check", &self.check)?,
+            skip_invalid: flag("skip_invalid", &self.skip_invalid)?,
+            from: parameter("from", self.from.as_deref(), str::parse)?,
+            to: parameter("to", self.to.as_deref(), str::parse)?,
+            at: parameter("at", self.at.as_deref(), |at| {
+                parse_moment(at).or_else(|fault| parse_moment(&restore_plus(at)).or(Err(fault)))
+            })?,
+        })
+    }
+}
+
+/// In a query, the + of an offset arrives as a space unless it was escaped.
+fn restore_plus(time: &str) -> String {
+    time.rsplit_once(' ').map(|(time, offset)| format!("{time}+{offset}")).unwrap_or_default()
+}
+
+/// Events, in any form that `plnr ingest` takes
+#[utoipa::path(
+    post, path = "/api/v1/events", params(Sending), request_body(content = String, content_type = "text/csv"),
+    responses(
+        (status = 200, description = "The events are on disk", body = Ingested),
+        (status = 413, description = "The body is over the limit", body = Problem),
+        (status = 422, description = "Nothing was stored; `errors` lists the bad rows", body = Problem),
+    ),
+)]
+pub async fn events(
+    caller: Caller,
+    Query(sending): Query<Sending>,
+    request: Request,
+) -> Answer<Json<Ingested>> {
+    let intake = sending.intake(&caller)?;
+    let source = caller.app.inbox().receive(request, sending.name.as_deref().unwrap_or("request")).await?;
+    match caller.app.work(move |service| intake::ingest(service, &source, &intake)).await? {
+        ingested if ingested.accepted => Ok(Json(ingested)),
+        refused => {
+            let status =
+                if refused.forbidden { StatusCode::FORBIDDEN } else { StatusCode::UNPROCESSABLE_ENTITY };
+            Err(Problem::new(status, &refused).with(&refused.log))
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! The work lists and the monthly report, each as a page or as CSV.
+
+use std::{fs::File, io::Seek};
+
+use askama::Template;
+use axum::{
+    Form,
+    extract::{Path, Query},
+    http::{Uri, header},
+    response::{IntoResponse, Redirect},
+};
+use chrono::{Months, NaiveDate};
+use serde::Deserialize;
+
+use super::{Frame, Pager, Paging, render};
+use crate::{
+    error::{Doing, Result},
+    report::{List, Monthly, Table},
+    service::Service,
+    web::{
+        api::parameter,
+        caller::Caller,
+        problem::{Answer, Problem},
+        resource::{CSV, stream},
+    },
+};
+
+#[derive(Deserialize)]
+pub struct Choices {
+    month: Option<String>,
+    format: Option<String>,
+}
+
+#[derive(Template)]
+#[template(path = "console/list.html")]
+struct ListPage {
+    frame: Frame,
+    list: List,
+    table: Table,
+    pager: Pager,
+}
+
+pub async fn list(
+    caller: Caller,
+    Path(list): Path<String>,
+    Query(choices): Query<Choices>,
+    Query(paging): Query<Paging>,
+    uri: Uri,
+) -> Answer {
+    let list: List = list.parse().map_err(|_| Problem::not_found("There is no such list"))?;
+    let (app, view) = (caller.app.clone(), caller.view.clone());
+    if matches!(list, List::Providers | List::Fetches) {
+        caller.app.work(move |service| app.fetches.save(&service.store)).await?;
+    }
+    if choices.format.is_some() {
+        let write = move |service: &Service, file: &File| list.write_csv(service, &view.catalog, file);
+        return download(&caller, list.as_str(), write).await;
+    }
+    let mut table = caller.app.work(move |service| list.page(service, &view.catalog, paging.rows())).await?;
+    let pager = paging.pager(&mut table, &uri);
+    render(&ListPage { frame: Frame::new(&caller, list.about().0), list, table, pager })
+}
+
+/// Through a nameless file, so that a long list takes no memory and a slow client holds no snapshot.
+async fn download(
+    caller: &Caller,
+    name: &str,
+    write: impl FnOnce(&Service, &File) -> Result<()> + Send + 'static,
+) -> Answer {
+    let spool = move |service: &Service| {
+        let mut file = tempfile::tempfile_in(service.folder.root()).doing("write the list")?;
+        write(service, &file)?;
+        Ok((file.stream_position().doing("write the list")?, file))
+    };
+    let (length, file) = caller.app.work(spool).await?;
+    let headers = [
+        (header::CONTENT_TYPE, CSV.into()),
+        (header::CONTENT_DISPOSITION, format!("attachment; filename=\"{name}.csv\"")),
+    ];
+    Ok((headers, stream(file, 0..length)).into_response())
+}
+
+#[derive(Deserialize)]
+pub struct Reviewed {
+    event: i64,
+}
+
+pub async fn dealt_with(caller: Caller, Form(Reviewed { event }): Form<Reviewed>) -> Answer<Redirect> {
+    let actor = caller.name();
+    caller.app.work(move |service| service.mark_dealt_with(&actor, event)).await?;
+    Ok(Redirect::to("/console/lists/set-aside"))
+}
+
+#[derive(Template)]
+#[template(path = "console/report.html")]
+struct ReportPage {
+    frame: Frame,
+    monthly: Monthly,
+    previous: NaiveDate,
+    next: NaiveDate,
+}
+
+pub async fn report(caller: Caller, Query(choices): Query<Choices>) -> Answer {
+    let day = parameter("month", choices.month.as_deref(), Monthly::parse_month)?
+        .unwrap_or(caller.app.clock.now().day());
+    let view = caller.view.clone();
+    let monthly = caller.app.work(move |service| Monthly::of(service, &view.catalog, day)).await?;
+    if choices.format.is_some() {
+        let name = monthly.month.format("ports-%Y-%m").to_string();
+        let write = move |_: &_, file: &File| monthly.ports.write_csv(true, file).doing("write the report");
+        return download(&caller, &name, write).await;
+    }
+    let (previous, next) = (monthly.month - Months::new(1), monthly.month + Months::new(1));
+    render(&ReportPage { frame: Frame::new(&caller, "Monthly report"), monthly, previous, next })
+}

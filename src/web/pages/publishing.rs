@@ -1,0 +1,80 @@
+//! Previewing a run, and publishing by hand.
+
+use askama::Template;
+use axum::{Form, extract::Query, http::Uri};
+use chrono::NaiveDate;
+use serde::Deserialize;
+
+use super::{Frame, Message, Pager, Paging, render, words};
+use crate::{
+    intake::parse_date,
+    publish::{Report, Target},
+    register::Moment,
+    report::Table,
+    store::RunResult,
+    web::{
+        api::{editions, parameter},
+        caller::Caller,
+        problem::{Answer, Problem},
+    },
+    words::or_blank,
+};
+
+#[derive(Deserialize)]
+pub struct Choices {
+    date: Option<String>,
+}
+
+#[derive(Template)]
+#[template(path = "console/preview.html")]
+struct Preview {
+    frame: Frame,
+    date: NaiveDate,
+    closes_early: bool,
+    /// Or why the date cannot be published.
+    report: Answer<Report>,
+    changes: Table,
+    pager: Pager,
+}
+
+pub async fn preview(
+    caller: Caller,
+    Query(choices): Query<Choices>,
+    Query(paging): Query<Paging>,
+    uri: Uri,
+) -> Answer {
+    let (view, now) = (&caller.view, caller.app.clock.now());
+    let date = parameter("date", choices.date.as_deref(), parse_date)?
+        .unwrap_or_else(|| view.timetable(now).suggested());
+    let rows = paging.rows();
+    let previewed =
+        editions::preview(&caller, Target::Date(date), rows.offset as usize, rows.limit as usize).await;
+    // Deadlines count from going live, which is yet to come.
+    let mut changes = view.catalog.table(previewed.iter().flatten().flat_map(|it| &it.1)).without("route by");
+    let report =
+        previewed.and_then(|it| it.map(|it| it.0).ok_or_else(|| Problem::not_found("No edition is due")));
+    let (pager, closes_early) = (paging.pager(&mut changes, &uri), now < Moment::end_of(date));
+    render(&Preview {
+        frame: Frame::new(&caller, "Preview and publish"),
+        date,
+        closes_early,
+        report,
+        changes,
+        pager,
+    })
+}
+
+#[derive(Deserialize)]
+pub struct Dated {
+    date: NaiveDate,
+}
+
+pub async fn publish(caller: Caller, Form(Dated { date }): Form<Dated>) -> Answer {
+    let report = editions::run(&caller, Target::Date(date)).await?;
+    let title = if report.as_ref().is_some_and(|it| it.result == RunResult::Published) {
+        "Published"
+    } else {
+        "Nothing to publish"
+    };
+    render(&Message { frame: Frame::new(&caller, title), text: or_blank(report), good: true })
+}
