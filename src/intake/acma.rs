@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use super::{
     columns::{Column::*, Shape},
+    formats,
     log::Log,
     numbers::{parse_number, span},
     source::Source,
-    table,
     values::key,
 };
 use crate::{
@@ -35,7 +35,7 @@ pub fn read_ranges(source: &Source, holders: &[String]) -> Result<(Ranges, Log)>
     let wanted: Vec<_> = holders.iter().map(|it| key(it)).collect();
     let (mut ranges, mut found, mut alike) = (Vec::new(), BTreeSet::new(), BTreeSet::new());
     let mut log = Log::keep(&source.name, |log| {
-        table::read(source.content("reading")?, &SHAPE, log, &mut |cells, log| {
+        formats::read(source.content("reading")?, &SHAPE, log, &mut |cells, log| {
             // A range that was never transferred may name only its first holder.
             let holder = if cells[Holder].is_empty() { &cells[Allocatee] } else { &cells[Holder] };
             let name = key(holder);

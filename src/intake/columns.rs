@@ -2,8 +2,16 @@
 
 use std::ops::Index;
 
-use super::{log::Fault, numbers::is_number, times, values};
-use crate::{register::spelled, words::quoted};
+use super::{
+    limits,
+    log::Fault,
+    numbers::{is_number, parse_number, parse_range, span},
+    times, values,
+};
+use crate::{
+    register::{NumberRange, spelled},
+    words::{counted, grouped, quoted},
+};
 
 spelled! {
     Column {
@@ -174,6 +182,32 @@ pub struct Cells<'a> {
     named: [&'a str; Column::ALL.len()],
     /// A telephone number in a column that is not read.
     pub stray_number: Option<&'a str>,
+}
+
+impl Cells<'_> {
+    /// The numbers that the row names, in one cell or as its first and last.
+    pub fn numbers(&self) -> Result<NumberRange, Fault> {
+        let maybe_last = Some(&self[Column::MaybeLast]).filter(|it| is_number(it)).unwrap_or_default();
+        let range = match (&self[Column::Number], &self[Column::Last], maybe_last) {
+            (number, "", "") => parse_range(number)?,
+            (first, "", last) | (first, last, _) => span(parse_number(first)?, parse_number(last)?)?,
+        };
+        if values::whole(&self[Column::Quantity]).parse().is_ok_and(|quantity: u32| quantity != range.width())
+        {
+            let cause = format!(
+                "the row names {}, but its quantity is {}",
+                counted(range.width(), "number"),
+                &self[Column::Quantity]
+            );
+            return Err(Fault::new(cause, "Write the range as FROM-TO, or remove the quantity"));
+        }
+        if range.width() > limits::RANGE_WIDTH {
+            let cause =
+                format!("{range} is wider than the limit of {} numbers", grouped(limits::RANGE_WIDTH));
+            return Err(Fault::new(cause, "Check both ends, and split it if they are right"));
+        }
+        Ok(range)
+    }
 }
 
 impl Index<Column> for Cells<'_> {

@@ -6,7 +6,6 @@ use super::{
     columns::{self, Cells, Column::*, Shape},
     limits,
     log::{Fault, Log},
-    numbers::numbers_of_row,
     times::{parse_date, parse_parts},
     values::{self, label, optional},
 };
@@ -117,6 +116,6 @@ fn numbers(cells: &Cells) -> Result<Option<NumberRange>, Fault> {
         }
         ("", "", None) => Err(Fault::new("it is empty", "Give a number, or a batch reference")),
         ("", _, None) => Ok(None),
-        _ => numbers_of_row(cells).map(Some),
+        _ => cells.numbers().map(Some),
     }
 }

@@ -6,11 +6,10 @@ use serde::Serialize;
 
 use super::{
     columns::{self, Column::*, Shape},
-    limits,
+    formats, limits,
     log::{Fault, Log, Place},
-    numbers::numbers_of_row,
     source::Source,
-    table, values,
+    values,
 };
 use crate::{
     error::{Result, refuse},
@@ -157,12 +156,12 @@ fn read(
     };
     let mut count = 0;
     Log::keep(&source.name, |log| {
-        table::read(source.content(doing)?, &SHAPE, log, &mut |cells, log| {
+        formats::read(source.content(doing)?, &SHAPE, log, &mut |cells, log| {
             if is_event(&cells[Event]) {
                 let cause = "it lists events or changes, not a register";
                 return Err(Fault::new(cause, "Use `plnr ingest` for events").into());
             }
-            let numbers = log.check(Number.as_str(), numbers_of_row(cells).and_then(ours));
+            let numbers = log.check(Number.as_str(), cells.numbers().and_then(ours));
             let carrier =
                 log.check(Carrier.as_str(), values::carrier(&cells[Carrier]).and_then(not_the_donor));
             let indicator = log.check(Indicator.as_str(), values::indicator(&cells[Indicator]));

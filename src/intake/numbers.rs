@@ -1,14 +1,12 @@
 //! Telephone numbers and ranges, as people and spreadsheets write them.
 
 use super::{
-    columns::{Cells, Column},
-    limits,
     log::Fault,
     values::{clean, fold, invalid, whole},
 };
 use crate::{
     register::{Number, NumberRange},
-    words::{counted, grouped, quoted},
+    words::quoted,
 };
 
 const TEN_DIGITS: &str = "Give ten digits starting 02, 03, 07 or 08";
@@ -76,28 +74,6 @@ pub fn span(first: Number, last: Number) -> Result<NumberRange, Fault> {
 pub fn is_number(cell: &str) -> bool {
     // A range has two letters at most. The first two tests only save time on other text.
     cell.len() >= 9 && cell.bytes().filter(u8::is_ascii_alphabetic).count() <= 2 && parse_range(cell).is_ok()
-}
-
-/// The numbers that a row names, in one cell or as its first and last.
-pub fn numbers_of_row(cells: &Cells) -> Result<NumberRange, Fault> {
-    let maybe_last = Some(&cells[Column::MaybeLast]).filter(|it| is_number(it)).unwrap_or_default();
-    let range = match (&cells[Column::Number], &cells[Column::Last], maybe_last) {
-        (number, "", "") => parse_range(number)?,
-        (first, "", last) | (first, last, _) => span(parse_number(first)?, parse_number(last)?)?,
-    };
-    if whole(&cells[Column::Quantity]).parse().is_ok_and(|quantity: u32| quantity != range.width()) {
-        let cause = format!(
-            "the row names {}, but its quantity is {}",
-            counted(range.width(), "number"),
-            &cells[Column::Quantity]
-        );
-        return Err(Fault::new(cause, "Write the range as FROM-TO, or remove the quantity"));
-    }
-    if range.width() > limits::RANGE_WIDTH {
-        let cause = format!("{range} is wider than the limit of {} numbers", grouped(limits::RANGE_WIDTH));
-        return Err(Fault::new(cause, "Check both ends, and split it if they are right"));
-    }
-    Ok(range)
 }
 
 /// The digits, if all else is the punctuation of a number. A sign or a decimal part is not.

@@ -3,11 +3,10 @@
 use chrono::TimeDelta;
 
 use super::{
-    Ingested, Intake, events, limits,
+    Ingested, Intake, events, formats, limits,
     log::{Fault, Log, Stop},
     records::{self, Envelope},
     source::{Content, Source},
-    table,
 };
 use crate::{
     error::Result,
@@ -64,7 +63,7 @@ impl<'a> Reading<'a> {
                 if self.intake.from.is_some() || self.intake.at.is_some() {
                     log.note("the sender, receiver and time that were given apply only to records".into());
                 }
-                table::read(content, &events::SHAPE, log, &mut |cells, log| {
+                formats::read(content, &events::SHAPE, log, &mut |cells, log| {
                     let Some((event, numbers)) = events::of_row(cells, start, log) else { return Ok(()) };
                     self.admit(event, numbers, log)
                 })

@@ -2,25 +2,15 @@
 
 use super::{
     columns::{Cells, Column, Header, Shape},
-    delimited, json, limits,
+    limits,
     log::{Fault, Log, Stop},
     numbers::is_number,
-    source::Content,
-    values, workbook,
+    values,
 };
 use crate::words::quoted;
 
 /// Takes each row of data.
 pub type Sink<'a> = &'a mut dyn FnMut(&Cells, &mut Log) -> Result<(), Stop>;
-
-/// Reads a table in any format.
-pub fn read(content: Content, shape: &Shape, log: &mut Log, sink: Sink) -> Result<(), Stop> {
-    match content {
-        Content::Workbook(file) => workbook::read(file, shape, log, sink),
-        Content::Text(text) if json::starts(text.ahead()) => json::read(text, shape, log, sink),
-        Content::Text(text) => delimited::read(text, shape, log, sink),
-    }
-}
 
 /// The search for a header among a table's first rows.
 pub struct Search<'a> {

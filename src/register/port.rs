@@ -2,7 +2,7 @@
 
 use chrono::{Days, NaiveDate};
 
-use super::{Carrier, Moment, Periods, spelled};
+use super::{Carrier, Moment, spelled};
 
 spelled! {
     /// The porting process (7.2 to 7.5).
@@ -47,8 +47,8 @@ pub struct Port {
 }
 
 impl Port {
-    /// The port behind an imported D or E. Its age is unknown, so it gets the longest lifetime.
-    pub fn imported(start: NaiveDate, periods: &Periods) -> Self {
+    /// The port behind an imported D or E.
+    pub fn imported(start: NaiveDate, lifetime: u16) -> Self {
         Self {
             carrier: None,
             stage: Stage::Open,
@@ -58,7 +58,7 @@ impl Port {
             requested_at: None,
             cutover_advised_at: None,
             retarget_advised_on: None,
-            lives_until: last_day(start, periods.transfer_c_days.max(periods.port_c_days)),
+            lives_until: last_day(start, lifetime),
         }
     }
 

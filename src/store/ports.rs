@@ -133,8 +133,9 @@ impl Store {
     pub fn start_from_import(&self, start: NaiveDate) -> Result<()> {
         self.reset_entries()?;
         self.db.execute_batch("DELETE FROM port; DELETE FROM fresh")?;
-        // The Code's own periods, not the settings, so that a replay gives the same ports.
-        let port = Port::imported(start, &Periods::default());
+        // An imported port's age is unknown, so it gets the longest lifetime. That is the Code's own,
+        // not the settings', so that a replay gives the same ports.
+        let port = Port::imported(start, Periods::default().transfer_c_days);
         self.each_entry(|number, entry| {
             if entry.indicator.is_fresh() {
                 self.execute("INSERT INTO fresh VALUES (?, 0)", [number])?;

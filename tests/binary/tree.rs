@@ -1,6 +1,6 @@
 //! The shape of the source.
 
-use std::{fs, path::Path};
+use std::{collections::BTreeMap, fs, path::Path};
 
 use crate::tools::ROOT;
 
@@ -24,6 +24,10 @@ fn sources(path: &Path) -> Vec<(String, String)> {
         .collect()
 }
 
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty())
+}
+
 #[test]
 fn imports_run_one_way() {
     for (name, text) in sources(&Path::new(ROOT).join("src")) {
@@ -33,14 +37,32 @@ fn imports_run_one_way() {
             .unwrap_or_else(|| panic!("{name} is in no layer"));
         for path in text.split("crate::").skip(1) {
             let path = if path.starts_with('{') { path.split(';').next() } else { path.split("::").next() };
-            let mut words = path.unwrap().split(|c: char| !c.is_alphanumeric() && c != '_');
-            assert_eq!(
-                words.find(|word| LAYERS[..layer].contains(word)),
-                None,
-                "{name} uses a layer above it"
-            );
+            let above = words(path.unwrap()).find(|word| LAYERS[..layer].contains(word));
+            assert_eq!(above, None, "{name} uses a layer above it");
         }
     }
+}
+
+#[test]
+fn no_files_of_a_folder_import_each_other() {
+    let files: BTreeMap<_, _> = sources(&Path::new(ROOT).join("src")).into_iter().collect();
+    let mut imports = BTreeMap::new();
+    for (name, text) in &files {
+        let Some((folder, _)) = name.rsplit_once('/') else { continue };
+        // A name is a sibling's own, or one that `mod.rs` passes on from a sibling.
+        let passed_on =
+            files[&format!("{folder}/mod.rs")].lines().filter_map(|it| it.strip_prefix("pub use "));
+        let file_of = |word| {
+            let line = passed_on.clone().find(|line| words(line).any(|it| it == word));
+            format!("{folder}/{}.rs", line.and_then(|line| words(line).next()).unwrap_or(word))
+        };
+        let used = text.split("\nuse super::").skip(1).flat_map(|it| words(it.split(';').next().unwrap()));
+        imports.insert(name.clone(), used.map(file_of).collect::<Vec<_>>());
+    }
+    while let Some((leaf, _)) = imports.iter().find(|it| it.1.iter().all(|it| !imports.contains_key(it))) {
+        imports.remove(&leaf.clone());
+    }
+    assert!(imports.is_empty(), "there is a ring among {:?}", imports.keys());
 }
 
 #[test]

@@ -1,0 +1,18 @@
+//! Reading a table in any format.
+
+use super::{
+    columns::Shape,
+    delimited, json,
+    log::{Log, Stop},
+    source::Content,
+    table::Sink,
+    workbook,
+};
+
+pub fn read(content: Content, shape: &Shape, log: &mut Log, sink: Sink) -> Result<(), Stop> {
+    match content {
+        Content::Workbook(file) => workbook::read(file, shape, log, sink),
+        Content::Text(text) if json::starts(text.ahead()) => json::read(text, shape, log, sink),
+        Content::Text(text) => delimited::read(text, shape, log, sink),
+    }
+}
