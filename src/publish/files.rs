@@ -148,9 +148,11 @@ impl Output<'_> {
 
     fn pass_on(&mut self) -> Result<()> {
         let chunk = mem::replace(&mut self.chunk, Vec::with_capacity(CHUNK + 64));
-        let written = self.file.write_all(&chunk);
-        let packed = written.and_then(|()| self.gzip.as_mut().map_or(Ok(()), |gzip| gzip.add(chunk)));
-        packed.on("write", &self.folder.join(&self.name))
+        self.file.write_all(&chunk).on("write", &self.folder.join(&self.name))?;
+        if let Some(gzip) = &self.gzip {
+            gzip.add(chunk);
+        }
+        Ok(())
     }
 
     fn finish(mut self) -> Result<Vec<PublicFile>> {

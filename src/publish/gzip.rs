@@ -1,11 +1,11 @@
-//! The register as one gzip stream, compressed on several cores.
+//! The register as one gzip stream, compressed on a thread of its own.
 //!
 //! Each chunk is deflated by itself and ends on a byte boundary, so the pieces join into a single
-//! member that any reader takes. The bytes do not depend on the number of cores.
+//! member that any reader takes.
 
 use std::{
-    collections::VecDeque,
     io::{self, Write},
+    sync::mpsc::{self, Receiver, SyncSender},
     thread::{self, JoinHandle},
 };
 
@@ -17,37 +17,37 @@ use super::deflate::deflate;
 const HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff];
 /// An empty, final block (RFC 1951).
 const LAST_BLOCK: [u8; 2] = [3, 0];
-const CHUNKS_IN_FLIGHT: usize = 4;
+const CHUNKS_WAITING: usize = 8;
 
 pub struct Gzip<W> {
-    out: W,
-    crc: Crc,
-    in_flight: VecDeque<JoinHandle<Vec<u8>>>,
+    chunks: SyncSender<Vec<u8>>,
+    thread: JoinHandle<io::Result<W>>,
 }
 
-impl<W: Write> Gzip<W> {
-    pub fn new(mut out: W) -> io::Result<Self> {
-        out.write_all(&HEADER)?;
-        Ok(Self { out, crc: Crc::new(), in_flight: VecDeque::new() })
+impl<W: Write + Send + 'static> Gzip<W> {
+    pub fn new(out: W) -> io::Result<Self> {
+        let (chunks, waiting) = mpsc::sync_channel(CHUNKS_WAITING);
+        Ok(Self { chunks, thread: thread::Builder::new().spawn(|| compress(waiting, out))? })
     }
 
-    pub fn add(&mut self, chunk: Vec<u8>) -> io::Result<()> {
-        self.crc.update(&chunk);
-        self.in_flight.push_back(thread::Builder::new().spawn(move || deflate(&chunk))?);
-        self.drain_to(CHUNKS_IN_FLIGHT)
+    /// If the thread has stopped, `finish` tells why.
+    pub fn add(&self, chunk: Vec<u8>) {
+        let _ = self.chunks.send(chunk);
     }
 
-    pub fn finish(mut self) -> io::Result<W> {
-        self.drain_to(0)?;
-        let end = [&LAST_BLOCK[..], &self.crc.sum().to_le_bytes(), &self.crc.amount().to_le_bytes()];
-        self.out.write_all(&end.concat())?;
-        Ok(self.out)
+    pub fn finish(self) -> io::Result<W> {
+        drop(self.chunks);
+        self.thread.join().map_err(|_| io::Error::other("compression stopped"))?
     }
+}
 
-    fn drain_to(&mut self, left: usize) -> io::Result<()> {
-        for work in self.in_flight.drain(..self.in_flight.len().saturating_sub(left)) {
-            self.out.write_all(&work.join().map_err(|_| io::Error::other("compression stopped"))?)?;
-        }
-        Ok(())
+fn compress<W: Write>(chunks: Receiver<Vec<u8>>, mut out: W) -> io::Result<W> {
+    let mut crc = Crc::new();
+    out.write_all(&HEADER)?;
+    for chunk in chunks {
+        crc.update(&chunk);
+        out.write_all(&deflate(&chunk))?;
     }
+    out.write_all(&[&LAST_BLOCK[..], &crc.sum().to_le_bytes(), &crc.amount().to_le_bytes()].concat())?;
+    Ok(out)
 }

@@ -2,7 +2,7 @@
 
 use std::{fmt, str::FromStr};
 
-use super::{number::last_three_digits, serde_as_text};
+use super::{number::last_four_digits, serde_as_text};
 
 /// A carrier. Codes compare as numbers, so `22` and `022` are the same one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -50,12 +50,13 @@ impl Code {
     #[inline]
     pub fn write(self, out: &mut Vec<u8>) {
         let code = self.carrier.0;
-        let [hundreds, tens, units] = last_three_digits(code.into());
+        let digits = last_four_digits(code.into());
+        // A copy of a fixed length needs no call.
         match self.width.max(1 + u8::from(code > 9) + u8::from(code > 99) + u8::from(code > 999)) {
-            1 => out.push(units),
-            2 => out.extend_from_slice(&[tens, units]),
-            3 => out.extend_from_slice(&[hundreds, tens, units]),
-            _ => out.extend_from_slice(&[b'0' + (code / 1000) as u8, hundreds, tens, units]),
+            1 => out.extend_from_slice(&digits[3..]),
+            2 => out.extend_from_slice(&digits[2..]),
+            3 => out.extend_from_slice(&digits[1..]),
+            _ => out.extend_from_slice(&digits),
         }
     }
 }

@@ -32,9 +32,8 @@ impl Number {
 
     #[inline]
     pub fn digits(self) -> [u8; 10] {
-        let [[a, b, c], [d, e, f], [g, h, i]] =
-            [self.0 / 1_000_000, self.0 / 1000, self.0].map(last_three_digits);
-        [b'0', a, b, c, d, e, f, g, h, i]
+        let [[a, b, c, d], [e, f, g, h]] = [self.0 / 10_000, self.0].map(last_four_digits);
+        [b'0', b'0' + self.area() as u8, a, b, c, d, e, f, g, h]
     }
 
     fn area(self) -> u32 {
@@ -43,16 +42,19 @@ impl Number {
 }
 
 /// From a table, since a run writes every entry's digits.
-pub(super) fn last_three_digits(value: u32) -> [u8; 3] {
-    static DIGITS: [[u8; 3]; 1000] = {
-        let (mut digits, mut at) = ([[0; 3]; 1000], 0);
-        while at < 1000 {
-            digits[at] = [b'0' + (at / 100) as u8, b'0' + (at / 10 % 10) as u8, b'0' + (at % 10) as u8];
+pub(super) fn last_four_digits(value: u32) -> [u8; 4] {
+    const fn digit(value: usize) -> u8 {
+        b'0' + (value % 10) as u8
+    }
+    static DIGITS: [[u8; 4]; 10_000] = {
+        let (mut digits, mut at) = ([[0; 4]; 10_000], 0);
+        while at < 10_000 {
+            digits[at] = [digit(at / 1000), digit(at / 100), digit(at / 10), digit(at)];
             at += 1;
         }
         digits
     };
-    DIGITS[(value % 1000) as usize]
+    DIGITS[(value % 10_000) as usize]
 }
 
 impl fmt::Display for Number {
