@@ -11,6 +11,7 @@ mod handovers;
 mod identity;
 mod journal;
 mod outcomes;
+mod past;
 mod ports;
 mod replay;
 mod runs;

@@ -68,7 +68,10 @@ fn check_every_edition(rig: &Rig, page: usize) {
         assert_eq!(by_deltas, newest);
 
         let (mut by_netting, mut after) = (parse(&published), None);
-        let netted = |after| store.net_changes(file.serial, manifest.serial, after, page).unwrap();
+        let netted = |after| {
+            let net = store.net_changes(file.serial, manifest.serial, after).unwrap();
+            net.take(page).map(Result::unwrap).collect::<Vec<_>>()
+        };
         while let changes @ [.., last] = &netted(after)[..] {
             changes.iter().for_each(|it| apply(&mut by_netting, (it.number, it.after)));
             after = Some(last.number);

@@ -92,7 +92,8 @@ pub async fn changes(
     let asks_csv = headers.get(header::ACCEPT).is_some_and(|it| it.as_bytes().starts_with(b"text/csv"));
     let (csv, origin) = (poll.format.map_or(asks_csv, |it| it == Format::Csv), edge::origin(app, &headers));
     let page = app.read(move |store| {
-        let (catalog, mut changes) = (&view.catalog, store.net_changes(since, to, poll.after, limit + 1)?);
+        let (catalog, net) = (&view.catalog, store.net_changes(since, to, poll.after)?);
+        let mut changes = net.take(limit + 1).collect::<Result<Vec<_>, _>>()?;
         // The link fixes both ends, so a run between two pages changes neither.
         let next = (changes.len() > limit).then(|| {
             let (epoch, after) = (&catalog.epoch, changes[limit - 1].number);
