@@ -13,7 +13,7 @@ use crate::{
     register::{Number, Serial},
     report::{Catalog, History, List, Monthly, Status},
     service::Service,
-    store::{Page, RunResult},
+    store::RunResult,
     words::{counted, printable},
 };
 
@@ -127,10 +127,10 @@ pub fn status(context: &Context) -> Result<Succeeded> {
 
 pub fn list(context: &Context, list: List) -> Result<()> {
     let (service, catalog) = context.open_with_catalog()?;
-    match context.json {
-        true => context.tell(&list.page(&service, &catalog, Page::ALL)?, ""),
-        false => print(|out| list.write_csv(&service, &catalog, out)),
-    }
+    print(|out| match context.json {
+        true => list.write_json(&service, &catalog, out),
+        false => list.write_csv(&service, &catalog, out),
+    })
 }
 
 pub fn report(context: &Context, month: Option<NaiveDate>) -> Result<()> {

@@ -2,17 +2,19 @@
 
 use std::io::Write;
 
-use super::{Catalog, Cell, Table, explain::effect, table::row};
+use super::{
+    Catalog, Cell, Table,
+    explain::effect,
+    rows::{self, TakeRow},
+    table::row,
+};
 use crate::{
-    error::{Doing, Result},
+    error::Result,
     register::{Carrier, Category, Event, Number, Refusal, Serial, spelled},
     service::Service,
     store::{Delivery, Journalled, Page, Role, Token},
     words::counted,
 };
-
-/// How many rows of a download are in memory at a time.
-const STRIDE: u32 = 50_000;
 
 spelled! {
     List {
@@ -64,6 +66,23 @@ impl List {
     }
 
     pub fn page(self, service: &Service, catalog: &Catalog, page: Page) -> Result<Table> {
+        let mut table = Table::new(self.columns(), []);
+        self.each_row(service, catalog, page, &mut |row| {
+            table.rows.push(row);
+            Ok(())
+        })?;
+        Ok(table)
+    }
+
+    pub fn write_csv(self, service: &Service, catalog: &Catalog, out: impl Write) -> Result<()> {
+        rows::write_csv(self.columns(), |take| self.each_row(service, catalog, Page::ALL, take), out)
+    }
+
+    pub fn write_json(self, service: &Service, catalog: &Catalog, out: impl Write) -> Result<()> {
+        rows::write_json(self.columns(), |take| self.each_row(service, catalog, Page::ALL, take), out)
+    }
+
+    fn each_row(self, service: &Service, catalog: &Catalog, page: Page, take: TakeRow) -> Result<()> {
         let (store, today) = (&service.store, service.clock.now().day());
         let code = |carrier: Option<Carrier>| carrier.map(|it| catalog.donor.code(it));
         let date = |serial| catalog.edition(serial).map(|it| it.date);
@@ -71,78 +90,55 @@ impl List {
         let about = |it: &Event, number: Option<Number>| {
             row![it.at, it.name.as_str(), number, code(it.carrier), batch(it.batch.clone())]
         };
-        let rows = match self {
-            Self::SetAside => each(store.to_review(page)?, |it| {
+        store.read(|| match self {
+            Self::SetAside => store.to_review(page, |it| {
                 let (Journalled { event, seq, .. }, refusal) = (it.journalled, it.outcome.result.err());
                 let cause = refusal.map_or_else(|| effect(Some(it.outcome)).0, |it| it.reason().into());
                 let (response, reference) = (refusal.map(Refusal::as_str), event.reference.as_deref());
                 let verdict = row![response, cause, reference, date(it.serial), Cell::ToReview(seq)];
-                Ok([about(&event, it.number), verdict].concat())
+                take([about(&event, it.number), verdict].concat())
             }),
-            Self::Late => each(store.late_events(page)?, |it| {
+            Self::Late => store.late_events(page, |it| {
                 let Delivery { received_at, source, actor, .. } = store.delivery(it.delivery)?;
-                Ok([about(&it.event, it.event.number), row![received_at, source, actor]].concat())
+                take([about(&it.event, it.event.number), row![received_at, source, actor]].concat())
             }),
-            Self::Held => each(store.holds(page)?, |(number, it)| {
+            Self::Held => store.holds(page, |(number, it)| {
                 let (carrier, category) = (code(Some(it.carrier)), it.category.as_str());
-                Ok(row![number, carrier, category, batch(it.batch), it.completed_at, it.until])
+                take(row![number, carrier, category, batch(it.batch), it.completed_at, it.until])
             }),
-            Self::Overdue => each(store.overdue_ports(today, page)?, |(number, it)| {
+            Self::Overdue => store.overdue_ports(today, page, |(number, it)| {
                 let (carrier, category) = (code(it.carrier), it.category.map(Category::as_str));
-                Ok(row![number, carrier, category, batch(it.batch), it.requested_at, it.lives_until])
+                take(row![number, carrier, category, batch(it.batch), it.requested_at, it.lives_until])
             }),
-            Self::Transit => each(store.in_transit(today, page)?, |(number, until)| {
+            Self::Transit => store.in_transit(today, page, |(number, until)| {
                 let holder = code(store.entry(number)?.map(|it| it.carrier));
-                Ok(row![number, holder, until.map_or("while pending".into(), Cell::Date)])
+                take(row![number, holder, until.map_or("while pending".into(), Cell::Date)])
             }),
-            Self::Quarantine => each(store.in_quarantine(today, page)?, |it| {
+            Self::Quarantine => store.in_quarantine(today, page, |it| {
                 let Event { at, carrier, disconnected_on, nuisance, .. } = it.journalled.event;
                 let nuisance = nuisance.then_some("yes");
-                Ok(row![it.number, at, code(carrier), disconnected_on, nuisance, it.outcome.release_on])
+                take(row![it.number, at, code(carrier), disconnected_on, nuisance, it.outcome.release_on])
             }),
-            Self::Runs => each(store.runs(page)?, |it| {
-                Ok(row![it.started_at, it.date, it.actor, it.milliseconds, it.result.as_str(), it.detail])
+            Self::Runs => store.runs(page)?.into_iter().try_for_each(|it| {
+                take(row![it.started_at, it.date, it.actor, it.milliseconds, it.result.as_str(), it.detail])
             }),
             Self::Providers => {
                 let tokens = providers(service)?.into_iter().skip(page.offset as usize);
-                each(tokens.take(page.limit as usize), |token| {
+                tokens.take(page.limit as usize).try_for_each(|token| {
                     let (serial, at) = store.furthest_fetch(token.id)?.map(|it| (it.serial, it.at)).unzip();
-                    Ok(row![token.name, standing(serial, catalog), serial.and_then(date), serial, at])
+                    take(row![token.name, standing(serial, catalog), serial.and_then(date), serial, at])
                 })
             }
             Self::Fetches => {
                 let tokens = store.tokens()?;
-                each(store.fetches(page)?, |it| {
+                store.fetches(page, |it| {
                     let name = tokens.iter().find(|token| token.id == it.token).map(|token| &*token.name);
-                    Ok(row![it.at, name, date(it.serial), it.serial, it.what])
+                    take(row![it.at, name, date(it.serial), it.serial, it.what])
                 })
             }
-            Self::Audit => {
-                each(store.audit_lines(page)?, |it| Ok(row![it.at, it.actor, it.action, it.detail]))
-            }
-        };
-        Ok(Table::new(self.columns(), rows?))
-    }
-
-    pub fn write_csv(self, service: &Service, catalog: &Catalog, mut out: impl Write) -> Result<()> {
-        service.store.read(|| {
-            for offset in (0..u32::MAX).step_by(STRIDE as usize) {
-                let table = self.page(service, catalog, Page { offset, limit: STRIDE })?;
-                table.write_csv(offset == 0, &mut out).doing("write the list")?;
-                if table.rows.len() < STRIDE as usize {
-                    break;
-                }
-            }
-            Ok(())
+            Self::Audit => store.audit_lines(page, |it| take(row![it.at, it.actor, it.action, it.detail])),
         })
     }
-}
-
-fn each<T>(
-    items: impl IntoIterator<Item = T>,
-    row: impl FnMut(T) -> Result<Vec<Cell>>,
-) -> Result<Vec<Vec<Cell>>> {
-    items.into_iter().map(row).collect()
 }
 
 fn standing(fetched: Option<Serial>, catalog: &Catalog) -> String {

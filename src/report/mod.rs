@@ -5,6 +5,7 @@ mod explain;
 mod history;
 mod lists;
 mod monthly;
+mod rows;
 mod status;
 mod table;
 

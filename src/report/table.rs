@@ -1,9 +1,9 @@
 //! Rows for a page, a terminal or a spreadsheet.
 
-use std::{fmt, io};
+use std::{collections::BTreeMap, fmt};
 
 use chrono::NaiveDate;
-use serde::{Serialize, ser::SerializeSeq};
+use serde::Serialize;
 
 use crate::{
     register::{Code, Indicator, Moment, Number},
@@ -92,40 +92,16 @@ impl Table {
         }
         self
     }
-
-    pub fn write_csv(&self, header: bool, out: impl io::Write) -> io::Result<()> {
-        let mut csv = csv::Writer::from_writer(out);
-        if header {
-            csv.write_record(&self.columns)?;
-        }
-        for row in &self.rows {
-            csv.write_record(row.iter().map(|cell| defused(cell.to_string())))?;
-        }
-        csv.flush()
-    }
 }
 
-/// A spreadsheet would run text that starts like a formula, here or after a separator of its own.
-fn defused(text: String) -> String {
-    let part = |part: &str| {
-        if part.trim_start_matches([' ', '"']).starts_with(['=', '+', '-', '@']) {
-            format!("'{part}")
-        } else {
-            part.into()
-        }
-    };
-    printable(&text).split(';').map(part).collect::<Vec<_>>().join(";")
+/// A row as JSON has it.
+pub(super) fn object<'a>(columns: &[&str], row: &'a [Cell]) -> BTreeMap<String, &'a Cell> {
+    columns.iter().map(|name| name.replace(' ', "_")).zip(row).collect()
 }
 
-/// A list of objects.
 impl Serialize for Table {
     fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        let keys: Vec<_> = self.columns.iter().map(|name| name.replace(' ', "_")).collect();
-        let mut list = to.serialize_seq(Some(self.rows.len()))?;
-        for row in &self.rows {
-            list.serialize_element(&keys.iter().zip(row).collect::<std::collections::BTreeMap<_, _>>())?;
-        }
-        list.end()
+        to.collect_seq(self.rows.iter().map(|row| object(&self.columns, row)))
     }
 }
 

@@ -1,5 +1,7 @@
 //! The audit log.
 
+use rusqlite::Row;
+
 use super::{Page, Store};
 use crate::{error::Result, register::Moment};
 
@@ -11,6 +13,10 @@ pub struct AuditLine {
     pub detail: String,
 }
 
+fn audit_line(row: &Row) -> rusqlite::Result<AuditLine> {
+    Ok(AuditLine { at: row.get(0)?, actor: row.get(1)?, action: row.get(2)?, detail: row.get(3)? })
+}
+
 impl Store {
     pub fn add_audit_line(&self, it: &AuditLine) -> Result<()> {
         let row = (it.at, &it.actor, &it.action, &it.detail);
@@ -18,10 +24,8 @@ impl Store {
     }
 
     /// Newest first.
-    pub fn audit_lines(&self, page: Page) -> Result<Vec<AuditLine>> {
+    pub fn audit_lines(&self, page: Page, visit: impl FnMut(AuditLine) -> Result<()>) -> Result<()> {
         let sql = "SELECT at, actor, action, detail FROM audit ORDER BY id DESC LIMIT ? OFFSET ?";
-        self.all(sql, (page.limit, page.offset), |row| {
-            Ok(AuditLine { at: row.get(0)?, actor: row.get(1)?, action: row.get(2)?, detail: row.get(3)? })
-        })
+        self.each(sql, (page.limit, page.offset), audit_line, visit)
     }
 }

@@ -28,9 +28,9 @@ impl Store {
     }
 
     /// Newest first.
-    pub fn fetches(&self, page: Page) -> Result<Vec<Fetch>> {
+    pub fn fetches(&self, page: Page, visit: impl FnMut(Fetch) -> Result<()>) -> Result<()> {
         let sql = "SELECT token, serial, what, at FROM fetch ORDER BY at DESC LIMIT ? OFFSET ?";
-        self.all(sql, (page.limit, page.offset), fetch)
+        self.each(sql, (page.limit, page.offset), fetch, visit)
     }
 
     /// The token's first fetch of the newest edition that it has.

@@ -180,6 +180,17 @@ impl Store {
     ) -> Result<Vec<T>> {
         Ok(self.db.prepare_cached(sql)?.query_map(params, read)?.collect::<rusqlite::Result<_>>()?)
     }
+
+    /// Like `all`, for more rows than should be in memory.
+    fn each<T>(
+        &self,
+        sql: &str,
+        params: impl Params,
+        read: impl FnMut(&Row) -> rusqlite::Result<T>,
+        mut visit: impl FnMut(T) -> Result<()>,
+    ) -> Result<()> {
+        self.db.prepare_cached(sql)?.query_map(params, read)?.try_for_each(|item| visit(item?))
+    }
 }
 
 fn first<T: FromSql>(row: &Row) -> rusqlite::Result<T> {

@@ -21,12 +21,12 @@ const PAST_LIFETIME: &str =
 
 impl Store {
     /// Set-aside events and warnings that nobody has dealt with, newest first.
-    pub fn to_review(&self, page: Page) -> Result<Vec<Taken>> {
+    pub fn to_review(&self, page: Page, visit: impl FnMut(Taken) -> Result<()>) -> Result<()> {
         let sql = select_taken(&format!(
             "FROM outcome INDEXED BY outcome_to_review CROSS JOIN event USING (seq)
              WHERE {TO_REVIEW} ORDER BY outcome.seq DESC LIMIT ? OFFSET ?"
         ));
-        self.all(&sql, (page.limit, page.offset), taken)
+        self.each(&sql, (page.limit, page.offset), taken, visit)
     }
 
     /// How many of `to_review` were set aside, and how many applied with a warning.
@@ -48,23 +48,33 @@ impl Store {
     }
 
     /// Newest first.
-    pub fn late_events(&self, page: Page) -> Result<Vec<Journalled>> {
+    pub fn late_events(&self, page: Page, visit: impl FnMut(Journalled) -> Result<()>) -> Result<()> {
         let sql = format!("SELECT {COLUMNS} FROM event WHERE late ORDER BY seq DESC LIMIT ? OFFSET ?");
-        self.all(&sql, (page.limit, page.offset), journalled)
+        self.each(&sql, (page.limit, page.offset), journalled, visit)
     }
 
-    pub fn holds(&self, page: Page) -> Result<Vec<(Number, Hold)>> {
-        self.all(&format!("{SELECT_HOLD} ORDER BY number LIMIT ? OFFSET ?"), (page.limit, page.offset), hold)
+    pub fn holds(&self, page: Page, visit: impl FnMut((Number, Hold)) -> Result<()>) -> Result<()> {
+        self.each(
+            &format!("{SELECT_HOLD} ORDER BY number LIMIT ? OFFSET ?"),
+            (page.limit, page.offset),
+            hold,
+            visit,
+        )
     }
 
     pub fn count_holds(&self) -> Result<u64> {
         self.one("SELECT count(*) FROM hold", (), first)
     }
 
-    pub fn overdue_ports(&self, today: NaiveDate, page: Page) -> Result<Vec<(Number, Port)>> {
+    pub fn overdue_ports(
+        &self,
+        today: NaiveDate,
+        page: Page,
+        visit: impl FnMut((Number, Port)) -> Result<()>,
+    ) -> Result<()> {
         let sql =
             format!("{SELECT_PORT} WHERE {PAST_LIFETIME} ORDER BY lives_until, number LIMIT ? OFFSET ?");
-        self.all(&sql, (today, page.limit, page.offset), port)
+        self.each(&sql, (today, page.limit, page.offset), port, visit)
     }
 
     pub fn count_overdue_ports(&self, today: NaiveDate) -> Result<u64> {
@@ -73,18 +83,28 @@ impl Store {
 
     /// Numbers that the donor routes in transit, and until when: while pending (10.5.2), or after
     /// an A, B or F (1, 2, 6) that no C or D (3, 4) has followed (10.3.3, 10.5.5, 10.5.10).
-    pub fn in_transit(&self, today: NaiveDate, page: Page) -> Result<Vec<(Number, Option<NaiveDate>)>> {
+    pub fn in_transit(
+        &self,
+        today: NaiveDate,
+        page: Page,
+        visit: impl FnMut((Number, Option<NaiveDate>)) -> Result<()>,
+    ) -> Result<()> {
         let sql = "SELECT number, NULL FROM port WHERE shown UNION ALL
                    SELECT number, max(transit_until) FILTER (WHERE after % 8 IN (1, 2, 6))
                    FROM edition CROSS JOIN change USING (serial)
                    WHERE transit_until >= ? AND after % 8 IN (1, 2, 3, 4, 6) GROUP BY number
                    HAVING max(serial) = max(serial) FILTER (WHERE after % 8 IN (1, 2, 6))
                    ORDER BY 1 LIMIT ? OFFSET ?";
-        self.all(sql, (today, page.limit, page.offset), pair)
+        self.each(sql, (today, page.limit, page.offset), pair, visit)
     }
 
     /// Give-backs still in quarantine, soonest release first. A correction releases one (9.1.13).
-    pub fn in_quarantine(&self, today: NaiveDate, page: Page) -> Result<Vec<Taken>> {
+    pub fn in_quarantine(
+        &self,
+        today: NaiveDate,
+        page: Page,
+        visit: impl FnMut(Taken) -> Result<()>,
+    ) -> Result<()> {
         let sql = select_taken(
             "FROM outcome INDEXED BY outcome_quarantine CROSS JOIN event USING (seq)
              WHERE release_on > ? AND NOT EXISTS (
@@ -93,6 +113,6 @@ impl Store {
                    AND (later.at, later.seq) > (event.at, event.seq))
              ORDER BY release_on LIMIT ? OFFSET ?",
         );
-        self.all(&sql, (today, page.limit, page.offset), taken)
+        self.each(&sql, (today, page.limit, page.offset), taken, visit)
     }
 }

@@ -12,7 +12,7 @@ use std::{
 
 use serde_json::{Value, json};
 
-use crate::tools::{Donor, ROOT, copy_folder, eventually, succeeds};
+use crate::tools::{Donor, ROOT, copy_folder, eventually, said, succeeds};
 
 const EDITION_2: &str =
     "number,carrier,indicator\n0255501001,011,\n0255501002,011,\n0255501003,011,D\n0255501004,022,A\n";
@@ -141,6 +141,22 @@ fn lists_and_the_monthly_report_count_what_happened() {
         Value::from_iter(ports),
         json!([["022", "port", 1, 0], ["777", "transfer", 0, 1], ["888", "port", 1, 0]])
     );
+}
+
+#[test]
+fn a_long_list_is_whole_and_ends_quietly_when_its_reader_leaves() {
+    let donor = Donor::sample();
+    donor.ingest("2026-03-04,completed,0255502000-0255504999,022");
+    donor.ok("publish --date 2026-03-04");
+    assert_eq!(donor.ok("list held").lines().count(), 3001);
+    assert_eq!(donor.json("list held")[2999]["number"], "0255504999");
+    assert_eq!(donor.ok("list fetches --json"), "[]\n");
+    for list in ["list held", "list held --json"] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let output = donor.command(list).stdout(writer).output().unwrap();
+        assert_eq!((output.status.code(), said(&output)), (Some(0), String::new()));
+    }
 }
 
 #[test]

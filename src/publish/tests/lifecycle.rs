@@ -237,9 +237,11 @@ fn lifetimes_and_quarantine_end_on_the_codes_days() {
          2026-03-02,given-back,0255501002,,yes\n",
     );
     rig.run(day("2026-03-02"));
-    let quarantined = rig.service.store.in_quarantine(day("2026-03-03"), crate::store::Page::ALL).unwrap();
-    assert_eq!(
-        quarantined.iter().map(|it| or_blank(it.outcome.release_on)).collect::<Vec<_>>(),
-        ["2026-06-30", "2027-03-02"]
-    );
+    let mut releases = Vec::new();
+    let note = |it: crate::store::Taken| {
+        releases.push(or_blank(it.outcome.release_on));
+        Ok(())
+    };
+    rig.service.store.in_quarantine(day("2026-03-03"), crate::store::Page::ALL, note).unwrap();
+    assert_eq!(releases, ["2026-06-30", "2027-03-02"]);
 }

@@ -107,7 +107,7 @@ pub async fn report(caller: Caller, Query(choices): Query<Choices>) -> Answer {
     let monthly = caller.app.work(move |service| Monthly::of(service, &view.catalog, day)).await?;
     if choices.format.is_some() {
         let name = monthly.month.format("ports-%Y-%m").to_string();
-        let write = move |_: &_, file: &File| monthly.ports.write_csv(true, file).doing("write the report");
+        let write = move |_: &_, file: &File| monthly.ports.write_csv(file);
         return download(&caller, &name, write).await;
     }
     let (previous, next) = (monthly.month - Months::new(1), monthly.month + Months::new(1));
