@@ -101,12 +101,20 @@ pub fn year() {
         bench.ingest(EVENTS, Load::steady_day);
         bench.publish()
     };
-    let (mut old, mut young) = (Bench::published(ENTRIES), Bench::published(ENTRIES));
+    let mut old = Bench::published(ENTRIES);
     (0..306).for_each(|_| _ = live(&mut old));
-    (0..2).for_each(|_| _ = live(&mut young));
-    // In turns, so that a change in the machine's speed falls on both.
-    let week = [(); 5].map(|()| [live(&mut old), live(&mut young)]);
-    let [late, early] = [0, 1].map(|it| Cost::typical(week.map(|day| day[it])));
+    let (mut late, mut early) = (Vec::new(), Vec::new());
+    for _ in 0..5 {
+        let mut young = Bench::published(ENTRIES);
+        live(&mut young);
+        // Each goes first as often as second, since a run gains from memory that the last one freed.
+        for _ in 0..2 {
+            late.push(live(&mut old));
+            early.extend([live(&mut young), live(&mut young)]);
+            late.push(live(&mut old));
+        }
+    }
+    let [late, early] = [late, early].map(Cost::typical);
     let size = old.path("plnr-data/plnr.db").metadata().unwrap().len() as f64 / 1e9;
     let (early, ratio) = (early.seconds, late.seconds / early.seconds);
     println!(
