@@ -23,7 +23,7 @@ const SQLITE_NIGHTLY: &str =
 
 pub fn against_sqlite() {
     let mut bench = Bench::new(ENTRIES);
-    let (import, base) = (Cost::typical([(); 3].map(|()| bench.import())), bench.time(SQLITE_IMPORT));
+    let (import, base) = (typical_import(&bench), bench.time(SQLITE_IMPORT));
     println!(
         "| first import | {import} | sqlite3 `.import`: {:.1} s | {:.1}× as fast |",
         base.seconds,
@@ -55,6 +55,10 @@ pub fn against_sqlite() {
     println!("| a day's ingest | {ingest} | the nightly script | {:.3} of its time |", ingest.seconds / base);
 }
 
+fn typical_import(bench: &Bench) -> Cost {
+    Cost::typical([(); 3].map(|()| bench.import()))
+}
+
 /// The least that any publisher must do, with the processor's own SHA-256.
 fn floor(bench: &Bench) -> f64 {
     bench.output("rm -f floor.csv; sync");
@@ -73,7 +77,7 @@ fn floor(bench: &Bench) -> f64 {
 pub fn growth() {
     let costs = |entries, events| {
         let mut bench = Bench::new(entries);
-        let import = bench.import();
+        let import = typical_import(&bench);
         bench.publish();
         let days = [(); 4].map(|()| bench.day(events));
         let [ingest, run] = [0, 1].map(|it| Cost::typical(days[1..].iter().map(|day| day[it])));
