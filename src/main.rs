@@ -1,22 +1,20 @@
 //! Publishes Australia's Ported Local Number Register. `docs/code-map.md` is the guide to this tree.
 
+mod admin;
 mod cli;
-mod client;
-mod clock;
-mod error;
-mod folder;
+mod daemon;
+mod format;
+mod home;
 mod intake;
-mod progress;
+mod provider;
 mod publish;
 mod register;
 mod report;
-mod service;
 mod store;
-mod sync;
+mod support;
 #[cfg(test)]
 mod testing;
 mod web;
-mod words;
 
 fn main() -> std::process::ExitCode {
     cli::main()

@@ -4,13 +4,13 @@ use chrono::{Days, NaiveDate, NaiveTime};
 use tempfile::TempDir;
 
 use crate::{
-    clock::Clock,
-    folder::Folder,
+    format::csv,
+    home::{Folder, Service},
     intake::{self, Ingested, Intake, Source},
-    publish::{self, Order, Report, Target, format},
-    register::{Moment, Ranges, Serial},
-    service::Service,
-    store::Identity,
+    publish::{self, Order, Report, Target},
+    register::{Event, Moment, Ranges, Serial},
+    store::{Horizon, Identity},
+    support::clock::Clock,
 };
 
 /// Sydney time, such as `2026-03-02 09:00`.
@@ -94,10 +94,18 @@ impl Rig {
         self.publish(Target::Date(date)).remove(0)
     }
 
+    /// Every event, in order of arrival.
+    pub fn journal(&self) -> Vec<Event> {
+        let everything = Horizon { cutoff: Moment::from_micros(i64::MAX), last_seq: i64::MAX };
+        let mut events = self.service.store.events_between(Horizon::NOTHING, everything).unwrap();
+        events.sort_by_key(|it| it.seq);
+        events.into_iter().map(|it| it.event).collect()
+    }
+
     /// An edition's rows, rebuilt from the database.
     pub fn rows(&self, serial: Serial) -> String {
         let mut csv = Vec::new();
-        format::write_edition(&self.service.store, serial, &mut csv).unwrap();
-        String::from_utf8(csv.split_off(format::REGISTER_HEADER.len())).unwrap()
+        self.service.store.write_edition(serial, &mut csv).unwrap();
+        String::from_utf8(csv.split_off(csv::REGISTER_HEADER.len())).unwrap()
     }
 }

@@ -6,16 +6,21 @@ use serde_json::json;
 
 use super::{Context, Succeeded, args, remark};
 use crate::{
-    clock::Clock,
-    error::Result,
-    folder::{Settings, SigningKey},
+    admin,
+    admin::backup,
+    daemon::{self, Runs},
+    format::SigningKey,
+    home::{Service, Settings},
     intake::{self, Source},
-    publish::{self, Timetable, backup},
+    publish::Timetable,
     report::{Table, row},
-    service::Service,
     store::Identity,
+    support::{
+        clock::Clock,
+        display::{counted, printable},
+        error::Result,
+    },
     web::Server,
-    words::{counted, printable},
 };
 
 pub fn init(context: &Context, args: args::Init) -> Result<()> {
@@ -35,10 +40,10 @@ pub fn init(context: &Context, args: args::Init) -> Result<()> {
     )
 }
 
-pub fn serve(context: &Context, listen: &str, schedule: bool) -> Result<()> {
+pub fn serve(context: &Context, listen: &str, runs: Runs) -> Result<()> {
     let server = Server::bind(&context.folder, Clock::system(), listen)?;
     context.tell(&json!({ "url": server.url() }), format_args!("Serving {}\n", server.url()))?;
-    server.run(schedule)
+    daemon::serve(server, runs)
 }
 
 pub fn token(context: &Context, command: args::Token) -> Result<()> {
@@ -90,7 +95,7 @@ pub fn key(context: &Context, command: &args::Key) -> Result<()> {
     let key = match command {
         args::Key::Show => SigningKey::read(&context.folder.key())?.public()?,
         args::Key::Rotate { compromised } => {
-            let key = publish::rotate_key(&service, &context.actor, *compromised)?;
+            let key = admin::rotate_key(&service, &context.actor, *compromised)?;
             remark("The key is replaced. Send this public key to every provider, and take a backup\n");
             key
         }
@@ -99,7 +104,7 @@ pub fn key(context: &Context, command: &args::Key) -> Result<()> {
 }
 
 pub fn verify(context: &Context, repair: bool) -> Result<Succeeded> {
-    let found = publish::verify(&context.open()?, repair.then_some(&context.actor))?;
+    let found = admin::verify(&context.open()?, repair.then_some(&context.actor))?;
     let repaired = found.repaired.iter().map(|it| format!("repaired: {it}\n"));
     let mut words: String = repaired.chain(found.faults.iter().map(|it| printable(it) + "\n")).collect();
     let checked = format!("{} and {}", counted(found.editions, "edition"), counted(found.files, "file"));

@@ -11,10 +11,10 @@ use clap::{
 
 use crate::{
     intake::{parse_date, parse_moment, parse_number, parse_range},
+    provider::export::ExportFormat,
     register::{Carrier, Donor, Moment, Number, NumberRange, Serial},
     report::{List, Monthly},
     store::Role,
-    sync::ExportFormat,
 };
 
 const LISTEN: &str = "127.0.0.1:8080";

@@ -1,11 +1,15 @@
-//! Arguments in, one call, words out. Results go to standard output; all else to standard error.
+//! The command line: arguments in, one call, words out.
+//!
+//! `args` declares every command and flag. A handler in `register`, `admin` or `provider` opens what
+//! it needs, calls the folder that does the work, and prints the result as words or, with `--json`,
+//! as one line of JSON. Results go to standard output, and all else to standard error. The exit code
+//! is 0 for success, 1 for a failure and 2 for a mistake in the arguments.
 
 mod admin;
 mod args;
 mod demo;
 mod provider;
 mod register;
-mod traffic;
 
 use std::{
     fmt::Display,
@@ -19,13 +23,15 @@ use serde::Serialize;
 use tracing_subscriber::{filter::Targets, prelude::*};
 
 use crate::{
-    clock::Clock,
-    error::{Doing, Error, Result},
-    folder::Folder,
-    progress,
-    publish::Manifest,
+    daemon::Runs,
+    format::Manifest,
+    home::{Folder, Service},
     report::Catalog,
-    service::Service,
+    support::{
+        clock::Clock,
+        error::{Doing, Error, Result},
+        progress,
+    },
 };
 
 /// What every command is given.
@@ -73,7 +79,9 @@ fn run(context: &Context, command: Command) -> Result<Succeeded> {
         Command::Lookup { number } => register::lookup(context, number),
         Command::List { list } => register::list(context, list),
         Command::Report { month } => register::report(context, month),
-        Command::Serve { listen, no_schedule } => admin::serve(context, &listen, !no_schedule),
+        Command::Serve { listen, no_schedule } => {
+            admin::serve(context, &listen, if no_schedule { Runs::ByHandOnly } else { Runs::Scheduled })
+        }
         Command::Token(command) => admin::token(context, command),
         Command::Key(command) => admin::key(context, &command),
         Command::Backup { file } => admin::backup(context, &file),
@@ -96,7 +104,7 @@ impl Context {
 
     fn open_with_catalog(&self) -> Result<(Service, Catalog)> {
         let service = self.open()?;
-        let manifest = Manifest::read(&self.folder)?.map(|it| it.0);
+        let manifest = Manifest::read(&self.folder.public())?.map(|it| it.0);
         let catalog = Catalog::load(&service.store, &service.settings.ranges, manifest.as_ref())?;
         Ok((service, catalog))
     }

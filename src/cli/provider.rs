@@ -9,11 +9,16 @@ use std::{
 
 use super::{Context, args, print, register::chosen};
 use crate::{
-    error::{Doing, Result, refuse},
-    folder::disk::{self, Replacement},
+    format::Visit,
+    provider::{
+        export,
+        sync::{Follower, LocalCopy, Remote, Updated},
+    },
     register::Donor,
-    store::Visit,
-    sync::{self, Follower, LocalCopy, Remote, Updated},
+    support::{
+        disk::{self, Replacement},
+        error::{Doing, Result, refuse},
+    },
 };
 
 pub fn sync(context: &Context, args: args::Sync) -> Result<()> {
@@ -33,12 +38,12 @@ pub fn sync(context: &Context, args: args::Sync) -> Result<()> {
 
 pub fn export(context: &Context, args: &args::Export) -> Result<()> {
     let write = |donor, entries: &dyn Fn(Visit) -> Result<()>| match &args.output {
-        None => print(|out| sync::export(args.format, donor, entries, out)),
+        None => print(|out| export::export(args.format, donor, entries, out)),
         Some(path) => {
             let _turn = disk::lock(disk::parent(path))?;
             let mut file = Replacement::new(path, disk::SHARED)?;
             let mut out = BufWriter::with_capacity(1 << 16, &mut file);
-            sync::export(args.format, donor, entries, &mut out)?;
+            export::export(args.format, donor, entries, &mut out)?;
             out.flush().on("write", path)?;
             drop(out);
             file.commit()

@@ -7,14 +7,17 @@ use serde_json::json;
 
 use super::{Context, Succeeded, args, print, remark};
 use crate::{
-    error::{Doing, Error, Result},
+    format::csv,
+    home::Service,
     intake::{self, Intake, Source},
-    publish::{self, Order, Target, Timetable, format},
+    publish::{self, Order, Target, Timetable},
     register::{Number, Serial},
     report::{Catalog, History, List, Monthly, Status},
-    service::Service,
     store::RunResult,
-    words::{counted, printable},
+    support::{
+        display::{counted, printable},
+        error::{Doing, Error, Result},
+    },
 };
 
 pub fn import(context: &Context, file: &Path) -> Result<Succeeded> {
@@ -59,7 +62,7 @@ pub fn publish(context: &Context, args: &args::Publish) -> Result<Succeeded> {
             if !context.json {
                 remark(format_args!("{report}\n"));
             }
-            let delta = format::delta(service.donor(), changes);
+            let delta = csv::delta(service.donor(), changes);
             let delta = String::from_utf8_lossy(&delta);
             let mut result = json!(report);
             result["delta"] = json!(delta);
@@ -101,7 +104,7 @@ pub fn show(context: &Context, which: &args::Which) -> Result<()> {
     let (service, catalog) = context.open_with_catalog()?;
     let serial = chosen(&catalog, which)?;
     print(|out| match context.json {
-        false => format::write_edition(&service.store, serial, out),
+        false => service.store.write_edition(serial, out),
         true => service.store.each_entry_at(serial, |number, entry| {
             let (carrier, indicator) = (catalog.donor.code(entry.carrier), entry.indicator);
             writeln!(out, r#"{{"number":"{number}","carrier":"{carrier}","indicator":"{indicator}"}}"#)

@@ -3,15 +3,17 @@
 use chrono::{Datelike, NaiveDate};
 
 use super::{
-    columns::{self, Cells, Column::*, Shape},
     limits,
     log::{Fault, Log},
-    times::{parse_date, parse_parts},
-    values::{self, label, optional},
+    parse::{
+        times::{parse_date, parse_parts},
+        values::{self, label, optional},
+    },
+    read::columns::{self, Cells, Column::*, Shape},
 };
 use crate::{
     register::{self, Kind, Moment, NumberRange},
-    words::quoted,
+    support::display::quoted,
 };
 
 pub const SHAPE: Shape = Shape {

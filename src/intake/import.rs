@@ -5,17 +5,22 @@ use std::{collections::HashMap, fmt};
 use serde::Serialize;
 
 use super::{
-    columns::{self, Column::*, Shape},
-    formats, limits,
+    limits,
     log::{Fault, Log, Place},
-    source::Source,
-    values,
+    parse::values,
+    read::{
+        columns::{self, Column::*, Shape},
+        formats,
+        source::Source,
+    },
 };
 use crate::{
-    error::{Result, refuse},
+    home::Service,
     register::{self, Entry, NumberRange},
-    service::Service,
-    words::{counted, grouped, printable},
+    support::{
+        display::{counted, grouped, printable},
+        error::{Result, refuse},
+    },
 };
 
 const SHAPE: Shape = Shape {

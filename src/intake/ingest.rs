@@ -5,15 +5,14 @@
 use super::{
     Ingested, Intake,
     log::{Fault, Log},
+    read::source::Source,
     reading::Reading,
-    source::Source,
 };
 use crate::{
-    error::Result,
+    home::Service,
     register::{Event, Moment, NumberRange},
-    service::Service,
     store::{Delivery, Horizon, Store},
-    words::quoted,
+    support::{display::quoted, error::Result},
 };
 
 pub fn ingest(service: &Service, source: &Source, intake: &Intake) -> Result<Ingested> {

@@ -5,9 +5,9 @@ use std::{fmt, io};
 use serde::Serialize;
 
 use super::limits;
-use crate::{
+use crate::support::{
+    display::{counted, grouped, printable},
     error::Error,
-    words::{counted, grouped, printable},
 };
 
 /// How many problems are kept, and how many of those are put into words.

@@ -1,36 +1,35 @@
-//! Bytes to events and entries. An ordinary file is read; an ambiguous one is refused.
+//! Bytes to events and entries. An ordinary file is read, and an ambiguous one is refused.
+//!
+//! There are three jobs: [`ingest`] takes events into the journal, [`import`] loads the donor's
+//! existing register, and [`read_ranges`] finds the donor's ranges in the ACMA's register. Each says
+//! which columns it wants. `read` then finds them in a file of any format, and `parse` gives each
+//! cell its type.
+//!
+//! A bad cell does not stop the reading. It goes into the `log` with its line, cause and cure, so
+//! that one pass names every bad row. A file with a bad row stores nothing, unless the sender asks
+//! for the good rows alone. Files are read as streams, within `limits`.
 
-mod acma;
-mod columns;
-mod delimited;
-mod drop_folder;
 mod events;
-mod formats;
 mod import;
 mod ingest;
-mod json;
 mod limits;
 mod log;
-mod numbers;
+mod options;
+mod parse;
+mod ranges;
+mod read;
 mod reading;
-mod records;
-mod source;
-mod table;
-mod terms;
 #[cfg(test)]
 mod tests;
-mod text;
-mod times;
-mod values;
-mod workbook;
 
-pub use acma::read_ranges;
-pub use drop_folder::{DropFolder, count_failed};
 pub use import::import;
 pub use ingest::ingest;
 pub use log::Problem;
-pub use numbers::{parse_number, parse_range};
-pub use source::Source;
-pub use terms::{Ingested, Intake};
-pub use times::{parse_date, parse_moment};
-pub use values::{flag as parse_flag, indicator as parse_indicator};
+pub use options::{Ingested, Intake};
+pub use parse::{
+    numbers::{parse_number, parse_range},
+    times::{parse_date, parse_moment},
+    values::{flag as parse_flag, indicator as parse_indicator},
+};
+pub use ranges::read_ranges;
+pub use read::source::Source;

@@ -3,16 +3,18 @@
 use chrono::TimeDelta;
 
 use super::{
-    Ingested, Intake, events, formats, limits,
+    Ingested, Intake, events, limits,
     log::{Fault, Log, Stop},
-    records::{self, Envelope},
-    source::{Content, Source},
+    read::{
+        formats,
+        records::{self, Envelope},
+        source::{Content, Source},
+    },
 };
 use crate::{
-    error::Result,
+    home::Service,
     register::{Event, Kind, Moment, NumberRange},
-    service::Service,
-    words::grouped,
+    support::{display::grouped, error::Result},
 };
 
 /// Takes an event and its numbers, and counts it or logs a problem with it.

@@ -9,16 +9,16 @@ use std::{
 
 use flate2::{Compression, read::GzEncoder};
 
-use super::{format, gzip::Gzip};
 use crate::{
-    error::{Doing, Result, refuse},
-    folder::{
-        Facts, Layout,
-        disk::{self, Hashing},
-    },
-    progress,
+    format::{Facts, FileKind, Gzip, Layout, Visit, csv},
     register::Change,
-    store::{ChangeFilter, Edition, FileKind, Page, PublicFile, Store, Visit},
+    store::{ChangeFilter, Edition, Page, PublicFile, Store},
+    support::{
+        digest::Hashing,
+        disk,
+        error::{Doing, Result, refuse},
+        progress,
+    },
 };
 
 const CHUNK: usize = 1 << 20;
@@ -48,7 +48,7 @@ impl<'a> Writer<'a> {
         let facts = &self.facts;
         let gzip = Gzip::new(self.create(&self.name(".csv.gz"))?).on("write into", self.folder)?;
         let mut csv = Output { gzip: Some(gzip), ..self.output(FileKind::Csv, &self.name(".csv"))? };
-        csv.chunk.extend(format::REGISTER_HEADER);
+        csv.chunk.extend(csv::REGISTER_HEADER);
         let mut second = layout.map(|layout| self.second(layout)).transpose()?;
         let (bar, mut count) = (progress::bar("writing", facts.count), 0u64);
         entries(&mut |number, entry| {
@@ -60,7 +60,7 @@ impl<'a> Writer<'a> {
                 layout.record(facts, (number, entry), &mut file.chunk)?;
                 file.pass_on_if_full()?;
             }
-            format::write_entry(&mut csv.chunk, facts.donor, number, entry);
+            csv::write_entry(&mut csv.chunk, facts.donor, number, entry);
             csv.pass_on_if_full()
         })?;
         let mut files = csv.finish()?;
@@ -78,7 +78,7 @@ impl<'a> Writer<'a> {
         if self.facts.serial == 1 {
             return Ok(Vec::new());
         }
-        let (delta, mut packed) = (format::delta(self.facts.donor, changes), Vec::new());
+        let (delta, mut packed) = (csv::delta(self.facts.donor, changes), Vec::new());
         GzEncoder::new(&delta[..], Compression::new(2))
             .read_to_end(&mut packed)
             .doing("compress the delta")?;

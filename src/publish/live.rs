@@ -2,13 +2,17 @@
 
 use std::path::PathBuf;
 
-use super::{Manifest, files::Writer, prune};
+use super::{files::Writer, prune};
 use crate::{
-    error::{Doing, Result},
-    folder::{Folder, PublicKey, RunLock, SigningKey, disk},
+    format::{FileKind, Listed, ListedDelta, ListedFile, Manifest, PublicKey, SigningKey},
+    home::{Folder, RunLock, Service},
     register::{Deadlines, Serial},
-    service::Service,
-    store::{Edition, FileKind, Store},
+    store::{Edition, PublicFile, Store},
+    support::{
+        disk,
+        error::{Doing, Result},
+        random,
+    },
 };
 
 /// The serial that providers can see, or 0. The manifest is swapped just before the database says so.
@@ -20,7 +24,7 @@ pub fn live_serial(store: &Store, manifest: Option<&Manifest>) -> Result<Serial>
 }
 
 /// Finishes or discards whatever an interrupted run left. Returns an edition that it made live.
-pub(super) fn recover(service: &Service, lock: &RunLock) -> Result<Option<Edition>> {
+pub fn recover(service: &Service, lock: &RunLock) -> Result<Option<Edition>> {
     let Service { store, folder, .. } = service;
     disk::remove(&folder.staging(lock))?;
     store.fail_unfinished_run()?;
@@ -43,12 +47,7 @@ pub(super) fn recover(service: &Service, lock: &RunLock) -> Result<Option<Editio
 }
 
 /// Writes the files of an edition that has no public folder in this epoch.
-pub(super) fn rebuild(
-    service: &Service,
-    lock: &RunLock,
-    edition: &Edition,
-    kinds: &[FileKind],
-) -> Result<()> {
+pub fn rebuild(service: &Service, lock: &RunLock, edition: &Edition, kinds: &[FileKind]) -> Result<()> {
     let (store, staging) = (&service.store, service.folder.staging(lock));
     let files = Writer::new(&staging, store, edition)?.again(store, kinds)?;
     store.write(|| files.iter().try_for_each(|file| store.put_file(file, true)))?;
@@ -56,7 +55,7 @@ pub(super) fn rebuild(
 }
 
 /// Moves the staged files to where the edition's manifest will look for them.
-pub(super) fn make_public(service: &Service, lock: &RunLock, serial: Serial) -> Result<()> {
+pub fn make_public(service: &Service, lock: &RunLock, serial: Serial) -> Result<()> {
     let place = edition_folder(service, serial)?;
     disk::create_folder(disk::parent(&place))?;
     disk::rename(&service.folder.staging(lock), &place)
@@ -69,12 +68,12 @@ fn stamp(service: &Service, edition: &mut Edition) -> Result<()> {
     service.store.update_publication(edition)
 }
 
-pub(super) fn go_live(service: &Service, edition: Edition) -> Result<()> {
+pub fn go_live(service: &Service, edition: Edition) -> Result<()> {
     let Service { store, folder, .. } = service;
     let key = SigningKey::read(&folder.key())?;
-    let previous = Manifest::read(folder)?.map(|it| it.0);
+    let previous = Manifest::read(&folder.public())?.map(|it| it.0);
     let (retained, expired) = prune::by_retention(service, &edition)?;
-    let manifest = Manifest::new(store, &edition, &retained)?;
+    let manifest = manifest_of(store, &edition, &retained)?;
     let mut bytes = serde_json::to_vec_pretty(&manifest).map_err(Into::into).doing("write the manifest")?;
     bytes.push(b'\n');
     let comment = format!("donor {} serial {} date {}", manifest.donor, manifest.serial, manifest.date);
@@ -91,6 +90,36 @@ pub(super) fn go_live(service: &Service, edition: Edition) -> Result<()> {
     Ok(())
 }
 
+/// Lists the edition's own files, and every delta among `files`.
+fn manifest_of(store: &Store, edition: &Edition, files: &[PublicFile]) -> Result<Manifest> {
+    let epoch = &store.epoch()?;
+    let listed = |file: &PublicFile| Listed { path: file.path(epoch), digest: file.digest.clone() };
+    let own = files.iter().filter(|it| it.serial == edition.serial && !it.kind.is_delta());
+    let deltas = files.chunk_by(|a, b| a.serial == b.serial).filter_map(|files| {
+        let of_kind = |kind| files.iter().find(|it| it.kind == kind).map(listed);
+        Some(ListedDelta {
+            serial: files[0].serial,
+            file: of_kind(FileKind::Delta)?,
+            gzip: of_kind(FileKind::DeltaGz),
+        })
+    });
+    Ok(Manifest {
+        format: Manifest::FORMAT,
+        donor: store.identity()?.donor,
+        epoch: epoch.into(),
+        epoch_began: store.epoch_began()?.utc(),
+        serial: edition.serial,
+        date: edition.date,
+        published_at: edition.published_at,
+        entries: edition.counts.total(),
+        files: own.map(|it| ListedFile { kind: it.kind.to_string(), file: listed(it) }).collect(),
+        deltas: deltas.collect(),
+        handovers: store.handovers()?,
+        // A new path for every signing, so that a manifest and its signature never race.
+        signature: format!("{epoch}/{}/manifest-{}.minisig", edition.serial, random::hex(4)?),
+    })
+}
+
 fn mark_live(service: &Service, edition: Edition) -> Result<()> {
     service.folder.announce();
     service.store.update_publication(&Edition { live: true, ..edition })
@@ -105,15 +134,15 @@ fn publish_file(folder: &Folder, path: &str, bytes: &[u8]) -> Result<()> {
     }
 }
 
-pub(super) fn edition_folder(service: &Service, serial: Serial) -> Result<PathBuf> {
+pub fn edition_folder(service: &Service, serial: Serial) -> Result<PathBuf> {
     Ok(service.folder.public().join(service.store.epoch()?).join(serial.to_string()))
 }
 
 /// Why `public/` does not show `edition` under the present key, if it does not.
-pub(super) fn manifest_fault(service: &Service, edition: &Edition) -> Result<Option<&'static str>> {
+pub fn manifest_fault(service: &Service, edition: &Edition) -> Result<Option<&'static str>> {
     let Service { store, folder, .. } = service;
     let key = SigningKey::read(&folder.key())?.public()?;
-    let Some((manifest, bytes)) = Manifest::read(folder)? else {
+    let Some((manifest, bytes)) = Manifest::read(&folder.public())? else {
         return Ok(Some("manifest.json is missing or damaged"));
     };
     let read = |path: &str| disk::read(&folder.public().join(path)).map(Option::unwrap_or_default);

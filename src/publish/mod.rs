@@ -1,33 +1,30 @@
-//! From the journal to `public/`: the run, its files, the manifest and the schedule.
+//! From the journal to `public/`.
+//!
+//! The `timetable` says which date is owed. A `run` then takes the data folder's lock, and for that
+//! date:
+//!
+//! 1. works out the edition from the events that wait (`plan`);
+//! 2. writes its `files` into a staging folder, and commits the edition to the database;
+//! 3. moves the files into `public/`, and swaps in a signed manifest (`live`);
+//! 4. removes the files that have expired (`prune`), and tells the `webhook`.
+//!
+//! Providers see nothing until the manifest is swapped. If a step fails or the process dies, the
+//! next run starts with [`live::recover`], which discards or finishes what was left.
 
-mod alarm;
-pub mod backup;
-mod deflate;
-mod files;
-pub mod format;
-mod gzip;
-mod live;
-mod manifest;
-mod plan;
+pub mod files;
+pub mod live;
+pub mod plan;
 mod prune;
-mod rotate;
 mod run;
-mod scheduler;
 #[cfg(test)]
 mod simulation;
 mod summary;
 #[cfg(test)]
 mod tests;
 mod timetable;
-mod verify;
-mod webhook;
+pub mod webhook;
 
-pub use alarm::Alarm;
 pub use live::live_serial;
-pub use manifest::{Listed, ListedDelta, Manifest};
-pub use rotate::rotate_key;
 pub use run::{Order, preview, publish};
-pub use scheduler::Scheduler;
 pub use summary::Report;
 pub use timetable::{Target, Timetable};
-pub use verify::verify;

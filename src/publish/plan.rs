@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::{
-    error::Result,
     register::{Change, Closing, Draft, Moment, Number, Port, Rules, Serial, Slot, Subject},
     store::{Horizon, Journalled, Store},
+    support::error::Result,
 };
 
 pub struct Plan<'a> {

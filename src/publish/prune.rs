@@ -4,13 +4,12 @@ use std::collections::HashSet;
 
 use chrono::Days;
 
-use super::Manifest;
 use crate::{
-    error::Result,
-    folder::disk,
+    format::Manifest,
+    home::Service,
     register::Serial,
-    service::Service,
     store::{Edition, PublicFile},
+    support::{disk, error::Result},
 };
 
 /// Splits the public files into those that the settings retain and those that have expired.

@@ -9,11 +9,13 @@ use chrono::NaiveDate;
 
 use super::{Report, Target, Timetable, files::Writer, live, plan::Plan, webhook};
 use crate::{
-    error::{Error, Result},
-    folder::{RunLock, disk},
+    home::{RunLock, Service},
     register::{Change, Closing, Deadlines, Moment, Rules},
-    service::Service,
     store::{Edition, Horizon, RunResult, Store},
+    support::{
+        disk,
+        error::{Error, Result},
+    },
 };
 
 pub struct Order<'a> {

@@ -8,7 +8,7 @@ use serde::Serialize;
 use crate::{
     register::Serial,
     store::{Edition, RunResult},
-    words::{counted, grouped},
+    support::display::{counted, grouped},
 };
 
 /// What a run did, or would do, for one date.

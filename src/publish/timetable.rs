@@ -3,10 +3,9 @@
 use chrono::{Days, NaiveDate, NaiveTime};
 
 use crate::{
-    error::{Result, refuse},
-    folder::Settings,
+    home::{Service, Settings},
     register::Moment,
-    service::Service,
+    support::error::{Result, refuse},
 };
 
 /// What a run is asked to publish.

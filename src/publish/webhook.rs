@@ -4,7 +4,7 @@ use std::{fmt::Display, time::Duration};
 
 use chrono::NaiveDate;
 
-use crate::{client, register::Serial, service::Service};
+use crate::{home::Service, register::Serial, support::http_client};
 
 const PATIENCE: Duration = Duration::from_secs(5);
 
@@ -25,7 +25,7 @@ pub fn send(
         "text": text.to_string(),
     });
     let post = || {
-        let agent = client::agent(PATIENCE, None).map_err(|error| error.to_string())?;
+        let agent = http_client::agent(PATIENCE, None).map_err(|error| error.to_string())?;
         match agent.post(url).content_type("application/json").send(body.to_string()) {
             Ok(response) if response.status().is_success() => Ok(()),
             Ok(response) => Err(format!("it answered {}", response.status())),

@@ -1,5 +1,13 @@
 //! The rules of the register. Pure: no I/O and no clock.
 //!
+//! Each number has a [`State`]: its holder, the ports under way, and any completion that is held.
+//! An [`Event`] is first judged against that state, and may be set aside with a response code.
+//! Otherwise it is applied, which cannot fail. At an edition's cut-off, the state and the number's
+//! previous [`Entry`] give its next one, by the table in `Entry::next`.
+//!
+//! A [`Draft`] does all that for one edition. Everything else that decides the result is in
+//! [`Rules`], so the same events and rules always give the same edition.
+//!
 //! Clause numbers are those of the Local Number Portability Code, C540:2007.
 
 mod calendar;

@@ -38,7 +38,7 @@ fn a_repeated_hour_is_its_first_passing_and_a_skipped_one_is_standard_time() {
 
 #[test]
 fn deadlines_count_business_days_from_going_live() {
-    let rules = crate::folder::Settings::default().rules("900".parse().unwrap());
+    let rules = crate::home::Settings::default().rules("900".parse().unwrap());
     let deadlines = Deadlines::new(at("2026-12-24 00:30"), &rules);
     assert_eq!(deadlines.route_by(Route::Donor).to_string(), "2026-12-29T00:00:00+11:00");
     let holder = Route::Holder("22".parse().unwrap());

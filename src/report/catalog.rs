@@ -6,10 +6,11 @@ use utoipa::ToSchema;
 
 use super::{Table, row};
 use crate::{
-    error::{Result, refuse},
-    publish::{Manifest, live_serial},
+    format::Manifest,
+    publish::live_serial,
     register::{Action, Change, Code, Donor, Entry, Indicator, Moment, Number, Ranges, Route, Serial},
     store::{Edition, Store},
+    support::error::{Result, refuse},
 };
 
 /// How far back a look-up searches for a change whose deadline is still open.

@@ -4,7 +4,7 @@ use super::Catalog;
 use crate::{
     register::{Carrier, Change, Donor, Effect, Indicator, Moment, Outcome, Route, Serial, Slot},
     store::Taken,
-    words::or_blank,
+    support::display::or_blank,
 };
 
 /// What an event did, and the clause that says so.

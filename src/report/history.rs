@@ -6,11 +6,13 @@ use serde::Serialize;
 
 use super::{Catalog, Cell, Fact, Table, explain, row};
 use crate::{
-    error::Result,
+    home::Service,
     register::{Change, Indicator, Moment, Number, Serial, Slot},
-    service::Service,
     store::{Horizon, Journalled, Store, Taken},
-    words::{or_blank, printable},
+    support::{
+        display::{or_blank, printable},
+        error::Result,
+    },
 };
 
 /// How many rows of a batch are shown.

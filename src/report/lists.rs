@@ -9,11 +9,10 @@ use super::{
     table::row,
 };
 use crate::{
-    error::Result,
+    home::Service,
     register::{Carrier, Category, Event, Number, Refusal, Serial, spelled},
-    service::Service,
     store::{Delivery, Journalled, Page, Role, Token},
-    words::counted,
+    support::{display::counted, error::Result},
 };
 
 spelled! {

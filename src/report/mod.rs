@@ -1,4 +1,11 @@
-//! Answers for people and programs, shared by the command line and the website. Nothing here writes.
+//! Answers for people and programs, shared by the command line and the website.
+//!
+//! The [`Catalog`] holds the live editions and the facts in them, and is all that a provider may
+//! see. The rest is for operators, and also tells of what is not yet published: the [`Status`], a
+//! number's [`History`], the work lists and the monthly report.
+//!
+//! Most answers are a [`Table`] of typed cells, which a page, a terminal, CSV and JSON each show in
+//! their own way. Nothing here writes to the register.
 
 mod catalog;
 mod explain;

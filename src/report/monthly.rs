@@ -7,10 +7,10 @@ use serde::Serialize;
 
 use super::{Catalog, Table, table::row};
 use crate::{
-    error::Result,
+    home::Service,
     publish::Timetable,
     register::{Category, Measure},
-    service::Service,
+    support::error::Result,
 };
 
 #[derive(Debug, Serialize)]

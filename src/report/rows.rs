@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use super::{Cell, Table, table::object};
-use crate::{
+use crate::support::{
+    display::printable,
     error::{Doing, Result},
-    words::printable,
 };
 
 const WRITE: &str = "write the list";

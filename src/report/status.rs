@@ -7,13 +7,14 @@ use serde::Serialize;
 
 use super::{Catalog, List, lists::providers};
 use crate::{
-    error::Result,
-    intake,
+    home::{Service, drop_paths},
     publish::Timetable,
     register::{Donor, Moment, Serial},
-    service::Service,
     store::{Horizon, Page, Run, RunResult},
-    words::{counted, grouped, printable},
+    support::{
+        display::{counted, grouped, printable},
+        error::Result,
+    },
 };
 
 #[derive(Debug, Serialize)]
@@ -96,7 +97,7 @@ impl Status {
                 warnings,
                 ports_past_lifetime: store.count_overdue_ports(timetable.now.day())?,
                 providers_behind,
-                failed_files: intake::count_failed(service),
+                failed_files: drop_paths::count_failed(&service.folder, &service.settings),
                 last_run: store.runs(Page::first(1))?.pop(),
                 attention: Vec::new(),
             };

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::{
     register::{Code, Indicator, Moment, Number},
-    words::printable,
+    support::display::printable,
 };
 
 #[derive(Debug, Clone, Serialize)]

@@ -3,7 +3,7 @@
 use rusqlite::Row;
 
 use super::{Page, Store};
-use crate::{error::Result, register::Moment};
+use crate::{register::Moment, support::error::Result};
 
 #[derive(Debug, Clone)]
 pub struct AuditLine {

@@ -2,10 +2,11 @@
 
 use rusqlite::Row;
 
-use super::{Page, Store, amend};
+use super::{Page, Store};
 use crate::{
-    error::Result,
+    format::amend,
     register::{Carrier, Change, Entry, Indicator, Number, Serial},
+    support::error::Result,
 };
 
 #[derive(Debug, Clone, Copy, Default)]

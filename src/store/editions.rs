@@ -5,9 +5,9 @@ use rusqlite::Row;
 
 use super::{Store, first, pair};
 use crate::{
-    error::{Error, Result},
-    folder::Layout,
+    format::Layout,
     register::{Change, Deadlines, Indicator, Moment, Rules, Serial},
+    support::error::{Error, Result},
 };
 
 /// Entries by indicator, in the order of `Indicator::ALL`.

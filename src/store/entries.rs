@@ -5,8 +5,8 @@ use super::{
     types::{pack, unpack},
 };
 use crate::{
-    error::{Error, Result},
     register::{Change, Entry, Number},
+    support::error::{Error, Result},
 };
 
 const BLOCK: u32 = 1000;

@@ -4,8 +4,8 @@ use rusqlite::Row;
 
 use super::{Page, Store};
 use crate::{
-    error::Result,
     register::{Moment, Serial},
+    support::error::Result,
 };
 
 #[derive(Debug, Clone)]

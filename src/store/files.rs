@@ -2,27 +2,10 @@
 
 use super::Store;
 use crate::{
-    error::Result,
-    folder::disk::Digest,
-    register::{Serial, spelled},
+    format::FileKind,
+    register::Serial,
+    support::{digest::Digest, error::Result},
 };
-
-spelled! {
-    FileKind {
-        Csv = "csv",
-        CsvGz = "csv.gz",
-        Layout = "layout",
-        Checksums = "sha256",
-        Delta = "delta",
-        DeltaGz = "delta.gz",
-    }
-}
-
-impl FileKind {
-    pub fn is_delta(self) -> bool {
-        matches!(self, Self::Delta | Self::DeltaGz)
-    }
-}
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct PublicFile {

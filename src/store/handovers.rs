@@ -1,16 +1,7 @@
 //! The chain of signing keys.
 
-use serde::{Deserialize, Serialize};
-
 use super::Store;
-use crate::error::Result;
-
-/// A new public key, and the previous key's minisign signature over that text.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Handover {
-    pub key: String,
-    pub signature: String,
-}
+use crate::{format::Handover, support::error::Result};
 
 impl Store {
     pub fn handovers(&self) -> Result<Vec<Handover>> {

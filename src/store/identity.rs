@@ -6,9 +6,8 @@ use chrono::NaiveDate;
 
 use super::{Store, first};
 use crate::{
-    error::Result,
-    folder::disk,
     register::{Donor, Moment},
+    support::{disk, error::Result, random},
 };
 
 /// What `init` settles for the life of a register.
@@ -23,7 +22,7 @@ impl Store {
         disk::create(path, disk::PRIVATE)?;
         let store = Self::open(path)?;
         let sql = "INSERT INTO register VALUES (1, ?, ?, ?, ?)";
-        store.execute(sql, (identity.donor, identity.start, disk::random_hex(8)?, now))?;
+        store.execute(sql, (identity.donor, identity.start, random::hex(8)?, now))?;
         Ok(store)
     }
 
@@ -43,6 +42,6 @@ impl Store {
 
     pub fn start_new_epoch(&self, now: Moment) -> Result<()> {
         let sql = "UPDATE register SET epoch = ?, epoch_began = max(?, epoch_began + 1)";
-        self.execute(sql, (disk::random_hex(8)?, now)).map(drop)
+        self.execute(sql, (random::hex(8)?, now)).map(drop)
     }
 }

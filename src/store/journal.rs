@@ -4,8 +4,8 @@ use rusqlite::{Row, params};
 
 use super::{Horizon, Store, first, pair};
 use crate::{
-    error::Result,
     register::{Event, Moment, Number},
+    support::error::Result,
 };
 
 #[derive(Debug, Clone)]

@@ -1,6 +1,13 @@
-//! All SQL, one file a subject. The tables are described in `schema/`.
+//! All SQL, one file to a subject. The tables are described in `schema/`.
+//!
+//! A [`Store`] is one connection to the SQLite database. The journal, the imported register and the
+//! list of editions are the record. Every other table about numbers is derived from those three,
+//! and `replay` can make it again.
+//!
+//! A method here runs its statements and no more. The caller makes them atomic with
+//! [`Store::write`], or consistent with [`Store::read`], which holds up no writer. Opening a database
+//! of an older format migrates it in one transaction, and one of a newer format is refused.
 
-mod amend;
 mod audit;
 mod changes;
 mod editions;
@@ -22,13 +29,11 @@ mod worklists;
 
 use std::{path::Path, time::Duration};
 
-pub use amend::{Visit, amend};
 pub use audit::AuditLine;
 pub use changes::ChangeFilter;
 pub use editions::{Counts, Edition, Horizon};
 pub use fetches::Fetch;
-pub use files::{FileKind, PublicFile};
-pub use handovers::Handover;
+pub use files::PublicFile;
 pub use identity::Identity;
 pub use journal::{Delivery, Journalled};
 pub use outcomes::Taken;
@@ -38,7 +43,7 @@ use rusqlite::{
 };
 pub use tokens::{Role, Token};
 
-use crate::error::{Result, refuse};
+use crate::support::error::{Result, refuse};
 
 /// Applied in order. A database's `user_version` says how many it has had.
 const MIGRATIONS: &[&str] = &[include_str!("../../schema/001-register.sql")];

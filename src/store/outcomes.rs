@@ -7,8 +7,8 @@ use super::{
     journal::{COLUMNS, WIDTH, journalled},
 };
 use crate::{
-    error::Result,
     register::{Judged, Moment, Number, Outcome, Refusal, Serial},
+    support::error::Result,
 };
 
 /// An event that an edition took in, and what it did to one number.

@@ -1,11 +1,12 @@
 //! Any past edition, and its difference from a later one.
 
-use std::{cmp::Reverse, collections::BinaryHeap, vec};
+use std::{cmp::Reverse, collections::BinaryHeap, io::Write, vec};
 
-use super::{Store, amend, first};
+use super::{Store, first};
 use crate::{
-    error::Result,
+    format::{amend, csv},
     register::{Change, Entry, Number, Serial},
+    support::error::Result,
 };
 
 /// How many changes of each edition are in memory at a time. Small editions must overflow it in tests.
@@ -77,6 +78,11 @@ impl Store {
             let undo = || Ok(since.merge()?.map(|it| (it.number, it.before)));
             amend(|visit| self.each_entry(visit), undo, visit)
         })
+    }
+
+    /// Streams edition `serial` as CSV, byte for byte as it was published.
+    pub fn write_edition(&self, serial: Serial, out: &mut impl Write) -> Result<()> {
+        csv::write_register(self.identity()?.donor, |visit| self.each_entry_at(serial, visit), out)
     }
 
     /// A number's entry in edition `serial`. Call it within `read`.

@@ -7,8 +7,8 @@ use rusqlite::{Row, params};
 
 use super::{Store, first, pair};
 use crate::{
-    error::Result,
     register::{Hold, Number, Periods, Port, Serial, Slot},
+    support::error::Result,
 };
 
 pub(super) const SELECT_PORT: &str = "SELECT number, carrier, stage, category, batch, shown,

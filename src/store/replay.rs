@@ -6,8 +6,8 @@ use rusqlite::{Row, types::ValueRef};
 
 use super::{Edition, Store, entries::decode, first};
 use crate::{
-    error::Result,
     register::{Entry, Number},
+    support::error::Result,
 };
 
 /// How many differing rows of one table are named.

@@ -5,8 +5,8 @@ use serde::Serialize;
 
 use super::{Page, Store, pair};
 use crate::{
-    error::Result,
     register::{Moment, spelled},
+    support::error::Result,
 };
 
 spelled! {

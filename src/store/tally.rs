@@ -4,8 +4,8 @@ use chrono::NaiveDate;
 
 use super::Store;
 use crate::{
-    error::Result,
     register::{Measure, Tally, TallyKey},
+    support::error::Result,
 };
 
 impl Store {

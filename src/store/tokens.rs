@@ -4,8 +4,8 @@ use serde::Serialize;
 
 use super::Store;
 use crate::{
-    error::Result,
     register::{Moment, spelled},
+    support::error::Result,
 };
 
 spelled! {

@@ -5,10 +5,13 @@ use rusqlite::{
     types::{Assign, FromSql, FromSqlError, FromSqlResult, ValueRef},
 };
 
-use super::{Counts, FileKind, Role, RunResult};
-use crate::register::{
-    Carrier, Category, Donor, Effect, Entry, Indicator, Measure, Moment, Name, Number, Refusal, Stage,
-    Warning,
+use super::{Counts, Role, RunResult};
+use crate::{
+    format::FileKind,
+    register::{
+        Carrier, Category, Donor, Effect, Entry, Indicator, Measure, Moment, Name, Number, Refusal, Stage,
+        Warning,
+    },
 };
 
 pub(super) fn pack(entry: Entry) -> u32 {

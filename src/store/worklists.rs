@@ -10,8 +10,8 @@ use super::{
     ports::{SELECT_HOLD, SELECT_PORT, hold, port},
 };
 use crate::{
-    error::Result,
     register::{Hold, Moment, Number, Port},
+    support::error::Result,
 };
 
 const TO_REVIEW: &str = "(set_aside IS NOT NULL OR warning IS NOT NULL)

@@ -9,12 +9,12 @@ use serde::Deserialize;
 use tokio::task::spawn_blocking;
 
 use super::{
-    caller::Caller,
+    auth::caller::Caller,
     problem::{Answer, Problem},
     resource::{IMMUTABLE, Resource, TEXT},
-    view::View,
+    state::view::View,
 };
-use crate::{folder::disk, publish::Manifest, register::Serial};
+use crate::{format::Manifest, register::Serial, support::disk};
 
 #[derive(Deserialize, utoipa::IntoParams)]
 #[into_params(parameter_in = Query)]

@@ -1,30 +1,32 @@
-//! The website and API. Handlers parse, call and render; SQLite runs only on blocking threads.
+//! The website and the API.
+//!
+//! A request passes from the `server`, which owns the sockets, through the `middleware`, which gives
+//! it an id, a time limit and a log line, to `routes`, the one list of every path and the role that
+//! it needs. [`auth`] turns away a caller without that role. A handler in [`api`], [`pages`] or
+//! `downloads` then parses, makes one call, and renders.
+//!
+//! Handlers share the [`state`]. SQLite runs only on blocking threads, never on the executor. Every
+//! failure becomes a `Problem`, which is sent as JSON to a program and as a page to a person.
 
 mod api;
-mod app;
-mod caller;
-mod csrf;
-mod desk;
+mod auth;
 mod downloads;
-mod edge;
-mod fetches;
-mod gate;
-mod jobs;
+mod middleware;
 mod pages;
 mod problem;
 mod resource;
 mod routes;
 mod server;
-mod sessions;
+mod state;
 #[cfg(test)]
 mod tests;
 mod tls;
 mod upload;
-mod view;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use server::Server;
+pub use state::app::App;
 
 /// No invariant here spans a panic, so a poisoned lock is still good.
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

@@ -7,7 +7,7 @@ use axum::{
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use crate::error::Error;
+use crate::support::error::Error;
 
 pub const PROBLEM_JSON: &str = "application/problem+json";
 

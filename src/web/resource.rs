@@ -24,7 +24,7 @@ use headers::{
 use tokio::task::spawn_blocking;
 
 use super::problem::{Answer, Problem};
-use crate::folder::disk::Digest;
+use crate::support::digest::Digest;
 
 pub const IMMUTABLE: &str = "private, max-age=31536000, immutable";
 pub const REVALIDATE: &str = "private, no-cache";

@@ -23,11 +23,11 @@ use utoipa_axum::{
 
 use super::{
     api,
-    app::App,
+    auth::authorize::{Gate, gate},
     downloads,
-    gate::{Gate, gate},
     pages::{self, assets, console, lists, phone, publishing, sign_in, site, tokens, upload},
     problem::Problem,
+    state::app::App,
 };
 use crate::store::Role;
 

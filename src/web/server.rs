@@ -23,12 +23,13 @@ use tokio::{
 };
 use tokio_rustls::TlsAcceptor;
 
-use super::{app::App, edge, jobs, problem::Problem, routes, tls};
+use super::{middleware, problem::Problem, routes, state::app::App, tls};
 use crate::{
-    clock::Clock,
-    error::{Doing, Error, Result},
-    folder::Folder,
-    service::Service,
+    home::{Folder, Service},
+    support::{
+        clock::Clock,
+        error::{Doing, Error, Result},
+    },
 };
 
 /// For a handshake, a request's headers, or the next request on an idle connection.
@@ -82,29 +83,27 @@ impl Server {
         format!("http{}://{}", if self.site.tls.is_some() { "s" } else { "" }, self.address)
     }
 
-    /// Serves until SIGINT or SIGTERM, then lets requests and any run finish.
-    pub fn run(self, schedule: bool) -> Result<()> {
+    pub fn app(&self) -> Arc<App> {
+        self.site.app.clone()
+    }
+
+    /// Serves until SIGINT or SIGTERM, then lets the requests under way finish.
+    pub fn run(self) {
         let Self { runtime, listener, signals: [mut interrupt, mut terminate], site, .. } = self;
-        std::thread::scope(|scope| {
-            jobs::start(scope, &site.app, schedule)?;
-            runtime.block_on(async {
-                let connections = GracefulShutdown::new();
-                tokio::select! {
-                    () = accept(listener, &site, &connections) => {}
-                    _ = interrupt.recv() => {}
-                    _ = terminate.recv() => {}
-                }
-                tracing::info!("stopping");
-                site.app.stopping.send_replace(true);
-                tokio::select! {
-                    _ = timeout(STOP_PATIENCE, connections.shutdown()) => {}
-                    _ = interrupt.recv() => {}
-                }
-            });
-            Ok::<_, Error>(())
-        })?;
-        drop(runtime);
-        site.app.open().and_then(|service| site.app.fetches.save(&service.store))
+        runtime.block_on(async {
+            let connections = GracefulShutdown::new();
+            tokio::select! {
+                () = accept(listener, &site, &connections) => {}
+                _ = interrupt.recv() => {}
+                _ = terminate.recv() => {}
+            }
+            tracing::info!("stopping");
+            site.app.stopping.send_replace(true);
+            tokio::select! {
+                _ = timeout(STOP_PATIENCE, connections.shutdown()) => {}
+                _ = interrupt.recv() => {}
+            }
+        });
     }
 }
 
@@ -157,7 +156,7 @@ async fn serve(
         let (app, router) = (app.clone(), router.clone());
         async move {
             Ok::<_, Infallible>(match admitted {
-                true => edge::handle(app, router, peer.ip(), request.map(Body::new)).await,
+                true => middleware::handle(app, router, peer.ip(), request.map(Body::new)).await,
                 false => too_busy(&app),
             })
         }

@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use axum::{Router, body::Body, extract::Request, response::Response};
 
-use super::{app::App, edge, routes};
+use super::routes;
 use crate::{
-    service::Service,
+    home::Service,
     store::Role,
     testing::{Rig, day},
+    web::{middleware, state::app::App},
 };
 
 /// Each route, and who may use it: Nobody in particular, a Provider, a Feed, an Operator.
@@ -58,8 +59,13 @@ async fn send(app: &Arc<App>, router: &Router, method: &str, path: &str, token: 
     if !token.is_empty() {
         request = request.header("authorization", format!("Bearer {token}"));
     }
-    edge::handle(app.clone(), router.clone(), [127, 0, 0, 1].into(), request.body(Body::empty()).unwrap())
-        .await
+    middleware::handle(
+        app.clone(),
+        router.clone(),
+        [127, 0, 0, 1].into(),
+        request.body(Body::empty()).unwrap(),
+    )
+    .await
 }
 
 #[tokio::test(flavor = "multi_thread")]

@@ -9,9 +9,11 @@ use rustls::{
 use tokio_rustls::TlsAcceptor;
 
 use crate::{
-    client,
-    error::{Error, Result},
-    folder::{Folder, ServerSettings},
+    home::{Folder, ServerSettings},
+    support::{
+        error::{Error, Result},
+        http_client,
+    },
 };
 
 /// `None` for plain HTTP.
@@ -22,7 +24,7 @@ pub fn acceptor(folder: &Folder, settings: &ServerSettings) -> Result<Option<Tls
         .and_then(Iterator::collect)
         .map_err(|cause| unusable(&chain, cause))?;
     let secret = PrivateKeyDer::from_pem_file(&key).map_err(|cause| unusable(&key, cause))?;
-    let config = ServerConfig::builder_with_provider(client::cryptography())
+    let config = ServerConfig::builder_with_provider(http_client::cryptography())
         .with_safe_default_protocol_versions()
         .and_then(|it| it.with_no_client_auth().with_single_cert(certificates, secret))
         .map_err(|cause| unusable(&chain, cause))?;

@@ -18,7 +18,7 @@ use headers::{ContentLength, HeaderMapExt};
 use tokio::task::block_in_place;
 
 use super::problem::{Answer, Problem};
-use crate::{error::Doing, intake::Source};
+use crate::{intake::Source, support::error::Doing};
 
 /// An uploaded file that waits to be accepted. An operator's next upload replaces it.
 #[derive(Clone)]

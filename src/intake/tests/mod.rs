@@ -1,14 +1,9 @@
-mod drop_folder;
 mod records;
 mod refusals;
 mod tables;
 mod values;
 
-use crate::{
-    register::{Event, Moment},
-    store::Horizon,
-    testing::Rig,
-};
+use crate::testing::Rig;
 
 /// A register whose clock is well after every sample's events.
 fn rig() -> Rig {
@@ -16,13 +11,6 @@ fn rig() -> Rig {
     rig.set(r#"ranges = ["0255500000-0255509999", "0370100000-0370109999"]"#);
     rig.set_time("2026-12-01 09:00");
     rig
-}
-
-fn journal(rig: &Rig) -> Vec<Event> {
-    let everything = Horizon { cutoff: Moment::from_micros(i64::MAX), last_seq: i64::MAX };
-    let mut events = rig.service.store.events_between(Horizon::NOTHING, everything).unwrap();
-    events.sort_by_key(|it| it.seq);
-    events.into_iter().map(|it| it.event).collect()
 }
 
 fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {

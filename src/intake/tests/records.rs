@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 
-use super::{journal, rig};
+use super::rig;
 use crate::{
     intake::Intake,
     testing::{Rig, at, seeded},
@@ -53,7 +53,7 @@ fn samples(number: &str, reference: &str) -> Vec<(String, String, u16)> {
 }
 
 fn read(rig: &Rig) -> Vec<(String, u16)> {
-    journal(rig).iter().map(|it| (it.name.to_string(), it.carrier.unwrap().get())).collect()
+    rig.journal().iter().map(|it| (it.name.to_string(), it.carrier.unwrap().get())).collect()
 }
 
 #[test]
@@ -62,7 +62,8 @@ fn all_25_layouts_are_read_and_no_account_number_is_kept() {
     let file: String = samples.iter().map(|it| format!("{}\r\n", it.0)).collect();
     assert_eq!(rig.offer(file, envelope()).new, 25);
     assert_eq!(read(&rig), samples.into_iter().map(|it| (it.1, it.2)).collect::<Vec<_>>());
-    for path in crate::folder::disk::list(rig.service.folder.root()).unwrap().iter().filter(|it| it.is_file())
+    for path in
+        crate::support::disk::list(rig.service.folder.root()).unwrap().iter().filter(|it| it.is_file())
     {
         assert!(!String::from_utf8_lossy(&std::fs::read(path).unwrap()).contains(ACCOUNT));
     }
@@ -108,7 +109,7 @@ fn bad_records_are_refused_without_being_quoted() {
     }
     assert!(rig.offer(good, Intake::default()).log.to_string().contains("--from and --to"));
     assert!(Rig::new("2026-03-02").offer(good, envelope()).log.to_string().contains("ranges are not set"));
-    assert_eq!(journal(&rig), []);
+    assert_eq!(rig.journal(), []);
 }
 
 #[test]
@@ -120,7 +121,7 @@ fn a_record_is_read_rightly_or_refused_however_it_is_cut() {
         let file = format!("{}{end}", record.chars().take(cut).collect::<String>());
         let stored = rig.offer(file, Intake { at: Some(time.get()), ..envelope() }).stored;
         prop_assert!(stored || cut < record.trim_end().chars().count());
-        if let Some(event) = journal(&rig).pop().filter(|_| stored) {
+        if let Some(event) = rig.journal().pop().filter(|_| stored) {
             prop_assert_eq!((event.name.to_string(), event.number.unwrap().to_string()), (name, number));
             prop_assert!(reference.starts_with(event.reference.as_deref().unwrap_or_default()));
         }

@@ -1,6 +1,6 @@
 //! A bad or ambiguous file stores nothing, and is told why.
 
-use super::{gzip, journal, rig};
+use super::{gzip, rig};
 use crate::intake::{Intake, import, ingest};
 
 const GOOD: &str = "at,event,number,carrier\n2026-03-02,completed,0255501001,022\n";
@@ -93,7 +93,7 @@ fn each_bad_file_is_refused_with_its_line_and_cause() {
             refused.log
         );
     }
-    assert_eq!(journal(&rig), []);
+    assert_eq!(rig.journal(), []);
 }
 
 #[test]
@@ -121,7 +121,7 @@ fn skip_invalid_takes_the_good_rows_unless_they_cannot_be_trusted() {
     );
     let file = format!("{GOOD}2026-03-02,completed,5550 1002,022\n");
     assert_eq!(rig.offer(&file, Intake { check_only: true, ..skip() }).new, 1);
-    assert_eq!(journal(&rig), []);
+    assert_eq!(rig.journal(), []);
     assert_eq!(
         rig.offer(&file, skip()).to_string(),
         "test: 1 new, 0 repeated, 0 late, 0 not ours, 1 bad row skipped"
@@ -144,7 +144,7 @@ fn an_id_never_names_two_events() {
                 .contains("is already the id of another event")
         );
     }
-    assert_eq!(journal(&rig).len(), 1);
+    assert_eq!(rig.journal().len(), 1);
 }
 
 #[test]

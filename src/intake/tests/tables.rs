@@ -2,7 +2,7 @@
 
 use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
 
-use super::{gzip, journal, rig};
+use super::{gzip, rig};
 use crate::{
     intake::{import, read_ranges},
     testing::{at, day},
@@ -110,7 +110,7 @@ fn saved_forms(clean: &str) -> Vec<(&'static str, Vec<u8>)> {
 fn events_in_any_form_are_the_same_events() {
     let rig = rig();
     assert_eq!(rig.ingest(EVENTS).new, 2);
-    let first = &journal(&rig)[0];
+    let first = &rig.journal()[0];
     assert_eq!((first.at, first.reason.as_deref()), (at("2026-03-02 09:00"), Some("Café’s line")));
     for (form, bytes) in saved_forms(EVENTS) {
         let ingested = rig.offer(bytes, Default::default());
@@ -160,7 +160,8 @@ fn spreadsheet_cells_keep_their_values() {
         .write_row_matrix(0, 0, EVENTS.lines().map(|it| it.split(',')))
         .unwrap();
     assert!(rig.ingest(book.save_to_buffer().unwrap()).log.notes[0].contains("hidden"));
-    let read: Vec<_> = journal(&rig)
+    let read: Vec<_> = rig
+        .journal()
         .iter()
         .map(|it| format!("{} {} {}", it.at.wall(), it.number.unwrap(), it.nuisance))
         .collect();
@@ -185,7 +186,7 @@ fn a_time_or_a_range_may_be_spread_over_columns() {
     ] {
         let ingested =
             rig.ingest(format!("{header},event,carrier\n-----,---\n{row},completed,022\n(1 row)\n"));
-        assert_eq!((ingested.new + ingested.repeated, journal(&rig).len()), (5, 5), "{header}");
+        assert_eq!((ingested.new + ingested.repeated, rig.journal().len()), (5, 5), "{header}");
     }
 }
 
@@ -206,7 +207,7 @@ fn a_quoted_cell_may_span_lines_and_chunks() {
         .map(|it| format!("2026-03-02,corrected,02555010{it:02},22,\"{}\"\r\n", reason.replace('"', "\"\"")))
         .collect();
     assert_eq!(rig.ingest(format!("at,event,number,carrier,reason\r\n{rows}")).new, 100);
-    assert!(journal(&rig).iter().all(|it| it.reason.as_deref() == Some(&reason)));
+    assert!(rig.journal().iter().all(|it| it.reason.as_deref() == Some(&reason)));
 }
 
 #[test]

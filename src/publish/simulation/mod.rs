@@ -16,10 +16,12 @@ use self::{
     history::{BATCHES, History, INDICATORS, NUMBERS, SETTINGS, Step},
     model::Model,
 };
-use super::{Manifest, Target, verify};
+use super::Target;
 use crate::{
+    admin::verify,
+    format::{FileKind, Manifest},
     register::{Moment, Serial},
-    store::{FileKind, RunResult, Taken},
+    store::{RunResult, Taken},
     testing::Rig,
 };
 
@@ -137,7 +139,7 @@ impl Check<'_> {
         self.outcomes(None, taken.filter(|it| it.number.is_none()).collect());
 
         self.rows("rebuilt", &self.rig.rows(self.serial));
-        let manifest = Manifest::read(folder).unwrap().unwrap().0;
+        let manifest = Manifest::read(&folder.public()).unwrap().unwrap().0;
         assert_eq!(manifest.serial as usize, self.model.editions.len());
         let path = if manifest.serial == self.serial {
             manifest.file(FileKind::Csv).unwrap().path.clone()

@@ -5,9 +5,8 @@ use std::{collections::BTreeMap, fs};
 use proptest::prelude::*;
 
 use crate::{
-    publish::{Manifest, format},
+    format::{FileKind, Manifest, csv},
     register::{Entry, Number},
-    store::FileKind,
     testing::{Rig, day, seeded},
 };
 
@@ -45,12 +44,12 @@ fn published(days: Vec<Vec<Drawn>>) -> Rig {
 }
 
 fn parse(rows: &str) -> Register {
-    rows.lines().map(|line| format::read_entry(line.as_bytes()).unwrap()).collect()
+    rows.lines().map(|line| csv::read_entry(line.as_bytes()).unwrap()).collect()
 }
 
 fn check_every_edition(rig: &Rig, page: usize) {
     let (store, folder) = (&rig.service.store, &rig.service.folder);
-    let (manifest, _) = Manifest::read(folder).unwrap().unwrap();
+    let (manifest, _) = Manifest::read(&folder.public()).unwrap().unwrap();
     let rows = |path: &str| {
         fs::read_to_string(folder.public().join(path)).unwrap().split_once('\n').unwrap().1.to_owned()
     };
@@ -62,7 +61,7 @@ fn check_every_edition(rig: &Rig, page: usize) {
         let mut by_deltas = parse(&published);
         for delta in manifest.deltas.iter().filter(|it| it.serial > file.serial) {
             for line in rows(&delta.file.path).lines() {
-                apply(&mut by_deltas, format::read_change(line.as_bytes()).unwrap());
+                apply(&mut by_deltas, csv::read_change(line.as_bytes()).unwrap());
             }
         }
         assert_eq!(by_deltas, newest);

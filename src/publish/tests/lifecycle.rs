@@ -3,8 +3,8 @@
 use crate::{
     publish::Target,
     register::{Moment, Number},
+    support::display::or_blank,
     testing::{Rig, day},
-    words::or_blank,
 };
 
 const NUMBER: &str = "0255501001";

@@ -1,4 +1,3 @@
 mod chain;
 mod lifecycle;
 mod runs;
-mod schedule;

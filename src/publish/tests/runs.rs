@@ -3,13 +3,15 @@
 use std::{fs, io::Read, path::PathBuf};
 
 use crate::{
-    publish::{Manifest, Order, Target, preview, publish, verify},
-    store::{FileKind, Store},
+    admin::verify,
+    format::{FileKind, Manifest},
+    publish::{Order, Target, preview, publish},
+    store::Store,
     testing::{Rig, day},
 };
 
 fn manifest(rig: &Rig) -> Manifest {
-    Manifest::read(&rig.service.folder).unwrap().unwrap().0
+    Manifest::read(&rig.service.folder.public()).unwrap().unwrap().0
 }
 
 fn path(rig: &Rig, kind: FileKind) -> PathBuf {

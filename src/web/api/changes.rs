@@ -11,14 +11,14 @@ use utoipa::{IntoParams, ToSchema};
 use crate::{
     register::{Number, Serial},
     report::RouteChange,
+    support::display::or_blank,
     web::{
-        caller::Caller,
-        edge,
+        auth::caller::Caller,
+        middleware,
         problem::{Answer, Problem},
         resource::{CSV, JSON, REVALIDATE, Resource},
-        view::View,
+        state::view::View,
     },
-    words::or_blank,
 };
 
 const PAGE: usize = 10_000;
@@ -90,7 +90,8 @@ pub async fn changes(
     let (app, view) = (&caller.app, caller.view.clone());
     let (to, limit) = (poll.to.unwrap_or(view.catalog.serial()), poll.limit.unwrap_or(PAGE).clamp(1, PAGE));
     let asks_csv = headers.get(header::ACCEPT).is_some_and(|it| it.as_bytes().starts_with(b"text/csv"));
-    let (csv, origin) = (poll.format.map_or(asks_csv, |it| it == Format::Csv), edge::origin(app, &headers));
+    let (csv, origin) =
+        (poll.format.map_or(asks_csv, |it| it == Format::Csv), middleware::origin(app, &headers));
     let page = app.read(move |store| {
         let (catalog, net) = (&view.catalog, store.net_changes(since, to, poll.after)?);
         let mut changes = net.take(limit + 1).collect::<Result<Vec<_>, _>>()?;

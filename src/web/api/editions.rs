@@ -7,11 +7,12 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::{
+    format::csv,
     publish::{self, Order, Report, Target},
     register::Change,
     store::RunResult,
     web::{
-        caller::Caller,
+        auth::caller::Caller,
         problem::{Answer, Problem},
     },
 };
@@ -61,9 +62,8 @@ pub async fn editions(caller: Caller, RawQuery(query): RawQuery, body: Bytes) ->
     let order: RunOrder = order.map_err(|cause| Problem::bad_request(format!("{cause}. {cure}")))?;
     let target = order.date.map_or(Target::Due, Target::Date);
     let done = if order.dry_run == Some(true) {
-        let delta = |changes: Vec<Change>| {
-            String::from_utf8(publish::format::delta(caller.view.catalog.donor, &changes)).ok()
-        };
+        let delta =
+            |changes: Vec<Change>| String::from_utf8(csv::delta(caller.view.catalog.donor, &changes)).ok();
         preview(&caller, target, 0, PREVIEWED).await?.map(|(report, changes)| (report, delta(changes)))
     } else {
         run(&caller, target).await?.map(|report| (report, None))

@@ -13,7 +13,7 @@ use crate::{
     intake::{self, Ingested, Intake, parse_flag, parse_moment},
     store::Role,
     web::{
-        caller::Caller,
+        auth::caller::Caller,
         problem::{Answer, Problem},
     },
 };

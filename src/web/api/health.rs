@@ -3,7 +3,7 @@
 use axum::http::StatusCode;
 
 use crate::web::{
-    caller::Caller,
+    auth::caller::Caller,
     problem::{Answer, Problem},
 };
 

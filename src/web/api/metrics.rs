@@ -8,7 +8,7 @@ use crate::{
     register::{Indicator, Moment},
     report::Status,
     store::RunResult,
-    web::{caller::Caller, problem::Answer},
+    web::{auth::caller::Caller, problem::Answer},
 };
 
 /// Prometheus metrics

@@ -1,4 +1,8 @@
-//! The routes for programs.
+//! The routes for programs, one file to a subject.
+//!
+//! A handler's `#[utoipa::path]` gives its route and describes it, so `/api/openapi.json` cannot
+//! name a route that is not served. Routes and fields are a public contract, which a snapshot of
+//! that description guards.
 
 pub mod changes;
 pub mod editions;

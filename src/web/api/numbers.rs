@@ -15,7 +15,7 @@ use crate::{
     register::Number,
     report::Fact,
     web::{
-        caller::Caller,
+        auth::caller::Caller,
         problem::{Answer, Problem},
     },
 };

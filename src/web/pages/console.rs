@@ -4,13 +4,13 @@ use askama::Template;
 use axum::extract::Query;
 use serde::Deserialize;
 
-use super::{Frame, chart::Chart, render, words};
+use super::{Frame, chart::Chart, display, render};
 use crate::{
+    home::Service,
     intake::parse_number,
     report::{History, Status, Table, batch_history},
-    service::Service,
-    web::{caller::Caller, problem::Answer},
-    words::or_blank,
+    support::display::or_blank,
+    web::{auth::caller::Caller, problem::Answer},
 };
 
 #[derive(Template)]

@@ -2,11 +2,11 @@
 
 use askama::{Template, filters::HtmlSafe};
 
-use super::words;
+use super::display;
 use crate::{
     report::{Cell, Table},
     store::Role,
-    web::caller::Caller,
+    web::auth::caller::Caller,
 };
 
 pub struct Frame {

@@ -14,12 +14,12 @@ use serde::Deserialize;
 
 use super::{Frame, Pager, Paging, render};
 use crate::{
-    error::{Doing, Result},
+    home::Service,
     report::{List, Monthly, Table},
-    service::Service,
+    support::error::{Doing, Result},
     web::{
         api::parameter,
-        caller::Caller,
+        auth::caller::Caller,
         problem::{Answer, Problem},
         resource::{CSV, stream},
     },

@@ -1,8 +1,13 @@
-//! The pages: server-rendered from `static/pages/`, with no script. Templates escape every value.
+//! The routes for people: the providers' `site`, and the operators' console.
+//!
+//! A page is a struct that fills a template in `static/pages/`. It is rendered on the server, with
+//! no script, and the template escapes every value. Each has a `Frame`, which holds what the header
+//! and the menu need. A handler that fails returns a `Problem`, which [`problem`] shows as a page.
 
 pub mod assets;
 mod chart;
 pub mod console;
+mod display;
 mod frame;
 pub mod lists;
 mod paging;
@@ -12,7 +17,6 @@ pub mod sign_in;
 pub mod site;
 pub mod tokens;
 pub mod upload;
-mod words;
 
 use askama::Template;
 use axum::{
@@ -24,7 +28,7 @@ use frame::Frame;
 use paging::{Pager, Paging};
 
 use super::{
-    caller::Caller,
+    auth::caller::Caller,
     problem::{Answer, Problem},
 };
 

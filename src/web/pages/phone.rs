@@ -10,11 +10,11 @@ use serde::{Deserialize, Serialize};
 
 use super::{Frame, render};
 use crate::{
+    home::Service,
     intake::{self, Source, parse_range},
-    service::Service,
     web::{
         api::events::Sending,
-        caller::Caller,
+        auth::caller::Caller,
         problem::{Answer, Problem},
     },
 };

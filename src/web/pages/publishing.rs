@@ -5,19 +5,19 @@ use axum::{Form, extract::Query, http::Uri};
 use chrono::NaiveDate;
 use serde::Deserialize;
 
-use super::{Frame, Message, Pager, Paging, render, words};
+use super::{Frame, Message, Pager, Paging, display, render};
 use crate::{
     intake::parse_date,
     publish::{Report, Target},
     register::Moment,
     report::Table,
     store::RunResult,
+    support::display::or_blank,
     web::{
         api::{editions, parameter},
-        caller::Caller,
+        auth::caller::Caller,
         problem::{Answer, Problem},
     },
-    words::or_blank,
 };
 
 #[derive(Deserialize)]

@@ -10,13 +10,15 @@ use serde::Deserialize;
 
 use super::{Frame, render};
 use crate::{
-    service::token_hash,
+    admin::token_hash,
     store::Role,
     web::{
-        caller::{COOKIE, Caller, cookie},
-        edge::Peer,
+        auth::{
+            caller::{COOKIE, Caller, cookie},
+            sessions::{FAILURE_WINDOW, LIFETIME},
+        },
+        middleware::Peer,
         problem::Answer,
-        sessions::{FAILURE_WINDOW, LIFETIME},
     },
 };
 

@@ -9,18 +9,19 @@ use axum::{
 use chrono::{Datelike, NaiveDate};
 use serde::Deserialize;
 
-use super::{Frame, Pager, Paging, render, words};
+use super::{Frame, Pager, Paging, display, render};
 use crate::{
+    format::FileKind,
     intake::{parse_date, parse_indicator},
     register::{Indicator, Serial},
     report::{Fact, Monthly, Table, row},
-    store::{ChangeFilter, Edition, FileKind, Role},
+    store::{ChangeFilter, Edition, Role},
     web::{
         api::{numbers, parameter},
-        caller::Caller,
-        edge,
+        auth::caller::Caller,
+        middleware,
         problem::{Answer, Problem},
-        view::View,
+        state::view::View,
     },
 };
 
@@ -77,7 +78,7 @@ pub async fn front(caller: Caller, headers: HeaderMap) -> Answer {
     render(&Newest {
         frame: Frame::new(&caller, "Register"),
         listing,
-        origin: edge::origin(&caller.app, &headers),
+        origin: middleware::origin(&caller.app, &headers),
     })
 }
 
@@ -148,7 +149,7 @@ pub async fn edition(
     };
     let changes = caller.app.read(move |store| store.changes(serial, wanted, paging.rows())).await?;
     let mut changes = catalog.table(&changes);
-    let (pager, frame) = (paging.pager(&mut changes, &uri), Frame::new(&caller, words::day(edition.date)));
+    let (pager, frame) = (paging.pager(&mut changes, &uri), Frame::new(&caller, display::day(edition.date)));
     let (listing, is_newest) = (Listing::new(&caller.view, edition), serial == catalog.serial());
     render(&EditionPage { frame, listing, is_newest, filter, changes, pager })
 }
@@ -200,6 +201,6 @@ pub async fn guide(caller: Caller, headers: HeaderMap) -> Answer {
     render(&Guide {
         frame: Frame::new(&caller, "Guide"),
         view: &caller.view,
-        origin: edge::origin(&caller.app, &headers),
+        origin: middleware::origin(&caller.app, &headers),
     })
 }

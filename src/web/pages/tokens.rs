@@ -7,7 +7,7 @@ use serde::Deserialize;
 use super::{Frame, render};
 use crate::{
     store::{Role, Token},
-    web::{caller::Caller, problem::Answer},
+    web::{auth::caller::Caller, problem::Answer},
 };
 
 #[derive(Template)]

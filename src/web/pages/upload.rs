@@ -6,13 +6,13 @@ use askama::Template;
 use axum::{Form, extract::Request, http::StatusCode, response::IntoResponse};
 use serde::Deserialize;
 
-use super::{Frame, render, words};
+use super::{Frame, display, render};
 use crate::{
-    folder::disk,
     intake::{self, Ingested, Intake},
+    support::random,
     web::{
         api::events::Sending,
-        caller::Caller,
+        auth::caller::Caller,
         locked,
         problem::{Answer, Problem},
         upload::Pending,
@@ -44,7 +44,7 @@ pub async fn form(caller: Caller) -> Answer {
 
 pub async fn check(caller: Caller, request: Request) -> Answer {
     let source = caller.app.inbox().receive(request, "upload").await?;
-    let upload = disk::random_hex(8)?;
+    let upload = random::hex(8)?;
     let pending = Pending { id: upload.clone(), source: Arc::new(source.into()) };
     locked(&caller.app.uploads).insert(caller.id(), pending);
     accept(caller, Form(Decision { upload, ..Decision::default() })).await

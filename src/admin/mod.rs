@@ -1,0 +1,17 @@
+//! Looking after a register: the work that an operator does seldom, and on purpose.
+//!
+//! [`backup`] packs the database, settings and key into one file, and restores that into an empty
+//! folder. [`verify`] replays the journal and names whatever differs from it. [`rotate_key`] replaces
+//! the signing key, and `tokens` adds and revokes access tokens.
+//!
+//! Each writes a line in the audit log. Those that touch `public/` or the key hold the run lock, and
+//! can simply be run again if they are interrupted.
+
+pub mod backup;
+mod rotate_key;
+mod tokens;
+mod verify;
+
+pub use rotate_key::rotate_key;
+pub use tokens::token_hash;
+pub use verify::verify;

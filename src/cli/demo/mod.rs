@@ -1,0 +1,104 @@
+//! `plnr demo`: a scratch register, served until Ctrl-C and then removed.
+//!
+//! It lives through six weeks of made-up `traffic` on a stopped clock, through the real intake and
+//! publisher, so that every page has something true to show.
+
+mod traffic;
+
+use chrono::{Days, NaiveTime, TimeDelta};
+use serde_json::json;
+use traffic::Traffic;
+
+use super::{Context, remark};
+use crate::{
+    daemon::{self, Runs},
+    home::{Folder, Service},
+    intake::{self, Intake, Source},
+    publish::{self, Order, Target, Timetable},
+    register::Moment,
+    store::{Identity, Role},
+    support::{
+        clock::Clock,
+        error::{Doing, Error, Result},
+    },
+    web::Server,
+};
+
+const DAYS: u64 = 42;
+const ACTOR: &str = "(demo)";
+
+pub fn demo(context: &Context, listen: &str) -> Result<()> {
+    let scratch = tempfile::Builder::new().prefix("plnr-demo-").tempdir().doing("make a scratch folder")?;
+    let folder = Folder::new(scratch.path());
+    remark("Publishing six weeks of made-up traffic...\n");
+    let service = fill(&folder, Clock::system().now())?;
+    let [provider, feed, operator] =
+        [("Demo provider", Role::Provider), ("Demo gateway", Role::Feed), ("Demo operator", Role::Operator)]
+            .map(|(name, role)| service.add_token(ACTOR, name, role));
+    let (provider, feed, operator) = (provider?, feed?, operator?);
+    let server = Server::bind(&folder, Clock::system(), listen)?;
+    let (url, data) = (server.url(), folder.root().display().to_string());
+    context.tell(
+        &json!({ "url": url, "data": data, "provider": provider, "feed": feed, "operator": operator }),
+        format_args!(
+            "\nOpen {url} and sign in with a token:\n\n  \
+             operator  {operator}\n  provider  {provider}\n  feed      {feed}\n\n\
+             Or try:\n\n  curl -H 'Authorization: Bearer {provider}' {url}/plnr/latest.csv\n  \
+             plnr --data {data} status\n\nCtrl-C stops it and removes its data.\n"
+        ),
+    )?;
+    daemon::serve(server, Runs::Scheduled)
+}
+
+/// Lives through each day with a stopped clock, so that editions go live when they would have.
+pub(super) fn fill(folder: &Folder, now: Moment) -> Result<Service> {
+    let start = now.day() - Days::new(DAYS);
+    let clock = Clock::stopped(Moment::on(start, NaiveTime::MIN));
+    let identity = Identity { donor: traffic::DONOR.parse().map_err(Error::Failed)?, start };
+    let service = Service::init(folder, clock.clone(), identity, "Example Telecom", &traffic::ranges())?;
+    let source = |name: &str, text: String| Source::spool(name, text.as_bytes(), folder.root());
+    let mut traffic = Traffic::new(&service.settings.calendar, start, now.day());
+    intake::import(&service, &source("register.csv", traffic.register())?, ACTOR)?;
+    let intake = Intake { actor: ACTOR.into(), is_operator: true, ..Intake::default() };
+    for day in start.iter_days().take(DAYS as usize + 1) {
+        clock.set(Moment::end_of(day).min(now));
+        let events = source(&format!("gateway-{day}.csv"), traffic.arriving(day, clock.now()))?;
+        let ingested = intake::ingest(&service, &events, &intake)?;
+        if !ingested.accepted {
+            return Err(Error::Failed(ingested.log.to_string()));
+        }
+        if day < now.day() && service.settings.calendar.closed(day).is_none() {
+            clock.set(Timetable::of(&service, None).run_time(day).plus(TimeDelta::seconds(1)).min(now));
+            let order = Order { actor: ACTOR, target: Target::Date(day), brake: false };
+            publish::publish(&service, &order, drop)?;
+        }
+    }
+    clock.set(now);
+    Ok(service)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{register::Indicator, testing::at};
+
+    #[test]
+    fn the_newest_edition_shows_every_indicator_on_any_day() {
+        // After a weekday, a Saturday, Christmas and Easter; and before the nightly run.
+        for now in [
+            "2026-12-17 15:00",
+            "2026-12-21 00:10",
+            "2026-12-29 09:00",
+            "2026-12-30 09:00",
+            "2027-03-30 09:00",
+        ] {
+            let scratch = tempfile::tempdir().unwrap();
+            let service = fill(&Folder::new(scratch.path()), at(now)).unwrap();
+            let newest = service.store.newest_edition().unwrap().unwrap();
+            assert_eq!(Timetable::of(&service, Some(newest.date)).dates(Target::Due).unwrap(), [newest.date]);
+            for indicator in Indicator::ALL {
+                assert!(newest.counts.of(*indicator) > 0, "no {indicator:?} on {now}");
+            }
+        }
+    }
+}

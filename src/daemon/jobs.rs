@@ -1,0 +1,69 @@
+//! What the server does unasked. Each job has a thread, so that a long run delays no other.
+
+use std::{
+    panic::{AssertUnwindSafe, catch_unwind},
+    thread::{self, Scope},
+    time::{Duration, Instant},
+};
+
+use super::{alarm::Alarm, drop_folder::DropFolder, scheduler::Scheduler};
+use crate::{
+    support::error::{Error, Result},
+    web::{App, Server},
+};
+
+const BEAT: Duration = Duration::from_millis(50);
+const SECOND: Duration = Duration::from_secs(1);
+
+/// Who starts runs while the server is up.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Runs {
+    Scheduled,
+    ByHandOnly,
+}
+
+/// Serves until SIGINT or SIGTERM, then lets requests and any run finish.
+pub fn serve(server: Server, runs: Runs) -> Result<()> {
+    let app = server.app();
+    thread::scope(|scope| start(scope, &app, runs).map(|()| server.run()))?;
+    app.open().and_then(|service| app.fetches.save(&service.store))
+}
+
+fn start<'scope>(scope: &'scope Scope<'scope, '_>, app: &'scope App, runs: Runs) -> Result<()> {
+    let [fetches, mut dropping, mut running, mut watching] =
+        [app.open()?, app.open()?, app.open()?, app.open()?];
+    let (mut drop_folder, mut scheduler, mut alarm) =
+        (DropFolder::default(), Scheduler::default(), Alarm::default());
+    let take_files = move || dropping.reread_settings().and_then(|()| drop_folder.poll(&dropping));
+    let run = move || running.reread_settings().and_then(|()| scheduler.tick(&running));
+    let watch = move || {
+        // Broken settings stop the runs, but the last good ones still raise the alarm.
+        let _ = watching.reread_settings();
+        alarm.watch(&watching)
+    };
+    // The first wakes requests that wait for an edition. The second picks up the settings.
+    scope.spawn(|| every(app, BEAT, || app.refresh_if_changed().map(drop)));
+    scope.spawn(|| every(app, 5 * SECOND, || app.refresh().map(drop)));
+    scope.spawn(move || every(app, SECOND, || app.fetches.save(&fetches.store)));
+    scope.spawn(|| every(app, SECOND, take_files));
+    scope.spawn(|| every(app, SECOND, watch));
+    if runs == Runs::Scheduled {
+        scope.spawn(|| every(app, SECOND, run));
+    }
+    Ok(())
+}
+
+/// Repeats `job` until the server stops. A fault that persists is logged once.
+fn every(app: &App, period: Duration, mut job: impl FnMut() -> Result<()>) {
+    let (mut due, mut last_fault) = (Instant::now(), None);
+    while !*app.stopping.borrow() {
+        if due <= Instant::now() {
+            let done = catch_unwind(AssertUnwindSafe(&mut job))
+                .unwrap_or_else(|_| Err(Error::Failed("a background job panicked".into())));
+            let fault = done.err().map(|error| error.to_string());
+            fault.iter().filter(|_| fault != last_fault).for_each(|fault| tracing::error!("{fault}"));
+            (due, last_fault) = (Instant::now() + period, fault);
+        }
+        thread::sleep(BEAT);
+    }
+}

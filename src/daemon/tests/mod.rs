@@ -1,0 +1,2 @@
+mod drop_folder;
+mod schedule;

@@ -1,0 +1,20 @@
+//! The kinds of file that an edition has. The manifest and the database both hold these words.
+
+use crate::register::spelled;
+
+spelled! {
+    FileKind {
+        Csv = "csv",
+        CsvGz = "csv.gz",
+        Layout = "layout",
+        Checksums = "sha256",
+        Delta = "delta",
+        DeltaGz = "delta.gz",
+    }
+}
+
+impl FileKind {
+    pub fn is_delta(self) -> bool {
+        matches!(self, Self::Delta | Self::DeltaGz)
+    }
+}

@@ -1,0 +1,214 @@
+//! The second file layout: patterns such as `{number}{carrier:0>4}{indicator:<1}`.
+
+use std::{fmt::Write as _, str::FromStr};
+
+use chrono::NaiveDate;
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    register::{Donor, Entry, Number, Route, Serial, serde_as_text, spelled},
+    support::error::{Result, refuse},
+};
+
+const MAX_WIDTH: usize = 1000;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Layout {
+    name: Pattern<false>,
+    header: Option<Pattern<false>>,
+    record: Pattern<true>,
+    trailer: Option<Pattern<false>>,
+    line_end: Option<LineEnd>,
+}
+
+spelled! {
+    LineEnd {
+        Lf = "lf",
+        CrLf = "crlf",
+        None = "none",
+    }
+}
+
+/// What patterns can say of an edition as a whole.
+#[derive(Debug, Clone, Copy)]
+pub struct Facts {
+    pub donor: Donor,
+    pub date: NaiveDate,
+    pub serial: Serial,
+    pub count: u64,
+}
+
+impl Layout {
+    pub fn file_name(&self, facts: &Facts) -> Result<String> {
+        let mut name = Vec::new();
+        self.name.write(facts, None, &mut name)?;
+        let safe = name.iter().all(|c| c.is_ascii_alphanumeric() || b"._-".contains(c));
+        let name = String::from_utf8_lossy(&name).into_owned();
+        if !safe || name.starts_with('.') || !(1..=100).contains(&name.len()) {
+            refuse!(
+                "layout.name gives {name:?}; use up to 100 letters, digits, dots, dashes and underscores"
+            );
+        }
+        Ok(name)
+    }
+
+    pub fn header(&self, facts: &Facts, out: &mut Vec<u8>) -> Result<()> {
+        self.header.iter().try_for_each(|pattern| self.line(pattern, facts, None, out))
+    }
+
+    pub fn record(&self, facts: &Facts, row: (Number, Entry), out: &mut Vec<u8>) -> Result<()> {
+        self.line(&self.record, facts, Some(row), out)
+    }
+
+    pub fn trailer(&self, facts: &Facts, out: &mut Vec<u8>) -> Result<()> {
+        self.trailer.iter().try_for_each(|pattern| self.line(pattern, facts, None, out))
+    }
+
+    fn line<const RECORD: bool>(
+        &self,
+        pattern: &Pattern<RECORD>,
+        facts: &Facts,
+        row: Option<(Number, Entry)>,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        pattern.write(facts, row, out)?;
+        out.extend(match self.line_end {
+            None | Some(LineEnd::Lf) => &b"\n"[..],
+            Some(LineEnd::CrLf) => b"\r\n",
+            Some(LineEnd::None) => b"",
+        });
+        Ok(())
+    }
+}
+
+spelled! {
+    Field {
+        Donor = "donor",
+        Serial = "serial",
+        Count = "count",
+        Filler = "filler",
+        // From here on, only a record has them.
+        Number = "number",
+        National = "national",
+        Carrier = "carrier",
+        Indicator = "indicator",
+        RouteTo = "route_to",
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+enum Piece {
+    Text(String),
+    Date(String),
+    Field(Field, Option<Padding>),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+struct Padding {
+    fill: u8,
+    right_aligned: bool,
+    width: usize,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+struct Pattern<const RECORD: bool> {
+    source: String,
+    pieces: Vec<Piece>,
+}
+
+impl<const RECORD: bool> Pattern<RECORD> {
+    fn write(&self, facts: &Facts, row: Option<(Number, Entry)>, out: &mut Vec<u8>) -> Result<()> {
+        for piece in &self.pieces {
+            match piece {
+                Piece::Text(text) => out.extend(text.as_bytes()),
+                Piece::Date(format) => out.extend(facts.date.format(format).to_string().bytes()),
+                Piece::Field(field, padding) => {
+                    let start = out.len();
+                    write_field(*field, facts, row, out);
+                    let Some(Padding { fill, right_aligned, width }) = *padding else { continue };
+                    let Some(spare) = width.checked_sub(out.len() - start) else {
+                        let value = String::from_utf8_lossy(&out[start..]);
+                        refuse!(
+                            "layout: {field} {value} does not fit in {width} columns; widen it in plnr.toml"
+                        );
+                    };
+                    out.resize(start + width, fill);
+                    if right_aligned {
+                        out[start..].rotate_right(spare);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn write_field(field: Field, facts: &Facts, row: Option<(Number, Entry)>, out: &mut Vec<u8>) {
+    let donor = facts.donor;
+    match (field, row) {
+        (Field::Donor, _) => donor.code(donor.carrier()).write(out),
+        (Field::Serial, _) => out.extend(facts.serial.to_string().bytes()),
+        (Field::Count, _) => out.extend(facts.count.to_string().bytes()),
+        (Field::Filler, _) | (_, None) => {}
+        (Field::Number, Some((number, _))) => out.extend(number.digits()),
+        (Field::National, Some((number, _))) => out.extend(&number.digits()[1..]),
+        (Field::Carrier, Some((_, entry))) => donor.code(entry.carrier).write(out),
+        (Field::Indicator, Some((_, entry))) => out.extend(entry.indicator.as_str().bytes()),
+        (Field::RouteTo, Some((_, entry))) => donor.code(Route::of(Some(entry)).carrier(donor)).write(out),
+    }
+}
+
+impl<const RECORD: bool> FromStr for Pattern<RECORD> {
+    type Err = String;
+
+    fn from_str(source: &str) -> Result<Self, String> {
+        let mut parts = source.split('{');
+        let mut pieces = vec![Piece::Text(parts.next().unwrap_or_default().into())];
+        for part in parts {
+            let (inside, text) = part.split_once('}').ok_or("a { has no }")?;
+            pieces.extend([piece(inside, RECORD)?, Piece::Text(text.into())]);
+        }
+        pieces.retain(|piece| *piece != Piece::Text(String::new()));
+        Ok(Self { source: source.into(), pieces })
+    }
+}
+
+fn piece(inside: &str, record: bool) -> Result<Piece, String> {
+    let (name, form) = inside.split_once(':').map_or((inside, None), |(name, form)| (name, Some(form)));
+    if name == "date" {
+        let format = form.unwrap_or("%Y-%m-%d");
+        let tried = write!(String::new(), "{}", NaiveDate::default().format(format));
+        return tried
+            .map(|()| Piece::Date(format.into()))
+            .map_err(|_| format!("{format:?} is not a date format"));
+    }
+    let field: Field = name.parse().map_err(|cause| format!("{cause}, nor \"date\""))?;
+    if field >= Field::Number && !record {
+        return Err(format!("only layout.record can have {{{field}}}"));
+    }
+    let padding = form.map(|form| {
+        padding(form).ok_or(format!("{{{inside}}}: write the width as <12, >12 or 0>12, up to {MAX_WIDTH}"))
+    });
+    Ok(Piece::Field(field, padding.transpose()?))
+}
+
+fn padding(form: &str) -> Option<Padding> {
+    let (fill, width) = form.split_once(['<', '>'])?;
+    let fill = match fill.as_bytes() {
+        [] => b' ',
+        [fill] => *fill,
+        _ => return None,
+    };
+    let width = width.parse().ok().filter(|width| *width <= MAX_WIDTH)?;
+    Some(Padding { fill, right_aligned: form.contains('>'), width })
+}
+
+impl<const RECORD: bool> std::fmt::Display for Pattern<RECORD> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.source)
+    }
+}
+
+serde_as_text!(Pattern<true>);
+serde_as_text!(Pattern<false>);

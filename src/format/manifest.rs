@@ -1,0 +1,79 @@
+//! `manifest.json`: the one file that changes, naming all those that do not.
+
+use std::path::Path;
+
+use chrono::{DateTime, NaiveDate, Utc};
+use serde::{Deserialize, Serialize};
+
+use super::FileKind;
+use crate::{
+    register::{Donor, Moment, Serial},
+    support::{digest::Digest, disk, error::Result},
+};
+
+/// Readers ignore fields and kinds that they do not know, so that later releases can add some.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Manifest {
+    pub format: u32,
+    pub donor: Donor,
+    pub epoch: String,
+    pub epoch_began: DateTime<Utc>,
+    pub serial: Serial,
+    pub date: NaiveDate,
+    pub published_at: Moment,
+    pub entries: u64,
+    pub files: Vec<ListedFile>,
+    pub deltas: Vec<ListedDelta>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub handovers: Vec<Handover>,
+    pub signature: String,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Listed {
+    pub path: String,
+    #[serde(flatten)]
+    pub digest: Digest,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct ListedFile {
+    pub kind: String,
+    #[serde(flatten)]
+    pub file: Listed,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct ListedDelta {
+    pub serial: Serial,
+    #[serde(flatten)]
+    pub file: Listed,
+    pub gzip: Option<Listed>,
+}
+
+/// A new public key, and the previous key's minisign signature over that text.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Handover {
+    pub key: String,
+    pub signature: String,
+}
+
+impl Manifest {
+    pub const FILE: &str = "manifest.json";
+    pub const FORMAT: u32 = 1;
+
+    /// The one in the folder `public` and its bytes, unless it is missing or damaged.
+    pub fn read(public: &Path) -> Result<Option<(Self, Vec<u8>)>> {
+        let bytes = disk::read(&public.join(Self::FILE))?;
+        Ok(bytes.and_then(|bytes| Some((serde_json::from_slice(&bytes).ok()?, bytes))))
+    }
+
+    pub fn file(&self, kind: FileKind) -> Option<&Listed> {
+        self.files.iter().find(|it| it.kind == kind.as_str()).map(|it| &it.file)
+    }
+
+    pub fn listed(&self) -> impl Iterator<Item = &Listed> {
+        let deltas = self.deltas.iter().flat_map(|it| [&it.file].into_iter().chain(&it.gzip));
+        self.files.iter().map(|it| &it.file).chain(deltas)
+    }
+}

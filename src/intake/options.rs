@@ -1,0 +1,74 @@
+//! What an ingest is told, and what it tells.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use super::log::Log;
+use crate::{
+    register::{Carrier, Moment},
+    support::display::{counted, grouped, printable},
+};
+
+/// Who sends a file, and how it is to be taken.
+#[derive(Debug, Clone, Default)]
+pub struct Intake {
+    pub actor: String,
+    pub is_operator: bool,
+    pub check_only: bool,
+    pub skip_invalid: bool,
+    /// For records: their sender, receiver and time.
+    pub from: Option<Carrier>,
+    pub to: Option<Carrier>,
+    pub at: Option<Moment>,
+}
+
+#[derive(Debug, Default, Serialize, utoipa::ToSchema)]
+pub struct Ingested {
+    /// Whether the file was good enough to take.
+    pub accepted: bool,
+    /// False after a check or a refusal.
+    pub stored: bool,
+    pub new: u64,
+    pub repeated: u64,
+    /// Of the new events, those whose day's edition has been published.
+    pub late: u64,
+    /// Records for other donors' numbers.
+    pub not_ours: u64,
+    /// The file held a correction, which its sender may not make.
+    #[serde(skip)]
+    pub forbidden: bool,
+    /// It holds G602.2 records.
+    #[serde(skip)]
+    pub records: bool,
+    /// For records: what identifies the file, and the time that its events were given.
+    #[serde(skip)]
+    pub(super) stamp: Option<(String, Moment)>,
+    #[serde(flatten)]
+    pub log: Log,
+}
+
+impl Ingested {
+    pub fn counts(&self) -> String {
+        let [new, repeated, late, not_ours] =
+            [self.new, self.repeated, self.late, self.not_ours].map(grouped);
+        let skipped = if self.log.is_clean() {
+            String::new()
+        } else {
+            format!(", {} skipped", counted(self.log.bad_rows, "bad row"))
+        };
+        format!("{new} new, {repeated} repeated, {late} late, {not_ours} not ours{skipped}")
+    }
+}
+
+impl fmt::Display for Ingested {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: ", printable(&self.log.file))?;
+        match self {
+            Self { accepted: false, .. } => f.write_str(&self.log.refusal()),
+            Self { stored: false, .. } => write!(f, "{}. Checked only: nothing was stored", self.counts()),
+            Self { new: 0, .. } => write!(f, "{}. Nothing changed", self.counts()),
+            _ => f.write_str(&self.counts()),
+        }
+    }
+}

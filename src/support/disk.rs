@@ -1,0 +1,131 @@
+//! Writing files so that a crash leaves either the old content or the new.
+
+use std::{
+    fs::{self, File},
+    io::{self, Write},
+    os::unix::fs::{OpenOptionsExt, PermissionsExt},
+    path::{Path, PathBuf},
+};
+
+use super::error::{Doing, Result};
+
+/// The mode of files that only their owner may read.
+pub const PRIVATE: u32 = 0o600;
+pub const SHARED: u32 = 0o644;
+
+/// A file being written under a hidden name, which takes its real one only when whole and synced.
+pub struct Replacement {
+    file: File,
+    hidden: PathBuf,
+    path: PathBuf,
+}
+
+impl Replacement {
+    pub fn new(path: &Path, mode: u32) -> Result<Self> {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let hidden = path.with_file_name(format!(".{name}.new"));
+        Ok(Self { file: create(&hidden, mode)?, hidden, path: path.into() })
+    }
+
+    pub fn commit(self) -> Result<()> {
+        self.file.sync_all().on("write", &self.path)?;
+        rename(&self.hidden, &self.path)
+    }
+}
+
+impl Write for Replacement {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Drop for Replacement {
+    fn drop(&mut self) {
+        let _ = fs::remove_file(&self.hidden);
+    }
+}
+
+/// A new, empty file in place of any old one.
+pub fn create(path: &Path, mode: u32) -> Result<File> {
+    remove(path)?;
+    File::options().write(true).create_new(true).mode(mode).open(path).on("create", path)
+}
+
+pub fn replace(path: &Path, bytes: &[u8], mode: u32) -> Result<()> {
+    let mut file = Replacement::new(path, mode)?;
+    file.write_all(bytes).on("write", path)?;
+    file.commit()
+}
+
+/// Like `replace`, keeping the file's mode.
+pub fn rewrite(path: &Path, bytes: &[u8]) -> Result<()> {
+    replace(path, bytes, fs::metadata(path).on("read", path)?.permissions().mode())
+}
+
+pub fn rename(from: &Path, to: &Path) -> Result<()> {
+    fs::rename(from, to).on("move a file to", to)?;
+    sync(parent(to))
+}
+
+/// Makes a file's content, or a folder's list of names, survive a power cut.
+pub fn sync(path: &Path) -> Result<()> {
+    File::open(path).and_then(|file| file.sync_all()).on("sync", path)
+}
+
+/// Waits for a turn at a file or folder that exists. Dropping the result ends the turn.
+pub fn lock(path: &Path) -> Result<File> {
+    let file = File::open(path).on("open", path)?;
+    if file.try_lock().is_err() {
+        tracing::info!("waiting for another command that is using {}", path.display());
+        file.lock().on("lock", path)?;
+    }
+    Ok(file)
+}
+
+pub fn create_folder(path: &Path) -> Result<()> {
+    if !path.is_dir() {
+        create_folder(parent(path))?;
+        fs::create_dir_all(path).on("create", path)?;
+        sync(parent(path))?;
+    }
+    Ok(())
+}
+
+/// Removes a file or a whole folder, if it is there.
+pub fn remove(path: &Path) -> Result<()> {
+    let removed = match path.symlink_metadata() {
+        Ok(found) if found.is_dir() => fs::remove_dir_all(path),
+        Ok(_) => fs::remove_file(path),
+        Err(error) => Err(error),
+    };
+    unless_missing(removed).map(drop).on("remove", path)
+}
+
+/// `None` if there is no such file.
+pub fn read(path: &Path) -> Result<Option<Vec<u8>>> {
+    unless_missing(fs::read(path)).on("read", path)
+}
+
+/// What a folder holds, by name; nothing if it is not there.
+pub fn list(folder: &Path) -> Result<Vec<PathBuf>> {
+    let entries = unless_missing(fs::read_dir(folder)).on("list", folder)?.into_iter().flatten();
+    let paths: io::Result<Vec<_>> = entries.map(|entry| Ok(entry?.path())).collect();
+    let mut paths = paths.on("list", folder)?;
+    paths.sort();
+    Ok(paths)
+}
+
+pub fn parent(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+pub(super) fn unless_missing<T>(result: io::Result<T>) -> io::Result<Option<T>> {
+    match result {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+        other => other.map(Some),
+    }
+}

@@ -1,0 +1,14 @@
+//! Small tools that know nothing of porting, for every folder above to use.
+//!
+//! [`error`] has the one error type and its kinds. [`disk`] writes files so that a crash leaves the
+//! old content or the new, and [`digest`] hashes them. [`clock`] is the only source of the time,
+//! so that tests can stop it. [`display`] makes counts and users' text fit to print.
+
+pub mod clock;
+pub mod digest;
+pub mod disk;
+pub mod display;
+pub mod error;
+pub mod http_client;
+pub mod progress;
+pub mod random;

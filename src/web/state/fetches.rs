@@ -1,0 +1,37 @@
+//! Who has fetched what. Kept in memory at first, so that a download never waits for the database.
+
+use std::{collections::HashSet, mem, sync::Mutex};
+
+use crate::{
+    register::Serial,
+    store::{Fetch, Store},
+    support::{clock::Clock, error::Result},
+    web::locked,
+};
+
+pub struct Fetches {
+    clock: Clock,
+    known: Mutex<HashSet<(i64, Serial, &'static str)>>,
+    unsaved: Mutex<Vec<Fetch>>,
+}
+
+impl Fetches {
+    pub fn new(clock: Clock) -> Self {
+        Self { clock, known: Mutex::default(), unsaved: Mutex::default() }
+    }
+
+    pub fn note(&self, token: i64, serial: Serial, what: &'static str) {
+        if locked(&self.known).insert((token, serial, what)) {
+            locked(&self.unsaved).push(Fetch { token, serial, what: what.into(), at: self.clock.now() });
+        }
+    }
+
+    pub fn save(&self, store: &Store) -> Result<()> {
+        let unsaved = mem::take(&mut *locked(&self.unsaved));
+        if unsaved.is_empty() {
+            return Ok(());
+        }
+        let saved = store.write(|| unsaved.iter().try_for_each(|fetch| store.add_fetch(fetch)));
+        saved.inspect_err(|_| locked(&self.unsaved).extend(unsaved))
+    }
+}
