@@ -25,7 +25,12 @@ pub fn day(text: &str) -> NaiveDate {
 /// A fixed seed, so that a property test tries the same cases every time.
 pub fn seeded(cases: u32) -> proptest::test_runner::Config {
     let rng_seed = proptest::test_runner::RngSeed::Fixed(540);
-    proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
+    proptest::test_runner::Config {
+        cases,
+        rng_seed,
+        failure_persistence: None,
+        ..Default::default()
+    }
 }
 
 /// Donor 900's register.
@@ -38,10 +43,22 @@ impl Rig {
     /// The clock stands at the start of the first edition's day.
     pub fn new(start: &str) -> Self {
         let (folder, start) = (tempfile::tempdir().unwrap(), day(start));
-        let identity = Identity { donor: "900".parse().unwrap(), start };
+        let identity = Identity {
+            donor: "900".parse().unwrap(),
+            start,
+        };
         let clock = Clock::stopped(Moment::on(start, NaiveTime::MIN));
-        let service = Service::init(&Folder::new(folder.path()), clock, identity, "", &Ranges::default());
-        Self { service: service.unwrap(), _folder: folder }
+        let service = Service::init(
+            &Folder::new(folder.path()),
+            clock,
+            identity,
+            "",
+            &Ranges::default(),
+        );
+        Self {
+            service: service.unwrap(),
+            _folder: folder,
+        }
     }
 
     /// As after a restart.
@@ -71,7 +88,15 @@ impl Rig {
     }
 
     pub fn offer(&self, file: impl AsRef<[u8]>, intake: Intake) -> Ingested {
-        intake::ingest(&self.service, &self.source(file), &Intake { is_operator: true, ..intake }).unwrap()
+        intake::ingest(
+            &self.service,
+            &self.source(file),
+            &Intake {
+                is_operator: true,
+                ..intake
+            },
+        )
+        .unwrap()
     }
 
     /// A whole file, which must be taken.
@@ -82,22 +107,39 @@ impl Rig {
     }
 
     pub fn publish(&self, target: Target) -> Vec<Report> {
-        let (order, mut reports) = (Order { actor: "test", target, brake: false }, Vec::new());
+        let (order, mut reports) = (
+            Order {
+                actor: "test",
+                target,
+                brake: false,
+            },
+            Vec::new(),
+        );
         publish::publish(&self.service, &order, |report| reports.push(report)).unwrap();
         reports
     }
 
     /// Moves the clock on to the date's nightly run, if that is still to come, and publishes it.
     pub fn run(&self, date: NaiveDate) -> Report {
-        let night = Moment::on(date + Days::new(1), NaiveTime::from_hms_opt(0, 30, 0).unwrap());
+        let night = Moment::on(
+            date + Days::new(1),
+            NaiveTime::from_hms_opt(0, 30, 0).unwrap(),
+        );
         self.service.clock.set(night.max(self.service.clock.now()));
         self.publish(Target::Date(date)).remove(0)
     }
 
     /// Every event, in order of arrival.
     pub fn journal(&self) -> Vec<Event> {
-        let everything = Horizon { cutoff: Moment::from_micros(i64::MAX), last_seq: i64::MAX };
-        let mut events = self.service.store.events_between(Horizon::NOTHING, everything).unwrap();
+        let everything = Horizon {
+            cutoff: Moment::from_micros(i64::MAX),
+            last_seq: i64::MAX,
+        };
+        let mut events = self
+            .service
+            .store
+            .events_between(Horizon::NOTHING, everything)
+            .unwrap();
         events.sort_by_key(|it| it.seq);
         events.into_iter().map(|it| it.event).collect()
     }

@@ -35,7 +35,10 @@ pub fn against_sqlite() {
     bench.day(EVENTS);
     let days = [(); 5].map(|()| (bench.day(EVENTS), floor(&bench)));
     let [ingest, run] = [0, 1].map(|it| Cost::typical(days.map(|day| day.0[it])));
-    let (base, floor) = (bench.time(SQLITE_NIGHTLY).seconds, median(days.map(|day| day.1)));
+    let (base, floor) = (
+        bench.time(SQLITE_NIGHTLY).seconds,
+        median(days.map(|day| day.1)),
+    );
     println!(
         "| nightly run | {run} | sqlite3 export, gzip, sha256sum: {base:.1} s | {:.1}× as fast |",
         base / run.seconds
@@ -45,14 +48,20 @@ pub fn against_sqlite() {
         run.seconds / floor
     );
     let ((csv, _), (_, ours)) = (bench.listed("/files/0"), bench.listed("/files/1"));
-    let theirs: f64 = bench.output(&format!("gzip -c plnr-data/public/{csv} | wc -c")).parse().unwrap();
+    let theirs: f64 = bench
+        .output(&format!("gzip -c plnr-data/public/{csv} | wc -c"))
+        .parse()
+        .unwrap();
     println!(
         "| its gzip | {:.1} MB | gzip: {:.1} MB | {:.2}× as large |",
         ours / 1e6,
         theirs / 1e6,
         ours / theirs
     );
-    println!("| a day's ingest | {ingest} | the nightly script | {:.3} of its time |", ingest.seconds / base);
+    println!(
+        "| a day's ingest | {ingest} | the nightly script | {:.3} of its time |",
+        ingest.seconds / base
+    );
 }
 
 fn typical_import(bench: &Bench) -> Cost {
@@ -63,7 +72,12 @@ fn typical_import(bench: &Bench) -> Cost {
 fn floor(bench: &Bench) -> f64 {
     bench.output("rm -f floor.csv; sync");
     let (started, mut hash, mut chunk) = (Instant::now(), Sha256::new(), vec![0; 1 << 20]);
-    let mut from = File::open(bench.path("plnr-data/public").join(bench.listed("/files/0").0)).unwrap();
+    let mut from = File::open(
+        bench
+            .path("plnr-data/public")
+            .join(bench.listed("/files/0").0),
+    )
+    .unwrap();
     let mut to = File::create(bench.path("floor.csv")).unwrap();
     while let count @ 1.. = from.read(&mut chunk).unwrap() {
         hash.update(&chunk[..count]);
@@ -83,8 +97,11 @@ pub fn growth() {
         let [ingest, run] = [0, 1].map(|it| Cost::typical(days[1..].iter().map(|day| day[it])));
         [import, ingest, run]
     };
-    let (small, usual, busy) =
-        (costs(ENTRIES / 10, EVENTS), costs(ENTRIES, EVENTS), costs(ENTRIES, EVENTS * 10));
+    let (small, usual, busy) = (
+        costs(ENTRIES / 10, EVENTS),
+        costs(ENTRIES, EVENTS),
+        costs(ENTRIES, EVENTS * 10),
+    );
     for (work, tenth, whole) in [
         ("import, 10 million entries", small[0], usual[0]),
         ("run, 10 million entries", small[2], usual[2]),

@@ -21,8 +21,10 @@ impl Load {
     /// Half the entries are in whole blocks of 100, and half are scattered ten to a block.
     pub fn new(entries: usize) -> Self {
         let mut rng = Rng::with_seed(1);
-        let mut blocks: Vec<u32> =
-            [2, 3, 7, 8].iter().flat_map(|area| area * 1_000_000 + 300_000..(area + 1) * 1_000_000).collect();
+        let mut blocks: Vec<u32> = [2, 3, 7, 8]
+            .iter()
+            .flat_map(|area| area * 1_000_000 + 300_000..(area + 1) * 1_000_000)
+            .collect();
         rng.shuffle(&mut blocks);
         let (mut ported, mut endings) = (Vec::with_capacity(entries), Vec::from_iter(0..100));
         for block in blocks.drain(..entries / 200) {
@@ -31,15 +33,26 @@ impl Load {
         }
         for block in blocks.drain(..entries / 20) {
             rng.shuffle(&mut endings);
-            ported.extend(endings[..10].iter().map(|ending| (block * 100 + ending, rng.u32(1..=CARRIERS))));
+            ported.extend(
+                endings[..10]
+                    .iter()
+                    .map(|ending| (block * 100 + ending, rng.u32(1..=CARRIERS))),
+            );
         }
         ported.sort_unstable();
-        Self { rng, ported, empty_blocks: blocks, pending: Vec::new() }
+        Self {
+            rng,
+            ported,
+            empty_blocks: blocks,
+            pending: Vec::new(),
+        }
     }
 
     pub fn register(&self) -> String {
         let mut csv = String::from("number,carrier,indicator\n");
-        self.ported.iter().for_each(|(number, holder)| writeln!(csv, "0{number},{holder:03},").unwrap());
+        self.ported
+            .iter()
+            .for_each(|(number, holder)| writeln!(csv, "0{number},{holder:03},").unwrap());
         csv
     }
 
@@ -49,25 +62,29 @@ impl Load {
 
     /// Half are ports out; the rest open a transfer, open a port back or give a number back.
     pub fn day(&mut self, date: NaiveDate, events: usize) -> String {
-        self.events(date, events, |load, index| match (index % 2, load.rng.u8(..3)) {
-            (1, _) => ("completed", load.port_out()),
-            (_, 0) => ("confirmed", load.transfer()),
-            (_, 1) => ("requested", (load.take().0, 900)),
-            _ => ("given-back", load.take()),
+        self.events(date, events, |load, index| {
+            match (index % 2, load.rng.u8(..3)) {
+                (1, _) => ("completed", load.port_out()),
+                (_, 0) => ("confirmed", load.transfer()),
+                (_, 1) => ("requested", (load.take().0, 900)),
+                _ => ("given-back", load.take()),
+            }
         })
     }
 
     /// As many ports end as open, and as many numbers leave as join: only history grows.
     pub fn steady_day(&mut self, date: NaiveDate, events: usize) -> String {
         let (mut ending, mut settled) = (std::mem::take(&mut self.pending), Vec::new());
-        let csv = self.events(date, events, |load, index| match (index % 4, ending.last().copied()) {
-            (0, _) => ("completed", *settled.push_mut(load.port_out())),
-            (1, _) => ("given-back", load.take()),
-            (2, Some((number, holder))) => {
-                settled.extend(ending.pop());
-                ("withdrawn", (number, holder % CARRIERS + 1))
+        let csv = self.events(date, events, |load, index| {
+            match (index % 4, ending.last().copied()) {
+                (0, _) => ("completed", *settled.push_mut(load.port_out())),
+                (1, _) => ("given-back", load.take()),
+                (2, Some((number, holder))) => {
+                    settled.extend(ending.pop());
+                    ("withdrawn", (number, holder % CARRIERS + 1))
+                }
+                _ => ("confirmed", load.transfer()),
             }
-            _ => ("confirmed", load.transfer()),
         });
         self.pending.extend(ending);
         self.ported.extend(settled);
@@ -106,6 +123,9 @@ impl Load {
 
     fn port_out(&mut self) -> (u32, u32) {
         let block = self.empty_blocks[self.rng.usize(..self.empty_blocks.len())];
-        (block * 100 + self.rng.u32(..100), self.rng.u32(1..=CARRIERS))
+        (
+            block * 100 + self.rng.u32(..100),
+            self.rng.u32(1..=CARRIERS),
+        )
     }
 }

@@ -74,7 +74,11 @@ impl Bench {
     /// With `register.csv` written but not imported.
     pub fn new(entries: usize) -> Self {
         let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
-        let bench = Self { folder, load: Load::new(entries), date: "2025-02-28".parse().unwrap() };
+        let bench = Self {
+            folder,
+            load: Load::new(entries),
+            date: "2025-02-28".parse().unwrap(),
+        };
         fs::write(bench.path("register.csv"), bench.load.register()).unwrap();
         bench
     }
@@ -104,7 +108,11 @@ impl Bench {
 
     pub fn output(&self, script: &str) -> String {
         let output = self.shell(script).output().unwrap();
-        assert!(output.status.success(), "{script}: {}", String::from_utf8_lossy(&output.stderr));
+        assert!(
+            output.status.success(),
+            "{script}: {}",
+            String::from_utf8_lossy(&output.stderr)
+        );
         String::from_utf8(output.stdout).unwrap().trim().into()
     }
 
@@ -113,9 +121,14 @@ impl Bench {
         self.output("sync");
         let started = Instant::now();
         self.output(script);
-        let (seconds, kilobytes) =
-            (started.elapsed().as_secs_f64(), fs::read_to_string(self.path("memory")).unwrap());
-        Cost { seconds, megabytes: kilobytes.trim().parse::<f64>().unwrap() * 1024.0 / 1e6 }
+        let (seconds, kilobytes) = (
+            started.elapsed().as_secs_f64(),
+            fs::read_to_string(self.path("memory")).unwrap(),
+        );
+        Cost {
+            seconds,
+            megabytes: kilobytes.trim().parse::<f64>().unwrap() * 1024.0 / 1e6,
+        }
     }
 
     /// Into a new register.
@@ -125,13 +138,18 @@ impl Bench {
     }
 
     fn next_date(&self) -> NaiveDate {
-        let open =
-            |day: &NaiveDate| day.weekday() != Weekday::Sun && !HOLIDAYS.contains(&day.to_string().as_str());
+        let open = |day: &NaiveDate| {
+            day.weekday() != Weekday::Sun && !HOLIDAYS.contains(&day.to_string().as_str())
+        };
         self.date.iter_days().skip(1).find(open).unwrap()
     }
 
     /// The events of the next edition's day.
-    pub fn ingest(&mut self, events: usize, day: fn(&mut Load, NaiveDate, usize) -> String) -> Cost {
+    pub fn ingest(
+        &mut self,
+        events: usize,
+        day: fn(&mut Load, NaiveDate, usize) -> String,
+    ) -> Cost {
         let date = self.next_date();
         fs::write(self.path("events.csv"), day(&mut self.load, date, events)).unwrap();
         self.time("$PLNR ingest events.csv")
@@ -154,12 +172,16 @@ impl Bench {
     }
 
     pub fn manifest(&self) -> serde_json::Value {
-        serde_json::from_slice(&fs::read(self.path("plnr-data/public/manifest.json")).unwrap()).unwrap()
+        serde_json::from_slice(&fs::read(self.path("plnr-data/public/manifest.json")).unwrap())
+            .unwrap()
     }
 
     /// The path and size of the file that the manifest lists at `pointer`.
     pub fn listed(&self, pointer: &str) -> (String, f64) {
         let file = self.manifest().pointer(pointer).unwrap().clone();
-        (file["path"].as_str().unwrap().into(), file["bytes"].as_f64().unwrap())
+        (
+            file["path"].as_str().unwrap().into(),
+            file["bytes"].as_f64().unwrap(),
+        )
     }
 }

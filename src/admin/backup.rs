@@ -25,7 +25,10 @@ const MEMBERS: [&str; 3] = [Folder::SETTINGS, Folder::KEY, Folder::DATABASE];
 
 pub fn backup(service: &Service, actor: &str, to: &Path) -> Result<()> {
     if to.exists() && !File::open(to).is_ok_and(is_replaceable) {
-        refuse!("{} exists and is not a backup. Give another name", to.display());
+        refuse!(
+            "{} exists and is not a backup. Give another name",
+            to.display()
+        );
     }
     // No key is rotated meanwhile, and the next run clears up after a kill.
     let lock = service.folder.lock()?;
@@ -40,26 +43,43 @@ fn pack(service: &Service, copy: &Folder, to: &Path) -> Result<()> {
     disk::create_folder(copy.root())?;
     disk::create(&copy.database(), disk::PRIVATE)?;
     service.store.copy_to(&copy.database())?;
-    for (from, to) in [(service.folder.settings(), copy.settings()), (service.folder.key(), copy.key())] {
+    for (from, to) in [
+        (service.folder.settings(), copy.settings()),
+        (service.folder.key(), copy.key()),
+    ] {
         std::fs::copy(&from, to).on("copy", &from)?;
     }
-    let hashed = MEMBERS.into_iter().map(|name| Ok((name, Digest::of_file(&copy.root().join(name))?)));
+    let hashed = MEMBERS
+        .into_iter()
+        .map(|name| Ok((name, Digest::of_file(&copy.root().join(name))?)));
     let index = serde_json::json!(hashed.collect::<Result<BTreeMap<_, _>>>()?);
-    disk::replace(&copy.root().join(INDEX), index.to_string().as_bytes(), disk::PRIVATE)?;
+    disk::replace(
+        &copy.root().join(INDEX),
+        index.to_string().as_bytes(),
+        disk::PRIVATE,
+    )?;
 
     let mut file = Replacement::new(to, disk::PRIVATE)?;
     let mut archive = tar::Builder::new(BufWriter::with_capacity(1 << 20, &mut file));
     for name in [INDEX].into_iter().chain(MEMBERS) {
-        archive.append_path_with_name(copy.root().join(name), name).on("write", to)?;
+        archive
+            .append_path_with_name(copy.root().join(name), name)
+            .on("write", to)?;
     }
-    archive.into_inner().and_then(|mut out| out.flush()).on("write", to)?;
+    archive
+        .into_inner()
+        .and_then(|mut out| out.flush())
+        .on("write", to)?;
     file.commit()
 }
 
 /// An older backup, or an empty file.
 fn is_replaceable(file: File) -> bool {
     let mut start = Vec::new();
-    file.take(INDEX.len() as u64).read_to_end(&mut start).is_ok() && INDEX.as_bytes().starts_with(&start)
+    file.take(INDEX.len() as u64)
+        .read_to_end(&mut start)
+        .is_ok()
+        && INDEX.as_bytes().starts_with(&start)
 }
 
 /// Builds the whole register in a subfolder first, so an interrupted restore can be run again.
@@ -71,7 +91,10 @@ pub fn restore(folder: &Folder, clock: Clock, actor: &str, from: &Path) -> Resul
         let harmless = |path: &Path| path.ends_with(Folder::LOCK) || path.ends_with("lost+found");
         let empty = disk::list(folder.root())?.iter().all(|path| harmless(path));
         if folder.database().exists() || !(empty || work.root().exists()) {
-            refuse!("{} is not empty. Give --data a new folder to restore into", folder.root().display());
+            refuse!(
+                "{} is not empty. Give --data a new folder to restore into",
+                folder.root().display()
+            );
         }
         Ok(())
     };
@@ -81,35 +104,48 @@ pub fn restore(folder: &Folder, clock: Clock, actor: &str, from: &Path) -> Resul
     check_empty()?;
     disk::create_folder(work.root())?;
     let leftovers = [folder.public(), folder.settings(), folder.key()];
-    disk::list(work.root())?.iter().chain(&leftovers).try_for_each(|path| disk::remove(path))?;
+    disk::list(work.root())?
+        .iter()
+        .chain(&leftovers)
+        .try_for_each(|path| disk::remove(path))?;
 
     let built = unpack(archive, from, &work).and_then(|()| rebuild(&work, clock, actor, from));
     if built.is_ok() {
         disk::create_folder(&work.public())?;
         disk::rename(&work.public(), &folder.public())?;
-        MEMBERS
-            .iter()
-            .try_for_each(|name| disk::rename(&work.root().join(name), &folder.root().join(name)))?;
+        MEMBERS.iter().try_for_each(|name| {
+            disk::rename(&work.root().join(name), &folder.root().join(name))
+        })?;
     }
     let cleared = disk::remove(work.root());
     built.and_then(|newest| cleared.map(|()| newest))
 }
 
 fn unpack(archive: File, from: &Path, into: &Folder) -> Result<()> {
-    let unusable =
-        || Error::Refused(format!("{} is damaged or is not a plnr backup. Try another", from.display()));
+    let unusable = || {
+        Error::Refused(format!(
+            "{} is damaged or is not a plnr backup. Try another",
+            from.display()
+        ))
+    };
     let mut archive = tar::Archive::new(BufReader::with_capacity(1 << 20, archive));
     let mut entries = archive.entries().map_err(|_| unusable())?;
     let mut next = |name: &str| {
         let entry = entries.next().and_then(io::Result::ok);
-        entry.filter(|entry| *entry.path_bytes() == *name.as_bytes()).ok_or_else(unusable)
+        entry
+            .filter(|entry| *entry.path_bytes() == *name.as_bytes())
+            .ok_or_else(unusable)
     };
     let index: BTreeMap<String, Digest> =
         serde_json::from_reader(next(INDEX)?.take(1 << 16)).map_err(|_| unusable())?;
     for name in MEMBERS {
         let path = into.root().join(name);
         let mut out = Hashing::new(disk::create(&path, disk::PRIVATE)?);
-        io::copy(&mut BufReader::with_capacity(1 << 20, next(name)?), &mut out).on("write", &path)?;
+        io::copy(
+            &mut BufReader::with_capacity(1 << 20, next(name)?),
+            &mut out,
+        )
+        .on("write", &path)?;
         let (file, digest) = out.finish();
         if index.get(name) != Some(&digest) {
             return Err(unusable());
@@ -126,7 +162,11 @@ fn rebuild(folder: &Folder, clock: Clock, actor: &str, from: &Path) -> Result<Op
     store.start_new_epoch(service.clock.now())?;
     let (editions, files) = (store.editions()?, store.files()?);
     for edition in &editions {
-        let kinds: Vec<_> = files.iter().filter(|it| it.serial == edition.serial).map(|it| it.kind).collect();
+        let kinds: Vec<_> = files
+            .iter()
+            .filter(|it| it.serial == edition.serial)
+            .map(|it| it.kind)
+            .collect();
         if !kinds.is_empty() {
             live::rebuild(&service, &lock, edition, &kinds)?;
         }

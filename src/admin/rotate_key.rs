@@ -18,7 +18,8 @@ pub fn rotate_key(service: &Service, actor: &str, compromised: bool) -> Result<P
             store.forget_handovers()?;
         } else {
             let key = public.to_string();
-            let signature = SigningKey::read(&folder.key())?.sign(key.as_bytes(), "the next key")?;
+            let signature =
+                SigningKey::read(&folder.key())?.sign(key.as_bytes(), "the next key")?;
             store.add_handover(&Handover { key, signature })?;
         }
         service.audit(actor, "rotate key", format!("to {public}"))

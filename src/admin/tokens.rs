@@ -24,8 +24,14 @@ impl Service {
         }
         let token = format!("plnr_{}", random::hex(24)?);
         self.store.write(|| {
-            if !self.store.add_token(name, role, &token_hash(&token), self.clock.now())? {
-                refuse!("there is already a token named {}. Revoke it, or choose another name", quoted(name));
+            if !self
+                .store
+                .add_token(name, role, &token_hash(&token), self.clock.now())?
+            {
+                refuse!(
+                    "there is already a token named {}. Revoke it, or choose another name",
+                    quoted(name)
+                );
             }
             self.audit(actor, "add token", format!("{name} ({role})"))
         })?;
@@ -36,7 +42,10 @@ impl Service {
     pub fn revoke_token(&self, actor: &str, name: &str) -> Result<()> {
         self.store.write(|| {
             if !self.store.revoke_token(name, self.clock.now())? {
-                refuse!("no token in use is named {}. `plnr token list` shows the names", quoted(name));
+                refuse!(
+                    "no token in use is named {}. `plnr token list` shows the names",
+                    quoted(name)
+                );
             }
             self.audit(actor, "revoke token", name)
         })?;

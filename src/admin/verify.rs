@@ -44,11 +44,17 @@ impl Findings {
 pub fn verify(service: &Service, repair: Option<&str>) -> Result<Findings> {
     let store = &service.store;
     let corruption = store.corruption()?;
-    let faults = if corruption.is_empty() { replay(service)? } else { corruption };
+    let faults = if corruption.is_empty() {
+        replay(service)?
+    } else {
+        corruption
+    };
     // Files are only ever repaired from a sound database.
     let repair = repair.filter(|_| faults.is_empty());
     let mut findings = Findings::default();
-    faults.iter().for_each(|fault| findings.add(format!("database: {fault}"), false));
+    faults
+        .iter()
+        .for_each(|fault| findings.add(format!("database: {fault}"), false));
 
     let lock = service.folder.lock()?;
     if let Some(newest) = store.newest_edition()?
@@ -62,11 +68,20 @@ pub fn verify(service: &Service, repair: Option<&str>) -> Result<Findings> {
     let (editions, files) = (store.editions()?, store.files()?);
     (findings.editions, findings.files) = (editions.len(), files.len());
     for edition in progress::bar("checking", editions.len() as u64).wrap_iter(editions.iter()) {
-        let damaged =
-            check_files(service, files.iter().filter(|it| it.serial == edition.serial), &mut findings)?;
-        let wanted: Vec<_> = damaged.iter().map(|it| it.0).filter(|_| repair.is_some()).collect();
+        let damaged = check_files(
+            service,
+            files.iter().filter(|it| it.serial == edition.serial),
+            &mut findings,
+        )?;
+        let wanted: Vec<_> = damaged
+            .iter()
+            .map(|it| it.0)
+            .filter(|_| repair.is_some())
+            .collect();
         let mended = write_again(service, &lock, edition, &wanted)?;
-        damaged.into_iter().for_each(|(file, fault)| findings.add(fault, mended.contains(&file.kind)));
+        damaged
+            .into_iter()
+            .for_each(|(file, fault)| findings.add(fault, mended.contains(&file.kind)));
     }
     if let Some(actor) = repair.filter(|_| !findings.repaired.is_empty()) {
         service.audit(actor, "repair", findings.repaired.join("; "))?;
@@ -84,11 +99,16 @@ fn check_files<'a>(
     for file in files {
         let path = file.path(&epoch);
         if digest_from_database(service, file)?.is_some_and(|digest| digest != file.digest) {
-            findings.add(format!("{path} was published with other content than the database gives"), false);
+            findings.add(
+                format!("{path} was published with other content than the database gives"),
+                false,
+            );
         }
         match Digest::of_file(&service.folder.public().join(&path))? {
             None => damaged.push((file, format!("{path} is missing"))),
-            Some(digest) if digest != file.digest => damaged.push((file, format!("{path} is damaged"))),
+            Some(digest) if digest != file.digest => {
+                damaged.push((file, format!("{path} is damaged")))
+            }
             Some(_) => {}
         }
     }
@@ -98,16 +118,29 @@ fn check_files<'a>(
 /// Makes every edition again in a scratch database, and names where the real one differs.
 fn replay(service: &Service) -> Result<Vec<String>> {
     Store::replay(&service.folder.database(), |store, editions| {
-        let (mut counts, mut previous, mut found) = (store.count_entries()?, None::<&Edition>, Vec::new());
-        for edition in progress::bar("replaying", editions.len() as u64).wrap_iter(editions.iter()) {
-            let Edition { serial, date, horizon: Horizon { cutoff, last_seq }, .. } = *edition;
+        let (mut counts, mut previous, mut found) =
+            (store.count_entries()?, None::<&Edition>, Vec::new());
+        for edition in progress::bar("replaying", editions.len() as u64).wrap_iter(editions.iter())
+        {
+            let Edition {
+                serial,
+                date,
+                horizon: Horizon { cutoff, last_seq },
+                ..
+            } = *edition;
             let (rules, _) = store.rulebook(serial)?;
-            let closing = Closing { serial, cutoff, revision: previous.is_some_and(|it| it.date == date) };
+            let closing = Closing {
+                serial,
+                cutoff,
+                revision: previous.is_some_and(|it| it.date == date),
+            };
             let from = previous.map_or(Horizon::NOTHING, |it| it.horizon);
             let plan = Plan::new(store, &rules, from, last_seq, closing)?;
             plan.store(store)?;
             counts = counts.after(&plan.changes);
-            if (counts, plan.changes.len() as u64) != (edition.counts, edition.changes) && found.is_empty() {
+            if (counts, plan.changes.len() as u64) != (edition.counts, edition.changes)
+                && found.is_empty()
+            {
                 found.push(format!(
                     "the counts of serial {serial} ({date}) are not those that the journal gives"
                 ));
@@ -124,12 +157,23 @@ fn digest_from_database(service: &Service, file: &PublicFile) -> Result<Option<D
     match file.kind {
         FileKind::Csv => service.store.write_edition(file.serial, &mut hashing)?,
         FileKind::Delta => {
-            let changes = service.store.changes(file.serial, ChangeFilter::default(), Page::ALL)?;
-            hashing.write_all(&csv::delta(service.donor(), &changes)).doing("hash a delta")?;
+            let changes = service
+                .store
+                .changes(file.serial, ChangeFilter::default(), Page::ALL)?;
+            hashing
+                .write_all(&csv::delta(service.donor(), &changes))
+                .doing("hash a delta")?;
         }
         _ => return Ok(None),
     }
-    Ok(Some(hashing.into_inner().map_err(Into::into).doing("hash a file")?.finish().1))
+    Ok(Some(
+        hashing
+            .into_inner()
+            .map_err(Into::into)
+            .doing("hash a file")?
+            .finish()
+            .1,
+    ))
 }
 
 /// Returns the kinds that came out with their published bytes, since a path never changes content.
@@ -143,7 +187,10 @@ fn write_again(
     if files.is_empty() {
         return Ok(mended);
     }
-    let (staging, place) = (service.folder.staging(lock), live::edition_folder(service, edition.serial)?);
+    let (staging, place) = (
+        service.folder.staging(lock),
+        live::edition_folder(service, edition.serial)?,
+    );
     let kinds: Vec<_> = files.iter().map(|file| file.kind).collect();
     disk::create_folder(&place)?;
     for file in Writer::new(&staging, &service.store, edition)?.again(&service.store, &kinds)? {

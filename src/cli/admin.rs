@@ -25,10 +25,22 @@ use crate::{
 
 pub fn init(context: &Context, args: args::Init) -> Result<()> {
     let clock = Clock::system();
-    let identity = Identity { donor: args.donor, start: args.start.unwrap_or(clock.now().day()) };
-    let service = Service::init(&context.folder, clock, identity, &args.name, &args.range.into())?;
+    let identity = Identity {
+        donor: args.donor,
+        start: args.start.unwrap_or(clock.now().day()),
+    };
+    let service = Service::init(
+        &context.folder,
+        clock,
+        identity,
+        &args.name,
+        &args.range.into(),
+    )?;
     service.audit(&context.actor, "init", format!("donor {}", args.donor))?;
-    let (folder, first) = (context.folder.root().display(), Timetable::of(&service, None).next_date());
+    let (folder, first) = (
+        context.folder.root().display(),
+        Timetable::of(&service, None).next_date(),
+    );
     context.tell(
         &json!({ "donor": args.donor, "data": folder.to_string(), "first_edition": first }),
         format_args!(
@@ -42,7 +54,10 @@ pub fn init(context: &Context, args: args::Init) -> Result<()> {
 
 pub fn serve(context: &Context, listen: &str, runs: Runs) -> Result<()> {
     let server = Server::bind(&context.folder, Clock::system(), listen)?;
-    context.tell(&json!({ "url": server.url() }), format_args!("Serving {}\n", server.url()))?;
+    context.tell(
+        &json!({ "url": server.url() }),
+        format_args!("Serving {}\n", server.url()),
+    )?;
     daemon::serve(server, runs)
 }
 
@@ -51,18 +66,32 @@ pub fn token(context: &Context, command: args::Token) -> Result<()> {
     match command {
         args::Token::Add { name, role } => {
             let token = service.add_token(&context.actor, &name, role)?;
-            context.tell(&json!({ "name": name, "role": role, "token": token }), format_args!("{token}\n"))
+            context.tell(
+                &json!({ "name": name, "role": role, "token": token }),
+                format_args!("{token}\n"),
+            )
         }
         args::Token::List => {
             let tokens = service.store.tokens()?;
-            let rows = tokens
-                .iter()
-                .map(|it| row![it.name.as_str(), it.role.as_str(), it.created_at, it.revoked_at]);
-            context.tell(&tokens, Table::new(&["name", "role", "created", "revoked"], rows))
+            let rows = tokens.iter().map(|it| {
+                row![
+                    it.name.as_str(),
+                    it.role.as_str(),
+                    it.created_at,
+                    it.revoked_at
+                ]
+            });
+            context.tell(
+                &tokens,
+                Table::new(&["name", "role", "created", "revoked"], rows),
+            )
         }
         args::Token::Revoke { name } => {
             service.revoke_token(&context.actor, &name)?;
-            context.tell(&json!({ "revoked": name }), format_args!("Revoked {name}\n"))
+            context.tell(
+                &json!({ "revoked": name }),
+                format_args!("Revoked {name}\n"),
+            )
         }
     }
 }
@@ -74,17 +103,32 @@ pub fn ranges(context: &Context, command: args::Ranges) -> Result<Succeeded> {
         if ranges.as_slice().is_empty() {
             remark("No ranges are set, so every geographic number counts as the donor's\n");
         }
-        let lines: String = ranges.as_slice().iter().map(|range| format!("{range}\n")).collect();
+        let lines: String = ranges
+            .as_slice()
+            .iter()
+            .map(|range| format!("{range}\n"))
+            .collect();
         return context.tell(ranges, lines).map(|()| true);
     };
     let (ranges, log) = intake::read_ranges(&Source::open(&file, context.folder.root())?, &holder)?;
     remark(&log);
     if log.is_clean() {
         Settings::write_ranges(&context.folder, &ranges)?;
-        let numbers: u64 = ranges.as_slice().iter().map(|range| u64::from(range.width())).sum();
-        let loaded =
-            format!("{} of {}", counted(ranges.as_slice().len(), "range"), counted(numbers, "number"));
-        service.audit(&context.actor, "load ranges", format!("{loaded}, from {}", log.file))?;
+        let numbers: u64 = ranges
+            .as_slice()
+            .iter()
+            .map(|range| u64::from(range.width()))
+            .sum();
+        let loaded = format!(
+            "{} of {}",
+            counted(ranges.as_slice().len(), "range"),
+            counted(numbers, "number")
+        );
+        service.audit(
+            &context.actor,
+            "load ranges",
+            format!("{loaded}, from {}", log.file),
+        )?;
         context.tell(&ranges, format_args!("The donor now has {loaded}\n"))?;
     }
     Ok(log.is_clean())
@@ -96,7 +140,9 @@ pub fn key(context: &Context, command: &args::Key) -> Result<()> {
         args::Key::Show => SigningKey::read(&context.folder.key())?.public()?,
         args::Key::Rotate { compromised } => {
             let key = admin::rotate_key(&service, &context.actor, *compromised)?;
-            remark("The key is replaced. Send this public key to every provider, and take a backup\n");
+            remark(
+                "The key is replaced. Send this public key to every provider, and take a backup\n",
+            );
             key
         }
     };
@@ -106,8 +152,14 @@ pub fn key(context: &Context, command: &args::Key) -> Result<()> {
 pub fn verify(context: &Context, repair: bool) -> Result<Succeeded> {
     let found = admin::verify(&context.open()?, repair.then_some(&context.actor))?;
     let repaired = found.repaired.iter().map(|it| format!("repaired: {it}\n"));
-    let mut words: String = repaired.chain(found.faults.iter().map(|it| printable(it) + "\n")).collect();
-    let checked = format!("{} and {}", counted(found.editions, "edition"), counted(found.files, "file"));
+    let mut words: String = repaired
+        .chain(found.faults.iter().map(|it| printable(it) + "\n"))
+        .collect();
+    let checked = format!(
+        "{} and {}",
+        counted(found.editions, "edition"),
+        counted(found.files, "file")
+    );
     let faults = counted(found.faults.len(), "fault");
     words += &match found.faults.first() {
         None => format!("OK: {checked} agree with the journal\n"),
@@ -117,7 +169,11 @@ pub fn verify(context: &Context, repair: bool) -> Result<Succeeded> {
         Some(_) => format!("{faults} in {checked}. Run `plnr verify --repair`\n"),
     };
     let told = context.tell(&found, words);
-    if found.faults.is_empty() { told.map(|()| true) } else { Ok(false) }
+    if found.faults.is_empty() {
+        told.map(|()| true)
+    } else {
+        Ok(false)
+    }
 }
 
 pub fn backup(context: &Context, file: &Path) -> Result<()> {
@@ -132,7 +188,9 @@ pub fn backup(context: &Context, file: &Path) -> Result<()> {
 pub fn restore(context: &Context, file: &Path) -> Result<()> {
     let newest = backup::restore(&context.folder, Clock::system(), &context.actor, file)?;
     let epoch = context.open()?.store.epoch()?;
-    let reach = newest.map_or("no edition".into(), |it| format!("editions up to {}", it.date));
+    let reach = newest.map_or("no edition".into(), |it| {
+        format!("editions up to {}", it.date)
+    });
     context.tell(
         &json!({ "epoch": epoch, "serial": newest.map(|it| it.serial), "date": newest.map(|it| it.date) }),
         format_args!(

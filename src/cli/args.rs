@@ -24,7 +24,13 @@ const LISTEN: &str = "127.0.0.1:8080";
 #[command(version, next_help_heading = "Common")]
 pub struct Arguments {
     /// The folder that holds the register
-    #[arg(long, global = true, env = "PLNR_DATA", default_value = "plnr-data", value_name = "DIR")]
+    #[arg(
+        long,
+        global = true,
+        env = "PLNR_DATA",
+        default_value = "plnr-data",
+        value_name = "DIR"
+    )]
     pub data: PathBuf,
     /// Print results as JSON
     #[arg(long, global = true)]
@@ -33,7 +39,13 @@ pub struct Arguments {
     #[arg(long, global = true, env = "PLNR_LOG_JSON", value_parser = FalseyValueParser::new())]
     pub log_json: bool,
     /// error, warn, info, or debug for every request
-    #[arg(long, global = true, env = "PLNR_LOG", default_value = "info", value_name = "LEVEL")]
+    #[arg(
+        long,
+        global = true,
+        env = "PLNR_LOG",
+        default_value = "info",
+        value_name = "LEVEL"
+    )]
     pub log_level: tracing::Level,
     #[command(subcommand)]
     pub command: Command,
@@ -118,7 +130,12 @@ pub struct Init {
     #[arg(long, value_name = "CODE")]
     pub donor: Donor,
     /// The donor's name, for the website
-    #[arg(long, default_value = "", hide_default_value = true, value_name = "TEXT")]
+    #[arg(
+        long,
+        default_value = "",
+        hide_default_value = true,
+        value_name = "TEXT"
+    )]
     pub name: String,
     /// The first edition's date [default: today]
     #[arg(long, value_parser = parse_date, value_name = "DATE")]

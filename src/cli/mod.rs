@@ -47,17 +47,31 @@ type Succeeded = bool;
 
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    let serves = matches!(arguments.command, Command::Serve { .. } | Command::Demo { .. });
-    start_logs(&arguments, serves || matches!(&arguments.command, Command::Sync(sync) if sync.watch));
+    let serves = matches!(
+        arguments.command,
+        Command::Serve { .. } | Command::Demo { .. }
+    );
+    start_logs(
+        &arguments,
+        serves || matches!(&arguments.command, Command::Sync(sync) if sync.watch),
+    );
     progress::show(!serves && io::stderr().is_terminal());
     let user = std::env::var("SUDO_USER").or_else(|_| std::env::var("USER"));
-    let actor = user.map_or("(command line)".into(), |user| format!("(command line, {user})"));
-    let context = Context { folder: Folder::new(arguments.data), json: arguments.json, actor };
+    let actor = user.map_or("(command line)".into(), |user| {
+        format!("(command line, {user})")
+    });
+    let context = Context {
+        folder: Folder::new(arguments.data),
+        json: arguments.json,
+        actor,
+    };
     match run(&context, arguments.command) {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::FAILURE,
         // The reader has all that it wants, as with `plnr show | head`.
-        Err(Error::Io { source, .. }) if source.kind() == io::ErrorKind::BrokenPipe => ExitCode::SUCCESS,
+        Err(Error::Io { source, .. }) if source.kind() == io::ErrorKind::BrokenPipe => {
+            ExitCode::SUCCESS
+        }
         Err(error) => {
             remark(format_args!("error: {error}\n"));
             ExitCode::FAILURE
@@ -79,9 +93,18 @@ fn run(context: &Context, command: Command) -> Result<Succeeded> {
         Command::Lookup { number } => register::lookup(context, number),
         Command::List { list } => register::list(context, list),
         Command::Report { month } => register::report(context, month),
-        Command::Serve { listen, no_schedule } => {
-            admin::serve(context, &listen, if no_schedule { Runs::ByHandOnly } else { Runs::Scheduled })
-        }
+        Command::Serve {
+            listen,
+            no_schedule,
+        } => admin::serve(
+            context,
+            &listen,
+            if no_schedule {
+                Runs::ByHandOnly
+            } else {
+                Runs::Scheduled
+            },
+        ),
         Command::Token(command) => admin::token(context, command),
         Command::Key(command) => admin::key(context, &command),
         Command::Backup { file } => admin::backup(context, &file),
@@ -113,9 +136,9 @@ impl Context {
     fn tell(&self, result: &impl Serialize, words: impl Display) -> Result<()> {
         let mut out = io::stdout().lock();
         match self.json {
-            true => {
-                serde_json::to_writer(&mut out, result).map_err(io::Error::from).and_then(|()| writeln!(out))
-            }
+            true => serde_json::to_writer(&mut out, result)
+                .map_err(io::Error::from)
+                .and_then(|()| writeln!(out)),
             false => write!(out, "{words}"),
         }
         .doing("write the result")

@@ -22,12 +22,29 @@ use crate::{
 };
 
 pub fn sync(context: &Context, args: args::Sync) -> Result<()> {
-    let from_file = args.token_file.map(|path| fs::read_to_string(&path).on("read", &path)).transpose()?;
-    let token =
-        from_file.or(args.token).map(|token| token.trim().to_owned()).filter(|token| !token.is_empty());
-    let authorities = args.ca.as_deref().filter(|_| args.url.starts_with("https:"));
-    let (remote, copy) = (Remote::new(&args.url, token, authorities)?, LocalCopy::new(&args.into));
-    let follower = Follower { remote, copy, key: args.key, command: args.exec, retries: args.retries };
+    let from_file = args
+        .token_file
+        .map(|path| fs::read_to_string(&path).on("read", &path))
+        .transpose()?;
+    let token = from_file
+        .or(args.token)
+        .map(|token| token.trim().to_owned())
+        .filter(|token| !token.is_empty());
+    let authorities = args
+        .ca
+        .as_deref()
+        .filter(|_| args.url.starts_with("https:"));
+    let (remote, copy) = (
+        Remote::new(&args.url, token, authorities)?,
+        LocalCopy::new(&args.into),
+    );
+    let follower = Follower {
+        remote,
+        copy,
+        key: args.key,
+        command: args.exec,
+        retries: args.retries,
+    };
     let mut tell = |updated: &Updated| drop(context.tell(updated, format_args!("{updated}\n")));
     if args.watch {
         follower.watch(Duration::from_secs(args.interval), &mut tell)
@@ -55,7 +72,9 @@ pub fn export(context: &Context, args: &args::Export) -> Result<()> {
     }
     let (service, catalog) = context.open_with_catalog()?;
     let serial = chosen(&catalog, &args.which)?;
-    write(catalog.donor, &|visit| service.store.each_entry_at(serial, visit))
+    write(catalog.donor, &|visit| {
+        service.store.each_entry_at(serial, visit)
+    })
 }
 
 fn open_register(path: &Path, donor: Option<Donor>) -> Result<(File, Donor)> {

@@ -22,7 +22,11 @@ use crate::{
 
 pub fn import(context: &Context, file: &Path) -> Result<Succeeded> {
     let service = context.open()?;
-    let imported = intake::import(&service, &Source::open(file, context.folder.root())?, &context.actor)?;
+    let imported = intake::import(
+        &service,
+        &Source::open(file, context.folder.root())?,
+        &context.actor,
+    )?;
     remark(&imported.log);
     context.tell(&imported, format_args!("{imported}\n"))?;
     Ok(imported.stored)
@@ -30,9 +34,23 @@ pub fn import(context: &Context, file: &Path) -> Result<Succeeded> {
 
 /// Each file stands or falls by itself.
 pub fn ingest(context: &Context, args: args::Ingest) -> Result<Succeeded> {
-    let args::Ingest { files, check: check_only, skip_invalid, from, to, at } = args;
-    let intake =
-        Intake { actor: context.actor.clone(), is_operator: true, check_only, skip_invalid, from, to, at };
+    let args::Ingest {
+        files,
+        check: check_only,
+        skip_invalid,
+        from,
+        to,
+        at,
+    } = args;
+    let intake = Intake {
+        actor: context.actor.clone(),
+        is_operator: true,
+        check_only,
+        skip_invalid,
+        from,
+        to,
+        at,
+    };
     let (service, mut succeeded) = (context.open()?, true);
     for file in files {
         match Source::open(&file, context.folder.root()) {
@@ -54,7 +72,11 @@ pub fn ingest(context: &Context, args: args::Ingest) -> Result<Succeeded> {
 
 pub fn publish(context: &Context, args: &args::Publish) -> Result<Succeeded> {
     let service = context.open()?;
-    let target = args.date.map(Target::Date).or(args.through.map(Target::Through)).unwrap_or(Target::Due);
+    let target = args
+        .date
+        .map(Target::Date)
+        .or(args.through.map(Target::Through))
+        .unwrap_or(Target::Due);
     let mut last = None;
     if args.dry_run {
         publish::preview(&service, target, |report, changes| {
@@ -69,13 +91,24 @@ pub fn publish(context: &Context, args: &args::Publish) -> Result<Succeeded> {
             context.tell(&result, delta)
         })?;
     } else {
-        publish::publish(&service, &Order { actor: &context.actor, target, brake: args.brake }, |report| {
-            last = Some(report.result);
-            let _ = context.tell(&report, format_args!("{report}\n"));
-        })?;
+        publish::publish(
+            &service,
+            &Order {
+                actor: &context.actor,
+                target,
+                brake: args.brake,
+            },
+            |report| {
+                last = Some(report.result);
+                let _ = context.tell(&report, format_args!("{report}\n"));
+            },
+        )?;
     }
     if last.is_none() {
-        context.tell(&json!({ "result": RunResult::Unchanged }), nothing_due(&service)? + "\n")?;
+        context.tell(
+            &json!({ "result": RunResult::Unchanged }),
+            nothing_due(&service)? + "\n",
+        )?;
     }
     Ok(last != Some(RunResult::Braked))
 }
@@ -88,14 +121,19 @@ fn nothing_due(service: &Service) -> Result<String> {
     } else {
         String::new()
     };
-    Ok(format!("No edition is due. The next is dated {next}{early}"))
+    Ok(format!(
+        "No edition is due. The next is dated {next}{early}"
+    ))
 }
 
 pub fn chosen(catalog: &Catalog, which: &args::Which) -> Result<Serial> {
     match which.serial {
         None => Ok(catalog.dated(which.date)?.serial),
         Some(serial) => catalog.edition(serial).map(|it| it.serial).ok_or_else(|| {
-            Error::Refused(format!("no edition has serial {serial}. The newest is {}", catalog.serial()))
+            Error::Refused(format!(
+                "no edition has serial {serial}. The newest is {}",
+                catalog.serial()
+            ))
         }),
     }
 }
@@ -107,8 +145,11 @@ pub fn show(context: &Context, which: &args::Which) -> Result<()> {
         false => service.store.write_edition(serial, out),
         true => service.store.each_entry_at(serial, |number, entry| {
             let (carrier, indicator) = (catalog.donor.code(entry.carrier), entry.indicator);
-            writeln!(out, r#"{{"number":"{number}","carrier":"{carrier}","indicator":"{indicator}"}}"#)
-                .doing("write the edition")
+            writeln!(
+                out,
+                r#"{{"number":"{number}","carrier":"{carrier}","indicator":"{indicator}"}}"#
+            )
+            .doing("write the edition")
         }),
     })
 }
@@ -125,7 +166,11 @@ pub fn status(context: &Context) -> Result<Succeeded> {
     let (service, catalog) = context.open_with_catalog()?;
     let status = Status::of(&service, &catalog)?;
     let told = context.tell(&status, &status);
-    if status.overdue.is_some() { Ok(false) } else { told.map(|()| true) }
+    if status.overdue.is_some() {
+        Ok(false)
+    } else {
+        told.map(|()| true)
+    }
 }
 
 pub fn list(context: &Context, list: List) -> Result<()> {
@@ -138,8 +183,15 @@ pub fn list(context: &Context, list: List) -> Result<()> {
 
 pub fn report(context: &Context, month: Option<NaiveDate>) -> Result<()> {
     let (service, catalog) = context.open_with_catalog()?;
-    let it = Monthly::of(&service, &catalog, month.unwrap_or(service.clock.now().day()))?;
-    let (month, due) = (it.month.format("%B %Y"), counted(it.editions_due, "edition"));
+    let it = Monthly::of(
+        &service,
+        &catalog,
+        month.unwrap_or(service.clock.now().day()),
+    )?;
+    let (month, due) = (
+        it.month.format("%B %Y"),
+        counted(it.editions_due, "edition"),
+    );
     context.tell(
         &it,
         format_args!(

@@ -43,18 +43,26 @@ pub struct DropFolder {
 impl DropFolder {
     /// Takes the files that have settled, oldest first.
     pub fn poll(&mut self, service: &Service) -> Result<()> {
-        let Some(root) = &service.settings.drop.folder else { return Ok(()) };
+        let Some(root) = &service.settings.drop.folder else {
+            return Ok(());
+        };
         let (root, now) = (service.folder.root().join(root), service.clock.now());
         disk::create_folder(&root)?;
-        let incoming =
-            disk::list(&root)?.into_iter().filter(|it| !it.ends_with(DONE) && !it.ends_with(FAILED));
+        let incoming = disk::list(&root)?
+            .into_iter()
+            .filter(|it| !it.ends_with(DONE) && !it.ends_with(FAILED));
         let paths = incoming.flat_map(|it| files_in(it, DEPTH));
-        let mut files: Vec<_> = paths.filter_map(|path| Some((look(&path)?, path))).collect();
+        let mut files: Vec<_> = paths
+            .filter_map(|path| Some((look(&path)?, path)))
+            .collect();
         files.sort_by_key(|(look, _)| look.modified);
         let settle = TimeDelta::seconds(service.settings.drop.settle_seconds.into());
         let (earlier, mut outcome) = (std::mem::take(&mut self.seen), Ok(()));
         for (look, path) in files {
-            let since = earlier.get(&path).filter(|seen| seen.0 == look).map(|seen| seen.1);
+            let since = earlier
+                .get(&path)
+                .filter(|seen| seen.0 == look)
+                .map(|seen| seen.1);
             // An empty file has only been opened so far. One that cannot be taken holds up no other.
             if look.bytes > 0 && since.is_some_and(|since| now.since(since) >= settle) {
                 outcome = outcome.and(take(service, &root, &path, look));
@@ -68,39 +76,74 @@ impl DropFolder {
 /// Nothing for what is not a plain, finished file: a link could lead out of the folder.
 fn look(path: &Path) -> Option<Look> {
     let name = path.file_name()?.to_string_lossy().to_lowercase();
-    let unfinished = name.starts_with(['.', '~']) || UNFINISHED.iter().any(|ending| name.ends_with(ending));
-    let file = fs::symlink_metadata(path).ok().filter(|it| it.is_file() && !unfinished)?;
-    Some(Look { modified: file.modified().ok()?, bytes: file.len() })
+    let unfinished =
+        name.starts_with(['.', '~']) || UNFINISHED.iter().any(|ending| name.ends_with(ending));
+    let file = fs::symlink_metadata(path)
+        .ok()
+        .filter(|it| it.is_file() && !unfinished)?;
+    Some(Look {
+        modified: file.modified().ok()?,
+        bytes: file.len(),
+    })
 }
 
 fn take(service: &Service, root: &Path, path: &Path, settled: Look) -> Result<()> {
     let relative = path.strip_prefix(root).unwrap_or(path);
-    let subfolder = relative.iter().next().filter(|it| *it != relative).unwrap_or_default().to_string_lossy();
+    let subfolder = relative
+        .iter()
+        .next()
+        .filter(|it| *it != relative)
+        .unwrap_or_default()
+        .to_string_lossy();
     let (from, to) = subfolder
         .split_once(['-', '_'])
         .and_then(|(from, to)| from.parse().ok().zip(to.parse().ok()))
         .unzip();
-    let intake = Intake { actor: ACTOR.into(), from, to, ..Intake::default() };
+    let intake = Intake {
+        actor: ACTOR.into(),
+        from,
+        to,
+        ..Intake::default()
+    };
     let (stored, has_notes, report) = match fs::File::open(path) {
         // A fault of the service, such as a full disk, leaves the file for the next poll.
         Ok(file) => {
-            let ingested = ingest(service, &Source::new(&relative.to_string_lossy(), file), &intake)?;
-            (ingested.stored, !ingested.log.notes.is_empty(), format!("{}{ingested}", ingested.log))
+            let ingested = ingest(
+                service,
+                &Source::new(&relative.to_string_lossy(), file),
+                &intake,
+            )?;
+            (
+                ingested.stored,
+                !ingested.log.notes.is_empty(),
+                format!("{}{ingested}", ingested.log),
+            )
         }
-        Err(error) => {
-            (false, false, format!("{}: cannot be read: {error}", printable(&relative.to_string_lossy())))
-        }
+        Err(error) => (
+            false,
+            false,
+            format!(
+                "{}: cannot be read: {error}",
+                printable(&relative.to_string_lossy())
+            ),
+        ),
     };
     if look(path) != Some(settled) {
         return Ok(());
     }
     let wanted = root.join(if stored { DONE } else { FAILED }).join(relative);
     let numbered = (1..).map(|count| wanted.with_added_extension(count.to_string()));
-    let place = [wanted.clone()].into_iter().chain(numbered).find(|it| !it.exists()).unwrap_or_default();
+    let place = [wanted.clone()]
+        .into_iter()
+        .chain(numbered)
+        .find(|it| !it.exists())
+        .unwrap_or_default();
     disk::create_folder(disk::parent(&place))?;
     // A file that was stored with notes gets a report too.
     if !stored || has_notes {
-        report.lines().for_each(|line| tracing::warn!("drop folder: {line}"));
+        report
+            .lines()
+            .for_each(|line| tracing::warn!("drop folder: {line}"));
         let written = disk::replace(
             &place.with_added_extension(REPORT),
             format!("{report}\n").as_bytes(),

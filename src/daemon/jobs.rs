@@ -26,16 +26,28 @@ pub enum Runs {
 pub fn serve(server: Server, runs: Runs) -> Result<()> {
     let app = server.app();
     thread::scope(|scope| start(scope, &app, runs).map(|()| server.run()))?;
-    app.open().and_then(|service| app.fetches.save(&service.store))
+    app.open()
+        .and_then(|service| app.fetches.save(&service.store))
 }
 
 fn start<'scope>(scope: &'scope Scope<'scope, '_>, app: &'scope App, runs: Runs) -> Result<()> {
     let [fetches, mut dropping, mut running, mut watching] =
         [app.open()?, app.open()?, app.open()?, app.open()?];
-    let (mut drop_folder, mut scheduler, mut alarm) =
-        (DropFolder::default(), Scheduler::default(), Alarm::default());
-    let take_files = move || dropping.reread_settings().and_then(|()| drop_folder.poll(&dropping));
-    let run = move || running.reread_settings().and_then(|()| scheduler.tick(&running));
+    let (mut drop_folder, mut scheduler, mut alarm) = (
+        DropFolder::default(),
+        Scheduler::default(),
+        Alarm::default(),
+    );
+    let take_files = move || {
+        dropping
+            .reread_settings()
+            .and_then(|()| drop_folder.poll(&dropping))
+    };
+    let run = move || {
+        running
+            .reread_settings()
+            .and_then(|()| scheduler.tick(&running))
+    };
     let watch = move || {
         // Broken settings stop the runs, but the last good ones still raise the alarm.
         let _ = watching.reread_settings();
@@ -61,7 +73,10 @@ fn every(app: &App, period: Duration, mut job: impl FnMut() -> Result<()>) {
             let done = catch_unwind(AssertUnwindSafe(&mut job))
                 .unwrap_or_else(|_| Err(Error::Failed("a background job panicked".into())));
             let fault = done.err().map(|error| error.to_string());
-            fault.iter().filter(|_| fault != last_fault).for_each(|fault| tracing::error!("{fault}"));
+            fault
+                .iter()
+                .filter(|_| fault != last_fault)
+                .for_each(|fault| tracing::error!("{fault}"));
             (due, last_fault) = (Instant::now() + period, fault);
         }
         thread::sleep(BEAT);

@@ -35,14 +35,23 @@ impl Scheduler {
             Some(it) if Some(it.date) == scheduled => scheduled.filter(|_| it.closed_early()),
             _ => scheduled.filter(|date| newest.is_none_or(|it| it.date < *date)),
         };
-        let Some(date) = date.filter(|_| self.retry_at <= Some(service.clock.now())) else { return Ok(()) };
-        let order = Order { actor: ACTOR, target: Target::Date(date), brake: true };
+        let Some(date) = date.filter(|_| self.retry_at <= Some(service.clock.now())) else {
+            return Ok(());
+        };
+        let order = Order {
+            actor: ACTOR,
+            target: Target::Date(date),
+            brake: true,
+        };
         let done = publish(service, &order, |report| match report.result {
             RunResult::Braked => tracing::error!("{report}"),
             _ => tracing::info!("{report}"),
         });
         if done.is_ok() {
-            *self = Self { settled: scheduled, ..Self::default() };
+            *self = Self {
+                settled: scheduled,
+                ..Self::default()
+            };
         } else {
             let wait = (FIRST_RETRY_SECONDS << self.failures.min(8)).min(LONGEST_RETRY_SECONDS);
             self.failures += 1;

@@ -42,7 +42,13 @@ pub fn read_entry(line: &[u8]) -> Option<(Number, Entry)> {
         }
         _ => return None,
     };
-    Some((Number::from_digits(number)?, Entry { carrier: Code::from_digits(carrier)?.carrier(), indicator }))
+    Some((
+        Number::from_digits(number)?,
+        Entry {
+            carrier: Code::from_digits(carrier)?.carrier(),
+            indicator,
+        },
+    ))
 }
 
 /// Reads a line as `write_change` wrote it: the number, and its entry afterwards.
@@ -58,7 +64,9 @@ pub fn read_change(line: &[u8]) -> Option<(Number, Option<Entry>)> {
 
 pub fn delta(donor: Donor, changes: &[Change]) -> Vec<u8> {
     let mut delta = DELTA_HEADER.to_vec();
-    changes.iter().for_each(|change| write_change(&mut delta, donor, change));
+    changes
+        .iter()
+        .for_each(|change| write_change(&mut delta, donor, change));
     delta
 }
 

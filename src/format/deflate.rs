@@ -45,12 +45,25 @@ fn huffman(code: u32, length: u32) -> Code {
 
 /// Blocks that are not final and end on a byte boundary, so that the results can be joined.
 pub fn deflate(lines: &[u8]) -> Vec<u8> {
-    let (codes, mut out) = (&*CODES, Bits { bytes: Vec::with_capacity(lines.len() / 4), ..Bits::default() });
+    let (codes, mut out) = (
+        &*CODES,
+        Bits {
+            bytes: Vec::with_capacity(lines.len() / 4),
+            ..Bits::default()
+        },
+    );
     out.start_block();
     let (mut at, mut start, mut distance) = (0, 0, 0);
-    for end in memchr::memchr_iter(b'\n', lines).map(|at| at + 1).chain([lines.len()]) {
+    for end in memchr::memchr_iter(b'\n', lines)
+        .map(|at| at + 1)
+        .chain([lines.len()])
+    {
         while at < end {
-            let length = if DISTANCES.contains(&distance) { matching(lines, at, distance) } else { 0 };
+            let length = if DISTANCES.contains(&distance) {
+                matching(lines, at, distance)
+            } else {
+                0
+            };
             if length >= 3 {
                 out.put_match(codes, length, distance as u32);
                 at += length as usize;
@@ -67,8 +80,14 @@ pub fn deflate(lines: &[u8]) -> Vec<u8> {
 
 /// How many bytes from `at`, up to 16, are the same as those `distance` before.
 fn matching(lines: &[u8], at: usize, distance: usize) -> u32 {
-    let sixteen = |from: usize| lines[from..].first_chunk().map(|bytes| u128::from_le_bytes(*bytes));
-    sixteen(at).zip(sixteen(at - distance)).map_or(0, |(these, those)| (these ^ those).trailing_zeros() / 8)
+    let sixteen = |from: usize| {
+        lines[from..]
+            .first_chunk()
+            .map(|bytes| u128::from_le_bytes(*bytes))
+    };
+    sixteen(at)
+        .zip(sixteen(at - distance))
+        .map_or(0, |(these, those)| (these ^ those).trailing_zeros() / 8)
 }
 
 #[derive(Default)]
@@ -84,7 +103,8 @@ impl Bits {
         self.waiting |= u64::from(bits) << self.count;
         self.count += count;
         if self.count >= 32 {
-            self.bytes.extend_from_slice(&(self.waiting as u32).to_le_bytes());
+            self.bytes
+                .extend_from_slice(&(self.waiting as u32).to_le_bytes());
             (self.waiting, self.count) = (self.waiting >> 32, self.count - 32);
         }
     }
@@ -92,13 +112,23 @@ impl Bits {
     /// The header of a block with its own codes (3.2.7).
     fn start_block(&mut self) {
         let distance_lengths = [0, 0, 0, 0, 0, 0, 0, 1, 1];
-        for field in [(0b100, 3), (SYMBOLS as u32 - 257, 5), (distance_lengths.len() as u32 - 1, 5), (15, 4)]
-        {
+        for field in [
+            (0b100, 3),
+            (SYMBOLS as u32 - 257, 5),
+            (distance_lengths.len() as u32 - 1, 5),
+            (15, 4),
+        ] {
             self.put(field);
         }
         // The lengths are sent plainly: no repeat symbols, and four bits for each of the others.
-        [0; 3].into_iter().chain([4; 16]).for_each(|length| self.put((length, 3)));
-        (0..SYMBOLS).map(code_length).chain(distance_lengths).for_each(|length| self.put(huffman(length, 4)));
+        [0; 3]
+            .into_iter()
+            .chain([4; 16])
+            .for_each(|length| self.put((length, 3)));
+        (0..SYMBOLS)
+            .map(code_length)
+            .chain(distance_lengths)
+            .for_each(|length| self.put(huffman(length, 4)));
     }
 
     /// A length and a distance, each a symbol and then its extra bits (3.2.5).
@@ -111,13 +141,18 @@ impl Bits {
         };
         self.put(codes[symbol as usize]);
         self.put(extra);
-        self.put(if distance < 17 { ((distance - 13) << 1, 3) } else { ((distance - 17) << 1 | 1, 4) });
+        self.put(if distance < 17 {
+            ((distance - 13) << 1, 3)
+        } else {
+            ((distance - 17) << 1 | 1, 4)
+        });
     }
 
     /// Ends with an empty stored block (3.2.4).
     fn align(mut self) -> Vec<u8> {
         self.put((0, 3));
-        self.bytes.extend(&self.waiting.to_le_bytes()[..self.count.div_ceil(8) as usize]);
+        self.bytes
+            .extend(&self.waiting.to_le_bytes()[..self.count.div_ceil(8) as usize]);
         self.bytes.extend([0, 0, 0xff, 0xff]);
         self.bytes
     }

@@ -27,7 +27,10 @@ pub struct Gzip<W> {
 impl<W: Write + Send + 'static> Gzip<W> {
     pub fn new(out: W) -> io::Result<Self> {
         let (chunks, waiting) = mpsc::sync_channel(CHUNKS_WAITING);
-        Ok(Self { chunks, thread: thread::Builder::new().spawn(|| compress(waiting, out))? })
+        Ok(Self {
+            chunks,
+            thread: thread::Builder::new().spawn(|| compress(waiting, out))?,
+        })
     }
 
     /// If the thread has stopped, `finish` tells why.
@@ -37,7 +40,9 @@ impl<W: Write + Send + 'static> Gzip<W> {
 
     pub fn finish(self) -> io::Result<W> {
         drop(self.chunks);
-        self.thread.join().map_err(|_| io::Error::other("compression stopped"))?
+        self.thread
+            .join()
+            .map_err(|_| io::Error::other("compression stopped"))?
     }
 }
 
@@ -48,6 +53,13 @@ fn compress<W: Write>(chunks: Receiver<Vec<u8>>, mut out: W) -> io::Result<W> {
         crc.update(&chunk);
         out.write_all(&deflate(&chunk))?;
     }
-    out.write_all(&[&LAST_BLOCK[..], &crc.sum().to_le_bytes(), &crc.amount().to_le_bytes()].concat())?;
+    out.write_all(
+        &[
+            &LAST_BLOCK[..],
+            &crc.sum().to_le_bytes(),
+            &crc.amount().to_le_bytes(),
+        ]
+        .concat(),
+    )?;
     Ok(out)
 }

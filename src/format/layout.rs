@@ -43,7 +43,9 @@ impl Layout {
     pub fn file_name(&self, facts: &Facts) -> Result<String> {
         let mut name = Vec::new();
         self.name.write(facts, None, &mut name)?;
-        let safe = name.iter().all(|c| c.is_ascii_alphanumeric() || b"._-".contains(c));
+        let safe = name
+            .iter()
+            .all(|c| c.is_ascii_alphanumeric() || b"._-".contains(c));
         let name = String::from_utf8_lossy(&name).into_owned();
         if !safe || name.starts_with('.') || !(1..=100).contains(&name.len()) {
             refuse!(
@@ -54,7 +56,9 @@ impl Layout {
     }
 
     pub fn header(&self, facts: &Facts, out: &mut Vec<u8>) -> Result<()> {
-        self.header.iter().try_for_each(|pattern| self.line(pattern, facts, None, out))
+        self.header
+            .iter()
+            .try_for_each(|pattern| self.line(pattern, facts, None, out))
     }
 
     pub fn record(&self, facts: &Facts, row: (Number, Entry), out: &mut Vec<u8>) -> Result<()> {
@@ -62,7 +66,9 @@ impl Layout {
     }
 
     pub fn trailer(&self, facts: &Facts, out: &mut Vec<u8>) -> Result<()> {
-        self.trailer.iter().try_for_each(|pattern| self.line(pattern, facts, None, out))
+        self.trailer
+            .iter()
+            .try_for_each(|pattern| self.line(pattern, facts, None, out))
     }
 
     fn line<const RECORD: bool>(
@@ -126,7 +132,14 @@ impl<const RECORD: bool> Pattern<RECORD> {
                 Piece::Field(field, padding) => {
                     let start = out.len();
                     write_field(*field, facts, row, out);
-                    let Some(Padding { fill, right_aligned, width }) = *padding else { continue };
+                    let Some(Padding {
+                        fill,
+                        right_aligned,
+                        width,
+                    }) = *padding
+                    else {
+                        continue;
+                    };
                     let Some(spare) = width.checked_sub(out.len() - start) else {
                         let value = String::from_utf8_lossy(&out[start..]);
                         refuse!(
@@ -155,7 +168,9 @@ fn write_field(field: Field, facts: &Facts, row: Option<(Number, Entry)>, out: &
         (Field::National, Some((number, _))) => out.extend(&number.digits()[1..]),
         (Field::Carrier, Some((_, entry))) => donor.code(entry.carrier).write(out),
         (Field::Indicator, Some((_, entry))) => out.extend(entry.indicator.as_str().bytes()),
-        (Field::RouteTo, Some((_, entry))) => donor.code(Route::of(Some(entry)).carrier(donor)).write(out),
+        (Field::RouteTo, Some((_, entry))) => {
+            donor.code(Route::of(Some(entry)).carrier(donor)).write(out)
+        }
     }
 }
 
@@ -170,12 +185,17 @@ impl<const RECORD: bool> FromStr for Pattern<RECORD> {
             pieces.extend([piece(inside, RECORD)?, Piece::Text(text.into())]);
         }
         pieces.retain(|piece| *piece != Piece::Text(String::new()));
-        Ok(Self { source: source.into(), pieces })
+        Ok(Self {
+            source: source.into(),
+            pieces,
+        })
     }
 }
 
 fn piece(inside: &str, record: bool) -> Result<Piece, String> {
-    let (name, form) = inside.split_once(':').map_or((inside, None), |(name, form)| (name, Some(form)));
+    let (name, form) = inside
+        .split_once(':')
+        .map_or((inside, None), |(name, form)| (name, Some(form)));
     if name == "date" {
         let format = form.unwrap_or("%Y-%m-%d");
         let tried = write!(String::new(), "{}", NaiveDate::default().format(format));
@@ -183,12 +203,16 @@ fn piece(inside: &str, record: bool) -> Result<Piece, String> {
             .map(|()| Piece::Date(format.into()))
             .map_err(|_| format!("{format:?} is not a date format"));
     }
-    let field: Field = name.parse().map_err(|cause| format!("{cause}, nor \"date\""))?;
+    let field: Field = name
+        .parse()
+        .map_err(|cause| format!("{cause}, nor \"date\""))?;
     if field >= Field::Number && !record {
         return Err(format!("only layout.record can have {{{field}}}"));
     }
     let padding = form.map(|form| {
-        padding(form).ok_or(format!("{{{inside}}}: write the width as <12, >12 or 0>12, up to {MAX_WIDTH}"))
+        padding(form).ok_or(format!(
+            "{{{inside}}}: write the width as <12, >12 or 0>12, up to {MAX_WIDTH}"
+        ))
     });
     Ok(Piece::Field(field, padding.transpose()?))
 }
@@ -201,7 +225,11 @@ fn padding(form: &str) -> Option<Padding> {
         _ => return None,
     };
     let width = width.parse().ok().filter(|width| *width <= MAX_WIDTH)?;
-    Some(Padding { fill, right_aligned: form.contains('>'), width })
+    Some(Padding {
+        fill,
+        right_aligned: form.contains('>'),
+        width,
+    })
 }
 
 impl<const RECORD: bool> std::fmt::Display for Pattern<RECORD> {

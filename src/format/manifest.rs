@@ -69,11 +69,17 @@ impl Manifest {
     }
 
     pub fn file(&self, kind: FileKind) -> Option<&Listed> {
-        self.files.iter().find(|it| it.kind == kind.as_str()).map(|it| &it.file)
+        self.files
+            .iter()
+            .find(|it| it.kind == kind.as_str())
+            .map(|it| &it.file)
     }
 
     pub fn listed(&self) -> impl Iterator<Item = &Listed> {
-        let deltas = self.deltas.iter().flat_map(|it| [&it.file].into_iter().chain(&it.gzip));
+        let deltas = self
+            .deltas
+            .iter()
+            .flat_map(|it| [&it.file].into_iter().chain(&it.gzip));
         self.files.iter().map(|it| &it.file).chain(deltas)
     }
 }

@@ -21,12 +21,15 @@ fn failed(cause: minisign::PError) -> Error {
 
 impl SigningKey {
     pub fn generate() -> Result<Self> {
-        Ok(Self(KeyPair::generate_unencrypted_keypair().map_err(failed)?.sk))
+        Ok(Self(
+            KeyPair::generate_unencrypted_keypair().map_err(failed)?.sk,
+        ))
     }
 
     pub fn read(path: &Path) -> Result<Self> {
         let text = fs::read_to_string(path).on("read", path)?;
-        let key = SecretKeyBox::from_string(&text).and_then(SecretKeyBox::into_unencrypted_secret_key);
+        let key =
+            SecretKeyBox::from_string(&text).and_then(SecretKeyBox::into_unencrypted_secret_key);
         key.map(Self).map_err(|cause| {
             let cure = "Copy it from a backup, or run `plnr key rotate --compromised`";
             Error::Failed(format!("{} is damaged: {cause}. {cure}", path.display()))
@@ -34,17 +37,31 @@ impl SigningKey {
     }
 
     pub fn save(&self, path: &Path) -> Result<()> {
-        let text = self.0.to_box(Some("plnr signing key")).map_err(failed)?.into_string();
+        let text = self
+            .0
+            .to_box(Some("plnr signing key"))
+            .map_err(failed)?
+            .into_string();
         disk::replace(path, text.as_bytes(), disk::PRIVATE)
     }
 
     pub fn public(&self) -> Result<PublicKey> {
-        Ok(PublicKey(minisign::PublicKey::from_secret_key(&self.0).map_err(failed)?.to_base64()))
+        Ok(PublicKey(
+            minisign::PublicKey::from_secret_key(&self.0)
+                .map_err(failed)?
+                .to_base64(),
+        ))
     }
 
     /// The text of a `.minisig` file. `comment` is signed too.
     pub fn sign(&self, message: &[u8], comment: &str) -> Result<String> {
-        let signature = minisign::sign(None, &self.0, message, Some(comment), Some("signed by plnr"));
+        let signature = minisign::sign(
+            None,
+            &self.0,
+            message,
+            Some(comment),
+            Some("signed by plnr"),
+        );
         Ok(signature.map_err(failed)?.into_string())
     }
 }

@@ -49,11 +49,17 @@ impl Service {
         disk::create_folder(folder.root())?;
         let _lock = folder.lock()?;
         if folder.database().exists() {
-            refuse!("{} already holds a register. Give --data another folder", folder.root().display());
+            refuse!(
+                "{} already holds a register. Give --data another folder",
+                folder.root().display()
+            );
         }
         let settings = Settings::template(name, ranges)?;
         if disk::read(&folder.settings())?.is_some_and(|found| found != settings.as_bytes()) {
-            refuse!("{} is in the way. Move it, or give --data another folder", folder.settings().display());
+            refuse!(
+                "{} is in the way. Move it, or give --data another folder",
+                folder.settings().display()
+            );
         }
         disk::replace(&folder.settings(), settings.as_bytes(), disk::PRIVATE)?;
         if !folder.key().exists() {
@@ -61,7 +67,11 @@ impl Service {
         }
         let key = SigningKey::read(&folder.key())?.public()?;
         disk::create_folder(&folder.public())?;
-        disk::replace(&folder.public().join(PublicKey::FILE), key.file().as_bytes(), disk::SHARED)?;
+        disk::replace(
+            &folder.public().join(PublicKey::FILE),
+            key.file().as_bytes(),
+            disk::SHARED,
+        )?;
         let unfinished = folder.root().join("unfinished");
         disk::remove(&unfinished)?;
         disk::create_folder(&unfinished)?;
@@ -80,8 +90,16 @@ impl Service {
             );
         }
         let store = Store::open(&folder.database())?;
-        let (identity, settings, settings_text) = (store.identity()?, Settings::default(), String::new());
-        let mut service = Self { folder: folder.clone(), store, settings, identity, clock, settings_text };
+        let (identity, settings, settings_text) =
+            (store.identity()?, Settings::default(), String::new());
+        let mut service = Self {
+            folder: folder.clone(),
+            store,
+            settings,
+            identity,
+            clock,
+            settings_text,
+        };
         service.reread_settings().map(|()| service)
     }
 
@@ -106,14 +124,21 @@ impl Service {
 
     pub fn audit(&self, actor: &str, action: &str, detail: impl Into<String>) -> Result<()> {
         let (actor, action) = (actor.into(), action.into());
-        self.store.add_audit_line(&AuditLine { at: self.clock.now(), actor, action, detail: detail.into() })
+        self.store.add_audit_line(&AuditLine {
+            at: self.clock.now(),
+            actor,
+            action,
+            detail: detail.into(),
+        })
     }
 
     /// Takes a set-aside event, or one with a warning, off the work list.
     pub fn mark_dealt_with(&self, actor: &str, seq: i64) -> Result<()> {
-        self.store.write(|| match self.store.mark_dealt_with(seq, actor, self.clock.now())? {
-            true => self.audit(actor, "mark as dealt with", format!("event {seq}")),
-            false => Ok(()),
-        })
+        self.store.write(
+            || match self.store.mark_dealt_with(seq, actor, self.clock.now())? {
+                true => self.audit(actor, "mark as dealt with", format!("event {seq}")),
+                false => Ok(()),
+            },
+        )
     }
 }

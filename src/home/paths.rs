@@ -81,7 +81,8 @@ impl Folder {
                 Ok(()) => return Ok(RunLock { _file: file }),
                 Err(TryLockError::Error(error)) => return Err(error).on("lock", &path),
                 Err(TryLockError::WouldBlock) if started.elapsed() > LOCK_PATIENCE => {
-                    let cause = "another run has been under way for ten minutes; try again when it ends";
+                    let cause =
+                        "another run has been under way for ten minutes; try again when it ends";
                     return Err(Error::Failed(cause.into()));
                 }
                 Err(TryLockError::WouldBlock) => thread::sleep(Duration::from_millis(20)),

@@ -60,7 +60,10 @@ table!(ScheduleSettings {
     run_at: NaiveTime = NaiveTime::MIN + TimeDelta::minutes(30),
     due_by: NaiveTime = NaiveTime::MIN + TimeDelta::hours(3), // 10.3.2
 });
-table!(BrakeSettings { percent: f64 = 5.0, floor: u64 = 1000 });
+table!(BrakeSettings {
+    percent: f64 = 5.0,
+    floor: u64 = 1000
+});
 table!(RetentionSettings {
     full_editions: NonZeroU16 = const { NonZeroU16::new(14).unwrap() },
     delta_days: u16 = 400
@@ -101,12 +104,20 @@ impl Settings {
     pub fn write_ranges(folder: &Folder, ranges: &Ranges) -> Result<()> {
         let path = folder.settings();
         let text = fs::read_to_string(&path).on("read", &path)?;
-        disk::rewrite(&path, edit(&text, |document| set_ranges(document, ranges))?.as_bytes())
+        disk::rewrite(
+            &path,
+            edit(&text, |document| set_ranges(document, ranges))?.as_bytes(),
+        )
     }
 
     pub fn rules(&self, donor: Donor) -> Rules {
         let (ranges, calendar) = (self.ranges.clone(), self.calendar.clone());
-        Rules { donor, ranges, calendar, periods: self.periods.clone() }
+        Rules {
+            donor,
+            ranges,
+            calendar,
+            periods: self.periods.clone(),
+        }
     }
 
     pub fn parse(text: &str) -> Result<Self, String> {
@@ -127,8 +138,9 @@ impl Settings {
 }
 
 fn edit(text: &str, change: impl FnOnce(&mut DocumentMut)) -> Result<String> {
-    let mut document =
-        text.parse().map_err(|error: toml_edit::TomlError| Error::Refused(error.to_string()))?;
+    let mut document = text
+        .parse()
+        .map_err(|error: toml_edit::TomlError| Error::Refused(error.to_string()))?;
     change(&mut document);
     Ok(document.to_string())
 }
@@ -177,7 +189,8 @@ mod tests {
 
     #[test]
     fn dates_and_times_may_be_bare() {
-        let text = "calendar.add_holidays = [2027-03-02, \"2027-03-03\"]\nschedule.run_at = 01:15:00";
+        let text =
+            "calendar.add_holidays = [2027-03-02, \"2027-03-03\"]\nschedule.run_at = 01:15:00";
         let settings = Settings::parse(text).unwrap();
         assert_eq!(settings.calendar.add_holidays.len(), 2);
         assert_eq!(settings.schedule.run_at.to_string(), "01:15:00");

@@ -38,8 +38,14 @@ pub const SHAPE: Shape = Shape {
         (Category, "cat categorytype portcategory"),
         (Batch, "batchid batchno batchnumber batchref batchreference"),
         (Id, "eventid transactionid"),
-        (Reference, "ref portref portreference referenceno referencenumber"),
-        (DisconnectedOn, "disconnected disconnecteddate disconnectdate disconnectiondate datedisconnected"),
+        (
+            Reference,
+            "ref portref portreference referenceno referencenumber",
+        ),
+        (
+            DisconnectedOn,
+            "disconnected disconnecteddate disconnectdate disconnectiondate datedisconnected",
+        ),
         (Nuisance, "nuisancecalls nuisancecall"),
         (Reason, "comment comments note notes"),
     ],
@@ -62,15 +68,22 @@ pub fn of_row(
         false => optional(&cells[Carrier], values::carrier),
     };
     let carrier = log.check(Carrier.as_str(), carrier);
-    let category = log.check(Category.as_str(), optional(&cells[Category], values::category));
-    let [batch, id, reference] =
-        [Batch, Id, Reference].map(|it| log.check(it.as_str(), label(&cells[it], limits::LABEL_CHARS)));
-    let disconnected_on = log.check(DisconnectedOn.as_str(), optional(&cells[DisconnectedOn], parse_date));
+    let category = log.check(
+        Category.as_str(),
+        optional(&cells[Category], values::category),
+    );
+    let [batch, id, reference] = [Batch, Id, Reference]
+        .map(|it| log.check(it.as_str(), label(&cells[it], limits::LABEL_CHARS)));
+    let disconnected_on = log.check(
+        DisconnectedOn.as_str(),
+        optional(&cells[DisconnectedOn], parse_date),
+    );
     let nuisance = log.check(Nuisance.as_str(), values::flag(&cells[Nuisance]));
     let reason = match &cells[Reason] {
-        "" if kind == Some(Kind::Corrected) => {
-            Err(Fault::new("a correction needs a reason", "Say why the entry was wrong"))
-        }
+        "" if kind == Some(Kind::Corrected) => Err(Fault::new(
+            "a correction needs a reason",
+            "Say why the entry was wrong",
+        )),
         reason => label(reason, limits::REASON_CHARS),
     };
     let reason = log.check(Reason.as_str(), reason);
@@ -92,16 +105,31 @@ pub fn of_row(
 
 /// `start` is the register's first date.
 fn moment(cells: &Cells, start: NaiveDate) -> Result<Moment, Fault> {
-    let (date, time) = if cells[At].is_empty() { (&cells[Time], "") } else { (&cells[At], &cells[Time]) };
+    let (date, time) = if cells[At].is_empty() {
+        (&cells[Time], "")
+    } else {
+        (&cells[At], &cells[Time])
+    };
     let at = parse_parts(date, time, &cells[Half], &cells[Zone])?;
     // 26/03/02 reads as a day in 2002, but so long ago it more likely starts with its year.
-    let has_short_year = || date.split(|c: char| !c.is_ascii_digit()).take(3).all(|part| part.len() <= 2);
+    let has_short_year = || {
+        date.split(|c: char| !c.is_ascii_digit())
+            .take(3)
+            .all(|part| part.len() <= 2)
+    };
     if at.utc().year() < start.year() - 1
         && has_short_year()
         && date.starts_with(|c: char| c.is_ascii_digit())
     {
-        let cause = format!("{} reads as {}, years before the register began", quoted(date), at.day());
-        return Err(Fault { spoils_file: true, ..Fault::new(cause, "Write years with four digits") });
+        let cause = format!(
+            "{} reads as {}, years before the register began",
+            quoted(date),
+            at.day()
+        );
+        return Err(Fault {
+            spoils_file: true,
+            ..Fault::new(cause, "Write years with four digits")
+        });
     }
     Ok(at)
 }
@@ -110,13 +138,19 @@ fn moment(cells: &Cells, start: NaiveDate) -> Result<Moment, Fault> {
 fn numbers(cells: &Cells) -> Result<Option<NumberRange>, Fault> {
     match (&cells[Number], &cells[Batch], cells.stray_number) {
         ("", _, Some(stray)) => {
-            let cause = format!("it is empty, but {} is in a column that is not read", quoted(stray));
+            let cause = format!(
+                "it is empty, but {} is in a column that is not read",
+                quoted(stray)
+            );
             Err(Fault::new(
                 cause,
                 "Name that column \"number\", or remove it if the event is for a whole batch",
             ))
         }
-        ("", "", None) => Err(Fault::new("it is empty", "Give a number, or a batch reference")),
+        ("", "", None) => Err(Fault::new(
+            "it is empty",
+            "Give a number, or a batch reference",
+        )),
         ("", _, None) => Ok(None),
         _ => cells.numbers().map(Some),
     }

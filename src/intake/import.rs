@@ -29,7 +29,10 @@ const SHAPE: Shape = Shape {
         columns::LAST,
         columns::MAYBE_LAST,
         columns::QUANTITY,
-        (Carrier, "carriercode carrierid holder holdercode currentcarrier gainingcarrier gainingcarriercode"),
+        (
+            Carrier,
+            "carriercode carrierid holder holdercode currentcarrier gainingcarrier gainingcarriercode",
+        ),
         (
             Indicator,
             "ind flag status indicatorcode indicatorflag plnrindicator \
@@ -59,9 +62,18 @@ impl fmt::Display for Imported {
         if !self.stored {
             return f.write_str(&self.log.refusal());
         }
-        write!(f, "imported {}, {} repeated", counted(self.entries, "entry"), grouped(self.repeated))?;
+        write!(
+            f,
+            "imported {}, {} repeated",
+            counted(self.entries, "entry"),
+            grouped(self.repeated)
+        )?;
         if self.replaced > 0 {
-            write!(f, ", in place of the {} imported before", grouped(self.replaced))?;
+            write!(
+                f,
+                ", in place of the {} imported before",
+                grouped(self.replaced)
+            )?;
         }
         Ok(())
     }
@@ -76,9 +88,14 @@ pub fn import(service: &Service, source: &Source, actor: &str) -> Result<Importe
     }
     // The first reading keeps nothing, so that a bad or outsized file costs no memory.
     let mut count = 0;
-    let log = read(service, source, "checking", |numbers, _, _| count += numbers.width() as usize)?;
+    let log = read(service, source, "checking", |numbers, _, _| {
+        count += numbers.width() as usize
+    })?;
     if !log.is_clean() {
-        return Ok(Imported { log, ..Imported::default() });
+        return Ok(Imported {
+            log,
+            ..Imported::default()
+        });
     }
     let mut entries = Vec::with_capacity(count);
     let mut log = read(service, source, "reading", |numbers, entry, _| {
@@ -86,19 +103,29 @@ pub fn import(service: &Service, source: &Source, actor: &str) -> Result<Importe
     })?;
     entries.sort_unstable_by_key(|it| it.0);
     entries.dedup();
-    let disputed = entries.windows(2).filter(|pair| pair[0].0 == pair[1].0).map(|pair| (pair[0].0, None));
+    let disputed = entries
+        .windows(2)
+        .filter(|pair| pair[0].0 == pair[1].0)
+        .map(|pair| (pair[0].0, None));
     let disputed: HashMap<_, _> = disputed.take(limits::BAD_ROWS as usize).collect();
     if !disputed.is_empty() {
         log = name_disputes(service, source, disputed)?;
     }
     if !log.is_clean() {
-        return Ok(Imported { log, ..Imported::default() });
+        return Ok(Imported {
+            log,
+            ..Imported::default()
+        });
     }
     store.write(|| {
         let replaced = store.count_entries()?.total();
         store.import(entries.iter().copied())?;
         store.start_from_import(service.identity.start)?;
-        service.audit(actor, "import", format!("{}: {}", source.name, counted(entries.len(), "entry")))?;
+        service.audit(
+            actor,
+            "import",
+            format!("{}: {}", source.name, counted(entries.len(), "entry")),
+        )?;
         Ok(Imported {
             stored: true,
             entries: entries.len(),
@@ -121,11 +148,19 @@ fn name_disputes(
     mut disputed: HashMap<register::Number, Option<(Place, Entry)>>,
 ) -> Result<Log> {
     let words = |entry: Entry| {
-        format!("{} {}", service.donor().code(entry.carrier), entry.indicator).trim().to_owned()
+        format!(
+            "{} {}",
+            service.donor().code(entry.carrier),
+            entry.indicator
+        )
+        .trim()
+        .to_owned()
     };
     read(service, source, "comparing", |numbers, entry, log| {
         for number in numbers.numbers() {
-            let Some(first) = disputed.get_mut(&number) else { continue };
+            let Some(first) = disputed.get_mut(&number) else {
+                continue;
+            };
             let (place, other) = first.get_or_insert_with(|| (log.place.clone(), entry));
             if *other != entry {
                 let cause = format!(
@@ -133,7 +168,10 @@ fn name_disputes(
                     words(entry),
                     words(*other)
                 );
-                return log.bad(Some(Number.as_str()), Fault::new(cause, "Remove the line that is wrong"));
+                return log.bad(
+                    Some(Number.as_str()),
+                    Fault::new(cause, "Remove the line that is wrong"),
+                );
             }
         }
     })
@@ -145,7 +183,10 @@ fn read(
     doing: &'static str,
     mut take: impl FnMut(NumberRange, Entry, &mut Log),
 ) -> Result<Log> {
-    let ours = |numbers: NumberRange| match numbers.numbers().find(|it| !service.settings.ranges.admit(*it)) {
+    let ours = |numbers: NumberRange| match numbers
+        .numbers()
+        .find(|it| !service.settings.ranges.admit(*it))
+    {
         Some(number) => Err(Fault::new(
             format!("{number} is outside the donor's ranges"),
             "Remove it, or mend ranges in plnr.toml",
@@ -167,16 +208,21 @@ fn read(
                 return Err(Fault::new(cause, "Use `plnr ingest` for events").into());
             }
             let numbers = log.check(Number.as_str(), cells.numbers().and_then(ours));
-            let carrier =
-                log.check(Carrier.as_str(), values::carrier(&cells[Carrier]).and_then(not_the_donor));
+            let carrier = log.check(
+                Carrier.as_str(),
+                values::carrier(&cells[Carrier]).and_then(not_the_donor),
+            );
             let indicator = log.check(Indicator.as_str(), values::indicator(&cells[Indicator]));
-            let (Some(numbers), Some(carrier), Some(indicator)) = (numbers, carrier, indicator) else {
+            let (Some(numbers), Some(carrier), Some(indicator)) = (numbers, carrier, indicator)
+            else {
                 return Ok(());
             };
             count += u64::from(numbers.width());
             if count > limits::ENTRIES {
-                let cause =
-                    format!("the file has more than the limit of {} entries", grouped(limits::ENTRIES));
+                let cause = format!(
+                    "the file has more than the limit of {} entries",
+                    grouped(limits::ENTRIES)
+                );
                 return Err(Fault::new(cause, "Check the ends of its ranges").into());
             }
             take(numbers, Entry { carrier, indicator }, log);

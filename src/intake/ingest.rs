@@ -16,9 +16,17 @@ use crate::{
 };
 
 pub fn ingest(service: &Service, source: &Source, intake: &Intake) -> Result<Ingested> {
-    let mut ingested = Reading::of(service, intake, source, "checking", &mut |_, _, _, _| Ok(()))?;
+    let mut ingested = Reading::of(
+        service,
+        intake,
+        source,
+        "checking",
+        &mut |_, _, _, _| Ok(()),
+    )?;
     if ingested.accepted {
-        ingested = service.store.write_if(|| store(service, source, intake), |it| it.stored)?;
+        ingested = service
+            .store
+            .write_if(|| store(service, source, intake), |it| it.stored)?;
     }
     if !ingested.accepted {
         (ingested.new, ingested.repeated, ingested.late) = (0, 0, 0);
@@ -28,15 +36,31 @@ pub fn ingest(service: &Service, source: &Source, intake: &Intake) -> Result<Ing
 
 fn store(service: &Service, source: &Source, intake: &Intake) -> Result<Ingested> {
     let store = &service.store;
-    let cutoff = store.newest_edition()?.map_or(Horizon::NOTHING, |it| it.horizon).cutoff;
-    let journal = Journal { store, cutoff, delivery: store.next_delivery()? };
+    let cutoff = store
+        .newest_edition()?
+        .map_or(Horizon::NOTHING, |it| it.horizon)
+        .cutoff;
+    let journal = Journal {
+        store,
+        cutoff,
+        delivery: store.next_delivery()?,
+    };
     let mut append =
         |event, numbers, counts: &mut _, log: &mut _| journal.append(event, numbers, counts, log);
     let mut ingested = Reading::of(service, intake, source, "storing", &mut append)?;
     ingested.stored = ingested.accepted && !intake.check_only;
     if ingested.new > 0 {
-        let (actor, source, stamp) = (intake.actor.clone(), source.name.clone(), ingested.stamp.take());
-        let delivery = Delivery { received_at: service.clock.now(), actor, source, stamp };
+        let (actor, source, stamp) = (
+            intake.actor.clone(),
+            source.name.clone(),
+            ingested.stamp.take(),
+        );
+        let delivery = Delivery {
+            received_at: service.clock.now(),
+            actor,
+            source,
+            stamp,
+        };
         store.add_delivery(journal.delivery, &delivery)?;
         if intake.is_operator {
             service.audit(&intake.actor, "ingest", ingested.to_string())?;
@@ -61,7 +85,10 @@ impl Journal<'_> {
         counts: &mut Ingested,
         log: &mut Log,
     ) -> Result<()> {
-        let (width, late) = (numbers.map_or(1, NumberRange::width), event.at <= self.cutoff);
+        let (width, late) = (
+            numbers.map_or(1, NumberRange::width),
+            event.at <= self.cutoff,
+        );
         if let Some(id) = &event.id
             && let Some((stored, stored_width)) = self.store.event_with_id(id)?
         {
@@ -69,7 +96,10 @@ impl Journal<'_> {
                 counts.repeated += u64::from(width);
             } else {
                 let Event { name, at, .. } = stored;
-                let cause = format!("{} is already the id of another event, {name} at {at}", quoted(id));
+                let cause = format!(
+                    "{} is already the id of another event, {name} at {at}",
+                    quoted(id)
+                );
                 let cure = "Give each event its own id; a stored event never changes";
                 log.bad(Some("id"), Fault::new(cause, cure));
             }

@@ -27,7 +27,11 @@ pub struct Fault {
 
 impl Fault {
     pub fn new(cause: impl Into<String>, cure: &'static str) -> Self {
-        Self { cause: cause.into(), cure, spoils_file: false }
+        Self {
+            cause: cause.into(),
+            cure,
+            spoils_file: false,
+        }
     }
 }
 
@@ -54,12 +58,16 @@ impl From<io::Error> for Stop {
     fn from(error: io::Error) -> Self {
         match error.downcast::<Fault>() {
             Ok(fault) => fault.into(),
-            Err(source) if source.raw_os_error().is_some() => {
-                Error::Io { doing: "read the file".into(), source }.into()
+            Err(source) if source.raw_os_error().is_some() => Error::Io {
+                doing: "read the file".into(),
+                source,
             }
-            Err(error) => {
-                Fault::new(format!("the file is damaged or cut short ({error})"), "Send it again").into()
-            }
+            .into(),
+            Err(error) => Fault::new(
+                format!("the file is damaged or cut short ({error})"),
+                "Send it again",
+            )
+            .into(),
         }
     }
 }
@@ -111,14 +119,27 @@ pub struct Log {
 
 impl Log {
     /// Runs a reader, and turns an unreadable file into one more problem.
-    pub(super) fn keep(file: &str, read: impl FnOnce(&mut Self) -> Result<(), Stop>) -> Result<Self, Error> {
-        let mut log = Self { file: file.into(), ..Self::default() };
+    pub(super) fn keep(
+        file: &str,
+        read: impl FnOnce(&mut Self) -> Result<(), Stop>,
+    ) -> Result<Self, Error> {
+        let mut log = Self {
+            file: file.into(),
+            ..Self::default()
+        };
         match read(&mut log) {
             Ok(()) => {}
             Err(Stop::Error(error)) => return Err(error),
             Err(Stop::Unreadable(fault)) => {
                 log.spoilt = true;
-                log.errors.insert(0, Problem { place: log.place.clone(), column: None, fault });
+                log.errors.insert(
+                    0,
+                    Problem {
+                        place: log.place.clone(),
+                        column: None,
+                        fault,
+                    },
+                );
             }
         }
         Ok(log)
@@ -136,7 +157,11 @@ impl Log {
             self.bad_rows += 1;
         }
         if self.errors.len() < KEPT {
-            self.errors.push(Problem { place: self.place.clone(), column, fault });
+            self.errors.push(Problem {
+                place: self.place.clone(),
+                column,
+                fault,
+            });
         }
     }
 
@@ -149,7 +174,10 @@ impl Log {
     pub(super) fn reach(&mut self, line: u64) -> Result<(), Fault> {
         self.place.line = line;
         if self.bad_rows >= limits::BAD_ROWS {
-            let cause = format!("reading stopped at the limit of {} bad rows", grouped(limits::BAD_ROWS));
+            let cause = format!(
+                "reading stopped at the limit of {} bad rows",
+                grouped(limits::BAD_ROWS)
+            );
             return Err(Fault::new(cause, "Check that this is the right file"));
         }
         Ok(())
@@ -164,7 +192,10 @@ impl Log {
     pub fn refusal(&self) -> String {
         match self.bad_rows {
             0 => "refused. Nothing was stored".into(),
-            count => format!("refused for {}. Nothing was stored", counted(count, "bad row")),
+            count => format!(
+                "refused for {}. Nothing was stored",
+                counted(count, "bad row")
+            ),
         }
     }
 
@@ -180,7 +211,12 @@ impl Log {
 impl fmt::Display for Log {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (file, (told, more)) = (printable(&self.file), self.told());
-        for Problem { place, column, fault } in told {
+        for Problem {
+            place,
+            column,
+            fault,
+        } in told
+        {
             match (place.line, column) {
                 (0, _) => writeln!(f, "{file}: {fault}")?,
                 (_, None) => writeln!(f, "{file}, {place}: {fault}")?,
@@ -190,6 +226,8 @@ impl fmt::Display for Log {
         if more > 0 {
             writeln!(f, "{file}: and {}", counted(more, "more bad row"))?;
         }
-        self.notes.iter().try_for_each(|note| writeln!(f, "{file}: note: {note}"))
+        self.notes
+            .iter()
+            .try_for_each(|note| writeln!(f, "{file}: note: {note}"))
     }
 }

@@ -65,8 +65,12 @@ impl fmt::Display for Ingested {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}: ", printable(&self.log.file))?;
         match self {
-            Self { accepted: false, .. } => f.write_str(&self.log.refusal()),
-            Self { stored: false, .. } => write!(f, "{}. Checked only: nothing was stored", self.counts()),
+            Self {
+                accepted: false, ..
+            } => f.write_str(&self.log.refusal()),
+            Self { stored: false, .. } => {
+                write!(f, "{}. Checked only: nothing was stored", self.counts())
+            }
             Self { new: 0, .. } => write!(f, "{}. Nothing changed", self.counts()),
             _ => f.write_str(&self.counts()),
         }

@@ -41,39 +41,62 @@ pub fn read_ranges(source: &Source, holders: &[String]) -> Result<(Ranges, Log)>
     let wanted: Vec<_> = holders.iter().map(|it| key(it)).collect();
     let (mut ranges, mut found, mut alike) = (Vec::new(), BTreeSet::new(), BTreeSet::new());
     let mut log = Log::keep(&source.name, |log| {
-        formats::read(source.content("reading")?, &SHAPE, log, &mut |cells, log| {
-            // A range that was never transferred may name only its first holder.
-            let holder = if cells[Holder].is_empty() { &cells[Allocatee] } else { &cells[Holder] };
-            let name = key(holder);
-            let in_use = !matches!(key(&cells[Status]).as_str(), "spare" | "surrendered" | "withdrawn");
-            let is_alike = |it: &String| {
-                name.contains(it.as_str()) || name.get(..4).is_some_and(|start| it.starts_with(start))
-            };
-            if !wanted.contains(&name) {
-                if alike.len() < SUGGESTIONS && wanted.iter().any(is_alike) {
-                    alike.insert(quoted(holder));
+        formats::read(
+            source.content("reading")?,
+            &SHAPE,
+            log,
+            &mut |cells, log| {
+                // A range that was never transferred may name only its first holder.
+                let holder = if cells[Holder].is_empty() {
+                    &cells[Allocatee]
+                } else {
+                    &cells[Holder]
+                };
+                let name = key(holder);
+                let in_use = !matches!(
+                    key(&cells[Status]).as_str(),
+                    "spare" | "surrendered" | "withdrawn"
+                );
+                let is_alike = |it: &String| {
+                    name.contains(it.as_str())
+                        || name.get(..4).is_some_and(|start| it.starts_with(start))
+                };
+                if !wanted.contains(&name) {
+                    if alike.len() < SUGGESTIONS && wanted.iter().any(is_alike) {
+                        alike.insert(quoted(holder));
+                    }
+                    return Ok(());
                 }
-                return Ok(());
-            }
-            // The register also lists mobile and other numbers. Only one in exponent form is a fault.
-            if let Some(first) = parse_number(&cells[Number]).ok().filter(|_| in_use) {
-                ranges.extend(log.check("to", parse_number(&cells[Last]).and_then(|last| span(first, last))));
-                found.insert(name);
-            } else if in_use && cells[Number].contains(['e', 'E']) {
-                log.check("from", parse_number(&cells[Number]));
-            }
-            Ok(())
-        })
+                // The register also lists mobile and other numbers. Only one in exponent form is a fault.
+                if let Some(first) = parse_number(&cells[Number]).ok().filter(|_| in_use) {
+                    ranges.extend(log.check(
+                        "to",
+                        parse_number(&cells[Last]).and_then(|last| span(first, last)),
+                    ));
+                    found.insert(name);
+                } else if in_use && cells[Number].contains(['e', 'E']) {
+                    log.check("from", parse_number(&cells[Number]));
+                }
+                Ok(())
+            },
+        )
     })?;
     log.notes.clear();
-    if let Some(holder) = holders.iter().find(|it| log.is_clean() && !found.contains(&key(it))) {
+    if let Some(holder) = holders
+        .iter()
+        .find(|it| log.is_clean() && !found.contains(&key(it)))
+    {
         let alike: Vec<_> = alike.into_iter().collect();
         let cure = if alike.is_empty() {
             "Give the name as the file spells it".into()
         } else {
             format!("It has {}", alike.join(", "))
         };
-        refuse!("{} has no geographic range held by {}. {cure}", source.name, quoted(holder));
+        refuse!(
+            "{} has no geographic range held by {}. {cure}",
+            source.name,
+            quoted(holder)
+        );
     }
     Ok((ranges.into(), log))
 }

@@ -32,10 +32,20 @@ pub struct Writer<'a> {
 impl<'a> Writer<'a> {
     pub fn new(folder: &'a Path, store: &Store, edition: &Edition) -> Result<Self> {
         disk::create_folder(folder)?;
-        let Edition { date, serial, counts, .. } = *edition;
+        let Edition {
+            date,
+            serial,
+            counts,
+            ..
+        } = *edition;
         Ok(Self {
             folder,
-            facts: Facts { donor: store.identity()?.donor, date, serial, count: counts.total() },
+            facts: Facts {
+                donor: store.identity()?.donor,
+                date,
+                serial,
+                count: counts.total(),
+            },
         })
     }
 
@@ -47,7 +57,10 @@ impl<'a> Writer<'a> {
     ) -> Result<Vec<PublicFile>> {
         let facts = &self.facts;
         let gzip = Gzip::new(self.create(&self.name(".csv.gz"))?).on("write into", self.folder)?;
-        let mut csv = Output { gzip: Some(gzip), ..self.output(FileKind::Csv, &self.name(".csv"))? };
+        let mut csv = Output {
+            gzip: Some(gzip),
+            ..self.output(FileKind::Csv, &self.name(".csv"))?
+        };
         csv.chunk.extend(csv::REGISTER_HEADER);
         let mut second = layout.map(|layout| self.second(layout)).transpose()?;
         let (bar, mut count) = (progress::bar("writing", facts.count), 0u64);
@@ -68,7 +81,10 @@ impl<'a> Writer<'a> {
             layout.trailer(facts, &mut file.chunk)?;
             files.extend(file.finish()?);
         }
-        let sums: String = files.iter().map(|it| format!("{}  {}\n", it.digest.sha256, it.name)).collect();
+        let sums: String = files
+            .iter()
+            .map(|it| format!("{}  {}\n", it.digest.sha256, it.name))
+            .collect();
         files.extend(self.whole(FileKind::Checksums, CHECKSUMS, sums.into())?);
         disk::sync(self.folder).map(|()| files)
     }
@@ -95,7 +111,11 @@ impl<'a> Writer<'a> {
             files.extend(self.full(layout.as_ref(), |visit| store.each_entry_at(serial, visit))?);
         }
         if wanted.iter().any(|kind| kind.is_delta()) {
-            files.extend(self.delta(&store.changes(serial, ChangeFilter::default(), Page::ALL)?)?);
+            files.extend(self.delta(&store.changes(
+                serial,
+                ChangeFilter::default(),
+                Page::ALL,
+            )?)?);
         }
         Ok(files)
     }
@@ -106,9 +126,12 @@ impl<'a> Writer<'a> {
 
     fn second<'l>(&self, layout: &'l Layout) -> Result<(&'l Layout, Output<'a>)> {
         let name = layout.file_name(&self.facts)?;
-        let ours = [".csv", ".csv.gz", ".delta.csv", ".delta.csv.gz"].map(|ending| self.name(ending));
+        let ours =
+            [".csv", ".csv.gz", ".delta.csv", ".delta.csv.gz"].map(|ending| self.name(ending));
         if ours.contains(&name) || name == CHECKSUMS || name.ends_with(".minisig") {
-            refuse!("layout.name gives {name}, the name of another published file. Change it in plnr.toml");
+            refuse!(
+                "layout.name gives {name}, the name of another published file. Change it in plnr.toml"
+            );
         }
         let mut file = self.output(FileKind::Layout, &name)?;
         layout.header(&self.facts, &mut file.chunk)?;
@@ -116,12 +139,24 @@ impl<'a> Writer<'a> {
     }
 
     fn whole(&self, kind: FileKind, name: &str, bytes: Vec<u8>) -> Result<Vec<PublicFile>> {
-        Output { chunk: bytes, ..self.output(kind, name)? }.finish()
+        Output {
+            chunk: bytes,
+            ..self.output(kind, name)?
+        }
+        .finish()
     }
 
     fn output(&self, kind: FileKind, name: &str) -> Result<Output<'a>> {
         let (folder, facts, file) = (self.folder, self.facts, self.create(name)?);
-        Ok(Output { folder, facts, kind, name: name.into(), file, gzip: None, chunk: Vec::new() })
+        Ok(Output {
+            folder,
+            facts,
+            kind,
+            name: name.into(),
+            file,
+            gzip: None,
+            chunk: Vec::new(),
+        })
     }
 
     fn create(&self, name: &str) -> Result<Hashing<File>> {
@@ -143,12 +178,18 @@ struct Output<'a> {
 impl Output<'_> {
     #[inline]
     fn pass_on_if_full(&mut self) -> Result<()> {
-        if self.chunk.len() < CHUNK { Ok(()) } else { self.pass_on() }
+        if self.chunk.len() < CHUNK {
+            Ok(())
+        } else {
+            self.pass_on()
+        }
     }
 
     fn pass_on(&mut self) -> Result<()> {
         let chunk = mem::replace(&mut self.chunk, Vec::with_capacity(CHUNK + 64));
-        self.file.write_all(&chunk).on("write", &self.folder.join(&self.name))?;
+        self.file
+            .write_all(&chunk)
+            .on("write", &self.folder.join(&self.name))?;
         if let Some(gzip) = &self.gzip {
             gzip.add(chunk);
         }
@@ -161,10 +202,17 @@ impl Output<'_> {
             let path = self.folder.join(&name);
             let (file, digest) = file.on("write", &path)?.finish();
             file.sync_all().on("write", &path)?;
-            Ok(PublicFile { serial: self.facts.serial, kind, name, digest })
+            Ok(PublicFile {
+                serial: self.facts.serial,
+                kind,
+                name,
+                digest,
+            })
         };
         let plain = seal(self.kind, self.name.clone(), Ok(self.file));
-        let packed = self.gzip.map(|gzip| seal(FileKind::CsvGz, format!("{}.gz", self.name), gzip.finish()));
+        let packed = self
+            .gzip
+            .map(|gzip| seal(FileKind::CsvGz, format!("{}.gz", self.name), gzip.finish()));
         [plain].into_iter().chain(packed).collect()
     }
 }

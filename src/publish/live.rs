@@ -17,7 +17,9 @@ use crate::{
 
 /// The serial that providers can see, or 0. The manifest is swapped just before the database says so.
 pub fn live_serial(store: &Store, manifest: Option<&Manifest>) -> Result<Serial> {
-    let Some(newest) = store.newest_edition()? else { return Ok(0) };
+    let Some(newest) = store.newest_edition()? else {
+        return Ok(0);
+    };
     let epoch = store.epoch()?;
     let named = manifest.is_some_and(|it| it.serial == newest.serial && it.epoch == epoch);
     Ok(newest.serial - Serial::from(!newest.live && !named))
@@ -28,11 +30,17 @@ pub fn recover(service: &Service, lock: &RunLock) -> Result<Option<Edition>> {
     let Service { store, folder, .. } = service;
     disk::remove(&folder.staging(lock))?;
     store.fail_unfinished_run()?;
-    let Some(mut edition) = store.newest_edition()? else { return Ok(None) };
+    let Some(mut edition) = store.newest_edition()? else {
+        return Ok(None);
+    };
     let is_shown = manifest_fault(service, &edition)?.is_none();
     if edition.live {
         // Only a restore, a new key or damage leaves a live edition without its manifest.
-        return if is_shown { Ok(None) } else { go_live(service, edition).map(|()| None) };
+        return if is_shown {
+            Ok(None)
+        } else {
+            go_live(service, edition).map(|()| None)
+        };
     }
     if is_shown {
         mark_live(service, edition)?;
@@ -47,7 +55,12 @@ pub fn recover(service: &Service, lock: &RunLock) -> Result<Option<Edition>> {
 }
 
 /// Writes the files of an edition that has no public folder in this epoch.
-pub fn rebuild(service: &Service, lock: &RunLock, edition: &Edition, kinds: &[FileKind]) -> Result<()> {
+pub fn rebuild(
+    service: &Service,
+    lock: &RunLock,
+    edition: &Edition,
+    kinds: &[FileKind],
+) -> Result<()> {
     let (store, staging) = (&service.store, service.folder.staging(lock));
     let files = Writer::new(&staging, store, edition)?.again(store, kinds)?;
     store.write(|| files.iter().try_for_each(|file| store.put_file(file, true)))?;
@@ -74,18 +87,29 @@ pub fn go_live(service: &Service, edition: Edition) -> Result<()> {
     let previous = Manifest::read(&folder.public())?.map(|it| it.0);
     let (retained, expired) = prune::by_retention(service, &edition)?;
     let manifest = manifest_of(store, &edition, &retained)?;
-    let mut bytes = serde_json::to_vec_pretty(&manifest).map_err(Into::into).doing("write the manifest")?;
+    let mut bytes = serde_json::to_vec_pretty(&manifest)
+        .map_err(Into::into)
+        .doing("write the manifest")?;
     bytes.push(b'\n');
-    let comment = format!("donor {} serial {} date {}", manifest.donor, manifest.serial, manifest.date);
+    let comment = format!(
+        "donor {} serial {} date {}",
+        manifest.donor, manifest.serial, manifest.date
+    );
     disk::create_folder(&edition_folder(service, edition.serial)?)?;
-    publish_file(folder, &manifest.signature, key.sign(&bytes, &comment)?.as_bytes())?;
+    publish_file(
+        folder,
+        &manifest.signature,
+        key.sign(&bytes, &comment)?.as_bytes(),
+    )?;
     publish_file(folder, PublicKey::FILE, key.public()?.file().as_bytes())?;
     publish_file(folder, Manifest::FILE, &bytes)?;
     mark_live(service, edition)?;
     if let Some(previous) = previous.filter(|it| it.serial < edition.serial)
         && let Err(error) = prune::prune(service, &expired, &previous)
     {
-        tracing::warn!("the edition is live, but old files were left for the next run to remove: {error}");
+        tracing::warn!(
+            "the edition is live, but old files were left for the next run to remove: {error}"
+        );
     }
     Ok(())
 }
@@ -93,16 +117,23 @@ pub fn go_live(service: &Service, edition: Edition) -> Result<()> {
 /// Lists the edition's own files, and every delta among `files`.
 fn manifest_of(store: &Store, edition: &Edition, files: &[PublicFile]) -> Result<Manifest> {
     let epoch = &store.epoch()?;
-    let listed = |file: &PublicFile| Listed { path: file.path(epoch), digest: file.digest.clone() };
-    let own = files.iter().filter(|it| it.serial == edition.serial && !it.kind.is_delta());
-    let deltas = files.chunk_by(|a, b| a.serial == b.serial).filter_map(|files| {
-        let of_kind = |kind| files.iter().find(|it| it.kind == kind).map(listed);
-        Some(ListedDelta {
-            serial: files[0].serial,
-            file: of_kind(FileKind::Delta)?,
-            gzip: of_kind(FileKind::DeltaGz),
-        })
-    });
+    let listed = |file: &PublicFile| Listed {
+        path: file.path(epoch),
+        digest: file.digest.clone(),
+    };
+    let own = files
+        .iter()
+        .filter(|it| it.serial == edition.serial && !it.kind.is_delta());
+    let deltas = files
+        .chunk_by(|a, b| a.serial == b.serial)
+        .filter_map(|files| {
+            let of_kind = |kind| files.iter().find(|it| it.kind == kind).map(listed);
+            Some(ListedDelta {
+                serial: files[0].serial,
+                file: of_kind(FileKind::Delta)?,
+                gzip: of_kind(FileKind::DeltaGz),
+            })
+        });
     Ok(Manifest {
         format: Manifest::FORMAT,
         donor: store.identity()?.donor,
@@ -112,17 +143,29 @@ fn manifest_of(store: &Store, edition: &Edition, files: &[PublicFile]) -> Result
         date: edition.date,
         published_at: edition.published_at,
         entries: edition.counts.total(),
-        files: own.map(|it| ListedFile { kind: it.kind.to_string(), file: listed(it) }).collect(),
+        files: own
+            .map(|it| ListedFile {
+                kind: it.kind.to_string(),
+                file: listed(it),
+            })
+            .collect(),
         deltas: deltas.collect(),
         handovers: store.handovers()?,
         // A new path for every signing, so that a manifest and its signature never race.
-        signature: format!("{epoch}/{}/manifest-{}.minisig", edition.serial, random::hex(4)?),
+        signature: format!(
+            "{epoch}/{}/manifest-{}.minisig",
+            edition.serial,
+            random::hex(4)?
+        ),
     })
 }
 
 fn mark_live(service: &Service, edition: Edition) -> Result<()> {
     service.folder.announce();
-    service.store.update_publication(&Edition { live: true, ..edition })
+    service.store.update_publication(&Edition {
+        live: true,
+        ..edition
+    })
 }
 
 fn publish_file(folder: &Folder, path: &str, bytes: &[u8]) -> Result<()> {
@@ -135,7 +178,11 @@ fn publish_file(folder: &Folder, path: &str, bytes: &[u8]) -> Result<()> {
 }
 
 pub fn edition_folder(service: &Service, serial: Serial) -> Result<PathBuf> {
-    Ok(service.folder.public().join(service.store.epoch()?).join(serial.to_string()))
+    Ok(service
+        .folder
+        .public()
+        .join(service.store.epoch()?)
+        .join(serial.to_string()))
 }
 
 /// Why `public/` does not show `edition` under the present key, if it does not.
@@ -146,13 +193,15 @@ pub fn manifest_fault(service: &Service, edition: &Edition) -> Result<Option<&'s
         return Ok(Some("manifest.json is missing or damaged"));
     };
     let read = |path: &str| disk::read(&folder.public().join(path)).map(Option::unwrap_or_default);
-    Ok(if manifest.serial != edition.serial || manifest.epoch != store.epoch()? {
-        Some("manifest.json does not name the newest edition")
-    } else if !key.signed(&bytes, &read(&manifest.signature)?) {
-        Some("manifest.json does not match its signature")
-    } else if read(PublicKey::FILE)? != key.file().as_bytes() {
-        Some("plnr.pub is not the signing key's")
-    } else {
-        None
-    })
+    Ok(
+        if manifest.serial != edition.serial || manifest.epoch != store.epoch()? {
+            Some("manifest.json does not name the newest edition")
+        } else if !key.signed(&bytes, &read(&manifest.signature)?) {
+            Some("manifest.json does not match its signature")
+        } else if read(PublicKey::FILE)? != key.file().as_bytes() {
+            Some("plnr.pub is not the signing key's")
+        } else {
+            None
+        },
+    )
 }

@@ -27,22 +27,43 @@ impl<'a> Plan<'a> {
         last_seq: i64,
         closing: Closing,
     ) -> Result<Self> {
-        let events = store.events_between(from, Horizon { cutoff: closing.cutoff, last_seq })?;
+        let events = store.events_between(
+            from,
+            Horizon {
+                cutoff: closing.cutoff,
+                last_seq,
+            },
+        )?;
         let late = events.partition_point(|it| it.event.at <= from.cutoff);
         let mut slots = store.slots(numbers_of(store, &events)?)?;
         recall_decisions(store, &events[..late], &mut slots)?;
-        let with_ports = slots.iter().filter(|(_, slot)| !slot.state.ports.is_empty());
-        let had = with_ports.map(|(number, slot)| (*number, slot.state.ports.clone())).collect();
+        let with_ports = slots
+            .iter()
+            .filter(|(_, slot)| !slot.state.ports.is_empty());
+        let had = with_ports
+            .map(|(number, slot)| (*number, slot.state.ports.clone()))
+            .collect();
         let mut draft = Draft::new(rules, slots);
         for it in &events {
             draft.take(it.seq, &it.event);
         }
         let changes = draft.close(closing);
-        Ok(Self { serial: closing.serial, draft, had, changes, events: events.len(), late })
+        Ok(Self {
+            serial: closing.serial,
+            draft,
+            had,
+            changes,
+            events: events.len(),
+            late,
+        })
     }
 
     pub fn set_aside(&self) -> usize {
-        self.draft.judged.iter().filter(|it| it.outcome.result.is_err()).count()
+        self.draft
+            .judged
+            .iter()
+            .filter(|it| it.outcome.result.is_err())
+            .count()
     }
 
     pub fn store(&self, store: &Store) -> Result<()> {
@@ -60,7 +81,9 @@ fn numbers_of(store: &Store, events: &[Journalled]) -> Result<Vec<Number>> {
     for it in events {
         match it.event.subject() {
             Subject::Number(number) => numbers.push(number),
-            Subject::Batch(batch) if batches.insert(batch) => numbers.extend(store.numbers_in_batch(batch)?),
+            Subject::Batch(batch) if batches.insert(batch) => {
+                numbers.extend(store.numbers_in_batch(batch)?)
+            }
             Subject::Batch(_) => {}
         }
     }
@@ -68,8 +91,14 @@ fn numbers_of(store: &Store, events: &[Journalled]) -> Result<Vec<Number>> {
 }
 
 /// Tells the slots that `late` events may touch when an edition last took in a decision.
-fn recall_decisions(store: &Store, late: &[Journalled], slots: &mut BTreeMap<Number, Slot>) -> Result<()> {
-    let Some(oldest) = late.first() else { return Ok(()) };
+fn recall_decisions(
+    store: &Store,
+    late: &[Journalled],
+    slots: &mut BTreeMap<Number, Slot>,
+) -> Result<()> {
+    let Some(oldest) = late.first() else {
+        return Ok(());
+    };
     for slot in slots.values_mut() {
         slot.decided_at = slot.state.hold.as_ref().map(|hold| hold.completed_at);
     }
@@ -80,11 +109,24 @@ fn recall_decisions(store: &Store, late: &[Journalled], slots: &mut BTreeMap<Num
             since.entry(number).or_insert(event.at);
         }
     }
-    let for_batches: Vec<_> = late.iter().filter(|it| it.event.number.is_none()).cloned().collect();
-    since.extend(numbers_of(store, &for_batches)?.into_iter().map(|number| (number, oldest.event.at)));
+    let for_batches: Vec<_> = late
+        .iter()
+        .filter(|it| it.event.number.is_none())
+        .cloned()
+        .collect();
+    since.extend(
+        numbers_of(store, &for_batches)?
+            .into_iter()
+            .map(|number| (number, oldest.event.at)),
+    );
     for (number, since) in since {
-        let applied = store.taken_for(number, since)?.into_iter().filter(|it| it.outcome.result.is_ok());
-        let decisions = applied.map(|it| it.journalled.event).filter(|event| event.name.kind().is_decision());
+        let applied = store
+            .taken_for(number, since)?
+            .into_iter()
+            .filter(|it| it.outcome.result.is_ok());
+        let decisions = applied
+            .map(|it| it.journalled.event)
+            .filter(|event| event.name.kind().is_decision());
         let slot = slots.entry(number).or_default();
         slot.decided_at = slot.decided_at.max(decisions.map(|event| event.at).max());
     }

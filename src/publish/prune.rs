@@ -13,33 +13,49 @@ use crate::{
 };
 
 /// Splits the public files into those that the settings retain and those that have expired.
-pub fn by_retention(service: &Service, newest: &Edition) -> Result<(Vec<PublicFile>, Vec<PublicFile>)> {
+pub fn by_retention(
+    service: &Service,
+    newest: &Edition,
+) -> Result<(Vec<PublicFile>, Vec<PublicFile>)> {
     let retention = &service.settings.retention;
-    let oldest_delta =
-        service.store.first_serial_from(newest.date - Days::new(retention.delta_days.into()))?;
-    Ok(service.store.files()?.into_iter().partition(|file| match file.kind.is_delta() {
-        true => file.serial >= oldest_delta,
-        false => newest.serial - file.serial < Serial::from(retention.full_editions.get()),
-    }))
+    let oldest_delta = service
+        .store
+        .first_serial_from(newest.date - Days::new(retention.delta_days.into()))?;
+    Ok(service
+        .store
+        .files()?
+        .into_iter()
+        .partition(|file| match file.kind.is_delta() {
+            true => file.serial >= oldest_delta,
+            false => newest.serial - file.serial < Serial::from(retention.full_editions.get()),
+        }))
 }
 
 /// Spares what the `previous` manifest names, since a provider may be acting on it.
 pub fn prune(service: &Service, expired: &[PublicFile], previous: &Manifest) -> Result<()> {
     let (store, epoch) = (&service.store, service.store.epoch()?);
     let named: HashSet<&str> = previous.listed().map(|it| it.path.as_str()).collect();
-    let mut unnamed = expired.iter().filter(|file| !named.contains(file.path(&epoch).as_str()));
+    let mut unnamed = expired
+        .iter()
+        .filter(|file| !named.contains(file.path(&epoch).as_str()));
     store.write(|| unnamed.try_for_each(|file| store.put_file(file, false)))?;
     service.folder.announce();
 
     // Going by the disk also catches what an interrupted pruning left.
     let kept = store.files()?;
     for folder in disk::list(&service.folder.public().join(&epoch))? {
-        let serial = folder.file_name().and_then(|name| name.to_str()?.parse::<Serial>().ok());
-        let files: Vec<_> = kept.iter().filter(|file| Some(file.serial) == serial).collect();
+        let serial = folder
+            .file_name()
+            .and_then(|name| name.to_str()?.parse::<Serial>().ok());
+        let files: Vec<_> = kept
+            .iter()
+            .filter(|file| Some(file.serial) == serial)
+            .collect();
         if serial.is_some() && files.is_empty() {
             disk::remove(&folder)?;
         } else if serial.is_some() && files.iter().all(|file| file.kind.is_delta()) {
-            let is_kept = |path: &std::path::Path| files.iter().any(|file| path.ends_with(&file.name));
+            let is_kept =
+                |path: &std::path::Path| files.iter().any(|file| path.ends_with(&file.name));
             disk::list(&folder)?
                 .iter()
                 .filter(|path| !is_kept(path))

@@ -47,8 +47,17 @@ pub fn publish(service: &Service, order: &Order, mut each: impl FnMut(Report)) -
         Ok(())
     });
     // After the lock is gone, so that a slow receiver holds up no other run.
-    for report in reports.iter().filter(|report| report.result != RunResult::Unchanged) {
-        webhook::send(service, report.result.as_str(), Some(report.date), Some(report.serial), report);
+    for report in reports
+        .iter()
+        .filter(|report| report.result != RunResult::Unchanged)
+    {
+        webhook::send(
+            service,
+            report.result.as_str(),
+            Some(report.date),
+            Some(report.serial),
+            report,
+        );
     }
     done.inspect_err(|error| {
         if !matches!(error, Error::Refused(_)) {
@@ -68,7 +77,13 @@ pub fn preview(
         let dates = dates(service, target)?;
         for date in &dates {
             let (plan, edition, report) = prepare(service, &rules, *date, false)?;
-            each(Report { dry_run: true, ..report }, &plan.changes)?;
+            each(
+                Report {
+                    dry_run: true,
+                    ..report
+                },
+                &plan.changes,
+            )?;
             if Some(date) != dates.last() {
                 plan.store(store)?;
                 store.add_edition(&edition, &rules, None)?;
@@ -109,7 +124,11 @@ fn logged_run(service: &Service, lock: &RunLock, order: &Order, date: NaiveDate)
 }
 
 fn run(service: &Service, lock: &RunLock, date: NaiveDate, brake: bool) -> Result<Report> {
-    let (store, rules, layout) = (&service.store, service.rules(), service.settings.layout.as_ref());
+    let (store, rules, layout) = (
+        &service.store,
+        service.rules(),
+        service.settings.layout.as_ref(),
+    );
     let (database, staging) = (service.folder.database(), service.folder.staging(lock));
     let (edition, report) = store.write(|| {
         let (plan, edition, report) = prepare(service, &rules, date, brake)?;
@@ -121,15 +140,21 @@ fn run(service: &Service, lock: &RunLock, date: NaiveDate, brake: bool) -> Resul
         let files = thread::scope(|scope| {
             let full = scope.spawn(|| {
                 let previous = Store::open(&database)?;
-                writer.full(layout, |visit| previous.each_entry_after(&plan.changes, visit))
+                writer.full(layout, |visit| {
+                    previous.each_entry_after(&plan.changes, visit)
+                })
             });
             plan.store(store)?;
             let delta = writer.delta(&plan.changes)?;
-            let full = full.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+            let full = full
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
             Ok::<_, Error>([full, delta].concat())
         })?;
         store.add_edition(&edition, &rules, layout)?;
-        files.iter().try_for_each(|file| store.put_file(file, true))?;
+        files
+            .iter()
+            .try_for_each(|file| store.put_file(file, true))?;
         Ok((Some(edition), report))
     })?;
     if let Some(edition) = edition {
@@ -156,7 +181,17 @@ fn prepare<'a>(
     let cutoff = Moment::end_of(date).min(now).max(from.cutoff);
     let (last_seq, serial) = (store.last_seq()?, previous.map_or(1, |it| it.serial + 1));
     let revision = previous.is_some_and(|it| it.date == date);
-    let plan = Plan::new(store, rules, from, last_seq, Closing { serial, cutoff, revision })?;
+    let plan = Plan::new(
+        store,
+        rules,
+        from,
+        last_seq,
+        Closing {
+            serial,
+            cutoff,
+            revision,
+        },
+    )?;
     let edition = Edition {
         serial,
         date,
@@ -167,12 +202,28 @@ fn prepare<'a>(
         published_at: now,
         deadlines: Deadlines::new(now, rules),
     };
-    let disturbed = plan.changes.iter().filter(|it| it.before.is_some() && !it.is_ageing()).count();
+    let disturbed = plan
+        .changes
+        .iter()
+        .filter(|it| it.before.is_some() && !it.is_ageing())
+        .count();
     let (events, late, set_aside) = (plan.events, plan.late, plan.set_aside());
-    let mut report = Report { revision, disturbed, events, late, set_aside, ..Report::of(&edition) };
+    let mut report = Report {
+        revision,
+        disturbed,
+        events,
+        late,
+        set_aside,
+        ..Report::of(&edition)
+    };
     if revision && events == 0 && plan.changes.is_empty() {
         (report.result, report.serial) = (RunResult::Unchanged, serial - 1);
-    } else if brake && service.settings.brake.trips(disturbed as u64, before.total()) {
+    } else if brake
+        && service
+            .settings
+            .brake
+            .trips(disturbed as u64, before.total())
+    {
         report.result = RunResult::Braked;
     }
     Ok((plan, edition, report))

@@ -63,7 +63,11 @@ impl fmt::Display for Report {
             _ => write!(
                 f,
                 "{} {date} as serial {serial}{}: {}, {}, from {} ({} late, {} set aside)",
-                if self.dry_run { "Would publish" } else { "Published" },
+                if self.dry_run {
+                    "Would publish"
+                } else {
+                    "Published"
+                },
                 if self.revision { ", a revision" } else { "" },
                 counted(self.entries, "entry"),
                 counted(self.changes, "change"),

@@ -29,7 +29,12 @@ pub struct Timetable<'a> {
 
 impl<'a> Timetable<'a> {
     pub fn of(service: &'a Service, newest: Option<NaiveDate>) -> Self {
-        Self { settings: &service.settings, start: service.identity.start, newest, now: service.clock.now() }
+        Self {
+            settings: &service.settings,
+            start: service.identity.start,
+            newest,
+            now: service.clock.now(),
+        }
     }
 
     /// The dates to publish, in order. The newest edition's own date means a revision.
@@ -37,7 +42,10 @@ impl<'a> Timetable<'a> {
         match target {
             Target::Due => {
                 let due = self.last_day_past(NaiveTime::MIN);
-                Ok(due.filter(|due| Some(*due) >= self.newest).into_iter().collect())
+                Ok(due
+                    .filter(|due| Some(*due) >= self.newest)
+                    .into_iter()
+                    .collect())
             }
             Target::Date(date) => {
                 if let Some(reason) = self.settings.calendar.closed(date) {
@@ -49,7 +57,11 @@ impl<'a> Timetable<'a> {
                 self.check(last)?;
                 let days = self.settings.calendar.edition_days(self.next_date());
                 let dates: Vec<_> = days.take_while(|day| *day <= last).collect();
-                Ok(if dates.is_empty() { self.newest.into_iter().collect() } else { dates })
+                Ok(if dates.is_empty() {
+                    self.newest.into_iter().collect()
+                } else {
+                    dates
+                })
             }
         }
     }
@@ -58,7 +70,9 @@ impl<'a> Timetable<'a> {
         let today = self.now.day();
         match self.newest {
             _ if date > today => refuse!("{date} is in the future: in Sydney it is {today}"),
-            _ if date < self.start => refuse!("{date} is before the register's start, {}", self.start),
+            _ if date < self.start => {
+                refuse!("{date} is before the register's start, {}", self.start)
+            }
             Some(newest) if date < newest => refuse!(
                 "{date} is before the newest edition, {newest}, and a published edition never changes. \
                  Late events go into the next one"
@@ -69,7 +83,9 @@ impl<'a> Timetable<'a> {
 
     /// The first edition day after the newest edition.
     pub fn next_date(&self) -> NaiveDate {
-        self.settings.calendar.edition_day_after(self.newest.unwrap_or(self.start - Days::new(1)))
+        self.settings
+            .calendar
+            .edition_day_after(self.newest.unwrap_or(self.start - Days::new(1)))
     }
 
     /// The newest date whose scheduled run time has come.
@@ -79,23 +95,31 @@ impl<'a> Timetable<'a> {
 
     /// The date that the next scheduled run will publish.
     pub fn upcoming(&self) -> NaiveDate {
-        self.scheduled().into_iter().fold(self.next_date(), NaiveDate::max)
+        self.scheduled()
+            .into_iter()
+            .fold(self.next_date(), NaiveDate::max)
     }
 
     /// What an operator most likely wants to publish now: a date that is owed, today, or a revision.
     pub fn suggested(&self) -> NaiveDate {
-        let owed = self.last_day_past(NaiveTime::MIN).filter(|due| Some(*due) > self.newest);
+        let owed = self
+            .last_day_past(NaiveTime::MIN)
+            .filter(|due| Some(*due) > self.newest);
         let today = Some(self.next_date()).filter(|next| *next == self.now.day());
         owed.or(today).or(self.newest).unwrap_or(self.next_date())
     }
 
     /// The newest date that is past its deadline and unpublished.
     pub fn overdue(&self) -> Option<NaiveDate> {
-        self.last_day_past(self.settings.schedule.due_by).filter(|date| Some(*date) > self.newest)
+        self.last_day_past(self.settings.schedule.due_by)
+            .filter(|date| Some(*date) > self.newest)
     }
 
     pub fn overdue_in_words(&self, date: NaiveDate) -> String {
-        format!("The edition of {date} is overdue: it was due by {}", self.deadline(date).plain())
+        format!(
+            "The edition of {date} is overdue: it was due by {}",
+            self.deadline(date).plain()
+        )
     }
 
     pub fn run_time(&self, date: NaiveDate) -> Moment {
@@ -110,8 +134,11 @@ impl<'a> Timetable<'a> {
     fn last_day_past(&self, time: NaiveTime) -> Option<NaiveDate> {
         let calendar = &self.settings.calendar;
         let last = calendar.edition_day_before(self.now.day());
-        let past =
-            if morning_after(last, time) <= self.now { last } else { calendar.edition_day_before(last) };
+        let past = if morning_after(last, time) <= self.now {
+            last
+        } else {
+            calendar.edition_day_before(last)
+        };
         (past >= self.start).then_some(past)
     }
 }

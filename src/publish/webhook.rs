@@ -15,7 +15,9 @@ pub fn send(
     serial: Option<Serial>,
     text: &impl Display,
 ) {
-    let Some(url) = &service.settings.webhook.url else { return };
+    let Some(url) = &service.settings.webhook.url else {
+        return;
+    };
     let body = serde_json::json!({
         "event": event,
         "donor": service.donor(),
@@ -26,7 +28,11 @@ pub fn send(
     });
     let post = || {
         let agent = http_client::agent(PATIENCE, None).map_err(|error| error.to_string())?;
-        match agent.post(url).content_type("application/json").send(body.to_string()) {
+        match agent
+            .post(url)
+            .content_type("application/json")
+            .send(body.to_string())
+        {
             Ok(response) if response.status().is_success() => Ok(()),
             Ok(response) => Err(format!("it answered {}", response.status())),
             // The address may hold a secret, so it stays out of the log.

@@ -17,13 +17,18 @@ pub struct Calendar {
 
 impl Default for Calendar {
     fn default() -> Self {
-        Self { saturday_editions: true, add_holidays: BTreeSet::new(), remove_holidays: BTreeSet::new() }
+        Self {
+            saturday_editions: true,
+            add_holidays: BTreeSet::new(),
+            remove_holidays: BTreeSet::new(),
+        }
     }
 }
 
 impl Calendar {
     pub fn is_holiday(&self, day: NaiveDate) -> bool {
-        self.add_holidays.contains(&day) || (is_national_holiday(day) && !self.remove_holidays.contains(&day))
+        self.add_holidays.contains(&day)
+            || (is_national_holiday(day) && !self.remove_holidays.contains(&day))
     }
 
     pub fn is_business_day(&self, day: NaiveDate) -> bool {
@@ -40,7 +45,9 @@ impl Calendar {
         match day.weekday() {
             _ if self.is_holiday(day) => Some("a national holiday"),
             Weekday::Sun => Some("a Sunday"),
-            Weekday::Sat if !self.saturday_editions => Some("a Saturday, and saturday_editions is off"),
+            Weekday::Sat if !self.saturday_editions => {
+                Some("a Saturday, and saturday_editions is off")
+            }
             _ => None,
         }
     }
@@ -62,7 +69,10 @@ impl Calendar {
 
     /// The `count`th business day after `day`.
     pub fn business_days_after(&self, day: NaiveDate, count: u8) -> NaiveDate {
-        let following = day.iter_days().skip(1).filter(|day| self.is_business_day(*day));
+        let following = day
+            .iter_days()
+            .skip(1)
+            .filter(|day| self.is_business_day(*day));
         following.take(count.into()).last().unwrap_or(day)
     }
 }

@@ -38,8 +38,13 @@ impl Code {
         if !(1..=4).contains(&digits.len()) || !digits.iter().all(u8::is_ascii_digit) {
             return None;
         }
-        let code = digits.iter().fold(0, |code, digit| code * 10 + u16::from(digit - b'0'));
-        Some(Self { carrier: Carrier(code), width: digits.len() as u8 })
+        let code = digits
+            .iter()
+            .fold(0, |code, digit| code * 10 + u16::from(digit - b'0'));
+        Some(Self {
+            carrier: Carrier(code),
+            width: digits.len() as u8,
+        })
     }
 
     pub fn carrier(self) -> Carrier {
@@ -52,7 +57,10 @@ impl Code {
         let code = self.carrier.0;
         let digits = last_four_digits(code.into());
         // A copy of a fixed length needs no call.
-        match self.width.max(1 + u8::from(code > 9) + u8::from(code > 99) + u8::from(code > 999)) {
+        match self
+            .width
+            .max(1 + u8::from(code > 9) + u8::from(code > 99) + u8::from(code > 999))
+        {
             1 => out.extend_from_slice(&digits[3..]),
             2 => out.extend_from_slice(&digits[2..]),
             3 => out.extend_from_slice(&digits[1..]),
@@ -88,7 +96,10 @@ impl Donor {
     }
 
     pub fn code(self, carrier: Carrier) -> Code {
-        Code { carrier, width: self.0.width }
+        Code {
+            carrier,
+            width: self.0.width,
+        }
     }
 }
 

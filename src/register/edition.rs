@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::{
-    Change, Effect, Entry, Event, Kind, Moment, Number, Outcome, Refusal, Rules, Serial, State, Subject,
-    Tally, Warning,
+    Change, Effect, Entry, Event, Kind, Moment, Number, Outcome, Refusal, Rules, Serial, State,
+    Subject, Tally, Warning,
 };
 
 /// All that a run needs to know of one number.
@@ -22,7 +22,14 @@ pub struct Slot {
 impl Slot {
     pub fn new(entry: Option<Entry>) -> Self {
         let holder = entry.and_then(Entry::holder);
-        Self { entry, state: State { holder, ..State::default() }, ..Self::default() }
+        Self {
+            entry,
+            state: State {
+                holder,
+                ..State::default()
+            },
+            ..Self::default()
+        }
     }
 }
 
@@ -59,7 +66,10 @@ pub struct Draft<'a> {
 impl Kind {
     /// Whether a late event older than this one is stale.
     pub fn is_decision(self) -> bool {
-        matches!(self, Self::Completed | Self::Withdrawn | Self::Expired | Self::GivenBack | Self::Corrected)
+        matches!(
+            self,
+            Self::Completed | Self::Withdrawn | Self::Expired | Self::GivenBack | Self::Corrected
+        )
     }
 }
 
@@ -71,7 +81,13 @@ impl<'a> Draft<'a> {
                 batches.entry(batch.clone()).or_default().insert(*number);
             }
         }
-        Self { rules, slots, batches, judged: Vec::new(), tally: Tally::default() }
+        Self {
+            rules,
+            slots,
+            batches,
+            judged: Vec::new(),
+            tally: Tally::default(),
+        }
     }
 
     /// Takes in the next event. They must come in order of `at`, then of arrival.
@@ -93,12 +109,26 @@ impl<'a> Draft<'a> {
                 kind if kind.needs_carrier() => Err(Refusal::NoPort).into(),
                 Kind::Reversed | Kind::GivenBack => Err(Refusal::NoPort).into(),
                 kind if kind.is_advice() => Ok(Effect::Noted).into(),
-                _ => Outcome { warning: Some(Warning::NoSuchBatch), ..Ok(Effect::Nothing).into() },
+                _ => Outcome {
+                    warning: Some(Warning::NoSuchBatch),
+                    ..Ok(Effect::Nothing).into()
+                },
             };
-            self.judged.push(Judged { number: None, seq, outcome });
+            self.judged.push(Judged {
+                number: None,
+                seq,
+                outcome,
+            });
         }
-        let verdicts: Vec<_> = members.iter().map(|number| self.judge(*number, event)).collect();
-        let whole = if verdicts.iter().all(Result::is_ok) { Ok(()) } else { Err(Refusal::WithItsBatch) };
+        let verdicts: Vec<_> = members
+            .iter()
+            .map(|number| self.judge(*number, event))
+            .collect();
+        let whole = if verdicts.iter().all(Result::is_ok) {
+            Ok(())
+        } else {
+            Err(Refusal::WithItsBatch)
+        };
         for (number, verdict) in members.into_iter().zip(verdicts) {
             self.enter(number, seq, event, verdict.and(whole));
         }
@@ -108,14 +138,22 @@ impl<'a> Draft<'a> {
     fn members(&self, event: &Event, batch: &str) -> Vec<Number> {
         let (mut members, mut carriers) = (Vec::new(), BTreeSet::new());
         for number in self.batches.get(batch).into_iter().flatten() {
-            let under_way = self.slots.get(number).into_iter().flat_map(|slot| slot.state.carriers_in(batch));
+            let under_way = self
+                .slots
+                .get(number)
+                .into_iter()
+                .flat_map(|slot| slot.state.carriers_in(batch));
             for carrier in under_way.filter(|carrier| event.names(Some(*carrier))) {
                 members.push(*number);
                 carriers.insert(carrier);
             }
         }
         members.dedup();
-        if carriers.len() == 1 { members } else { Vec::new() }
+        if carriers.len() == 1 {
+            members
+        } else {
+            Vec::new()
+        }
     }
 
     fn judge(&mut self, number: Number, event: &Event) -> Result<(), Refusal> {
@@ -138,12 +176,19 @@ impl<'a> Draft<'a> {
                     slot.decided_at = Some(event.at);
                 }
                 if let Some(batch) = &event.batch {
-                    self.batches.entry(batch.clone()).or_default().insert(number);
+                    self.batches
+                        .entry(batch.clone())
+                        .or_default()
+                        .insert(number);
                 }
                 slot.state.apply(event, self.rules, &mut self.tally)
             }
         };
-        self.judged.push(Judged { number: Some(number), seq, outcome });
+        self.judged.push(Judged {
+            number: Some(number),
+            seq,
+            outcome,
+        });
     }
 
     /// Ends the holds that have run their time and works out every slot's new entry. Returns the
@@ -151,7 +196,12 @@ impl<'a> Draft<'a> {
     pub fn close(&mut self, closing: Closing) -> Vec<Change> {
         let mut changes = Vec::new();
         for (&number, slot) in &mut self.slots {
-            if slot.state.hold.as_ref().is_some_and(|hold| hold.until <= closing.cutoff) {
+            if slot
+                .state
+                .hold
+                .as_ref()
+                .is_some_and(|hold| hold.until <= closing.cutoff)
+            {
                 slot.state.end_hold(self.rules, &mut self.tally);
             }
             let (before, after) = (slot.entry, Entry::next(slot.entry, &slot.state));
@@ -161,15 +211,26 @@ impl<'a> Draft<'a> {
             }
             let since = slot.since.filter(|_| ageing).unwrap_or(closing.serial);
             if before != after {
-                changes.push(Change { number, before, after, since });
+                changes.push(Change {
+                    number,
+                    before,
+                    after,
+                    since,
+                });
             }
             slot.entry = after;
-            slot.since = after.filter(|entry| entry.indicator.is_fresh()).map(|_| since);
+            slot.since = after
+                .filter(|entry| entry.indicator.is_fresh())
+                .map(|_| since);
             if after.is_some_and(|entry| entry.indicator.is_pending()) {
-                slot.state.ports.iter_mut().for_each(|port| port.shown = port.is_open());
+                slot.state
+                    .ports
+                    .iter_mut()
+                    .for_each(|port| port.shown = port.is_open());
             }
         }
-        self.judged.sort_unstable_by_key(|judged| (judged.number, judged.seq));
+        self.judged
+            .sort_unstable_by_key(|judged| (judged.number, judged.seq));
         changes
     }
 }

@@ -20,7 +20,11 @@ spelled! {
 impl Indicator {
     /// For places where the settled entry's blank would be lost.
     pub fn letter(self) -> &'static str {
-        if self == Self::Settled { "blank" } else { self.as_str() }
+        if self == Self::Settled {
+            "blank"
+        } else {
+            self.as_str()
+        }
     }
 
     pub fn is_pending(self) -> bool {
@@ -35,18 +39,34 @@ impl Indicator {
     /// A short name, and a sentence.
     pub fn meaning(self) -> (&'static str, &'static str) {
         match self {
-            Self::Settled => ("Settled", "The number is with this carrier, and nothing is under way."),
-            Self::Added => ("Added", "The number has ported away from the donor to this carrier."),
-            Self::Transferred => ("Transferred", "The number has moved from another carrier to this one."),
+            Self::Settled => (
+                "Settled",
+                "The number is with this carrier, and nothing is under way.",
+            ),
+            Self::Added => (
+                "Added",
+                "The number has ported away from the donor to this carrier.",
+            ),
+            Self::Transferred => (
+                "Transferred",
+                "The number has moved from another carrier to this one.",
+            ),
             Self::Returned => (
                 "Returned",
                 "The number has left this carrier and is back with the donor. The next edition drops it.",
             ),
-            Self::NewlyPending => ("Newly pending", "A port away from this carrier has started."),
-            Self::StillPending => ("Still pending", "A port away from this carrier is still under way."),
-            Self::NoLongerPending => {
-                ("No longer pending", "The port did not go ahead, and the number stays with this carrier.")
-            }
+            Self::NewlyPending => (
+                "Newly pending",
+                "A port away from this carrier has started.",
+            ),
+            Self::StillPending => (
+                "Still pending",
+                "A port away from this carrier is still under way.",
+            ),
+            Self::NoLongerPending => (
+                "No longer pending",
+                "The port did not go ahead, and the number stays with this carrier.",
+            ),
         }
     }
 }
@@ -70,7 +90,9 @@ impl Entry {
             (Some(holder), Some(_), _) => (holder, StillPending),
             (Some(holder), None, None) => (holder, Added),
             (Some(holder), None, Some(was)) if was.carrier != holder => (holder, Transferred),
-            (Some(holder), None, Some(was)) if was.indicator.is_pending() => (holder, NoLongerPending),
+            (Some(holder), None, Some(was)) if was.indicator.is_pending() => {
+                (holder, NoLongerPending)
+            }
             (Some(holder), None, Some(_)) => (holder, Settled),
         };
         Some(Self { carrier, indicator })
@@ -120,6 +142,7 @@ impl Change {
     }
 
     pub fn is_ageing(&self) -> bool {
-        self.before.is_some_and(|before| before.aged() == self.after)
+        self.before
+            .is_some_and(|before| before.aged() == self.after)
     }
 }

@@ -54,6 +54,8 @@ impl Event {
 
     /// An event without a carrier, or a port to an unknown one, matches any.
     pub(super) fn names(&self, carrier: Option<Carrier>) -> bool {
-        self.carrier.zip(carrier).is_none_or(|(named, other)| named == other)
+        self.carrier
+            .zip(carrier)
+            .is_none_or(|(named, other)| named == other)
     }
 }

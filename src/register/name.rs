@@ -28,11 +28,17 @@ pub enum Kind {
 impl Kind {
     /// Events that open, complete or correct cannot do without one.
     pub fn needs_carrier(self) -> bool {
-        matches!(self, Self::Requested | Self::Confirmed | Self::Completed | Self::Corrected)
+        matches!(
+            self,
+            Self::Requested | Self::Confirmed | Self::Completed | Self::Corrected
+        )
     }
 
     pub(super) fn is_advice(self) -> bool {
-        matches!(self, Self::CutoverAdvice | Self::RetargetAdvice | Self::Other)
+        matches!(
+            self,
+            Self::CutoverAdvice | Self::RetargetAdvice | Self::Other
+        )
     }
 }
 
@@ -91,14 +97,20 @@ impl FromStr for Name {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        NAMES.get(&key(text)).map(Self).ok_or_else(|| format!("{text:?} is not an event name"))
+        NAMES
+            .get(&key(text))
+            .map(Self)
+            .ok_or_else(|| format!("{text:?} is not an event name"))
     }
 }
 
 serde_as_text!(Name);
 
 fn key(text: &str) -> String {
-    text.chars().filter(|c| c.is_alphanumeric()).map(|c| c.to_ascii_lowercase()).collect()
+    text.chars()
+        .filter(|c| c.is_alphanumeric())
+        .map(|c| c.to_ascii_lowercase())
+        .collect()
 }
 
 static NAMES: LazyLock<HashMap<String, Transaction>> = LazyLock::new(|| {
@@ -106,10 +118,18 @@ static NAMES: LazyLock<HashMap<String, Transaction>> = LazyLock::new(|| {
     // `spellings[0]` is the standard one.
     let mut add = |spellings: &[String], kind| {
         let spelling = spellings[0].trim();
-        let complex =
-            ["CNA", "CCA", "Cutover complete", "Emergency Re"].iter().any(|mark| spelling.contains(mark));
+        let complex = ["CNA", "CCA", "Cutover complete", "Emergency Re"]
+            .iter()
+            .any(|mark| spelling.contains(mark));
         for other in spellings {
-            names.insert(key(other), Transaction { spelling: spelling.into(), kind, complex });
+            names.insert(
+                key(other),
+                Transaction {
+                    spelling: spelling.into(),
+                    kind,
+                    complex,
+                },
+            );
         }
     };
     // The four transactions of an exchange: the advice, its receipt, and either answer.
@@ -123,11 +143,17 @@ static NAMES: LazyLock<HashMap<String, Transaction>> = LazyLock::new(|| {
         let advices = ["", "Notification", "Advice"];
         add(&spell(&advices[usize::from(bare)..]), advice);
         add(&spell(&["Receipt", "Receipt Advice"]), Kind::Other);
-        add(&spell(&["Confirmation", "Confirmation Advice"]), confirmation);
+        add(
+            &spell(&["Confirmation", "Confirmation Advice"]),
+            confirmation,
+        );
         add(&spell(&["Rejection", "Reject Advice"]), rejection);
     };
 
-    let (requests, cutovers) = (["SNA", "TSNA", "CNA", "TCNA"], ["ECA", "TECA", "CCA", "TCCA"]);
+    let (requests, cutovers) = (
+        ["SNA", "TSNA", "CNA", "TCNA"],
+        ["ECA", "TECA", "CCA", "TCCA"],
+    );
     for it in requests {
         let stems = [it.into(), format!("{it} Port")];
         exchange(&stems, Kind::Requested, Kind::Confirmed, Kind::Rejected);
@@ -138,11 +164,31 @@ static NAMES: LazyLock<HashMap<String, Transaction>> = LazyLock::new(|| {
     }
     let subjects = || requests.into_iter().chain(cutovers).chain([""]);
     for it in subjects() {
-        exchange(&[format!("{it} Retarget")], Kind::RetargetAdvice, Kind::Retargeted, Kind::Other);
-        exchange(&[format!("{it} Withdrawal")], Kind::Other, Kind::Withdrawn, Kind::Other);
+        exchange(
+            &[format!("{it} Retarget")],
+            Kind::RetargetAdvice,
+            Kind::Retargeted,
+            Kind::Other,
+        );
+        exchange(
+            &[format!("{it} Withdrawal")],
+            Kind::Other,
+            Kind::Withdrawn,
+            Kind::Other,
+        );
     }
-    exchange(&["Emergency Retarget".into()], Kind::RetargetAdvice, Kind::Retargeted, Kind::Other);
-    exchange(&[" Giveback".into()], Kind::Other, Kind::GivenBack, Kind::Other);
+    exchange(
+        &["Emergency Retarget".into()],
+        Kind::RetargetAdvice,
+        Kind::Retargeted,
+        Kind::Other,
+    );
+    exchange(
+        &[" Giveback".into()],
+        Kind::Other,
+        Kind::GivenBack,
+        Kind::Other,
+    );
     for it in subjects() {
         for (what, kind) in [("Completion", Kind::Completed), ("Expiry", Kind::Expired)] {
             let endings = ["Notification", "Advice", "Notification Advice", ""];

@@ -20,9 +20,11 @@ impl Number {
         let [b'0', national @ ..] = <&[u8; 10]>::try_from(digits).ok()? else {
             return None;
         };
-        let value = national
-            .iter()
-            .try_fold(0, |value, digit| digit.is_ascii_digit().then(|| value * 10 + u32::from(digit - b'0')));
+        let value = national.iter().try_fold(0, |value, digit| {
+            digit
+                .is_ascii_digit()
+                .then(|| value * 10 + u32::from(digit - b'0'))
+        });
         Self::new(value?)
     }
 
@@ -101,7 +103,10 @@ impl NumberRange {
 
 impl From<Number> for NumberRange {
     fn from(number: Number) -> Self {
-        Self { first: number, last: number }
+        Self {
+            first: number,
+            last: number,
+        }
     }
 }
 

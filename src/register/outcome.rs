@@ -14,7 +14,11 @@ pub struct Outcome {
 
 impl From<Result<Effect, Refusal>> for Outcome {
     fn from(result: Result<Effect, Refusal>) -> Self {
-        Self { result, warning: None, release_on: None }
+        Self {
+            result,
+            warning: None,
+            release_on: None,
+        }
     }
 }
 
@@ -53,15 +57,24 @@ impl Effect {
             Self::TransferOpened => ("opened a transfer to a third carrier", "10.5.1"),
             Self::Confirmed => ("confirmed the open port", "10.4.1, 10.5.1"),
             Self::Retargeted => ("restarted the port's lifetime", "7.2.12, 7.3.14"),
-            Self::Held => ("completed the port, held while it can be reversed", "10.3.2, 10.4.6"),
+            Self::Held => (
+                "completed the port, held while it can be reversed",
+                "10.3.2, 10.4.6",
+            ),
             Self::TransferHeld => ("completed the transfer, held for a business day", "10.5.9"),
             Self::RequestDropped => ("ended a request that had not opened a port", ""),
             Self::Rejected => ("ended the unconfirmed port", "10.4.3"),
             Self::Withdrawn => ("ended the port by withdrawal", "10.4.3, 10.5.4"),
             Self::Expired => ("ended the port by expiry", "10.4.3, 10.5.4"),
             Self::Reversed => ("reversed the port and ended it", "10.4.4, 10.5.7"),
-            Self::Returned => ("cancelled the cutover; an open port stays open", "10.4.5, 10.5.8"),
-            Self::GivenBack => ("returned the number to the donor, in quarantine", "10.6.1, 9.1.11"),
+            Self::Returned => (
+                "cancelled the cutover; an open port stays open",
+                "10.4.5, 10.5.8",
+            ),
+            Self::GivenBack => (
+                "returned the number to the donor, in quarantine",
+                "10.6.1, 9.1.11",
+            ),
             Self::Corrected => ("set the holder by correction", "9.1.13, 10.7"),
         }
     }

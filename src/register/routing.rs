@@ -14,7 +14,9 @@ impl Route {
     pub fn of(entry: Option<Entry>) -> Self {
         match entry {
             // 10.4.2, 10.5.3, 10.6.2
-            Some(it) if it.indicator.is_pending() || it.indicator == Indicator::Returned => Self::Donor,
+            Some(it) if it.indicator.is_pending() || it.indicator == Indicator::Returned => {
+                Self::Donor
+            }
             // 10.3.4, 10.5.6, 10.5.11
             Some(it) => Self::Holder(it.carrier),
             None => Self::Donor,

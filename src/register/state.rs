@@ -3,8 +3,8 @@
 use chrono::{Days, Months, NaiveTime};
 
 use super::{
-    Carrier, Category, Effect, Event, Hold, Kind, Measure, Moment, Outcome, Port, Refusal, Rules, Stage,
-    Tally, TallyKey, Warning, port::last_day,
+    Carrier, Category, Effect, Event, Hold, Kind, Measure, Moment, Outcome, Port, Refusal, Rules,
+    Stage, Tally, TallyKey, Warning, port::last_day,
 };
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -23,7 +23,10 @@ impl State {
 
     /// The carriers that have this number requested or confirmed under `batch`.
     pub(super) fn carriers_in(&self, batch: &str) -> impl Iterator<Item = Carrier> {
-        self.ports.iter().filter(move |port| port.batch.as_deref() == Some(batch)).filter_map(|it| it.carrier)
+        self.ports
+            .iter()
+            .filter(move |port| port.batch.as_deref() == Some(batch))
+            .filter_map(|it| it.carrier)
     }
 
     /// Whether `event` contradicts the register. Deciding may refuse; applying then cannot fail.
@@ -58,8 +61,14 @@ impl State {
                 Refusal::NoPort,
             ),
             Kind::GivenBack => {
-                refuse_if(holder == donor || !event.names(holder), Refusal::GiveBackInvalid)?;
-                refuse_if(event.disconnected_on > Some(event.at.day()), Refusal::GiveBackDate)
+                refuse_if(
+                    holder == donor || !event.names(holder),
+                    Refusal::GiveBackInvalid,
+                )?;
+                refuse_if(
+                    event.disconnected_on > Some(event.at.day()),
+                    Refusal::GiveBackDate,
+                )
             }
             _ => Ok(()),
         }
@@ -69,7 +78,9 @@ impl State {
     pub(super) fn apply(&mut self, event: &Event, rules: &Rules, tally: &mut Tally) -> Outcome {
         let mut outcome = Outcome::from(Ok(Effect::Nothing));
         let effect = match event.name.kind() {
-            Kind::Requested if event.carrier != Some(rules.donor.carrier()) => self.record(event, rules),
+            Kind::Requested if event.carrier != Some(rules.donor.carrier()) => {
+                self.record(event, rules)
+            }
             Kind::Confirmed if self.confirms_open_port(event, rules) => self.confirm(event),
             Kind::Requested => self.open(event, Stage::Open, rules, tally),
             Kind::Confirmed => self.open(event, Stage::Confirmed, rules, tally),
@@ -77,7 +88,9 @@ impl State {
             Kind::Retargeted => self.retarget(event, rules),
             Kind::Completed => {
                 self.end_hold(rules, tally);
-                let contested = self.open_port().is_some_and(|port| !event.names(port.carrier));
+                let contested = self
+                    .open_port()
+                    .is_some_and(|port| !event.names(port.carrier));
                 outcome.warning = contested.then_some(Warning::OtherPortOpen);
                 self.complete(event, rules)
             }
@@ -102,11 +115,18 @@ impl State {
                 *self = Self::held_by(event.carrier, rules);
                 Effect::Corrected
             }
-            Kind::CutoverAdvice => self.note(event, |port| port.cutover_advised_at = Some(event.at)),
-            Kind::RetargetAdvice => self.note(event, |port| port.retarget_advised_on = Some(event.at.day())),
+            Kind::CutoverAdvice => {
+                self.note(event, |port| port.cutover_advised_at = Some(event.at))
+            }
+            Kind::RetargetAdvice => self.note(event, |port| {
+                port.retarget_advised_on = Some(event.at.day())
+            }),
             Kind::Other => Effect::Noted,
         };
-        Outcome { result: Ok(effect), ..outcome }
+        Outcome {
+            result: Ok(effect),
+            ..outcome
+        }
     }
 
     /// The completion stands: its carrier is the holder and no port is open.
@@ -114,11 +134,15 @@ impl State {
         let Some(hold) = self.hold.take() else { return };
         tally.completed(&hold, self.is_transfer(Some(hold.carrier), rules));
         self.holder = Self::held_by(Some(hold.carrier), rules).holder;
-        self.ports.retain(|port| !port.is_open() && port.carrier != Some(hold.carrier));
+        self.ports
+            .retain(|port| !port.is_open() && port.carrier != Some(hold.carrier));
     }
 
     fn held_by(carrier: Option<Carrier>, rules: &Rules) -> Self {
-        Self { holder: carrier.filter(|it| *it != rules.donor.carrier()), ..Self::default() }
+        Self {
+            holder: carrier.filter(|it| *it != rules.donor.carrier()),
+            ..Self::default()
+        }
     }
 
     fn is_transfer(&self, gaining: Option<Carrier>, rules: &Rules) -> bool {
@@ -130,13 +154,18 @@ impl State {
     }
 
     fn own_hold(&self, event: &Event) -> Option<&Hold> {
-        self.hold.as_ref().filter(|hold| event.names(Some(hold.carrier)))
+        self.hold
+            .as_ref()
+            .filter(|hold| event.names(Some(hold.carrier)))
     }
 
     /// Where the event's carrier has its open port or, failing that, its request.
     fn own_port(&self, event: &Event) -> Option<usize> {
-        let own =
-            |open| self.ports.iter().position(|port| port.is_open() == open && event.names(port.carrier));
+        let own = |open| {
+            self.ports
+                .iter()
+                .position(|port| port.is_open() == open && event.names(port.carrier))
+        };
         own(true).or_else(|| own(false))
     }
 
@@ -145,11 +174,16 @@ impl State {
     fn confirms_open_port(&self, event: &Event, rules: &Rules) -> bool {
         let holder = self.holder.unwrap_or(rules.donor.carrier());
         let adoptable = self.hold.is_none() && event.carrier != Some(holder);
-        self.own_open_port(event).is_some_and(|port| port.carrier.is_some() || adoptable)
+        self.own_open_port(event)
+            .is_some_and(|port| port.carrier.is_some() || adoptable)
     }
 
     fn category(&self, event: &Event) -> Category {
-        let by_name = if event.name.is_complex() { Category::C } else { Category::A };
+        let by_name = if event.name.is_complex() {
+            Category::C
+        } else {
+            Category::A
+        };
         let mut own = self.ports.iter().filter(|port| event.names(port.carrier));
         (event.category)
             .or_else(|| self.own_open_port(event)?.category)
@@ -175,12 +209,19 @@ impl State {
     }
 
     fn take_request(&mut self, carrier: Option<Carrier>) -> Option<Port> {
-        let at = self.ports.iter().position(|port| !port.is_open() && port.carrier == carrier)?;
+        let at = self
+            .ports
+            .iter()
+            .position(|port| !port.is_open() && port.carrier == carrier)?;
         Some(self.ports.remove(at))
     }
 
     fn record(&mut self, event: &Event, rules: &Rules) -> Effect {
-        if let Some(port) = self.ports.iter_mut().find(|it| it.is_open() && it.carrier == event.carrier) {
+        if let Some(port) = self
+            .ports
+            .iter_mut()
+            .find(|it| it.is_open() && it.carrier == event.carrier)
+        {
             port.batch = event.batch.clone().or(port.batch.take());
             return Effect::Noted;
         }
@@ -201,7 +242,12 @@ impl State {
             port.lives_until = last_day(requested.day(), lifetime);
         }
         let batch = event.batch.clone().or(port.batch);
-        self.ports.push(Port { stage, category: Some(category), batch, ..port });
+        self.ports.push(Port {
+            stage,
+            category: Some(category),
+            batch,
+            ..port
+        });
         match self.holder {
             None => Effect::PortOutOpened,
             Some(_) if transfer => Effect::TransferOpened,
@@ -216,13 +262,19 @@ impl State {
             port.carrier = event.carrier;
             port.stage = Stage::Confirmed;
             port.category = Some(category);
-            port.batch = event.batch.clone().or(port.batch.take()).or(request.and_then(|it| it.batch));
+            port.batch = event
+                .batch
+                .clone()
+                .or(port.batch.take())
+                .or(request.and_then(|it| it.batch));
         }
         Effect::Confirmed
     }
 
     fn reject(&mut self, event: &Event) -> Effect {
-        let Some(at) = self.own_port(event) else { return Effect::Nothing };
+        let Some(at) = self.own_port(event) else {
+            return Effect::Nothing;
+        };
         let effect = match self.ports[at].stage {
             Stage::Requested => Effect::RequestDropped,
             Stage::Open if self.own_hold(event).is_none() => Effect::Rejected,
@@ -233,23 +285,31 @@ impl State {
     }
 
     fn retarget(&mut self, event: &Event, rules: &Rules) -> Effect {
-        let Some(at) = self.own_port(event) else { return Effect::Nothing };
+        let Some(at) = self.own_port(event) else {
+            return Effect::Nothing;
+        };
         let restarts = matches!(self.category(event), Category::A | Category::B)
             && !self.is_transfer(event.carrier.or(self.ports[at].carrier), rules);
         if !restarts {
             return Effect::Noted;
         }
         let port = &mut self.ports[at];
-        let received = port.retarget_advised_on.take().unwrap_or_else(|| event.at.day());
+        let received = port
+            .retarget_advised_on
+            .take()
+            .unwrap_or_else(|| event.at.day());
         port.lives_until = last_day(received, rules.periods.retarget_days);
         Effect::Retargeted
     }
 
     fn complete(&mut self, event: &Event, rules: &Rules) -> Effect {
-        let Some(carrier) = event.carrier else { return Effect::Nothing };
+        let Some(carrier) = event.carrier else {
+            return Effect::Nothing;
+        };
         let (category, transfer) = (self.category(event), self.is_transfer(event.carrier, rules));
         let day = event.at.day();
-        let on_next_business_day = |time| Moment::on(rules.calendar.business_days_after(day, 1), time);
+        let on_next_business_day =
+            |time| Moment::on(rules.calendar.business_days_after(day, 1), time);
         let mut until = Moment::on(day + Days::new(1), NaiveTime::MIN);
         if transfer {
             until = until.max(on_next_business_day(rules.periods.transfer_hold_until)); // 10.5.9
@@ -266,28 +326,47 @@ impl State {
         self.hold = Some(Hold {
             carrier,
             category,
-            batch: port.and_then(|port| port.batch.clone()).or_else(|| event.batch.clone()),
+            batch: port
+                .and_then(|port| port.batch.clone())
+                .or_else(|| event.batch.clone()),
             completed_at: event.at,
             until,
             timed_from: timed_from.filter(|start| *start <= event.at),
         });
-        if transfer { Effect::TransferHeld } else { Effect::Held }
+        if transfer {
+            Effect::TransferHeld
+        } else {
+            Effect::Held
+        }
     }
 
     fn end_port(&mut self, event: &Event, rules: &Rules, tally: &mut Tally) -> Effect {
-        let Some(at) = self.own_port(event) else { return Effect::Nothing };
+        let Some(at) = self.own_port(event) else {
+            return Effect::Nothing;
+        };
         let (measure, effect) = match event.name.kind() {
             Kind::Withdrawn => (Measure::Withdrawn, Effect::Withdrawn),
             _ => (Measure::Expired, Effect::Expired),
         };
-        tally.add(self.tally_key(event, self.ports[at].carrier, rules), measure, 1);
-        if self.ports.remove(at).is_open() { effect } else { Effect::RequestDropped }
+        tally.add(
+            self.tally_key(event, self.ports[at].carrier, rules),
+            measure,
+            1,
+        );
+        if self.ports.remove(at).is_open() {
+            effect
+        } else {
+            Effect::RequestDropped
+        }
     }
 
     fn reverse(&mut self, event: &Event, rules: &Rules, tally: &mut Tally) -> Effect {
         let held = self.own_hold(event).map(|hold| hold.carrier);
         // Without a carrier it means the held completion's, not every carrier.
-        let event = &Event { carrier: event.carrier.or(held), ..event.clone() };
+        let event = &Event {
+            carrier: event.carrier.or(held),
+            ..event.clone()
+        };
         let key = self.tally_key(event, self.open_port().and_then(|port| port.carrier), rules);
         tally.add(key, Measure::Reversed, 1);
         if held.is_some() {
@@ -311,6 +390,11 @@ impl State {
 
     fn tally_key(&self, event: &Event, known: Option<Carrier>, rules: &Rules) -> TallyKey {
         let carrier = event.carrier.or(known);
-        TallyKey::new(event.at, carrier, self.category(event), self.is_transfer(carrier, rules))
+        TallyKey::new(
+            event.at,
+            carrier,
+            self.category(event),
+            self.is_transfer(carrier, rules),
+        )
     }
 }

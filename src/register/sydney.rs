@@ -4,7 +4,9 @@
 
 use std::{fmt, str::FromStr};
 
-use chrono::{DateTime, Days, NaiveDate, NaiveDateTime, NaiveTime, SecondsFormat, TimeDelta, TimeZone, Utc};
+use chrono::{
+    DateTime, Days, NaiveDate, NaiveDateTime, NaiveTime, SecondsFormat, TimeDelta, TimeZone, Utc,
+};
 use chrono_tz::{Australia::Sydney, Tz};
 
 use super::serde_as_text;
@@ -51,7 +53,10 @@ impl Moment {
     }
 
     pub fn plus(self, span: TimeDelta) -> Self {
-        Self(self.0.saturating_add(span.num_microseconds().unwrap_or(i64::MAX)))
+        Self(
+            self.0
+                .saturating_add(span.num_microseconds().unwrap_or(i64::MAX)),
+        )
     }
 
     pub fn since(self, earlier: Self) -> TimeDelta {

@@ -31,9 +31,19 @@ pub struct TallyKey {
 }
 
 impl TallyKey {
-    pub(super) fn new(at: Moment, carrier: Option<Carrier>, category: Category, transfer: bool) -> Self {
+    pub(super) fn new(
+        at: Moment,
+        carrier: Option<Carrier>,
+        category: Category,
+        transfer: bool,
+    ) -> Self {
         let day = at.day();
-        Self { month: day.with_day(1).unwrap_or(day), carrier, category, transfer }
+        Self {
+            month: day.with_day(1).unwrap_or(day),
+            carrier,
+            category,
+            transfer,
+        }
     }
 }
 
@@ -47,13 +57,26 @@ impl Tally {
 
     /// Called when a hold ends, since only ports that stood may be counted (6.9.3).
     pub(super) fn completed(&mut self, hold: &Hold, transfer: bool) {
-        let key = TallyKey::new(hold.completed_at, Some(hold.carrier), hold.category, transfer);
+        let key = TallyKey::new(
+            hold.completed_at,
+            Some(hold.carrier),
+            hold.category,
+            transfer,
+        );
         self.add(key, Measure::Completed, 1);
         if let Some(start) = hold.timed_from {
             let taken = hold.completed_at.since(start);
             self.add(key, Measure::Timed, 1);
-            self.add(key, Measure::Within30Minutes, (taken <= TimeDelta::minutes(30)).into());
-            self.add(key, Measure::Within2Hours, (taken <= TimeDelta::hours(2)).into());
+            self.add(
+                key,
+                Measure::Within30Minutes,
+                (taken <= TimeDelta::minutes(30)).into(),
+            );
+            self.add(
+                key,
+                Measure::Within2Hours,
+                (taken <= TimeDelta::hours(2)).into(),
+            );
             self.add(key, Measure::Minutes, taken.num_minutes());
         }
     }

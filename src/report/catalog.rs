@@ -8,7 +8,9 @@ use super::{Table, row};
 use crate::{
     format::Manifest,
     publish::live_serial,
-    register::{Action, Change, Code, Donor, Entry, Indicator, Moment, Number, Ranges, Route, Serial},
+    register::{
+        Action, Change, Code, Donor, Entry, Indicator, Moment, Number, Ranges, Route, Serial,
+    },
     store::{Edition, Store},
     support::error::{Result, refuse},
 };
@@ -96,12 +98,20 @@ impl Catalog {
 
     /// The last revision of a date, or else the newest edition.
     pub fn dated(&self, date: Option<NaiveDate>) -> Result<&Edition> {
-        let Some(newest) = self.newest() else { refuse!("no edition has been published yet") };
+        let Some(newest) = self.newest() else {
+            refuse!("no edition has been published yet")
+        };
         let date = date.unwrap_or(newest.date);
         match self.as_at(date) {
             Some(edition) if edition.date == date => Ok(edition),
-            Some(earlier) => refuse!("no edition is dated {date}. The last before it is {}", earlier.date),
-            None => refuse!("no edition is dated {date}. The first is {}", self.editions[0].date),
+            Some(earlier) => refuse!(
+                "no edition is dated {date}. The last before it is {}",
+                earlier.date
+            ),
+            None => refuse!(
+                "no edition is dated {date}. The first is {}",
+                self.editions[0].date
+            ),
         }
     }
 
@@ -118,20 +128,52 @@ impl Catalog {
 
     pub fn table<'a>(&self, changes: impl IntoIterator<Item = &'a Change>) -> Table {
         let rows = changes.into_iter().map(|change| {
-            let was = change.before.map(|it| format!("{} {}", self.donor.code(it.carrier), it.indicator));
+            let was = change
+                .before
+                .map(|it| format!("{} {}", self.donor.code(it.carrier), it.indicator));
             let it = self.route_change(change);
-            row![it.number, it.action.as_str(), it.carrier, it.indicator, was, it.route_to, it.route_by]
+            row![
+                it.number,
+                it.action.as_str(),
+                it.carrier,
+                it.indicator,
+                was,
+                it.route_to,
+                it.route_by
+            ]
         });
-        Table::new(&["number", "action", "carrier", "indicator", "was", "route to", "route by"], rows)
+        Table::new(
+            &[
+                "number",
+                "action",
+                "carrier",
+                "indicator",
+                "was",
+                "route to",
+                "route by",
+            ],
+            rows,
+        )
     }
 
     /// Call it within `Store::read`.
     pub fn fact(&self, store: &Store, number: Number, edition: &Edition) -> Result<Fact> {
-        let Edition { serial, date, published_at, .. } = *edition;
+        let Edition {
+            serial,
+            date,
+            published_at,
+            ..
+        } = *edition;
         let (live, oldest) = (published_at.day(), date - Days::new(DEADLINE_DAYS));
-        let closed = self.editions.partition_point(|it| it.deadlines.to_holder < live || it.date < oldest);
-        let change = store.changes_of(number, closed as Serial + 1, serial)?.first().map(|it| it.1);
-        let entry = change.map_or_else(|| store.entry_at(number, serial), |change| Ok(change.after))?;
+        let closed = self
+            .editions
+            .partition_point(|it| it.deadlines.to_holder < live || it.date < oldest);
+        let change = store
+            .changes_of(number, closed as Serial + 1, serial)?
+            .first()
+            .map(|it| it.1);
+        let entry =
+            change.map_or_else(|| store.entry_at(number, serial), |change| Ok(change.after))?;
         let is_ours = entry.is_some() || self.ranges.admit(number);
         Ok(Fact {
             number,
@@ -155,6 +197,10 @@ impl Catalog {
 
     /// An imported indicator counts from the first edition.
     fn route_by(&self, change: &Change) -> Option<Moment> {
-        Some(self.edition(change.since.max(1))?.deadlines.route_by(Route::of(change.after)))
+        Some(
+            self.edition(change.since.max(1))?
+                .deadlines
+                .route_by(Route::of(change.after)),
+        )
     }
 }

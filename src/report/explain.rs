@@ -9,11 +9,18 @@ use crate::{
 
 /// What an event did, and the clause that says so.
 pub fn effect(outcome: Option<Outcome>) -> (String, &'static str) {
-    let warning = or_blank(outcome.and_then(|it| it.warning).map(|it| format!("; warning: {}", it.reason())));
+    let warning = or_blank(
+        outcome
+            .and_then(|it| it.warning)
+            .map(|it| format!("; warning: {}", it.reason())),
+    );
     match outcome.map(|it| it.result) {
         None => ("waits for the next edition".into(), ""),
         Some(Err(refusal)) => (format!("set aside ({refusal}): {}", refusal.reason()), ""),
-        Some(Ok(effect)) => (format!("{}{warning}", effect.explain().0), effect.explain().1),
+        Some(Ok(effect)) => (
+            format!("{}{warning}", effect.explain().0),
+            effect.explain().1,
+        ),
     }
 }
 
@@ -26,24 +33,41 @@ pub fn entry(
     now: Moment,
 ) -> Vec<String> {
     let last = changes.iter().find(|(_, change)| !change.is_ageing());
-    let Some((edition, entry)) = last.and_then(|(serial, change)| catalog.edition(*serial).zip(change.after))
+    let Some((edition, entry)) =
+        last.and_then(|(serial, change)| catalog.edition(*serial).zip(change.after))
     else {
         let imported = slot.entry.is_some() || !changes.is_empty();
-        return Vec::from_iter(imported.then(|| "Its entry came with the imported register.".into()));
+        return Vec::from_iter(
+            imported.then(|| "Its entry came with the imported register.".into()),
+        );
     };
     let is_cause = |it: &&Taken| {
-        it.serial <= edition.serial && it.outcome.result.is_ok_and(|it| leads_to(it, entry.indicator))
+        it.serial <= edition.serial
+            && it
+                .outcome
+                .result
+                .is_ok_and(|it| leads_to(it, entry.indicator))
     };
     let cause = taken.iter().rfind(is_cause).map(|it| {
         let event = &it.journalled.event;
-        format!(", because \"{}\" on {} {}", event.name, event.at.plain(), effect(Some(it.outcome)).0)
+        format!(
+            ", because \"{}\" on {} {}",
+            event.name,
+            event.at.plain(),
+            effect(Some(it.outcome)).0
+        )
     });
     let (mark, name) = (entry.indicator, entry.indicator.meaning().0.to_lowercase());
-    let mut sentences =
-        vec![format!("The edition of {} marked it {mark} ({name}){}.", edition.date, or_blank(cause))];
+    let mut sentences = vec![format!(
+        "The edition of {} marked it {mark} ({name}){}.",
+        edition.date,
+        or_blank(cause)
+    )];
     let transit = edition.deadlines.transit;
     if Route::of(Some(entry)) != Route::Donor && transit >= now.day() {
-        sentences.push(format!("The donor routes it in transit until the end of {transit}."));
+        sentences.push(format!(
+            "The donor routes it in transit until the end of {transit}."
+        ));
     }
     sentences
 }
@@ -65,10 +89,17 @@ pub fn under_way(donor: Donor, slot: &Slot, taken: &[Taken]) -> Vec<String> {
         Some(carrier) if carrier == donor.carrier() => "the donor".into(),
         Some(carrier) => format!("carrier {}", donor.code(carrier)),
     };
-    let ports = slot.state.ports.iter().map(|port| match (name(port.carrier), port.is_open()) {
-        (to, true) => format!("A port to {to} is open; its lifetime ends on {}.", port.lives_until),
-        (to, false) => format!("A port to {to} has been requested, and is not confirmed."),
-    });
+    let ports = slot
+        .state
+        .ports
+        .iter()
+        .map(|port| match (name(port.carrier), port.is_open()) {
+            (to, true) => format!(
+                "A port to {to} is open; its lifetime ends on {}.",
+                port.lives_until
+            ),
+            (to, false) => format!("A port to {to} has been requested, and is not confirmed."),
+        });
     let hold = slot.state.hold.iter().map(|hold| {
         let (to, until) = (name(Some(hold.carrier)), hold.until.plain());
         format!(
@@ -76,9 +107,11 @@ pub fn under_way(donor: Donor, slot: &Slot, taken: &[Taken]) -> Vec<String> {
              and shows in the first edition that closes after {until}."
         )
     });
-    let last =
-        taken.iter().rfind(|it| matches!(it.outcome.result, Ok(Effect::GivenBack | Effect::Corrected)));
+    let last = taken
+        .iter()
+        .rfind(|it| matches!(it.outcome.result, Ok(Effect::GivenBack | Effect::Corrected)));
     let release = last.and_then(|it| it.outcome.release_on);
-    let quarantine = release.map(|date| format!("After its give-back it may be issued again from {date}."));
+    let quarantine =
+        release.map(|date| format!("After its give-back it may be issued again from {date}."));
     ports.chain(hold).chain(quarantine).collect()
 }

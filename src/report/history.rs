@@ -52,10 +52,14 @@ impl History {
             let events = events.chain(waiting.iter().map(|it| (it, None)));
             let events = events.map(|(it, taken)| event_row(store, catalog, it, taken));
             Ok(Self {
-                fact: catalog.newest().map(|edition| catalog.fact(store, number, edition)).transpose()?,
+                fact: catalog
+                    .newest()
+                    .map(|edition| catalog.fact(store, number, edition))
+                    .transpose()?,
                 number,
                 why,
-                events: Table::new(EVENT_COLUMNS, events.collect::<Result<Vec<_>>>()?).without("number"),
+                events: Table::new(EVENT_COLUMNS, events.collect::<Result<Vec<_>>>()?)
+                    .without("number"),
                 editions: editions_table(catalog, &changes),
             })
         })
@@ -68,23 +72,42 @@ impl fmt::Display for History {
             None => writeln!(f, "{}: no edition has been published yet", self.number)?,
             Some(fact) => write_fact(f, fact)?,
         }
-        self.why.iter().try_for_each(|sentence| writeln!(f, "{}", printable(sentence)))?;
-        let mut tables = [&self.events, &self.editions].into_iter().filter(|it| !it.rows.is_empty());
+        self.why
+            .iter()
+            .try_for_each(|sentence| writeln!(f, "{}", printable(sentence)))?;
+        let mut tables = [&self.events, &self.editions]
+            .into_iter()
+            .filter(|it| !it.rows.is_empty());
         tables.try_for_each(|table| write!(f, "\n{table}"))
     }
 }
 
 fn write_fact(f: &mut fmt::Formatter<'_>, fact: &Fact) -> fmt::Result {
-    let Fact { number, meaning, date, serial, .. } = fact;
+    let Fact {
+        number,
+        meaning,
+        date,
+        serial,
+        ..
+    } = fact;
     let entry = match fact.carrier.zip(fact.indicator) {
         None => "no entry".into(),
         Some((carrier, Indicator::Settled)) => format!("carrier {carrier}, no indicator"),
         Some((carrier, indicator)) => format!("carrier {carrier}, indicator {indicator}"),
     };
-    writeln!(f, "{number}: {entry}, in the edition of {date} (serial {serial})\n{meaning}")?;
-    let whose = if fact.carrier == fact.route_to { "its holder" } else { "the donor" };
+    writeln!(
+        f,
+        "{number}: {entry}, in the edition of {date} (serial {serial})\n{meaning}"
+    )?;
+    let whose = if fact.carrier == fact.route_to {
+        "its holder"
+    } else {
+        "the donor"
+    };
     let by = or_blank(fact.route_by.map(|it| format!(", by {}", it.plain())));
-    fact.route_to.iter().try_for_each(|code| writeln!(f, "Calls go to {whose}, {code}{by}."))
+    fact.route_to
+        .iter()
+        .try_for_each(|code| writeln!(f, "Calls go to {whose}, {code}{by}."))
 }
 
 /// Each event under a batch reference, with a row for each of its numbers.
@@ -96,7 +119,10 @@ pub fn batch_history(service: &Service, catalog: &Catalog, batch: &str) -> Resul
             if outcomes.is_empty() {
                 rows.push(event_row(store, catalog, &event, None)?);
             }
-            for taken in outcomes.iter().take((BATCH_ROWS as usize).saturating_sub(rows.len())) {
+            for taken in outcomes
+                .iter()
+                .take((BATCH_ROWS as usize).saturating_sub(rows.len()))
+            {
                 rows.push(event_row(store, catalog, &event, Some(taken))?);
             }
         }
@@ -106,23 +132,61 @@ pub fn batch_history(service: &Service, catalog: &Catalog, batch: &str) -> Resul
 
 /// The number's own waiting events, and those for a batch that it is in or is about to join.
 fn waiting_for(store: &Store, number: Number, slot: &Slot) -> Result<Vec<Journalled>> {
-    let horizon = store.newest_edition()?.map_or(Horizon::NOTHING, |it| it.horizon);
+    let horizon = store
+        .newest_edition()?
+        .map_or(Horizon::NOTHING, |it| it.horizon);
     let mut waiting = store.waiting_for(number, horizon)?;
-    let joining = waiting.iter().filter(|it| it.event.number.is_some()).map(|it| it.event.batch.clone());
-    let batches: Vec<_> = slot.state.ports.iter().map(|it| it.batch.clone()).chain(joining).collect();
+    let joining = waiting
+        .iter()
+        .filter(|it| it.event.number.is_some())
+        .map(|it| it.event.batch.clone());
+    let batches: Vec<_> = slot
+        .state
+        .ports
+        .iter()
+        .map(|it| it.batch.clone())
+        .chain(joining)
+        .collect();
     waiting.retain(|it| it.event.number.is_some() || batches.contains(&it.event.batch));
     Ok(waiting)
 }
 
 fn editions_table(catalog: &Catalog, newest_first: &[(Serial, Change)]) -> Table {
     let rows = newest_first.iter().rev().map(|(serial, change)| {
-        let (date, it) = (catalog.edition(*serial).map(|it| it.date), catalog.route_change(change));
-        row![date, *serial, it.action.as_str(), it.carrier, it.indicator, it.route_to, it.route_by]
+        let (date, it) = (
+            catalog.edition(*serial).map(|it| it.date),
+            catalog.route_change(change),
+        );
+        row![
+            date,
+            *serial,
+            it.action.as_str(),
+            it.carrier,
+            it.indicator,
+            it.route_to,
+            it.route_by
+        ]
     });
-    Table::new(&["edition", "serial", "action", "carrier", "indicator", "route to", "route by"], rows)
+    Table::new(
+        &[
+            "edition",
+            "serial",
+            "action",
+            "carrier",
+            "indicator",
+            "route to",
+            "route by",
+        ],
+        rows,
+    )
 }
 
-fn event_row(store: &Store, catalog: &Catalog, it: &Journalled, taken: Option<&Taken>) -> Result<Vec<Cell>> {
+fn event_row(
+    store: &Store,
+    catalog: &Catalog,
+    it: &Journalled,
+    taken: Option<&Taken>,
+) -> Result<Vec<Cell>> {
     let (event, delivery) = (&it.event, store.delivery(it.delivery)?);
     let (effect, clause) = explain::effect(taken.map(|it| it.outcome));
     Ok(row![
@@ -132,9 +196,15 @@ fn event_row(store: &Store, catalog: &Catalog, it: &Journalled, taken: Option<&T
         event.carrier.map(|it| catalog.donor.code(it)),
         event.category.map(|it| it.as_str()),
         event.batch.as_deref().map(|it| Cell::Batch(it.into())),
-        if it.late { format!("late; {effect}") } else { effect },
+        if it.late {
+            format!("late; {effect}")
+        } else {
+            effect
+        },
         clause,
-        taken.and_then(|it| catalog.edition(it.serial)).map(|it| it.date),
+        taken
+            .and_then(|it| catalog.edition(it.serial))
+            .map(|it| it.date),
         event.reference.as_deref(),
         event.reason.as_deref(),
         format!("{}, {}", delivery.source, delivery.actor),

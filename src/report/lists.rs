@@ -74,68 +74,160 @@ impl List {
     }
 
     pub fn write_csv(self, service: &Service, catalog: &Catalog, out: impl Write) -> Result<()> {
-        rows::write_csv(self.columns(), |take| self.each_row(service, catalog, Page::ALL, take), out)
+        rows::write_csv(
+            self.columns(),
+            |take| self.each_row(service, catalog, Page::ALL, take),
+            out,
+        )
     }
 
     pub fn write_json(self, service: &Service, catalog: &Catalog, out: impl Write) -> Result<()> {
-        rows::write_json(self.columns(), |take| self.each_row(service, catalog, Page::ALL, take), out)
+        rows::write_json(
+            self.columns(),
+            |take| self.each_row(service, catalog, Page::ALL, take),
+            out,
+        )
     }
 
-    fn each_row(self, service: &Service, catalog: &Catalog, page: Page, take: TakeRow) -> Result<()> {
+    fn each_row(
+        self,
+        service: &Service,
+        catalog: &Catalog,
+        page: Page,
+        take: TakeRow,
+    ) -> Result<()> {
         let (store, today) = (&service.store, service.clock.now().day());
         let code = |carrier: Option<Carrier>| carrier.map(|it| catalog.donor.code(it));
         let date = |serial| catalog.edition(serial).map(|it| it.date);
         let batch = |batch: Option<Box<str>>| batch.map(|it| Cell::Batch(it.into()));
         let about = |it: &Event, number: Option<Number>| {
-            row![it.at, it.name.as_str(), number, code(it.carrier), batch(it.batch.clone())]
+            row![
+                it.at,
+                it.name.as_str(),
+                number,
+                code(it.carrier),
+                batch(it.batch.clone())
+            ]
         };
         store.read(|| match self {
             Self::SetAside => store.to_review(page, |it| {
-                let (Journalled { event, seq, .. }, refusal) = (it.journalled, it.outcome.result.err());
-                let cause = refusal.map_or_else(|| effect(Some(it.outcome)).0, |it| it.reason().into());
-                let (response, reference) = (refusal.map(Refusal::as_str), event.reference.as_deref());
-                let verdict = row![response, cause, reference, date(it.serial), Cell::ToReview(seq)];
+                let (Journalled { event, seq, .. }, refusal) =
+                    (it.journalled, it.outcome.result.err());
+                let cause =
+                    refusal.map_or_else(|| effect(Some(it.outcome)).0, |it| it.reason().into());
+                let (response, reference) =
+                    (refusal.map(Refusal::as_str), event.reference.as_deref());
+                let verdict = row![
+                    response,
+                    cause,
+                    reference,
+                    date(it.serial),
+                    Cell::ToReview(seq)
+                ];
                 take([about(&event, it.number), verdict].concat())
             }),
             Self::Late => store.late_events(page, |it| {
-                let Delivery { received_at, source, actor, .. } = store.delivery(it.delivery)?;
-                take([about(&it.event, it.event.number), row![received_at, source, actor]].concat())
+                let Delivery {
+                    received_at,
+                    source,
+                    actor,
+                    ..
+                } = store.delivery(it.delivery)?;
+                take(
+                    [
+                        about(&it.event, it.event.number),
+                        row![received_at, source, actor],
+                    ]
+                    .concat(),
+                )
             }),
             Self::Held => store.holds(page, |(number, it)| {
                 let (carrier, category) = (code(Some(it.carrier)), it.category.as_str());
-                take(row![number, carrier, category, batch(it.batch), it.completed_at, it.until])
+                take(row![
+                    number,
+                    carrier,
+                    category,
+                    batch(it.batch),
+                    it.completed_at,
+                    it.until
+                ])
             }),
             Self::Overdue => store.overdue_ports(today, page, |(number, it)| {
                 let (carrier, category) = (code(it.carrier), it.category.map(Category::as_str));
-                take(row![number, carrier, category, batch(it.batch), it.requested_at, it.lives_until])
+                take(row![
+                    number,
+                    carrier,
+                    category,
+                    batch(it.batch),
+                    it.requested_at,
+                    it.lives_until
+                ])
             }),
             Self::Transit => store.in_transit(today, page, |(number, until)| {
                 let holder = code(store.entry(number)?.map(|it| it.carrier));
-                take(row![number, holder, until.map_or("while pending".into(), Cell::Date)])
+                take(row![
+                    number,
+                    holder,
+                    until.map_or("while pending".into(), Cell::Date)
+                ])
             }),
             Self::Quarantine => store.in_quarantine(today, page, |it| {
-                let Event { at, carrier, disconnected_on, nuisance, .. } = it.journalled.event;
+                let Event {
+                    at,
+                    carrier,
+                    disconnected_on,
+                    nuisance,
+                    ..
+                } = it.journalled.event;
                 let nuisance = nuisance.then_some("yes");
-                take(row![it.number, at, code(carrier), disconnected_on, nuisance, it.outcome.release_on])
+                take(row![
+                    it.number,
+                    at,
+                    code(carrier),
+                    disconnected_on,
+                    nuisance,
+                    it.outcome.release_on
+                ])
             }),
             Self::Runs => store.runs(page)?.into_iter().try_for_each(|it| {
-                take(row![it.started_at, it.date, it.actor, it.milliseconds, it.result.as_str(), it.detail])
+                take(row![
+                    it.started_at,
+                    it.date,
+                    it.actor,
+                    it.milliseconds,
+                    it.result.as_str(),
+                    it.detail
+                ])
             }),
             Self::Providers => {
                 let tokens = providers(service)?.into_iter().skip(page.offset as usize);
                 tokens.take(page.limit as usize).try_for_each(|token| {
-                    let (serial, at) = store.furthest_fetch(token.id)?.map(|it| (it.serial, it.at)).unzip();
-                    take(row![token.name, standing(serial, catalog), serial.and_then(date), serial, at])
+                    let (serial, at) = store
+                        .furthest_fetch(token.id)?
+                        .map(|it| (it.serial, it.at))
+                        .unzip();
+                    take(row![
+                        token.name,
+                        standing(serial, catalog),
+                        serial.and_then(date),
+                        serial,
+                        at
+                    ])
                 })
             }
             Self::Fetches => {
                 let tokens = store.tokens()?;
                 store.fetches(page, |it| {
-                    let name = tokens.iter().find(|token| token.id == it.token).map(|token| &*token.name);
+                    let name = tokens
+                        .iter()
+                        .find(|token| token.id == it.token)
+                        .map(|token| &*token.name);
                     take(row![it.at, name, date(it.serial), it.serial, it.what])
                 })
             }
-            Self::Audit => store.audit_lines(page, |it| take(row![it.at, it.actor, it.action, it.detail])),
+            Self::Audit => {
+                store.audit_lines(page, |it| take(row![it.at, it.actor, it.action, it.detail]))
+            }
         })
     }
 }

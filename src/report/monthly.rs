@@ -26,17 +26,25 @@ pub struct Monthly {
 impl Monthly {
     /// Reads `2026-03`.
     pub fn parse_month(text: &str) -> Result<NaiveDate, String> {
-        let month = format!("{text}-01").parse().ok().filter(|_| text.len() == 7);
+        let month = format!("{text}-01")
+            .parse()
+            .ok()
+            .filter(|_| text.len() == 7);
         month.ok_or_else(|| "give the month as 2026-03".into())
     }
 
     pub fn of(service: &Service, catalog: &Catalog, day: NaiveDate) -> Result<Self> {
         let (month, timetable) = (day.with_day(1).unwrap_or(day), Timetable::of(service, None));
-        let days = service.settings.calendar.edition_days(month.max(timetable.start));
+        let days = service
+            .settings
+            .calendar
+            .edition_days(month.max(timetable.start));
         let (mut editions, mut on_time) = (Vec::new(), 0);
         for day in days.take_while(|day| day.with_day(1) == Some(month)) {
-            let (deadline, first) =
-                (timetable.deadline(day), catalog.editions.iter().find(|it| it.date >= day));
+            let (deadline, first) = (
+                timetable.deadline(day),
+                catalog.editions.iter().find(|it| it.date >= day),
+            );
             let verdict = match first {
                 Some(it) if it.date > day => "missed; a later edition took it in",
                 Some(it) if it.published_at <= deadline => "on time",
@@ -45,7 +53,12 @@ impl Monthly {
                 None => break,
             };
             on_time += usize::from(verdict == "on time");
-            editions.push(row![day, deadline, first.map(|it| it.published_at), verdict]);
+            editions.push(row![
+                day,
+                deadline,
+                first.map(|it| it.published_at),
+                verdict
+            ]);
         }
 
         let tally = service.store.tally(month)?.0;
@@ -54,7 +67,8 @@ impl Monthly {
             let count = |measure| tally.get(&(key, measure)).map_or(0, |it| it.unsigned_abs());
             let timed = count(Measure::Timed);
             let mean = |measure, scale: f64, unit| {
-                (timed > 0).then(|| format!("{:.1}{unit}", count(measure) as f64 * scale / timed as f64))
+                (timed > 0)
+                    .then(|| format!("{:.1}{unit}", count(measure) as f64 * scale / timed as f64))
             };
             let simple = matches!(key.category, Category::A | Category::D);
             row![

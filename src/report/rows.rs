@@ -12,16 +12,28 @@ const WRITE: &str = "write the list";
 
 pub type TakeRow<'a> = &'a mut dyn FnMut(Vec<Cell>) -> Result<()>;
 
-pub fn write_csv(columns: &[&str], rows: impl FnOnce(TakeRow) -> Result<()>, out: impl Write) -> Result<()> {
+pub fn write_csv(
+    columns: &[&str],
+    rows: impl FnOnce(TakeRow) -> Result<()>,
+    out: impl Write,
+) -> Result<()> {
     let mut csv = csv::Writer::from_writer(out);
     csv.write_record(columns).map_err(cause).doing(WRITE)?;
-    rows(&mut |row| csv.write_record(row.iter().map(defused)).map_err(cause).doing(WRITE))?;
+    rows(&mut |row| {
+        csv.write_record(row.iter().map(defused))
+            .map_err(cause)
+            .doing(WRITE)
+    })?;
     csv.flush().doing(WRITE)
 }
 
 impl Table {
     pub fn write_csv(self, out: impl Write) -> Result<()> {
-        write_csv(&self.columns, |take| self.rows.into_iter().try_for_each(take), out)
+        write_csv(
+            &self.columns,
+            |take| self.rows.into_iter().try_for_each(take),
+            out,
+        )
     }
 }
 
@@ -35,7 +47,9 @@ pub fn write_json(
     write!(out, "[").doing(WRITE)?;
     rows(&mut |row| {
         write!(out, "{}", std::mem::replace(&mut separator, ",")).doing(WRITE)?;
-        serde_json::to_writer(&mut out, &object(columns, &row)).map_err(io::Error::from).doing(WRITE)
+        serde_json::to_writer(&mut out, &object(columns, &row))
+            .map_err(io::Error::from)
+            .doing(WRITE)
     })?;
     writeln!(out, "]").doing(WRITE)
 }
@@ -51,11 +65,18 @@ fn cause(error: csv::Error) -> io::Error {
 /// A spreadsheet would run text that starts like a formula, here or after a separator of its own.
 fn defused(cell: &Cell) -> String {
     let part = |part: &str| {
-        if part.trim_start_matches([' ', '"']).starts_with(['=', '+', '-', '@']) {
+        if part
+            .trim_start_matches([' ', '"'])
+            .starts_with(['=', '+', '-', '@'])
+        {
             format!("'{part}")
         } else {
             part.into()
         }
     };
-    printable(&cell.to_string()).split(';').map(part).collect::<Vec<_>>().join(";")
+    printable(&cell.to_string())
+        .split(';')
+        .map(part)
+        .collect::<Vec<_>>()
+        .join(";")
 }

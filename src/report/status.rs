@@ -107,22 +107,54 @@ impl Status {
     }
 
     fn attention(&self, timetable: &Timetable) -> Vec<Attention> {
-        let urgent = |text, list| Attention { text, urgent: true, list };
-        let overdue = self.overdue.map(|date| urgent(timetable.overdue_in_words(date), None));
+        let urgent = |text, list| Attention {
+            text,
+            urgent: true,
+            list,
+        };
+        let overdue = self
+            .overdue
+            .map(|date| urgent(timetable.overdue_in_words(date), None));
         let run = self.last_run.as_ref().and_then(|run| match run.result {
             RunResult::Braked => Some(urgent(run.detail.clone(), None)),
-            RunResult::Failed => {
-                Some(urgent(format!("The last run did not finish: {}", run.detail), Some(List::Runs)))
-            }
+            RunResult::Failed => Some(urgent(
+                format!("The last run did not finish: {}", run.detail),
+                Some(List::Runs),
+            )),
             _ => None,
         });
         let counts = [
-            (self.failed_files as u64, "file", "refused in the drop folder, with a report in failed/", None),
+            (
+                self.failed_files as u64,
+                "file",
+                "refused in the drop folder, with a report in failed/",
+                None,
+            ),
             (self.set_aside, "event", "set aside", Some(List::SetAside)),
-            (self.warnings, "event", "applied with a warning", Some(List::SetAside)),
-            (self.waiting_late, "late event", "not yet published", Some(List::Late)),
-            (self.ports_past_lifetime, "port", "past the Code's lifetime", Some(List::Overdue)),
-            (self.providers_behind, "provider", "more than one edition behind", Some(List::Providers)),
+            (
+                self.warnings,
+                "event",
+                "applied with a warning",
+                Some(List::SetAside),
+            ),
+            (
+                self.waiting_late,
+                "late event",
+                "not yet published",
+                Some(List::Late),
+            ),
+            (
+                self.ports_past_lifetime,
+                "port",
+                "past the Code's lifetime",
+                Some(List::Overdue),
+            ),
+            (
+                self.providers_behind,
+                "provider",
+                "more than one edition behind",
+                Some(List::Providers),
+            ),
         ];
         let counts = counts.into_iter().filter(|it| it.0 > 0);
         let others = counts.map(|(count, noun, what, list)| Attention {
@@ -136,18 +168,30 @@ impl Status {
 
 impl fmt::Display for Status {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "Donor         {}", format!("{} {}", self.donor, printable(&self.name)).trim_end())?;
+        writeln!(
+            f,
+            "Donor         {}",
+            format!("{} {}", self.donor, printable(&self.name)).trim_end()
+        )?;
         match &self.edition {
             None => writeln!(f, "Last edition  none yet")?,
             Some(it) => {
                 let (entries, live) = (counted(it.entries, "entry"), it.published_at.plain());
-                writeln!(f, "Last edition  {}, serial {}, {entries}, live since {live}", it.date, it.serial)?;
+                writeln!(
+                    f,
+                    "Last edition  {}, serial {}, {entries}, live since {live}",
+                    it.date, it.serial
+                )?;
             }
         }
         writeln!(
             f,
             "Next run      {}{}, for {}, due by {}",
-            if self.next_run_owed { "owed since " } else { "" },
+            if self.next_run_owed {
+                "owed since "
+            } else {
+                ""
+            },
             self.next_run.plain(),
             self.next_date,
             self.deadline.plain()
@@ -163,7 +207,11 @@ impl fmt::Display for Status {
             writeln!(f, "Nothing needs attention")?;
         }
         self.attention.iter().try_for_each(|it| match it.list {
-            Some(list) => writeln!(f, "Attention     {} (plnr list {list})", printable(&it.text)),
+            Some(list) => writeln!(
+                f,
+                "Attention     {} (plnr list {list})",
+                printable(&it.text)
+            ),
             None => writeln!(f, "Attention     {}", printable(&it.text)),
         })
     }

@@ -82,7 +82,10 @@ pub struct Table {
 
 impl Table {
     pub fn new(columns: &[&'static str], rows: impl IntoIterator<Item = Vec<Cell>>) -> Self {
-        Self { columns: columns.into(), rows: rows.into_iter().collect() }
+        Self {
+            columns: columns.into(),
+            rows: rows.into_iter().collect(),
+        }
     }
 
     pub fn without(mut self, column: &str) -> Self {
@@ -96,7 +99,11 @@ impl Table {
 
 /// A row as JSON has it.
 pub(super) fn object<'a>(columns: &[&str], row: &'a [Cell]) -> BTreeMap<String, &'a Cell> {
-    columns.iter().map(|name| name.replace(' ', "_")).zip(row).collect()
+    columns
+        .iter()
+        .map(|name| name.replace(' ', "_"))
+        .zip(row)
+        .collect()
 }
 
 impl Serialize for Table {
@@ -110,13 +117,26 @@ impl fmt::Display for Table {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut lines = vec![String::new(); self.rows.len() + 1];
         for (at, name) in self.columns.iter().enumerate() {
-            let mut cells: Vec<_> = self.rows.iter().map(|row| printable(&row[at].to_string())).collect();
+            let mut cells: Vec<_> = self
+                .rows
+                .iter()
+                .map(|row| printable(&row[at].to_string()))
+                .collect();
             if cells.iter().any(|cell| !cell.is_empty()) {
                 cells.insert(0, name.to_uppercase());
-                let width = cells.iter().map(|cell| cell.chars().count()).max().unwrap_or_default();
-                lines.iter_mut().zip(cells).for_each(|(line, cell)| *line += &format!("{cell:width$}  "));
+                let width = cells
+                    .iter()
+                    .map(|cell| cell.chars().count())
+                    .max()
+                    .unwrap_or_default();
+                lines
+                    .iter_mut()
+                    .zip(cells)
+                    .for_each(|(line, cell)| *line += &format!("{cell:width$}  "));
             }
         }
-        lines.iter().try_for_each(|line| writeln!(f, "{}", line.trim_end()))
+        lines
+            .iter()
+            .try_for_each(|line| writeln!(f, "{}", line.trim_end()))
     }
 }

@@ -14,17 +14,27 @@ pub struct AuditLine {
 }
 
 fn audit_line(row: &Row) -> rusqlite::Result<AuditLine> {
-    Ok(AuditLine { at: row.get(0)?, actor: row.get(1)?, action: row.get(2)?, detail: row.get(3)? })
+    Ok(AuditLine {
+        at: row.get(0)?,
+        actor: row.get(1)?,
+        action: row.get(2)?,
+        detail: row.get(3)?,
+    })
 }
 
 impl Store {
     pub fn add_audit_line(&self, it: &AuditLine) -> Result<()> {
         let row = (it.at, &it.actor, &it.action, &it.detail);
-        self.execute("INSERT INTO audit VALUES (NULL, ?, ?, ?, ?)", row).map(drop)
+        self.execute("INSERT INTO audit VALUES (NULL, ?, ?, ?, ?)", row)
+            .map(drop)
     }
 
     /// Newest first.
-    pub fn audit_lines(&self, page: Page, visit: impl FnMut(AuditLine) -> Result<()>) -> Result<()> {
+    pub fn audit_lines(
+        &self,
+        page: Page,
+        visit: impl FnMut(AuditLine) -> Result<()>,
+    ) -> Result<()> {
         let sql = "SELECT at, actor, action, detail FROM audit ORDER BY id DESC LIMIT ? OFFSET ?";
         self.each(sql, (page.limit, page.offset), audit_line, visit)
     }

@@ -16,12 +16,19 @@ pub struct ChangeFilter {
 }
 
 fn change(row: &Row) -> rusqlite::Result<Change> {
-    Ok(Change { number: row.get(0)?, before: row.get(1)?, after: row.get(2)?, since: row.get(3)? })
+    Ok(Change {
+        number: row.get(0)?,
+        before: row.get(1)?,
+        after: row.get(2)?,
+        since: row.get(3)?,
+    })
 }
 
 impl Store {
     pub fn add_changes(&self, serial: Serial, changes: &[Change]) -> Result<()> {
-        let mut insert = self.db.prepare_cached("INSERT INTO change VALUES (?, ?, ?, ?, ?)")?;
+        let mut insert = self
+            .db
+            .prepare_cached("INSERT INTO change VALUES (?, ?, ?, ?, ?)")?;
         for it in changes {
             insert.execute((serial, it.number, it.before, it.after, it.since))?;
         }
@@ -34,7 +41,11 @@ impl Store {
                      AND (?3 IS NULL OR after % 8 = ?3)
                    ORDER BY number LIMIT ?4 OFFSET ?5";
         let indicator = filter.indicator.map(|it| it as u8);
-        self.all(sql, (serial, filter.carrier, indicator, page.limit, page.offset), change)
+        self.all(
+            sql,
+            (serial, filter.carrier, indicator, page.limit, page.offset),
+            change,
+        )
     }
 
     pub(super) fn changes_beyond(
@@ -45,7 +56,11 @@ impl Store {
     ) -> Result<Vec<Change>> {
         let sql = "SELECT number, before, after, since FROM change
                    WHERE serial = ? AND number > ? ORDER BY number LIMIT ?";
-        self.all(sql, (serial, after.map_or(0, Number::national), limit), change)
+        self.all(
+            sql,
+            (serial, after.map_or(0, Number::national), limit),
+            change,
+        )
     }
 
     /// Streams the newest edition with `changes` made to it. They must ascend.
@@ -55,14 +70,25 @@ impl Store {
         visit: impl FnMut(Number, Entry) -> Result<()>,
     ) -> Result<()> {
         let mut changes = changes.iter();
-        amend(|visit| self.each_entry(visit), || Ok(changes.next().map(|it| (it.number, it.after))), visit)
+        amend(
+            |visit| self.each_entry(visit),
+            || Ok(changes.next().map(|it| (it.number, it.after))),
+            visit,
+        )
     }
 
     /// A number's changes in the editions from `first` to `last`, newest first.
-    pub fn changes_of(&self, number: Number, first: Serial, last: Serial) -> Result<Vec<(Serial, Change)>> {
+    pub fn changes_of(
+        &self,
+        number: Number,
+        first: Serial,
+        last: Serial,
+    ) -> Result<Vec<(Serial, Change)>> {
         let sql = "SELECT number, before, after, since, edition.serial
                    FROM edition CROSS JOIN change USING (serial)
                    WHERE edition.serial BETWEEN ? AND ? AND number = ? ORDER BY edition.serial DESC";
-        self.all(sql, (first, last, number), |row| Ok((row.get(4)?, change(row)?)))
+        self.all(sql, (first, last, number), |row| {
+            Ok((row.get(4)?, change(row)?))
+        })
     }
 }

@@ -43,7 +43,10 @@ pub struct Horizon {
 }
 
 impl Horizon {
-    pub const NOTHING: Self = Self { cutoff: Moment::EARLIEST, last_seq: 0 };
+    pub const NOTHING: Self = Self {
+        cutoff: Moment::EARLIEST,
+        last_seq: 0,
+    };
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -73,12 +76,19 @@ fn edition(row: &Row) -> rusqlite::Result<Edition> {
     Ok(Edition {
         serial: row.get(0)?,
         date: row.get(1)?,
-        horizon: Horizon { cutoff: row.get(2)?, last_seq: row.get(3)? },
+        horizon: Horizon {
+            cutoff: row.get(2)?,
+            last_seq: row.get(3)?,
+        },
         counts: row.get(4)?,
         changes: row.get(5)?,
         live: row.get(6)?,
         published_at: row.get(7)?,
-        deadlines: Deadlines { to_donor: row.get(8)?, to_holder: row.get(9)?, transit: row.get(10)? },
+        deadlines: Deadlines {
+            to_donor: row.get(8)?,
+            to_holder: row.get(9)?,
+            transit: row.get(10)?,
+        },
     })
 }
 
@@ -89,7 +99,11 @@ impl Store {
     }
 
     pub fn newest_edition(&self) -> Result<Option<Edition>> {
-        self.maybe(&format!("{SELECT} ORDER BY serial DESC LIMIT 1"), (), edition)
+        self.maybe(
+            &format!("{SELECT} ORDER BY serial DESC LIMIT 1"),
+            (),
+            edition,
+        )
     }
 
     pub(super) fn newest_serial(&self) -> Result<Serial> {
@@ -97,43 +111,91 @@ impl Store {
     }
 
     pub fn newest_live_date(&self) -> Result<Option<NaiveDate>> {
-        self.maybe("SELECT date FROM edition WHERE live ORDER BY serial DESC LIMIT 1", (), first)
+        self.maybe(
+            "SELECT date FROM edition WHERE live ORDER BY serial DESC LIMIT 1",
+            (),
+            first,
+        )
     }
 
     /// The oldest edition dated `date` or later. There must be one.
     pub fn first_serial_from(&self, date: NaiveDate) -> Result<Serial> {
-        self.one("SELECT serial FROM edition WHERE date >= ? ORDER BY date, serial LIMIT 1", [date], first)
+        self.one(
+            "SELECT serial FROM edition WHERE date >= ? ORDER BY date, serial LIMIT 1",
+            [date],
+            first,
+        )
     }
 
     pub fn add_edition(&self, it: &Edition, rules: &Rules, layout: Option<&Layout>) -> Result<()> {
-        let book = (serde_json::json!(rules).to_string(), serde_json::json!(layout).to_string());
+        let book = (
+            serde_json::json!(rules).to_string(),
+            serde_json::json!(layout).to_string(),
+        );
         let sql = "INSERT INTO rulebook (rules, layout) SELECT ?1, ?2 WHERE NOT EXISTS (
                        SELECT 1 FROM rulebook
                        WHERE id = (SELECT max(id) FROM rulebook) AND rules = ?1 AND layout = ?2)";
         self.execute(sql, book)?;
-        let sql =
-            "INSERT INTO edition VALUES (?, ?, ?, ?, (SELECT max(id) FROM rulebook), ?, ?, ?, ?, ?, ?, ?)";
+        let sql = "INSERT INTO edition VALUES (?, ?, ?, ?, (SELECT max(id) FROM rulebook), ?, ?, ?, ?, ?, ?, ?)";
         let Horizon { cutoff, last_seq } = it.horizon;
-        let Deadlines { to_donor, to_holder, transit } = it.deadlines;
-        let Edition { serial, date, counts, changes, live, published_at: at, .. } = it;
-        let row = (serial, date, cutoff, last_seq, counts, changes, live, at, to_donor, to_holder, transit);
+        let Deadlines {
+            to_donor,
+            to_holder,
+            transit,
+        } = it.deadlines;
+        let Edition {
+            serial,
+            date,
+            counts,
+            changes,
+            live,
+            published_at: at,
+            ..
+        } = it;
+        let row = (
+            serial, date, cutoff, last_seq, counts, changes, live, at, to_donor, to_holder, transit,
+        );
         self.execute(sql, row).map(drop)
     }
 
     /// Records when an edition went, or is about to go, live.
     pub fn update_publication(&self, it: &Edition) -> Result<()> {
-        let sql = "UPDATE edition SET live = ?, published_at = ?, to_donor_by = ?, to_holder_by = ?,
+        let sql =
+            "UPDATE edition SET live = ?, published_at = ?, to_donor_by = ?, to_holder_by = ?,
                    transit_until = ? WHERE serial = ?";
-        let Deadlines { to_donor, to_holder, transit } = it.deadlines;
-        self.execute(sql, (it.live, it.published_at, to_donor, to_holder, transit, it.serial)).map(drop)
+        let Deadlines {
+            to_donor,
+            to_holder,
+            transit,
+        } = it.deadlines;
+        self.execute(
+            sql,
+            (
+                it.live,
+                it.published_at,
+                to_donor,
+                to_holder,
+                transit,
+                it.serial,
+            ),
+        )
+        .map(drop)
     }
 
     pub fn rulebook(&self, serial: Serial) -> Result<(Rules, Option<Layout>)> {
-        let sql = "SELECT rules, layout FROM rulebook JOIN edition ON rulebook = id WHERE serial = ?";
+        let sql =
+            "SELECT rules, layout FROM rulebook JOIN edition ON rulebook = id WHERE serial = ?";
         let (rules, layout): (String, String) = self.one(sql, [serial], pair)?;
-        let read = || Ok((serde_json::from_str(&rules)?, serde_json::from_str(&layout)?));
+        let read = || {
+            Ok((
+                serde_json::from_str(&rules)?,
+                serde_json::from_str(&layout)?,
+            ))
+        };
         read().map_err(|cause: serde_json::Error| {
-            Error::Failed(format!("database: the rules of edition {serial} are damaged: {cause}"))
+            Error::Failed(format!(
+                "database: the rules of edition {serial} are damaged: {cause}"
+            ))
         })
     }
 }

@@ -18,13 +18,19 @@ pub struct Fetch {
 }
 
 fn fetch(row: &Row) -> rusqlite::Result<Fetch> {
-    Ok(Fetch { token: row.get(0)?, serial: row.get(1)?, what: row.get(2)?, at: row.get(3)? })
+    Ok(Fetch {
+        token: row.get(0)?,
+        serial: row.get(1)?,
+        what: row.get(2)?,
+        at: row.get(3)?,
+    })
 }
 
 impl Store {
     pub fn add_fetch(&self, it: &Fetch) -> Result<()> {
         let row = (it.token, it.serial, &it.what, it.at);
-        self.execute("INSERT OR IGNORE INTO fetch VALUES (?, ?, ?, ?)", row).map(drop)
+        self.execute("INSERT OR IGNORE INTO fetch VALUES (?, ?, ?, ?)", row)
+            .map(drop)
     }
 
     /// Newest first.
@@ -35,8 +41,7 @@ impl Store {
 
     /// The token's first fetch of the newest edition that it has.
     pub fn furthest_fetch(&self, token: i64) -> Result<Option<Fetch>> {
-        let sql =
-            "SELECT token, serial, what, at FROM fetch WHERE token = ? ORDER BY serial DESC, at LIMIT 1";
+        let sql = "SELECT token, serial, what, at FROM fetch WHERE token = ? ORDER BY serial DESC, at LIMIT 1";
         self.maybe(sql, [token], fetch)
     }
 }

@@ -25,15 +25,32 @@ impl PublicFile {
 impl Store {
     /// The files that have not been pruned, oldest first.
     pub fn files(&self) -> Result<Vec<PublicFile>> {
-        let sql = "SELECT serial, kind, name, bytes, sha256 FROM file WHERE kept ORDER BY serial, kind";
+        let sql =
+            "SELECT serial, kind, name, bytes, sha256 FROM file WHERE kept ORDER BY serial, kind";
         self.all(sql, (), |row| {
-            let digest = Digest { bytes: row.get(3)?, sha256: row.get(4)? };
-            Ok(PublicFile { serial: row.get(0)?, kind: row.get(1)?, name: row.get(2)?, digest })
+            let digest = Digest {
+                bytes: row.get(3)?,
+                sha256: row.get(4)?,
+            };
+            Ok(PublicFile {
+                serial: row.get(0)?,
+                kind: row.get(1)?,
+                name: row.get(2)?,
+                digest,
+            })
         })
     }
 
     pub fn put_file(&self, file: &PublicFile, kept: bool) -> Result<()> {
-        let row = (file.serial, file.kind, &file.name, file.digest.bytes, &file.digest.sha256, kept);
-        self.execute("INSERT OR REPLACE INTO file VALUES (?, ?, ?, ?, ?, ?)", row).map(drop)
+        let row = (
+            file.serial,
+            file.kind,
+            &file.name,
+            file.digest.bytes,
+            &file.digest.sha256,
+            kept,
+        );
+        self.execute("INSERT OR REPLACE INTO file VALUES (?, ?, ?, ?, ?, ?)", row)
+            .map(drop)
     }
 }

@@ -28,7 +28,10 @@ impl Store {
 
     pub fn identity(&self) -> Result<Identity> {
         self.one("SELECT donor, start FROM register", (), |row| {
-            Ok(Identity { donor: row.get(0)?, start: row.get(1)? })
+            Ok(Identity {
+                donor: row.get(0)?,
+                start: row.get(1)?,
+            })
         })
     }
 

@@ -44,7 +44,12 @@ pub(super) fn journalled(row: &Row) -> rusqlite::Result<Journalled> {
         nuisance: row.get(10)?,
         reason: row.get(11)?,
     };
-    Ok(Journalled { seq: row.get(0)?, event, late: row.get(12)?, delivery: row.get(13)? })
+    Ok(Journalled {
+        seq: row.get(0)?,
+        event,
+        late: row.get(12)?,
+        delivery: row.get(13)?,
+    })
 }
 
 /// The events beyond the horizon (?1, ?2) and within (?3, ?4): those that are due only now, and
@@ -79,16 +84,25 @@ impl Store {
 
     pub fn has_event(&self, event: &Event) -> Result<bool> {
         static SQL: std::sync::LazyLock<String> = std::sync::LazyLock::new(|| {
-            format!("SELECT {COLUMNS} FROM event WHERE at = ? AND number IS ? AND +batch IS ? AND +id IS ?")
+            format!(
+                "SELECT {COLUMNS} FROM event WHERE at = ? AND number IS ? AND +batch IS ? AND +id IS ?"
+            )
         });
-        let alike = self.all(&SQL, (event.at, event.number, &event.batch, &event.id), journalled)?;
+        let alike = self.all(
+            &SQL,
+            (event.at, event.number, &event.batch, &event.id),
+            journalled,
+        )?;
         Ok(alike.iter().any(|stored| stored.event == *event))
     }
 
     /// The event stored under `id`, with its first number, and how many numbers it covers.
     pub fn event_with_id(&self, id: &str) -> Result<Option<(Event, u32)>> {
-        let sql = format!("SELECT {COLUMNS}, count(*), min(seq) FROM event WHERE id = ? GROUP BY id");
-        self.maybe(&sql, [id], |row| Ok((journalled(row)?.event, row.get(WIDTH)?)))
+        let sql =
+            format!("SELECT {COLUMNS}, count(*), min(seq) FROM event WHERE id = ? GROUP BY id");
+        self.maybe(&sql, [id], |row| {
+            Ok((journalled(row)?.event, row.get(WIDTH)?))
+        })
     }
 
     pub fn last_seq(&self) -> Result<i64> {
@@ -106,14 +120,25 @@ impl Store {
 
     /// How many events wait beyond `horizon`, and how many of them are late.
     pub fn count_waiting(&self, horizon: Horizon) -> Result<(u64, u64)> {
-        let sql = format!("SELECT count(*), coalesce(sum(late), 0) FROM ({})", between("late", "true"));
-        self.one(&sql, (horizon.cutoff, horizon.last_seq, i64::MAX, i64::MAX), pair)
+        let sql = format!(
+            "SELECT count(*), coalesce(sum(late), 0) FROM ({})",
+            between("late", "true")
+        );
+        self.one(
+            &sql,
+            (horizon.cutoff, horizon.last_seq, i64::MAX, i64::MAX),
+            pair,
+        )
     }
 
     /// The waiting events that may bear on `number`: its own and those for batches, in order.
     pub fn waiting_for(&self, number: Number, horizon: Horizon) -> Result<Vec<Journalled>> {
         let sql = between(COLUMNS, "(+number = ?5 OR +number IS NULL)") + " ORDER BY 2, 1";
-        self.all(&sql, (horizon.cutoff, horizon.last_seq, i64::MAX, i64::MAX, number), journalled)
+        self.all(
+            &sql,
+            (horizon.cutoff, horizon.last_seq, i64::MAX, i64::MAX, number),
+            journalled,
+        )
     }
 
     pub fn next_delivery(&self) -> Result<i64> {
@@ -122,14 +147,31 @@ impl Store {
 
     pub fn add_delivery(&self, id: i64, it: &Delivery) -> Result<()> {
         let (fingerprint, stamped_at) = it.stamp.clone().unzip();
-        let row = (id, it.received_at, &it.actor, &it.source, fingerprint, stamped_at);
-        self.execute("INSERT INTO delivery VALUES (?, ?, ?, ?, ?, ?)", row).map(drop)
+        let row = (
+            id,
+            it.received_at,
+            &it.actor,
+            &it.source,
+            fingerprint,
+            stamped_at,
+        );
+        self.execute("INSERT INTO delivery VALUES (?, ?, ?, ?, ?, ?)", row)
+            .map(drop)
     }
 
     pub fn delivery(&self, id: i64) -> Result<Delivery> {
-        self.one("SELECT received_at, actor, source FROM delivery WHERE id = ?", [id], |row| {
-            Ok(Delivery { received_at: row.get(0)?, actor: row.get(1)?, source: row.get(2)?, stamp: None })
-        })
+        self.one(
+            "SELECT received_at, actor, source FROM delivery WHERE id = ?",
+            [id],
+            |row| {
+                Ok(Delivery {
+                    received_at: row.get(0)?,
+                    actor: row.get(1)?,
+                    source: row.get(2)?,
+                    stamp: None,
+                })
+            },
+        )
     }
 
     /// The time that the records of an identical file were last given.

@@ -39,7 +39,8 @@ pub use journal::{Delivery, Journalled};
 pub use outcomes::Taken;
 pub use runs::{Run, RunResult};
 use rusqlite::{
-    Connection, OpenFlags, OptionalExtension, Params, Row, Transaction, TransactionBehavior, types::FromSql,
+    Connection, OpenFlags, OptionalExtension, Params, Row, Transaction, TransactionBehavior,
+    types::FromSql,
 };
 pub use tokens::{Role, Token};
 
@@ -73,7 +74,9 @@ impl Store {
     /// Opens a database and brings it up to this release's format.
     pub fn open(path: &Path) -> Result<Self> {
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
-        let store = Self { db: Connection::open_with_flags(path, flags)? };
+        let store = Self {
+            db: Connection::open_with_flags(path, flags)?,
+        };
         store.db.busy_timeout(PATIENCE)?;
         store.db.set_prepared_statement_cache_capacity(64);
         let format = store.format()?;
@@ -95,7 +98,9 @@ impl Store {
                 for migration in MIGRATIONS.iter().skip(store.format()?) {
                     store.db.execute_batch(migration)?;
                 }
-                Ok(store.db.pragma_update(None, "user_version", MIGRATIONS.len())?)
+                Ok(store
+                    .db
+                    .pragma_update(None, "user_version", MIGRATIONS.len())?)
             })?;
         }
         Ok(store)
@@ -108,7 +113,9 @@ impl Store {
     }
 
     fn format(&self) -> Result<usize> {
-        Ok(self.db.pragma_query_value(None, "user_version", |row| row.get(0))?)
+        Ok(self
+            .db
+            .pragma_query_value(None, "user_version", |row| row.get(0))?)
     }
 
     /// Does `work` all or nothing, as the only writer.
@@ -117,7 +124,11 @@ impl Store {
     }
 
     /// Like `write`, but undoes the work unless `keep` says otherwise.
-    pub fn write_if<T>(&self, work: impl FnOnce() -> Result<T>, keep: impl FnOnce(&T) -> bool) -> Result<T> {
+    pub fn write_if<T>(
+        &self,
+        work: impl FnOnce() -> Result<T>,
+        keep: impl FnOnce(&T) -> bool,
+    ) -> Result<T> {
         let transaction = Transaction::new_unchecked(&self.db, TransactionBehavior::Immediate)?;
         let done = work()?;
         if keep(&done) {
@@ -141,7 +152,8 @@ impl Store {
 
     /// Writes a consistent copy into the empty file at `path`, while others go on writing.
     pub fn copy_to(&self, path: &Path) -> Result<()> {
-        self.execute("VACUUM INTO ?", [path.to_string_lossy()]).map(drop)
+        self.execute("VACUUM INTO ?", [path.to_string_lossy()])
+            .map(drop)
     }
 
     /// Closes the database with everything in its one file, so that the file can be moved.
@@ -152,7 +164,10 @@ impl Store {
     /// What SQLite finds wrong with the file itself.
     pub fn corruption(&self) -> Result<Vec<String>> {
         let findings: Vec<String> = self.all("PRAGMA integrity_check(20)", (), first)?;
-        Ok(findings.into_iter().filter(|finding| finding != "ok").collect())
+        Ok(findings
+            .into_iter()
+            .filter(|finding| finding != "ok")
+            .collect())
     }
 
     fn execute(&self, sql: &str, params: impl Params) -> Result<usize> {
@@ -174,7 +189,11 @@ impl Store {
         params: impl Params,
         read: impl FnOnce(&Row) -> rusqlite::Result<T>,
     ) -> Result<Option<T>> {
-        Ok(self.db.prepare_cached(sql)?.query_row(params, read).optional()?)
+        Ok(self
+            .db
+            .prepare_cached(sql)?
+            .query_row(params, read)
+            .optional()?)
     }
 
     fn all<T>(
@@ -183,7 +202,11 @@ impl Store {
         params: impl Params,
         read: impl FnMut(&Row) -> rusqlite::Result<T>,
     ) -> Result<Vec<T>> {
-        Ok(self.db.prepare_cached(sql)?.query_map(params, read)?.collect::<rusqlite::Result<_>>()?)
+        Ok(self
+            .db
+            .prepare_cached(sql)?
+            .query_map(params, read)?
+            .collect::<rusqlite::Result<_>>()?)
     }
 
     /// Like `all`, for more rows than should be in memory.
@@ -194,7 +217,10 @@ impl Store {
         read: impl FnMut(&Row) -> rusqlite::Result<T>,
         mut visit: impl FnMut(T) -> Result<()>,
     ) -> Result<()> {
-        self.db.prepare_cached(sql)?.query_map(params, read)?.try_for_each(|item| visit(item?))
+        self.db
+            .prepare_cached(sql)?
+            .query_map(params, read)?
+            .try_for_each(|item| visit(item?))
     }
 }
 

@@ -37,17 +37,40 @@ pub(super) fn taken(row: &Row) -> rusqlite::Result<Taken> {
         journalled: journalled(row)?,
         serial: row.get(WIDTH)?,
         number: row.get(WIDTH + 1)?,
-        outcome: Outcome { result, warning: row.get(WIDTH + 4)?, release_on: row.get(WIDTH + 5)? },
+        outcome: Outcome {
+            result,
+            warning: row.get(WIDTH + 4)?,
+            release_on: row.get(WIDTH + 5)?,
+        },
     })
 }
 
 impl Store {
     pub fn add_outcomes(&self, serial: Serial, judged: &[Judged]) -> Result<()> {
-        let mut insert = self.db.prepare_cached("INSERT INTO outcome VALUES (?, ?, ?, ?, ?, ?, ?)")?;
-        for Judged { number, seq, outcome } in judged {
-            let Outcome { result, warning, release_on } = outcome;
+        let mut insert = self
+            .db
+            .prepare_cached("INSERT INTO outcome VALUES (?, ?, ?, ?, ?, ?, ?)")?;
+        for Judged {
+            number,
+            seq,
+            outcome,
+        } in judged
+        {
+            let Outcome {
+                result,
+                warning,
+                release_on,
+            } = outcome;
             let number = number.map_or(0, Number::national);
-            insert.execute((serial, number, seq, result.ok(), result.err(), warning, release_on))?;
+            insert.execute((
+                serial,
+                number,
+                seq,
+                result.ok(),
+                result.err(),
+                warning,
+                release_on,
+            ))?;
         }
         Ok(())
     }

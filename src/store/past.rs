@@ -27,9 +27,17 @@ impl NetChanges<'_> {
     fn advance(&mut self, at: usize, after: Option<Number>) -> Result<()> {
         if self.strides[at].len() == 0 {
             let serial = self.from + 1 + at as Serial;
-            self.strides[at] = self.store.changes_beyond(serial, after, STRIDE)?.into_iter();
+            self.strides[at] = self
+                .store
+                .changes_beyond(serial, after, STRIDE)?
+                .into_iter();
         }
-        self.heads.extend(self.strides[at].as_slice().first().map(|it| Reverse((it.number, at))));
+        self.heads.extend(
+            self.strides[at]
+                .as_slice()
+                .first()
+                .map(|it| Reverse((it.number, at))),
+        );
         Ok(())
     }
 
@@ -38,9 +46,15 @@ impl NetChanges<'_> {
         let mut net: Option<Change> = None;
         while let Some(Reverse((number, at))) = self.heads.pop() {
             let next = self.strides[at].next();
-            net = next.map(|next| Change { before: net.map_or(next.before, |it| it.before), ..next });
+            net = next.map(|next| Change {
+                before: net.map_or(next.before, |it| it.before),
+                ..next
+            });
             self.advance(at, Some(number))?;
-            if self.heads.peek().is_none_or(|Reverse(head)| head.0 != number)
+            if self
+                .heads
+                .peek()
+                .is_none_or(|Reverse(head)| head.0 != number)
                 && let Some(net) = net.take().filter(|it| it.before != it.after)
             {
                 return Ok(Some(net));
@@ -60,9 +74,19 @@ impl Iterator for NetChanges<'_> {
 
 impl Store {
     /// The differences between editions `from` and `to`, ascending from beyond `after`.
-    pub fn net_changes(&self, from: Serial, to: Serial, after: Option<Number>) -> Result<NetChanges<'_>> {
+    pub fn net_changes(
+        &self,
+        from: Serial,
+        to: Serial,
+        after: Option<Number>,
+    ) -> Result<NetChanges<'_>> {
         let strides = (from..to).map(|_| vec::IntoIter::default()).collect();
-        let mut net = NetChanges { store: self, from, strides, heads: BinaryHeap::new() };
+        let mut net = NetChanges {
+            store: self,
+            from,
+            strides,
+            heads: BinaryHeap::new(),
+        };
         (0..net.strides.len()).try_for_each(|at| net.advance(at, after))?;
         Ok(net)
     }
@@ -82,7 +106,11 @@ impl Store {
 
     /// Streams edition `serial` as CSV, byte for byte as it was published.
     pub fn write_edition(&self, serial: Serial, out: &mut impl Write) -> Result<()> {
-        csv::write_register(self.identity()?.donor, |visit| self.each_entry_at(serial, visit), out)
+        csv::write_register(
+            self.identity()?.donor,
+            |visit| self.each_entry_at(serial, visit),
+            out,
+        )
     }
 
     /// A number's entry in edition `serial`. Call it within `read`.

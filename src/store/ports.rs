@@ -48,7 +48,12 @@ impl Store {
     pub fn slots(&self, mut numbers: Vec<Number>) -> Result<BTreeMap<Number, Slot>> {
         let holds = self.all(SELECT_HOLD, (), hold)?;
         let fresh: Vec<(Number, Serial)> = self.all("SELECT number, since FROM fresh", (), pair)?;
-        numbers.extend(holds.iter().map(|it| it.0).chain(fresh.iter().map(|it| it.0)));
+        numbers.extend(
+            holds
+                .iter()
+                .map(|it| it.0)
+                .chain(fresh.iter().map(|it| it.0)),
+        );
         numbers.sort_unstable();
         numbers.dedup();
         let (mut holds, mut fresh) = (holds.into_iter().peekable(), fresh.into_iter().peekable());
@@ -69,10 +74,15 @@ impl Store {
 
     pub fn slot(&self, number: Number) -> Result<Slot> {
         let mut slot = Slot::new(self.entry(number)?);
-        let ports = self.all(&format!("{SELECT_PORT} WHERE number = ? ORDER BY place"), [number], port)?;
+        let ports = self.all(
+            &format!("{SELECT_PORT} WHERE number = ? ORDER BY place"),
+            [number],
+            port,
+        )?;
         slot.state.ports = ports.into_iter().map(|it| it.1).collect();
-        slot.state.hold =
-            self.maybe(&format!("{SELECT_HOLD} WHERE number = ?"), [number], hold)?.map(|it| it.1);
+        slot.state.hold = self
+            .maybe(&format!("{SELECT_HOLD} WHERE number = ?"), [number], hold)?
+            .map(|it| it.1);
         slot.since = self.maybe("SELECT since FROM fresh WHERE number = ?", [number], first)?;
         Ok(slot)
     }
@@ -88,12 +98,31 @@ impl Store {
         slots: &BTreeMap<Number, Slot>,
         had: &BTreeMap<Number, Vec<Port>>,
     ) -> Result<()> {
-        self.db.execute_batch("DELETE FROM hold; DELETE FROM fresh")?;
-        let mut add_hold = self.db.prepare_cached("INSERT INTO hold VALUES (?, ?, ?, ?, ?, ?, ?)")?;
+        self.db
+            .execute_batch("DELETE FROM hold; DELETE FROM fresh")?;
+        let mut add_hold = self
+            .db
+            .prepare_cached("INSERT INTO hold VALUES (?, ?, ?, ?, ?, ?, ?)")?;
         let mut add_fresh = self.db.prepare_cached("INSERT INTO fresh VALUES (?, ?)")?;
         for (number, Slot { state, since, .. }) in slots {
-            if let Some(Hold { carrier, category, batch, completed_at, until, timed_from }) = &state.hold {
-                add_hold.execute((number, carrier, category, batch, completed_at, until, timed_from))?;
+            if let Some(Hold {
+                carrier,
+                category,
+                batch,
+                completed_at,
+                until,
+                timed_from,
+            }) = &state.hold
+            {
+                add_hold.execute((
+                    number,
+                    carrier,
+                    category,
+                    batch,
+                    completed_at,
+                    until,
+                    timed_from,
+                ))?;
             }
             if let Some(since) = since {
                 add_fresh.execute((number, since))?;
@@ -126,13 +155,18 @@ impl Store {
             it.retarget_advised_on,
             it.lives_until
         ];
-        self.execute("INSERT OR REPLACE INTO port VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", row).map(drop)
+        self.execute(
+            "INSERT OR REPLACE INTO port VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            row,
+        )
+        .map(drop)
     }
 
     /// Makes the imported register the state that the first edition follows from.
     pub fn start_from_import(&self, start: NaiveDate) -> Result<()> {
         self.reset_entries()?;
-        self.db.execute_batch("DELETE FROM port; DELETE FROM fresh")?;
+        self.db
+            .execute_batch("DELETE FROM port; DELETE FROM fresh")?;
         // An imported port's age is unknown, so it gets the longest lifetime. That is the Code's own,
         // not the settings', so that a replay gives the same ports.
         let port = Port::imported(start, Periods::default().transfer_c_days);
@@ -140,7 +174,11 @@ impl Store {
             if entry.indicator.is_fresh() {
                 self.execute("INSERT INTO fresh VALUES (?, 0)", [number])?;
             }
-            if entry.indicator.is_pending() { self.put_port(number, 0, &port) } else { Ok(()) }
+            if entry.indicator.is_pending() {
+                self.put_port(number, 0, &port)
+            } else {
+                Ok(())
+            }
         })
     }
 }

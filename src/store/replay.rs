@@ -44,13 +44,16 @@ impl Store {
     pub fn differences(&self) -> Result<Vec<String>> {
         let mut found = self.entry_differences()?;
         for (table, key) in DERIVED {
-            for (this, other, verdict) in [("main", "stored", "lacks"), ("stored", "main", "should not have")]
-            {
+            for (this, other, verdict) in [
+                ("main", "stored", "lacks"),
+                ("stored", "main", "should not have"),
+            ] {
                 let sql = format!(
                     "SELECT * FROM {this}.{table} EXCEPT SELECT * FROM {other}.{table}
                      ORDER BY {key} LIMIT {SHOWN}"
                 );
-                let words = |row: &Row| Ok(format!("table {table} {verdict} the row {}", describe(row)));
+                let words =
+                    |row: &Row| Ok(format!("table {table} {verdict} the row {}", describe(row)));
                 found.extend(self.all(&sql, (), words)?);
             }
         }
@@ -75,11 +78,18 @@ impl Store {
                 decode(prefix, &bytes.unwrap_or_default()).collect()
             };
             let (replayed, stored) = (block("main")?, block("stored")?);
-            let numbers = replayed.keys().chain(stored.keys().filter(|it| !replayed.contains_key(it)));
-            found.extend(numbers.filter(|it| replayed.get(it) != stored.get(it)).take(SHOWN).map(|number| {
-                let (has, gives) = (words(stored.get(number)), words(replayed.get(number)));
-                format!("{number} has {has}, but the journal gives {gives}")
-            }));
+            let numbers = replayed
+                .keys()
+                .chain(stored.keys().filter(|it| !replayed.contains_key(it)));
+            found.extend(
+                numbers
+                    .filter(|it| replayed.get(it) != stored.get(it))
+                    .take(SHOWN)
+                    .map(|number| {
+                        let (has, gives) = (words(stored.get(number)), words(replayed.get(number)));
+                        format!("{number} has {has}, but the journal gives {gives}")
+                    }),
+            );
         }
         Ok(found)
     }

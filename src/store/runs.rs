@@ -43,8 +43,7 @@ impl Store {
     }
 
     pub fn finish_run(&self, milliseconds: u64, result: RunResult, detail: &str) -> Result<()> {
-        let sql =
-            "UPDATE run SET milliseconds = ?, result = ?, detail = ? WHERE id = (SELECT max(id) FROM run)";
+        let sql = "UPDATE run SET milliseconds = ?, result = ?, detail = ? WHERE id = (SELECT max(id) FROM run)";
         self.execute(sql, (milliseconds, result, detail)).map(drop)
     }
 

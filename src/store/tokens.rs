@@ -38,8 +38,7 @@ pub struct Token {
 impl Store {
     /// Those in use by name, then the revoked ones.
     pub fn tokens(&self) -> Result<Vec<Token>> {
-        let sql =
-            "SELECT id, name, role, sha256, created_at, revoked_at FROM token ORDER BY revoked_at, name";
+        let sql = "SELECT id, name, role, sha256, created_at, revoked_at FROM token ORDER BY revoked_at, name";
         self.all(sql, (), |row| {
             Ok(Token {
                 id: row.get(0)?,
@@ -54,8 +53,7 @@ impl Store {
 
     /// False if the name is in use.
     pub fn add_token(&self, name: &str, role: Role, sha256: &str, at: Moment) -> Result<bool> {
-        let sql =
-            "INSERT INTO token (name, role, sha256, created_at) VALUES (?, ?, ?, ?) ON CONFLICT DO NOTHING";
+        let sql = "INSERT INTO token (name, role, sha256, created_at) VALUES (?, ?, ?, ?) ON CONFLICT DO NOTHING";
         Ok(self.execute(sql, (name, role, sha256, at))? == 1)
     }
 

@@ -9,8 +9,8 @@ use super::{Counts, Role, RunResult};
 use crate::{
     format::FileKind,
     register::{
-        Carrier, Category, Donor, Effect, Entry, Indicator, Measure, Moment, Name, Number, Refusal, Stage,
-        Warning,
+        Carrier, Category, Donor, Effect, Entry, Indicator, Measure, Moment, Name, Number, Refusal,
+        Stage, Warning,
     },
 };
 
@@ -20,7 +20,10 @@ pub(super) fn pack(entry: Entry) -> u32 {
 
 pub(super) fn unpack(packed: u32) -> Option<Entry> {
     let carrier = Carrier::new((packed >> 3).try_into().ok()?)?;
-    Some(Entry { carrier, indicator: *Indicator::ALL.get(packed as usize & 7)? })
+    Some(Entry {
+        carrier,
+        indicator: *Indicator::ALL.get(packed as usize & 7)?,
+    })
 }
 
 macro_rules! stored {
@@ -49,12 +52,21 @@ fn integer<T: TryFrom<i64>>(value: ValueRef<'_>) -> Option<T> {
     value.as_i64().ok()?.try_into().ok()
 }
 
-stored!(Number, Number::national, |value| Number::new(integer(value)?));
+stored!(Number, Number::national, |value| Number::new(integer(
+    value
+)?));
 stored!(Carrier, Carrier::get, |value| Carrier::new(integer(value)?));
-stored!(Moment, Moment::micros, |value| integer(value).map(Moment::from_micros));
+stored!(Moment, Moment::micros, |value| integer(value)
+    .map(Moment::from_micros));
 stored!(Entry, pack, |value| unpack(integer(value)?));
-stored!(Donor, |donor: Donor| donor.to_string(), |value| value.as_str().ok()?.parse().ok());
-stored!(Counts, |counts: Counts| format!("{:?}", counts.0), |value| {
-    serde_json::from_str(value.as_str().ok()?).map(Counts).ok()
-});
+stored!(Donor, |donor: Donor| donor.to_string(), |value| value
+    .as_str()
+    .ok()?
+    .parse()
+    .ok());
+stored!(
+    Counts,
+    |counts: Counts| format!("{:?}", counts.0),
+    |value| { serde_json::from_str(value.as_str().ok()?).map(Counts).ok() }
+);
 stored!(by spelling: Name, Category, Stage, Effect, Refusal, Warning, Measure, Role, FileKind, RunResult);

@@ -48,8 +48,13 @@ impl Store {
     }
 
     /// Newest first.
-    pub fn late_events(&self, page: Page, visit: impl FnMut(Journalled) -> Result<()>) -> Result<()> {
-        let sql = format!("SELECT {COLUMNS} FROM event WHERE late ORDER BY seq DESC LIMIT ? OFFSET ?");
+    pub fn late_events(
+        &self,
+        page: Page,
+        visit: impl FnMut(Journalled) -> Result<()>,
+    ) -> Result<()> {
+        let sql =
+            format!("SELECT {COLUMNS} FROM event WHERE late ORDER BY seq DESC LIMIT ? OFFSET ?");
         self.each(&sql, (page.limit, page.offset), journalled, visit)
     }
 
@@ -72,13 +77,18 @@ impl Store {
         page: Page,
         visit: impl FnMut((Number, Port)) -> Result<()>,
     ) -> Result<()> {
-        let sql =
-            format!("{SELECT_PORT} WHERE {PAST_LIFETIME} ORDER BY lives_until, number LIMIT ? OFFSET ?");
+        let sql = format!(
+            "{SELECT_PORT} WHERE {PAST_LIFETIME} ORDER BY lives_until, number LIMIT ? OFFSET ?"
+        );
         self.each(&sql, (today, page.limit, page.offset), port, visit)
     }
 
     pub fn count_overdue_ports(&self, today: NaiveDate) -> Result<u64> {
-        self.one(&format!("SELECT count(*) FROM port WHERE {PAST_LIFETIME}"), [today], first)
+        self.one(
+            &format!("SELECT count(*) FROM port WHERE {PAST_LIFETIME}"),
+            [today],
+            first,
+        )
     }
 
     /// Numbers that the donor routes in transit, and until when: while pending (10.5.2), or after

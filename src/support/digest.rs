@@ -23,12 +23,18 @@ pub struct Digest {
 
 impl Digest {
     pub fn of(bytes: &[u8]) -> Self {
-        Self { bytes: bytes.len() as u64, sha256: hex::encode(Sha256::digest(bytes)) }
+        Self {
+            bytes: bytes.len() as u64,
+            sha256: hex::encode(Sha256::digest(bytes)),
+        }
     }
 
     pub fn of_reader(reader: impl Read) -> io::Result<Self> {
         let mut hashing = Hashing::new(io::sink());
-        io::copy(&mut io::BufReader::with_capacity(1 << 18, reader), &mut hashing)?;
+        io::copy(
+            &mut io::BufReader::with_capacity(1 << 18, reader),
+            &mut hashing,
+        )?;
         Ok(hashing.finish().1)
     }
 
@@ -47,11 +53,21 @@ pub struct Hashing<W> {
 
 impl<W> Hashing<W> {
     pub fn new(inner: W) -> Self {
-        Self { inner, hash: Sha256::new(), bytes: 0 }
+        Self {
+            inner,
+            hash: Sha256::new(),
+            bytes: 0,
+        }
     }
 
     pub fn finish(self) -> (W, Digest) {
-        (self.inner, Digest { bytes: self.bytes, sha256: hex::encode(self.hash.finalize()) })
+        (
+            self.inner,
+            Digest {
+                bytes: self.bytes,
+                sha256: hex::encode(self.hash.finalize()),
+            },
+        )
     }
 }
 

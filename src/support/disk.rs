@@ -24,7 +24,11 @@ impl Replacement {
     pub fn new(path: &Path, mode: u32) -> Result<Self> {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         let hidden = path.with_file_name(format!(".{name}.new"));
-        Ok(Self { file: create(&hidden, mode)?, hidden, path: path.into() })
+        Ok(Self {
+            file: create(&hidden, mode)?,
+            hidden,
+            path: path.into(),
+        })
     }
 
     pub fn commit(self) -> Result<()> {
@@ -52,7 +56,12 @@ impl Drop for Replacement {
 /// A new, empty file in place of any old one.
 pub fn create(path: &Path, mode: u32) -> Result<File> {
     remove(path)?;
-    File::options().write(true).create_new(true).mode(mode).open(path).on("create", path)
+    File::options()
+        .write(true)
+        .create_new(true)
+        .mode(mode)
+        .open(path)
+        .on("create", path)
 }
 
 pub fn replace(path: &Path, bytes: &[u8], mode: u32) -> Result<()> {
@@ -63,7 +72,11 @@ pub fn replace(path: &Path, bytes: &[u8], mode: u32) -> Result<()> {
 
 /// Like `replace`, keeping the file's mode.
 pub fn rewrite(path: &Path, bytes: &[u8]) -> Result<()> {
-    replace(path, bytes, fs::metadata(path).on("read", path)?.permissions().mode())
+    replace(
+        path,
+        bytes,
+        fs::metadata(path).on("read", path)?.permissions().mode(),
+    )
 }
 
 pub fn rename(from: &Path, to: &Path) -> Result<()> {
@@ -73,14 +86,19 @@ pub fn rename(from: &Path, to: &Path) -> Result<()> {
 
 /// Makes a file's content, or a folder's list of names, survive a power cut.
 pub fn sync(path: &Path) -> Result<()> {
-    File::open(path).and_then(|file| file.sync_all()).on("sync", path)
+    File::open(path)
+        .and_then(|file| file.sync_all())
+        .on("sync", path)
 }
 
 /// Waits for a turn at a file or folder that exists. Dropping the result ends the turn.
 pub fn lock(path: &Path) -> Result<File> {
     let file = File::open(path).on("open", path)?;
     if file.try_lock().is_err() {
-        tracing::info!("waiting for another command that is using {}", path.display());
+        tracing::info!(
+            "waiting for another command that is using {}",
+            path.display()
+        );
         file.lock().on("lock", path)?;
     }
     Ok(file)
@@ -112,7 +130,10 @@ pub fn read(path: &Path) -> Result<Option<Vec<u8>>> {
 
 /// What a folder holds, by name; nothing if it is not there.
 pub fn list(folder: &Path) -> Result<Vec<PathBuf>> {
-    let entries = unless_missing(fs::read_dir(folder)).on("list", folder)?.into_iter().flatten();
+    let entries = unless_missing(fs::read_dir(folder))
+        .on("list", folder)?
+        .into_iter()
+        .flatten();
     let paths: io::Result<Vec<_>> = entries.map(|entry| Ok(entry?.path())).collect();
     let mut paths = paths.on("list", folder)?;
     paths.sort();
@@ -120,7 +141,9 @@ pub fn list(folder: &Path) -> Result<Vec<PathBuf>> {
 }
 
 pub fn parent(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|parent| !parent.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
 pub(super) fn unless_missing<T>(result: io::Result<T>) -> io::Result<Option<T>> {

@@ -7,7 +7,10 @@ pub fn grouped(count: impl TryInto<u64>) -> String {
 
 /// `1 entry`, `2,000 entries`.
 pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
-    match (count.try_into().unwrap_or_default(), noun.strip_suffix("ry")) {
+    match (
+        count.try_into().unwrap_or_default(),
+        noun.strip_suffix("ry"),
+    ) {
         (1, _) => format!("1 {noun}"),
         (count, Some(stem)) => format!("{} {stem}ries", grouped(count)),
         (count, None) => format!("{} {noun}s", grouped(count)),
@@ -16,14 +19,24 @@ pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
 
 /// Users' text for a terminal or a log: on one line, with no control characters.
 pub fn printable(text: &str) -> String {
-    let escape = |c: char| if c.is_control() { c.escape_default().collect() } else { c.to_string() };
+    let escape = |c: char| {
+        if c.is_control() {
+            c.escape_default().collect()
+        } else {
+            c.to_string()
+        }
+    };
     text.chars().map(escape).collect()
 }
 
 /// A value for an error message: quoted, escaped and short.
 pub fn quoted(text: &str) -> String {
     let head: String = text.chars().take(48).collect();
-    format!("\"{}{}\"", printable(&head), if head.len() < text.len() { "…" } else { "" })
+    format!(
+        "\"{}{}\"",
+        printable(&head),
+        if head.len() < text.len() { "…" } else { "" }
+    )
 }
 
 /// The text of a value, or nothing.

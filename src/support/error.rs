@@ -57,10 +57,16 @@ pub trait Doing<T>: Sized {
 
 impl<T> Doing<T> for io::Result<T> {
     fn doing(self, what: &str) -> Result<T> {
-        self.map_err(|source| Error::Io { doing: what.into(), source })
+        self.map_err(|source| Error::Io {
+            doing: what.into(),
+            source,
+        })
     }
 
     fn on(self, verb: &str, path: &Path) -> Result<T> {
-        self.map_err(|source| Error::Io { doing: format!("{verb} {}", path.display()), source })
+        self.map_err(|source| Error::Io {
+            doing: format!("{verb} {}", path.display()),
+            source,
+        })
     }
 }

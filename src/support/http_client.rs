@@ -14,7 +14,12 @@ use super::error::{Doing, Result, refuse};
 pub fn agent(patience: Duration, authorities: Option<&Path>) -> Result<Agent> {
     let tls = TlsConfig::builder()
         .unversioned_rustls_crypto_provider(cryptography())
-        .root_certs(authorities.map(read_roots).transpose()?.unwrap_or(RootCerts::WebPki));
+        .root_certs(
+            authorities
+                .map(read_roots)
+                .transpose()?
+                .unwrap_or(RootCerts::WebPki),
+        );
     let config = Agent::config_builder()
         .tls_config(tls.build())
         .user_agent(concat!("plnr/", env!("CARGO_PKG_VERSION")))
@@ -26,7 +31,10 @@ pub fn agent(patience: Duration, authorities: Option<&Path>) -> Result<Agent> {
 }
 
 /// For the server too.
-#[expect(deprecated, reason = "ring has no post-quantum key exchange, but it builds with a C compiler alone")]
+#[expect(
+    deprecated,
+    reason = "ring has no post-quantum key exchange, but it builds with a C compiler alone"
+)]
 pub fn cryptography() -> Arc<rustls::crypto::CryptoProvider> {
     Arc::new(rustls::crypto::ring::default_provider())
 }
@@ -35,7 +43,13 @@ fn read_roots(path: &Path) -> Result<RootCerts> {
     let pem = fs::read(path).on("read", path)?;
     let certificates: Vec<_> = parse_pem(&pem)
         .map_while(Result::ok)
-        .filter_map(|item| if let PemItem::Certificate(it) = item { Some(it) } else { None })
+        .filter_map(|item| {
+            if let PemItem::Certificate(it) = item {
+                Some(it)
+            } else {
+                None
+            }
+        })
         .collect();
     if certificates.is_empty() {
         refuse!("{} holds no certificate. Give a PEM file", path.display());

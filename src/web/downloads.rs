@@ -28,11 +28,17 @@ pub struct Patience {
     (status = 200, content_type = "application/json"),
     (status = 304),
 ))]
-pub async fn manifest(mut caller: Caller, Query(patience): Query<Patience>, request: Request) -> Answer {
+pub async fn manifest(
+    mut caller: Caller,
+    Query(patience): Query<Patience>,
+    request: Request,
+) -> Answer {
     let request = request.into_parts().0;
     if let Some(seconds) = patience.wait {
         let is_news = |view: &View| {
-            view.downloads.get(Manifest::FILE).is_some_and(|it| !it.resource.is_known(&request.headers))
+            view.downloads
+                .get(Manifest::FILE)
+                .is_some_and(|it| !it.resource.is_known(&request.headers))
         };
         caller.wait_for(seconds, is_news).await?;
     }
@@ -55,9 +61,15 @@ pub async fn file(caller: Caller, Path(path): Path<String>, request: Request) ->
 
 async fn download(caller: &Caller, path: &str, request: &axum::http::request::Parts) -> Answer {
     let Some(download) = caller.view.downloads.get(path) else {
-        return signature(caller, path).await?.respond(&request.method, &request.headers).await;
+        return signature(caller, path)
+            .await?
+            .respond(&request.method, &request.headers)
+            .await;
     };
-    let response = download.resource.respond(&request.method, &request.headers).await?;
+    let response = download
+        .resource
+        .respond(&request.method, &request.headers)
+        .await?;
     let has_it = request.method == Method::GET && !response.status().is_client_error();
     if let Some((serial, kind)) = download.edition.filter(|_| has_it) {
         caller.app.fetches.note(caller.id(), serial, kind.as_str());
@@ -68,29 +80,45 @@ async fn download(caller: &Caller, path: &str, request: &axum::http::request::Pa
 /// Signatures of earlier manifests are served too, for a client that has only just read one.
 async fn signature(caller: &Caller, path: &str) -> Answer<Resource> {
     let is_signature = || {
-        let in_epoch = path.strip_prefix(&caller.view.catalog.epoch)?.strip_prefix('/')?;
-        let (serial, tag) = in_epoch.strip_suffix(".minisig")?.split_once("/manifest-")?;
+        let in_epoch = path
+            .strip_prefix(&caller.view.catalog.epoch)?
+            .strip_prefix('/')?;
+        let (serial, tag) = in_epoch
+            .strip_suffix(".minisig")?
+            .split_once("/manifest-")?;
         Some(serial.parse::<Serial>().is_ok() && hex::decode(tag).is_ok_and(|it| it.len() <= 16))
     };
     if is_signature() != Some(true) {
         return Err(absent(&caller.view, path));
     }
     let place = caller.app.folder.public().join(path);
-    let bytes = spawn_blocking(move || disk::read(&place)).await.map_err(Problem::internal)??;
-    Ok(Resource::of_bytes(bytes.ok_or_else(|| absent(&caller.view, path))?, TEXT, IMMUTABLE))
+    let bytes = spawn_blocking(move || disk::read(&place))
+        .await
+        .map_err(Problem::internal)??;
+    Ok(Resource::of_bytes(
+        bytes.ok_or_else(|| absent(&caller.view, path))?,
+        TEXT,
+        IMMUTABLE,
+    ))
 }
 
 fn absent(view: &View, path: &str) -> Problem {
-    let stem = path.strip_suffix(".csv").or(path.strip_suffix(".csv.gz")).unwrap_or_default();
-    let date = stem.parse::<NaiveDate>().ok().filter(|date| date.to_string() == stem);
+    let stem = path
+        .strip_suffix(".csv")
+        .or(path.strip_suffix(".csv.gz"))
+        .unwrap_or_default();
+    let date = stem
+        .parse::<NaiveDate>()
+        .ok()
+        .filter(|date| date.to_string() == stem);
     match view.catalog.dated(date) {
         Err(refusal) => Problem::not_found(refusal),
         Ok(_) if date.is_some() => Problem::new(
             StatusCode::GONE,
             "That edition's file is no longer kept. The donor can still print it",
         ),
-        Ok(_) => {
-            Problem::not_found("There is no such file. /plnr/manifest.json lists those of the newest edition")
-        }
+        Ok(_) => Problem::not_found(
+            "There is no such file. /plnr/manifest.json lists those of the newest edition",
+        ),
     }
 }

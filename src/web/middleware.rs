@@ -32,23 +32,39 @@ const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 #[derive(Clone, Copy)]
 pub struct Peer(pub IpAddr);
 
-pub async fn handle(app: Arc<App>, router: Router, socket: IpAddr, mut request: Request) -> Response {
+pub async fn handle(
+    app: Arc<App>,
+    router: Router,
+    socket: IpAddr,
+    mut request: Request,
+) -> Response {
     let (started, id) = (Instant::now(), format!("{:016x}", fastrand::u64(..)));
     let (method, uri) = (request.method().clone(), request.uri().clone());
-    let peer = forwarded_for(request.headers()).filter(|_| app.limits.behind_proxy).unwrap_or(socket);
+    let peer = forwarded_for(request.headers())
+        .filter(|_| app.limits.behind_proxy)
+        .unwrap_or(socket);
     request.extensions_mut().insert(Peer(peer));
     let mut response = answer_in_time(&app, router, request).await;
 
     let status = response.status().as_u16();
     app.responses[usize::from(status / 100).min(5)].fetch_add(1, Ordering::Relaxed);
-    let is_routine = status == 304 || (status == 200 && ROUTINE.iter().any(|it| uri.path().starts_with(it)));
+    let is_routine =
+        status == 304 || (status == 200 && ROUTINE.iter().any(|it| uri.path().starts_with(it)));
     if !is_routine || tracing::enabled!(Level::DEBUG) {
-        let by = response.extensions().get::<Arc<Token>>().map(|token| token.name.as_str());
+        let by = response
+            .extensions()
+            .get::<Arc<Token>>()
+            .map(|token| token.name.as_str());
         // Never the query, and never a path with a token pasted into it.
-        let (path, ms) = (uri.path().split("plnr_").next(), started.elapsed().as_millis() as u64);
+        let (path, ms) = (
+            uri.path().split("plnr_").next(),
+            started.elapsed().as_millis() as u64,
+        );
         tracing::info!(request_id = id, %peer, by, %method, path, status, ms);
     }
-    response.headers_mut().extend(id.try_into().ok().map(|id| (REQUEST_ID, id)));
+    response
+        .headers_mut()
+        .extend(id.try_into().ok().map(|id| (REQUEST_ID, id)));
     protect(&app, &mut response);
     response
 }
@@ -56,7 +72,11 @@ pub async fn handle(app: Arc<App>, router: Router, socket: IpAddr, mut request: 
 async fn answer_in_time(app: &App, mut router: Router, request: Request) -> Response {
     let limit = u64::from(app.limits.request_seconds.get());
     let waits = request.uri().query().is_some_and(|it| it.contains("wait="));
-    let patience = Duration::from_secs(if waits { limit + LONGEST_WAIT_SECONDS } else { limit });
+    let patience = Duration::from_secs(if waits {
+        limit + LONGEST_WAIT_SECONDS
+    } else {
+        limit
+    });
     match tokio::time::timeout(patience, router.call(request)).await {
         Ok(Ok(response)) if response.status().as_u16() < 400 => response,
         Ok(Ok(response)) => as_problem(response).await,
@@ -71,27 +91,46 @@ async fn answer_in_time(app: &App, mut router: Router, request: Request) -> Resp
 fn protect(app: &App, response: &mut Response) {
     let status = response.status().as_u16();
     let headers = response.headers_mut();
-    headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    headers.insert(
+        header::X_CONTENT_TYPE_OPTIONS,
+        HeaderValue::from_static("nosniff"),
+    );
     if status >= 400 || !headers.contains_key(header::CACHE_CONTROL) {
         headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
     }
     if is_of_type(headers, "text/html") {
-        headers.insert(header::CONTENT_SECURITY_POLICY, HeaderValue::from_static(POLICY));
-        headers.insert(header::REFERRER_POLICY, HeaderValue::from_static("same-origin"));
+        headers.insert(
+            header::CONTENT_SECURITY_POLICY,
+            HeaderValue::from_static(POLICY),
+        );
+        headers.insert(
+            header::REFERRER_POLICY,
+            HeaderValue::from_static("same-origin"),
+        );
     }
     if app.limits.tls_certificate.is_some() {
-        headers.insert(header::STRICT_TRANSPORT_SECURITY, HeaderValue::from_static("max-age=31536000"));
+        headers.insert(
+            header::STRICT_TRANSPORT_SECURITY,
+            HeaderValue::from_static("max-age=31536000"),
+        );
     }
 }
 
 /// Only the last address is the proxy's own word.
 fn forwarded_for(headers: &HeaderMap) -> Option<IpAddr> {
-    let list = headers.get_all("x-forwarded-for").iter().next_back()?.to_str().ok()?;
+    let list = headers
+        .get_all("x-forwarded-for")
+        .iter()
+        .next_back()?
+        .to_str()
+        .ok()?;
     list.rsplit(',').next()?.trim().parse().ok()
 }
 
 fn is_of_type(headers: &HeaderMap, kind: &str) -> bool {
-    headers.get(header::CONTENT_TYPE).is_some_and(|it| it.as_bytes().starts_with(kind.as_bytes()))
+    headers
+        .get(header::CONTENT_TYPE)
+        .is_some_and(|it| it.as_bytes().starts_with(kind.as_bytes()))
 }
 
 /// Puts the framework's own refusals, which are plain text, into the form of ours.
@@ -106,15 +145,24 @@ async fn as_problem(response: Response) -> Response {
     } else {
         String::from_utf8_lossy(&text)
     };
-    let allow = parts.headers.get(header::ALLOW).map(|it| [(header::ALLOW, it.clone())]);
+    let allow = parts
+        .headers
+        .get(header::ALLOW)
+        .map(|it| [(header::ALLOW, it.clone())]);
     (allow, Problem::new(parts.status, detail)).into_response()
 }
 
 /// The site's address as the client knows it, for links and lines to copy.
 pub fn origin(app: &App, headers: &HeaderMap) -> String {
-    let plain =
-        |host: &Authority| host.as_str().bytes().all(|c| c.is_ascii_alphanumeric() || b".-:[]_".contains(&c));
-    let host = headers.get(header::HOST).and_then(|it| Authority::try_from(it.as_bytes()).ok()).filter(plain);
+    let plain = |host: &Authority| {
+        host.as_str()
+            .bytes()
+            .all(|c| c.is_ascii_alphanumeric() || b".-:[]_".contains(&c))
+    };
+    let host = headers
+        .get(header::HOST)
+        .and_then(|it| Authority::try_from(it.as_bytes()).ok())
+        .filter(plain);
     format!(
         "http{}://{}",
         if app.is_secure() { "s" } else { "" },

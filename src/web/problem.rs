@@ -27,7 +27,12 @@ pub struct Problem {
 impl Problem {
     pub fn new(status: StatusCode, detail: impl ToString) -> Self {
         let title = status.canonical_reason().unwrap_or("Error");
-        Self { status: status.as_u16(), title, detail: detail.to_string(), more: Map::new() }
+        Self {
+            status: status.as_u16(),
+            title,
+            detail: detail.to_string(),
+            more: Map::new(),
+        }
     }
 
     pub fn bad_request(detail: impl ToString) -> Self {
@@ -60,7 +65,10 @@ impl From<Error> for Problem {
     fn from(error: Error) -> Self {
         match error {
             Error::Refused(cause) => Self::new(StatusCode::UNPROCESSABLE_ENTITY, cause),
-            _ => Self { detail: error.to_string(), ..Self::internal(error) },
+            _ => Self {
+                detail: error.to_string(),
+                ..Self::internal(error)
+            },
         }
     }
 }
@@ -68,9 +76,12 @@ impl From<Error> for Problem {
 impl IntoResponse for Problem {
     fn into_response(self) -> Response {
         let status = StatusCode::from_u16(self.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
-        let mut response =
-            (status, [(header::CONTENT_TYPE, PROBLEM_JSON)], axum::Json(&self).into_response().into_body())
-                .into_response();
+        let mut response = (
+            status,
+            [(header::CONTENT_TYPE, PROBLEM_JSON)],
+            axum::Json(&self).into_response().into_body(),
+        )
+            .into_response();
         // For the gate, which shows it as a page where a page was asked for.
         response.extensions_mut().insert(self);
         response

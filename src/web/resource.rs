@@ -18,8 +18,8 @@ use axum::{
 use bytes::Bytes;
 use flate2::{Compression, write::GzEncoder};
 use headers::{
-    ContentRange, ETag, HeaderMapExt, IfMatch, IfModifiedSince, IfNoneMatch, IfRange, IfUnmodifiedSince,
-    LastModified,
+    ContentRange, ETag, HeaderMapExt, IfMatch, IfModifiedSince, IfNoneMatch, IfRange,
+    IfUnmodifiedSince, LastModified,
 };
 use tokio::task::spawn_blocking;
 
@@ -69,7 +69,11 @@ impl Variant {
     }
 
     fn new(content: Content, digest: &Digest) -> Self {
-        Self { etag: format!("\"{}\"", digest.sha256).parse().ok(), length: digest.bytes, content }
+        Self {
+            etag: format!("\"{}\"", digest.sha256).parse().ok(),
+            length: digest.bytes,
+            content,
+        }
     }
 }
 
@@ -80,32 +84,59 @@ impl Resource {
         content_type: &'static str,
         cache: &'static str,
     ) -> Self {
-        let mut headers = HeaderMap::from_iter([(header::CACHE_CONTROL, HeaderValue::from_static(cache))]);
-        headers.extend(gzip.iter().map(|_| (header::VARY, HeaderValue::from_static("accept-encoding"))));
-        Self { plain, gzip, modified: None, headers, content_type }
+        let mut headers =
+            HeaderMap::from_iter([(header::CACHE_CONTROL, HeaderValue::from_static(cache))]);
+        headers.extend(
+            gzip.iter()
+                .map(|_| (header::VARY, HeaderValue::from_static("accept-encoding"))),
+        );
+        Self {
+            plain,
+            gzip,
+            modified: None,
+            headers,
+            content_type,
+        }
     }
 
     /// Hashes and compresses, so keep large content off the executor.
     pub fn of_bytes(bytes: Vec<u8>, content_type: &'static str, cache: &'static str) -> Self {
         let mut encoder = GzEncoder::new(Vec::new(), Compression::new(2));
-        let gzip = encoder.write_all(&bytes).and_then(|()| encoder.finish()).ok().map(Variant::memory);
+        let gzip = encoder
+            .write_all(&bytes)
+            .and_then(|()| encoder.finish())
+            .ok()
+            .map(Variant::memory);
         Self::new(Variant::memory(bytes), gzip, content_type, cache)
     }
 
     pub fn modified(self, at: SystemTime) -> Self {
-        Self { modified: Some(at), ..self }
+        Self {
+            modified: Some(at),
+            ..self
+        }
     }
 
     pub fn header(mut self, name: &'static str, value: impl ToString) -> Self {
-        self.headers
-            .extend(value.to_string().try_into().ok().map(|value| (HeaderName::from_static(name), value)));
+        self.headers.extend(
+            value
+                .to_string()
+                .try_into()
+                .ok()
+                .map(|value| (HeaderName::from_static(name), value)),
+        );
         self
     }
 
     /// Whether the client already has it. An ETag outranks a date.
     pub fn is_known(&self, request: &HeaderMap) -> bool {
         match request.typed_get::<IfNoneMatch>() {
-            Some(known) => self.variant(request).0.etag.iter().any(|etag| !known.precondition_passes(etag)),
+            Some(known) => self
+                .variant(request)
+                .0
+                .etag
+                .iter()
+                .any(|etag| !known.precondition_passes(etag)),
             None => request
                 .typed_get::<IfModifiedSince>()
                 .zip(self.modified)
@@ -115,7 +146,12 @@ impl Resource {
 
     fn fails_precondition(&self, request: &HeaderMap) -> bool {
         match request.typed_get::<IfMatch>() {
-            Some(wanted) => self.variant(request).0.etag.iter().any(|etag| !wanted.precondition_passes(etag)),
+            Some(wanted) => self
+                .variant(request)
+                .0
+                .etag
+                .iter()
+                .any(|etag| !wanted.precondition_passes(etag)),
             None => (request.typed_get::<IfUnmodifiedSince>().zip(self.modified))
                 .is_some_and(|(since, at)| !since.precondition_passes(at)),
         }
@@ -123,24 +159,38 @@ impl Resource {
 
     /// A range is always of the plain bytes, which is what a resumed download has on disk.
     fn variant(&self, request: &HeaderMap) -> (&Variant, bool) {
-        let gzip =
-            self.gzip.as_ref().filter(|_| accepts_gzip(request) && !request.contains_key(header::RANGE));
+        let gzip = self
+            .gzip
+            .as_ref()
+            .filter(|_| accepts_gzip(request) && !request.contains_key(header::RANGE));
         (gzip.unwrap_or(&self.plain), gzip.is_some())
     }
 
     /// The part that was asked for, unless the content has changed since the client's first part.
     fn part(&self, request: &HeaderMap) -> Option<Range<u64>> {
-        let wanted = range(request.get(header::RANGE)?.to_str().ok()?, self.plain.length)?;
+        let wanted = range(
+            request.get(header::RANGE)?.to_str().ok()?,
+            self.plain.length,
+        )?;
         if !request.contains_key(header::IF_RANGE) {
             return Some(wanted);
         }
-        let (etag, modified) = (self.plain.etag.as_ref(), self.modified.map(LastModified::from));
-        (!request.typed_get::<IfRange>()?.is_modified(etag, modified.as_ref())).then_some(wanted)
+        let (etag, modified) = (
+            self.plain.etag.as_ref(),
+            self.modified.map(LastModified::from),
+        );
+        (!request
+            .typed_get::<IfRange>()?
+            .is_modified(etag, modified.as_ref()))
+        .then_some(wanted)
     }
 
     pub async fn respond(&self, method: &Method, request: &HeaderMap) -> Answer {
         let ((variant, gzipped), mut headers) = (self.variant(request), self.headers.clone());
-        variant.etag.iter().for_each(|etag| headers.typed_insert(etag.clone()));
+        variant
+            .etag
+            .iter()
+            .for_each(|etag| headers.typed_insert(etag.clone()));
         if self.fails_precondition(request) {
             let detail = "The content has changed. Fetch it from the start";
             return Err(Problem::new(StatusCode::PRECONDITION_FAILED, detail));
@@ -152,23 +202,40 @@ impl Resource {
         let (status, bytes) = match self.part(request).filter(|_| method == Method::GET) {
             None => (StatusCode::OK, 0..length),
             Some(part) if part.is_empty() => {
-                let problem =
-                    Problem::new(StatusCode::RANGE_NOT_SATISFIABLE, format!("It has {length} bytes"));
-                return Ok(([(header::CONTENT_RANGE, format!("bytes */{length}"))], problem).into_response());
+                let problem = Problem::new(
+                    StatusCode::RANGE_NOT_SATISFIABLE,
+                    format!("It has {length} bytes"),
+                );
+                return Ok((
+                    [(header::CONTENT_RANGE, format!("bytes */{length}"))],
+                    problem,
+                )
+                    .into_response());
             }
             Some(part) => {
-                headers.typed_insert(ContentRange::bytes(part.clone(), length).map_err(Problem::internal)?);
+                headers.typed_insert(
+                    ContentRange::bytes(part.clone(), length).map_err(Problem::internal)?,
+                );
                 (StatusCode::PARTIAL_CONTENT, part)
             }
         };
-        self.modified.iter().for_each(|at| headers.typed_insert(LastModified::from(*at)));
+        self.modified
+            .iter()
+            .for_each(|at| headers.typed_insert(LastModified::from(*at)));
         headers.typed_insert(headers::ContentLength(bytes.end - bytes.start));
         headers.typed_insert(headers::AcceptRanges::bytes());
-        headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(self.content_type));
-        headers.extend(gzipped.then_some((header::CONTENT_ENCODING, HeaderValue::from_static("gzip"))));
+        headers.insert(
+            header::CONTENT_TYPE,
+            HeaderValue::from_static(self.content_type),
+        );
+        headers.extend(
+            gzipped.then_some((header::CONTENT_ENCODING, HeaderValue::from_static("gzip"))),
+        );
         let body = match &variant.content {
             _ if method == Method::HEAD => Body::empty(),
-            Content::Memory(content) => content.slice(bytes.start as usize..bytes.end as usize).into(),
+            Content::Memory(content) => content
+                .slice(bytes.start as usize..bytes.end as usize)
+                .into(),
             Content::File(path) => stream(open(path.clone(), variant.length).await?, bytes),
         };
         Ok((status, headers, body).into_response())
@@ -176,10 +243,16 @@ impl Resource {
 }
 
 fn accepts_gzip(request: &HeaderMap) -> bool {
-    let lists = request.get_all(header::ACCEPT_ENCODING).iter().filter_map(|it| it.to_str().ok());
+    let lists = request
+        .get_all(header::ACCEPT_ENCODING)
+        .iter()
+        .filter_map(|it| it.to_str().ok());
     lists.flat_map(|list| list.split(',')).any(|coding| {
         let (name, weight) = coding.split_once(';').unwrap_or((coding, "q=1"));
-        let weight = weight.trim().strip_prefix("q=").and_then(|it| it.parse::<f32>().ok());
+        let weight = weight
+            .trim()
+            .strip_prefix("q=")
+            .and_then(|it| it.parse::<f32>().ok());
         name.trim().eq_ignore_ascii_case("gzip") && weight.is_some_and(|it| it > 0.0)
     })
 }
@@ -216,7 +289,9 @@ pub fn stream(file: File, bytes: Range<u64>) -> Body {
     let read = |file: File, rest: Range<u64>| {
         let mut chunk = Vec::with_capacity(CHUNK.min(rest.end - rest.start) as usize);
         (&file).seek(SeekFrom::Start(rest.start))?;
-        let count = (&file).take(CHUNK.min(rest.end - rest.start)).read_to_end(&mut chunk)? as u64;
+        let count = (&file)
+            .take(CHUNK.min(rest.end - rest.start))
+            .read_to_end(&mut chunk)? as u64;
         io::Result::Ok((count > 0).then_some((chunk, (file, rest.start + count..rest.end))))
     };
     let next = move |(file, rest)| async move { spawn_blocking(move || read(file, rest)).await? };

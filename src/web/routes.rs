@@ -69,7 +69,12 @@ pub fn all(app: &Arc<App>) -> Routes {
         .page(OPERATOR, M::POST, "/console/dealt-with", lists::dealt_with)
         .page(OPERATOR, M::GET, "/console/report", lists::report)
         .page(OPERATOR, M::GET, "/console/upload", upload::form)
-        .page(OPERATOR, M::POST, "/console/upload", upload::check.layer(DefaultBodyLimit::disable()))
+        .page(
+            OPERATOR,
+            M::POST,
+            "/console/upload",
+            upload::check.layer(DefaultBodyLimit::disable()),
+        )
         .page(OPERATOR, M::POST, "/console/upload/accept", upload::accept)
         .page(OPERATOR, M::GET, "/console/phone", phone::form)
         .page(OPERATOR, M::POST, "/console/phone", phone::enter)
@@ -87,28 +92,55 @@ pub struct Routes {
 
 impl Routes {
     fn new(app: &Arc<App>) -> Self {
-        let about = "Australia's Ported Local Number Register. Errors are application/problem+json.";
+        let about =
+            "Australia's Ported Local Number Register. Errors are application/problem+json.";
         let mut description = OpenApi::new(
-            InfoBuilder::new().title("plnr").version("1").description(Some(about)).build(),
+            InfoBuilder::new()
+                .title("plnr")
+                .version("1")
+                .description(Some(about))
+                .build(),
             Paths::new(),
         );
         let components = description.components.insert(Components::new());
-        components.add_security_scheme("bearer", SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer)));
-        components.add_security_scheme("basic", SecurityScheme::Http(Http::new(HttpAuthScheme::Basic)));
-        Self { app: app.clone(), router: OpenApiRouter::with_openapi(description), listed: Vec::new() }
+        components.add_security_scheme(
+            "bearer",
+            SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer)),
+        );
+        components.add_security_scheme(
+            "basic",
+            SecurityScheme::Http(Http::new(HttpAuthScheme::Basic)),
+        );
+        Self {
+            app: app.clone(),
+            router: OpenApiRouter::with_openapi(description),
+            listed: Vec::new(),
+        }
     }
 
-    fn api(mut self, needs: Option<Role>, (schemas, mut paths, handlers): UtoipaMethodRouter) -> Self {
+    fn api(
+        mut self,
+        needs: Option<Role>,
+        (schemas, mut paths, handlers): UtoipaMethodRouter,
+    ) -> Self {
         for (path, item) in &mut paths.paths {
-            for (method, operation) in [(Method::GET, &mut item.get), (Method::POST, &mut item.post)] {
+            for (method, operation) in
+                [(Method::GET, &mut item.get), (Method::POST, &mut item.post)]
+            {
                 let Some(operation) = operation else { continue };
                 self.listed.push((method, path.clone()));
                 operation.tags = Some(vec![needs.map_or("anyone", Role::as_str).into()]);
                 if let Some(role) = needs {
-                    operation.security =
-                        Some(["bearer", "basic"].map(|it| SecurityRequirement::new(it, [""; 0])).into());
+                    operation.security = Some(
+                        ["bearer", "basic"]
+                            .map(|it| SecurityRequirement::new(it, [""; 0]))
+                            .into(),
+                    );
                     let mut add = |status: &str, why: &str| {
-                        operation.responses.responses.insert(status.into(), Response::new(why).into())
+                        operation
+                            .responses
+                            .responses
+                            .insert(status.into(), Response::new(why).into())
                     };
                     add("401", "No token, or a revoked one");
                     add("403", &format!("Needs the {role} role"));
@@ -116,7 +148,10 @@ impl Routes {
             }
         }
         let handlers = self.gated(needs, false, handlers);
-        Self { router: self.router.routes((schemas, paths, handlers)), ..self }
+        Self {
+            router: self.router.routes((schemas, paths, handlers)),
+            ..self
+        }
     }
 
     fn page<T: 'static>(
@@ -126,23 +161,47 @@ impl Routes {
         path: &str,
         handler: impl Handler<T, ()>,
     ) -> Self {
-        let filter = if method == Method::GET { MethodFilter::GET } else { MethodFilter::POST };
+        let filter = if method == Method::GET {
+            MethodFilter::GET
+        } else {
+            MethodFilter::POST
+        };
         let handlers = self.gated(needs, true, on(filter, handler));
         self.listed.push((method, path.into()));
-        Self { router: self.router.route(path, handlers), ..self }
+        Self {
+            router: self.router.route(path, handlers),
+            ..self
+        }
     }
 
     fn gated(&self, needs: Option<Role>, is_page: bool, handlers: MethodRouter) -> MethodRouter {
-        handlers.route_layer(from_fn_with_state(Gate { app: self.app.clone(), needs, is_page }, gate))
+        handlers.route_layer(from_fn_with_state(
+            Gate {
+                app: self.app.clone(),
+                needs,
+                is_page,
+            },
+            gate,
+        ))
     }
 
     pub fn into_router(self) -> Router {
-        let elsewhere = axum::routing::any(pages::not_found)
-            .layer(from_fn_with_state(Gate { app: self.app, needs: ANYONE, is_page: false }, gate));
+        let elsewhere = axum::routing::any(pages::not_found).layer(from_fn_with_state(
+            Gate {
+                app: self.app,
+                needs: ANYONE,
+                is_page: false,
+            },
+            gate,
+        ));
         let (router, description) = self.router.split_for_parts();
         api::describe(description);
-        let panicked = CatchPanicLayer::custom(|_| Problem::internal("a request panicked").into_response());
-        router.fallback_service(elsewhere).layer((panicked, DefaultBodyLimit::max(BODY_BYTES))).with_state(())
+        let panicked =
+            CatchPanicLayer::custom(|_| Problem::internal("a request panicked").into_response());
+        router
+            .fallback_service(elsewhere)
+            .layer((panicked, DefaultBodyLimit::max(BODY_BYTES)))
+            .with_state(())
     }
 }
 

@@ -59,8 +59,11 @@ struct Site {
 impl Server {
     pub fn bind(folder: &Folder, clock: Clock, listen: &str) -> Result<Self> {
         let app = Arc::new(App::new(Service::open(folder, clock)?)?);
-        let site =
-            Site { tls: tls::acceptor(folder, &app.limits)?, router: routes::all(&app).into_router(), app };
+        let site = Site {
+            tls: tls::acceptor(folder, &app.limits)?,
+            router: routes::all(&app).into_router(),
+            app,
+        };
         let runtime = Runtime::new().doing("start the server")?;
         let listener = runtime.block_on(TcpListener::bind(listen)).map_err(|cause| {
             Error::Failed(format!(
@@ -74,13 +77,27 @@ impl Server {
                  Set server.tls_certificate, or server.behind_proxy if a proxy adds HTTPS"
             );
         }
-        let signals = runtime
-            .block_on(async { Ok([signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?]) });
-        Ok(Self { signals: signals.doing("watch for signals")?, runtime, listener, address, site })
+        let signals = runtime.block_on(async {
+            Ok([
+                signal(SignalKind::interrupt())?,
+                signal(SignalKind::terminate())?,
+            ])
+        });
+        Ok(Self {
+            signals: signals.doing("watch for signals")?,
+            runtime,
+            listener,
+            address,
+            site,
+        })
     }
 
     pub fn url(&self) -> String {
-        format!("http{}://{}", if self.site.tls.is_some() { "s" } else { "" }, self.address)
+        format!(
+            "http{}://{}",
+            if self.site.tls.is_some() { "s" } else { "" },
+            self.address
+        )
     }
 
     pub fn app(&self) -> Arc<App> {
@@ -89,7 +106,13 @@ impl Server {
 
     /// Serves until SIGINT or SIGTERM, then lets the requests under way finish.
     pub fn run(self) {
-        let Self { runtime, listener, signals: [mut interrupt, mut terminate], site, .. } = self;
+        let Self {
+            runtime,
+            listener,
+            signals: [mut interrupt, mut terminate],
+            site,
+            ..
+        } = self;
         runtime.block_on(async {
             let connections = GracefulShutdown::new();
             tokio::select! {
@@ -108,8 +131,8 @@ impl Server {
 }
 
 async fn accept(listener: TcpListener, site: &Site, connections: &GracefulShutdown) {
-    let [places, refusals] =
-        [site.app.limits.max_connections.get().into(), REFUSALS].map(|it| Arc::new(Semaphore::new(it)));
+    let [places, refusals] = [site.app.limits.max_connections.get().into(), REFUSALS]
+        .map(|it| Arc::new(Semaphore::new(it)));
     loop {
         let (socket, peer) = match listener.accept().await {
             Ok(accepted) => accepted,
@@ -121,7 +144,9 @@ async fn accept(listener: TcpListener, site: &Site, connections: &GracefulShutdo
         };
         let place = places.clone().try_acquire_owned();
         let admitted = place.is_ok();
-        let Ok(place) = place.or_else(|_| refusals.clone().try_acquire_owned()) else { continue };
+        let Ok(place) = place.or_else(|_| refusals.clone().try_acquire_owned()) else {
+            continue;
+        };
         tune(&socket);
         let (site, watcher) = (site.clone(), connections.watcher());
         tokio::spawn(async move {
@@ -162,14 +187,25 @@ async fn serve(
         }
     });
     let mut http = http1::Builder::new();
-    http.timer(TokioTimer::new()).header_read_timeout(HEADER_PATIENCE).keep_alive(admitted);
+    http.timer(TokioTimer::new())
+        .header_read_timeout(HEADER_PATIENCE)
+        .keep_alive(admitted);
     // An error here is a client that went away.
-    let _ = watcher.watch(http.serve_connection(TokioIo::new(socket), service)).await;
+    let _ = watcher
+        .watch(http.serve_connection(TokioIo::new(socket), service))
+        .await;
 }
 
 fn too_busy(app: &App) -> Response {
     let limit = app.limits.max_connections;
     let detail = format!("The server is at its limit of {limit} connections. Try again shortly");
-    let headers = [(header::RETRY_AFTER, "5"), (header::CACHE_CONTROL, "no-store")];
-    (headers, Problem::new(StatusCode::SERVICE_UNAVAILABLE, detail)).into_response()
+    let headers = [
+        (header::RETRY_AFTER, "5"),
+        (header::CACHE_CONTROL, "no-store"),
+    ];
+    (
+        headers,
+        Problem::new(StatusCode::SERVICE_UNAVAILABLE, detail),
+    )
+        .into_response()
 }

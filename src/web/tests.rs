@@ -51,7 +51,9 @@ const ACCESS: &str = "
     POST /console/tokens/revoke     ---O";
 
 fn app(rig: &Rig) -> Arc<App> {
-    App::new(Service::open(&rig.service.folder, rig.service.clock.clone()).unwrap()).unwrap().into()
+    App::new(Service::open(&rig.service.folder, rig.service.clock.clone()).unwrap())
+        .unwrap()
+        .into()
 }
 
 async fn send(app: &Arc<App>, router: &Router, method: &str, path: &str, token: &str) -> Response {
@@ -74,13 +76,24 @@ async fn every_route_admits_exactly_its_roles() {
     rig.run(day("2026-03-02"));
     let [provider, feed, operator] = [Role::Provider, Role::Feed, Role::Operator]
         .map(|it| rig.service.add_token("test", it.as_str(), it).unwrap());
-    let (app, rows) =
-        (app(&rig), ACCESS.trim().lines().map(|line| line.split_whitespace().collect::<Vec<_>>()));
+    let (app, rows) = (
+        app(&rig),
+        ACCESS
+            .trim()
+            .lines()
+            .map(|line| line.split_whitespace().collect::<Vec<_>>()),
+    );
     let routes = routes::all(&app);
-    let listed: Vec<_> = routes.listed.iter().map(|(method, path)| format!("{method} {path}")).collect();
+    let listed: Vec<_> = routes
+        .listed
+        .iter()
+        .map(|(method, path)| format!("{method} {path}"))
+        .collect();
     assert_eq!(
         listed,
-        rows.clone().map(|row| row[..2].join(" ")).collect::<Vec<_>>(),
+        rows.clone()
+            .map(|row| row[..2].join(" "))
+            .collect::<Vec<_>>(),
         "each route needs a row"
     );
 
@@ -94,13 +107,23 @@ async fn every_route_admits_exactly_its_roles() {
         ("changes", "changes?since=1"),
     ];
     for row in rows {
-        let path =
-            examples.iter().fold(row[1].to_owned(), |path, (name, example)| path.replace(name, example));
+        let path = examples
+            .iter()
+            .fold(row[1].to_owned(), |path, (name, example)| {
+                path.replace(name, example)
+            });
         let marks = row[2].chars().chain(row[2].chars().take(1));
-        for (mark, (token, refusal)) in
-            marks.zip([("", 401), (&*provider, 403), (&*feed, 403), (&*operator, 403), ("plnr_unknown", 401)])
-        {
-            let status = send(&app, &router, row[0], &path, token).await.status().as_u16();
+        for (mark, (token, refusal)) in marks.zip([
+            ("", 401),
+            (&*provider, 403),
+            (&*feed, 403),
+            (&*operator, 403),
+            ("plnr_unknown", 401),
+        ]) {
+            let status = send(&app, &router, row[0], &path, token)
+                .await
+                .status()
+                .as_u16();
             let as_expected = match (mark, row[0]) {
                 ('-', _) => status == refusal,
                 (_, "GET") => status == 200,
@@ -116,11 +139,27 @@ async fn every_route_admits_exactly_its_roles() {
 async fn the_api_description_changes_only_on_purpose() {
     let rig = Rig::new("2026-03-02");
     let app = app(&rig);
-    let body = send(&app, &routes::all(&app).into_router(), "GET", "/api/openapi.json", "").await.into_body();
-    let text = String::from_utf8(axum::body::to_bytes(body, usize::MAX).await.unwrap().into()).unwrap();
+    let body = send(
+        &app,
+        &routes::all(&app).into_router(),
+        "GET",
+        "/api/openapi.json",
+        "",
+    )
+    .await
+    .into_body();
+    let text =
+        String::from_utf8(axum::body::to_bytes(body, usize::MAX).await.unwrap().into()).unwrap();
     let description: serde_json::Value = serde_json::from_str(&text).unwrap();
-    for reference in text.split("\"$ref\": \"#").skip(1).filter_map(|it| it.split('"').next()) {
-        assert!(description.pointer(reference).is_some(), "{reference} is not described");
+    for reference in text
+        .split("\"$ref\": \"#")
+        .skip(1)
+        .filter_map(|it| it.split('"').next())
+    {
+        assert!(
+            description.pointer(reference).is_some(),
+            "{reference} is not described"
+        );
     }
     insta::assert_snapshot!("openapi", text);
 }
@@ -130,11 +169,17 @@ async fn readiness_fails_from_the_deadline_until_the_edition_is_live() {
     let rig = Rig::new("2026-03-02");
     let app = app(&rig);
     let router = routes::all(&app).into_router();
-    for (time, publish, status) in
-        [("2026-03-03 02:59", false, 200), ("2026-03-03 03:00", false, 503), ("2026-03-03 03:01", true, 200)]
-    {
+    for (time, publish, status) in [
+        ("2026-03-03 02:59", false, 200),
+        ("2026-03-03 03:00", false, 503),
+        ("2026-03-03 03:01", true, 200),
+    ] {
         rig.set_time(time);
         publish.then(|| rig.run(day("2026-03-02")));
-        assert_eq!(send(&app, &router, "GET", "/readyz", "").await.status(), status, "{time}");
+        assert_eq!(
+            send(&app, &router, "GET", "/readyz", "").await.status(),
+            status,
+            "{time}"
+        );
     }
 }

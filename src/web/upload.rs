@@ -37,20 +37,36 @@ pub struct Inbox<'a> {
 impl Inbox<'_> {
     /// The body itself, under `name`, or the one file of a multipart form.
     pub async fn receive(&self, request: Request, name: &str) -> Answer<Source> {
-        self.check_size(request.headers().typed_get::<ContentLength>().map_or(0, |it| it.0))?;
+        self.check_size(
+            request
+                .headers()
+                .typed_get::<ContentLength>()
+                .map_or(0, |it| it.0),
+        )?;
         let content_type = request.headers().get(header::CONTENT_TYPE);
         if !content_type.is_some_and(|it| it.as_bytes().starts_with(b"multipart/form-data")) {
-            return self.spool(request.into_body().into_data_stream(), name).await;
+            return self
+                .spool(request.into_body().into_data_stream(), name)
+                .await;
         }
-        let mut form = Multipart::from_request(request, &()).await.map_err(Problem::bad_request)?;
+        let mut form = Multipart::from_request(request, &())
+            .await
+            .map_err(Problem::bad_request)?;
         let mut source = None;
-        while let Some(field) =
-            form.next_field().await.map_err(|it| Problem::new(it.status(), it.body_text()))?
+        while let Some(field) = form
+            .next_field()
+            .await
+            .map_err(|it| Problem::new(it.status(), it.body_text()))?
         {
-            if let Some(name) = field.file_name().filter(|it| !it.is_empty()).map(String::from)
+            if let Some(name) = field
+                .file_name()
+                .filter(|it| !it.is_empty())
+                .map(String::from)
                 && source.replace(self.spool(field, &name).await?).is_some()
             {
-                return Err(Problem::bad_request("The form has more than one file. Send each by itself"));
+                return Err(Problem::bad_request(
+                    "The form has more than one file. Send each by itself",
+                ));
             }
         }
         source.ok_or_else(|| Problem::bad_request("The form has no file. Choose one"))
@@ -62,10 +78,13 @@ impl Inbox<'_> {
         name: &str,
     ) -> Answer<Source> {
         let (mut chunks, mut size) = (pin!(chunks), 0);
-        let mut file = block_in_place(|| tempfile::tempfile_in(self.folder)).on("write into", self.folder)?;
+        let mut file =
+            block_in_place(|| tempfile::tempfile_in(self.folder)).on("write into", self.folder)?;
         while let Some(chunk) = chunks.next().await {
             let chunk = chunk.map_err(|cause| {
-                Problem::bad_request(format!("The upload broke off ({cause}). Nothing was stored"))
+                Problem::bad_request(format!(
+                    "The upload broke off ({cause}). Nothing was stored"
+                ))
             })?;
             size += chunk.len() as u64;
             self.check_size(size)?;
@@ -76,7 +95,10 @@ impl Inbox<'_> {
 
     fn check_size(&self, bytes: u64) -> Answer<()> {
         if bytes > u64::from(self.megabytes) << 20 {
-            let detail = format!("The file is over the limit of {} MB. Gzip it, or split it", self.megabytes);
+            let detail = format!(
+                "The file is over the limit of {} MB. Gzip it, or split it",
+                self.megabytes
+            );
             return Err(Problem::new(StatusCode::PAYLOAD_TOO_LARGE, detail));
         }
         Ok(())

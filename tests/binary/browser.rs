@@ -14,7 +14,10 @@ struct Browser {
 impl Browser {
     fn open(donor: &Donor, url: &str, width: u32) -> Self {
         let port = free_port();
-        let driver = Running::listening(donor.program("chromedriver").arg(format!("--port={port}")), port);
+        let driver = Running::listening(
+            donor.program("chromedriver").arg(format!("--port={port}")),
+            port,
+        );
         let mut flags = vec![
             "--headless",
             "--disable-gpu",
@@ -30,16 +33,25 @@ impl Browser {
         );
         let screen = json!({ "width": width, "height": 900, "mobile": false, "touch": false });
         let options = json!({ "args": flags, "mobileEmulation": { "deviceMetrics": screen } });
-        let driver_url = Client { url: format!("http://127.0.0.1:{port}/session"), headers: Vec::new() };
+        let driver_url = Client {
+            url: format!("http://127.0.0.1:{port}/session"),
+            headers: Vec::new(),
+        };
         let started = driver_url
             .post(
                 "",
-                &json!({ "capabilities": { "alwaysMatch": { "goog:chromeOptions": options } } }).to_string(),
+                &json!({ "capabilities": { "alwaysMatch": { "goog:chromeOptions": options } } })
+                    .to_string(),
             )
             .json();
-        let id = started["value"]["sessionId"].as_str().unwrap_or_else(|| panic!("{started}"));
+        let id = started["value"]["sessionId"]
+            .as_str()
+            .unwrap_or_else(|| panic!("{started}"));
         let browser = Self {
-            session: Client { url: format!("{}/{id}", driver_url.url), headers: Vec::new() },
+            session: Client {
+                url: format!("{}/{id}", driver_url.url),
+                headers: Vec::new(),
+            },
             _driver: driver,
         };
         browser.call("/url", json!({ "url": url }));
@@ -53,10 +65,24 @@ impl Browser {
     }
 
     fn act(&self, xpath: &str, action: &str, body: Value) {
-        let find = || self.session.post("/element", &json!({ "using": "xpath", "value": xpath }).to_string());
+        let find = || {
+            self.session.post(
+                "/element",
+                &json!({ "using": "xpath", "value": xpath }).to_string(),
+            )
+        };
         eventually(xpath, || find().status == 200);
-        let element = find().json()["value"].as_object().unwrap().values().next().unwrap().clone();
-        self.call(&format!("/element/{}/{action}", element.as_str().unwrap()), body);
+        let element = find().json()["value"]
+            .as_object()
+            .unwrap()
+            .values()
+            .next()
+            .unwrap()
+            .clone();
+        self.call(
+            &format!("/element/{}/{action}", element.as_str().unwrap()),
+            body,
+        );
     }
 
     fn click(&self, words: &str) {
@@ -87,7 +113,9 @@ impl Browser {
 
     fn shows(&self, words: &str) {
         eventually(words, || {
-            self.evaluate("document.body.innerText").as_str().is_some_and(|text| text.contains(words))
+            self.evaluate("document.body.innerText")
+                .as_str()
+                .is_some_and(|text| text.contains(words))
         });
         assert_eq!(
             self.evaluate("document.documentElement.scrollWidth <= window.innerWidth"),
@@ -116,7 +144,10 @@ fn a_new_operator_uploads_previews_publishes_and_finds_the_history() {
     browser.fill("Token", &(donor.token("operator") + ENTER));
     browser.shows("is overdue");
     browser.click("Upload");
-    for (file, report) in [("bad.csv", "has no area code"), ("good.csv", "good.csv is sound: 1 new")] {
+    for (file, report) in [
+        ("bad.csv", "has no area code"),
+        ("good.csv", "good.csv is sound: 1 new"),
+    ] {
         browser.fill("File", donor.path(file).to_str().unwrap());
         browser.click("Check");
         browser.shows(report);

@@ -14,19 +14,24 @@ use serde_json::{Value, json};
 
 use crate::tools::{Donor, ROOT, copy_folder, eventually, said, succeeds};
 
-const EDITION_2: &str =
-    "number,carrier,indicator\n0255501001,011,\n0255501002,011,\n0255501003,011,D\n0255501004,022,A\n";
+const EDITION_2: &str = "number,carrier,indicator\n0255501001,011,\n0255501002,011,\n0255501003,011,D\n0255501004,022,A\n";
 
 #[test]
 fn show_lookup_and_status_tell_what_was_published() {
     let donor = Donor::sample();
-    assert_eq!([donor.ok("show"), donor.read(&donor.public("/files/0/path"))], [EDITION_2; 2]);
+    assert_eq!(
+        [donor.ok("show"), donor.read(&donor.public("/files/0/path"))],
+        [EDITION_2; 2]
+    );
     assert_eq!(
         donor.read(&donor.public("/deltas/0/path")),
         "action,number,carrier,indicator\nchange,0255501003,011,D\nadd,0255501004,022,A\n"
     );
     assert_eq!(
-        donor.ok("publish --date 2026-03-04 --dry-run").lines().nth(1),
+        donor
+            .ok("publish --date 2026-03-04 --dry-run")
+            .lines()
+            .nth(1),
         Some("change,0255501001,011,C")
     );
     assert_eq!(donor.ok("show --date 2026-03-02").lines().count(), 4);
@@ -37,7 +42,11 @@ fn show_lookup_and_status_tell_what_was_published() {
             && lookup.contains("A port to carrier 777 is open"),
         "{lookup}"
     );
-    assert!(donor.ok("lookup +61255501005").contains("held while it can be reversed"));
+    assert!(
+        donor
+            .ok("lookup +61255501005")
+            .contains("held while it can be reversed")
+    );
     donor.fails("status", "is overdue");
     donor.ok("publish");
     assert!(donor.ok("status").contains("Nothing needs attention"));
@@ -60,27 +69,54 @@ fn mistakes_are_named() {
 #[test]
 fn events_come_from_standard_input() {
     let donor = Donor::sample();
-    let told =
-        succeeds(donor.command("ingest - --check").stdin(fs::File::open(donor.path("events.csv")).unwrap()));
-    assert!(told.starts_with("standard input: 0 new, 6 repeated"), "{told}");
+    let told = succeeds(
+        donor
+            .command("ingest - --check")
+            .stdin(fs::File::open(donor.path("events.csv")).unwrap()),
+    );
+    assert!(
+        told.starts_with("standard input: 0 new, 6 repeated"),
+        "{told}"
+    );
 }
 
 #[test]
 fn secrets_are_private_and_tokens_are_not_stored() {
     let donor = Donor::sample();
-    let (token, mut server) =
-        (donor.token("operator"), donor.start("serve --no-schedule --log-level debug --log-json"));
-    let id =
-        server.client(&token).get(&format!("/plnr/{token}?token={token}")).header("x-request-id").to_owned();
+    let (token, mut server) = (
+        donor.token("operator"),
+        donor.start("serve --no-schedule --log-level debug --log-json"),
+    );
+    let id = server
+        .client(&token)
+        .get(&format!("/plnr/{token}?token={token}"))
+        .header("x-request-id")
+        .to_owned();
     donor.ok("backup all.tar");
-    for file in ["data/plnr.db", "data/plnr.db-wal", "data/plnr.key", "all.tar"] {
-        assert_eq!(donor.path(file).metadata().unwrap().permissions().mode() & 0o077, 0, "{file}");
+    for file in [
+        "data/plnr.db",
+        "data/plnr.db-wal",
+        "data/plnr.key",
+        "all.tar",
+    ] {
+        assert_eq!(
+            donor.path(file).metadata().unwrap().permissions().mode() & 0o077,
+            0,
+            "{file}"
+        );
         assert!(!String::from_utf8_lossy(&fs::read(donor.path(file)).unwrap()).contains(&token));
     }
     assert!(server.process.terminate());
-    let lines: Vec<Value> =
-        donor.read("server.log").lines().map(|line| serde_json::from_str(line).unwrap()).collect();
-    assert!(lines.iter().any(|line| line["request_id"] == id && line["by"] == "operator"));
+    let lines: Vec<Value> = donor
+        .read("server.log")
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect();
+    assert!(
+        lines
+            .iter()
+            .any(|line| line["request_id"] == id && line["by"] == "operator")
+    );
     assert!(!donor.read("server.log").contains(&token[5..]));
 }
 
@@ -88,11 +124,19 @@ fn secrets_are_private_and_tokens_are_not_stored() {
 fn export_routes_pending_and_returned_numbers_to_the_donor() {
     let donor = Donor::sample();
     donor.ok("publish --date 2026-03-04");
-    let table =
-        "number,route_to\n0255501001,900\n0255501002,011\n0255501003,900\n0255501004,022\n0255501005,888\n";
+    let table = "number,route_to\n0255501001,900\n0255501002,011\n0255501003,900\n0255501004,022\n0255501005,888\n";
     assert_eq!(donor.ok("export"), table);
-    assert_eq!(donor.ok(&format!("export --from {} --donor 900", donor.public("/files/1/path"))), table);
-    donor.write("twice.csv", "number,carrier,indicator\n0255501001,022,\n0255501001,055,\n");
+    assert_eq!(
+        donor.ok(&format!(
+            "export --from {} --donor 900",
+            donor.public("/files/1/path")
+        )),
+        table
+    );
+    donor.write(
+        "twice.csv",
+        "number,carrier,indicator\n0255501001,022,\n0255501001,055,\n",
+    );
     donor.fails("export --from twice.csv --donor 900", "twice.csv, line 3");
     assert_eq!(
         donor.ok("export --format pdbt --date 2026-03-02"),
@@ -100,17 +144,27 @@ fn export_routes_pending_and_returned_numbers_to_the_donor() {
     );
     donor.ingest("2026-03-04,completed,0255501009,1234");
     donor.ok("publish --date 2026-03-05");
-    donor.fails("export --format pdbt --output table.txt", "carrier 1234 (for 0255501009)");
+    donor.fails(
+        "export --format pdbt --output table.txt",
+        "carrier 1234 (for 0255501009)",
+    );
     assert!(!donor.path("table.txt").exists());
 }
 
 #[test]
 fn ranges_load_keeps_the_other_settings() {
     let donor = Donor::sample();
-    donor.write("acma.csv", "From,To,Latest Holder\n0370100000,0370100999,Example\n");
+    donor.write(
+        "acma.csv",
+        "From,To,Latest Holder\n0370100000,0370100999,Example\n",
+    );
     donor.ok("ranges load acma.csv --holder example");
     assert_eq!(donor.ok("ranges list"), "0370100000-0370100999\n");
-    assert!(donor.read("data/plnr.toml").contains("name = \"Example\"\n# How a network"));
+    assert!(
+        donor
+            .read("data/plnr.toml")
+            .contains("name = \"Example\"\n# How a network")
+    );
 }
 
 #[test]
@@ -128,18 +182,31 @@ fn lists_and_the_monthly_report_count_what_happened() {
             .map(|it| it["number"].as_str().unwrap()[6..].to_owned())
             .collect::<Vec<_>>()
     };
-    assert_eq!([numbers("set-aside"), numbers("late"), numbers("overdue")], [["1002"]; 3]);
+    assert_eq!(
+        [numbers("set-aside"), numbers("late"), numbers("overdue")],
+        [["1002"]; 3]
+    );
     assert_eq!(numbers("transit"), ["1002", "1003", "1004"]);
     let report = donor.json("report --month 2026-03");
-    assert_eq!([&report["editions_due"], &report["editions_on_time"]], [26, 0]);
-    let ports = report["ports"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(|it| json!([it["gaining_carrier"], it["kind"], it["completed"], it["withdrawn"]]));
+    assert_eq!(
+        [&report["editions_due"], &report["editions_on_time"]],
+        [26, 0]
+    );
+    let ports = report["ports"].as_array().unwrap().iter().map(|it| {
+        json!([
+            it["gaining_carrier"],
+            it["kind"],
+            it["completed"],
+            it["withdrawn"]
+        ])
+    });
     assert_eq!(
         Value::from_iter(ports),
-        json!([["022", "port", 1, 0], ["777", "transfer", 0, 1], ["888", "port", 1, 0]])
+        json!([
+            ["022", "port", 1, 0],
+            ["777", "transfer", 0, 1],
+            ["888", "port", 1, 0]
+        ])
     );
 }
 
@@ -155,49 +222,86 @@ fn a_long_list_is_whole_and_ends_quietly_when_its_reader_leaves() {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
         let output = donor.command(list).stdout(writer).output().unwrap();
-        assert_eq!((output.status.code(), said(&output)), (Some(0), String::new()));
+        assert_eq!(
+            (output.status.code(), said(&output)),
+            (Some(0), String::new())
+        );
     }
 }
 
 #[test]
 fn the_webhook_hears_of_each_kind_of_news() {
-    let (donor, receiver, (tell, heard)) =
-        (Donor::sample(), TcpListener::bind("127.0.0.1:0").unwrap(), mpsc::channel());
-    let settings = format!("webhook.url = \"http://{}\"\nbrake.floor = 0\n", receiver.local_addr().unwrap());
+    let (donor, receiver, (tell, heard)) = (
+        Donor::sample(),
+        TcpListener::bind("127.0.0.1:0").unwrap(),
+        mpsc::channel(),
+    );
+    let settings = format!(
+        "webhook.url = \"http://{}\"\nbrake.floor = 0\n",
+        receiver.local_addr().unwrap()
+    );
     thread::spawn(move || {
         for socket in receiver.incoming() {
             let mut socket = BufReader::new(socket.unwrap());
-            let head: Vec<_> =
-                socket.by_ref().lines().map(Result::unwrap).take_while(|line| !line.is_empty()).collect();
-            let length =
-                head.iter().find_map(|line| line.strip_prefix("content-length: ")?.parse().ok()).unwrap();
+            let head: Vec<_> = socket
+                .by_ref()
+                .lines()
+                .map(Result::unwrap)
+                .take_while(|line| !line.is_empty())
+                .collect();
+            let length = head
+                .iter()
+                .find_map(|line| line.strip_prefix("content-length: ")?.parse().ok())
+                .unwrap();
             let body: Value = serde_json::from_reader(socket.by_ref().take(length)).unwrap();
-            socket.get_mut().write_all(b"HTTP/1.1 204 No Content\r\n\r\n").unwrap();
+            socket
+                .get_mut()
+                .write_all(b"HTTP/1.1 204 No Content\r\n\r\n")
+                .unwrap();
             tell.send(body["event"].clone()).unwrap();
         }
     });
     donor.write("data/plnr.toml", &settings);
     let server = donor.start("serve");
     let news: Vec<_> = heard.iter().take(2).collect();
-    assert!(news.contains(&json!("braked")) && news.contains(&json!("overdue")), "{news:?}");
+    assert!(
+        news.contains(&json!("braked")) && news.contains(&json!("overdue")),
+        "{news:?}"
+    );
     drop(server);
-    donor.write("data/plnr.toml", format!("{settings}layout = {{ name = \"a b\", record = \"\" }}"));
+    donor.write(
+        "data/plnr.toml",
+        format!("{settings}layout = {{ name = \"a b\", record = \"\" }}"),
+    );
     donor.fails("publish", "layout.name");
     donor.write("data/plnr.toml", settings);
     donor.ok("publish");
-    assert_eq!(heard.iter().take(2).collect::<Vec<_>>(), ["failed", "published"]);
+    assert_eq!(
+        heard.iter().take(2).collect::<Vec<_>>(),
+        ["failed", "published"]
+    );
 }
 
 #[test]
 fn serve_catches_up_and_takes_dropped_files() {
     let donor = Donor::sample();
-    donor.write("data/plnr.toml", "drop = { folder = \"in\", settle_seconds = 0 }");
+    donor.write(
+        "data/plnr.toml",
+        "drop = { folder = \"in\", settle_seconds = 0 }",
+    );
     let server = donor.start("serve");
-    eventually("the missed edition is live", || server.stranger().get("/readyz").status == 200);
+    eventually("the missed edition is live", || {
+        server.stranger().get("/readyz").status == 200
+    });
     assert_eq!(donor.manifest()["serial"], 3);
     eventually("the drop folder is made", || donor.path("data/in").exists());
-    donor.write("data/in/new.csv", "at,event,number,carrier\n2026-03-09,completed,0255501008,022\n");
-    eventually("the file is taken", || donor.path("data/in/done/new.csv").exists());
+    donor.write(
+        "data/in/new.csv",
+        "at,event,number,carrier\n2026-03-09,completed,0255501008,022\n",
+    );
+    eventually("the file is taken", || {
+        donor.path("data/in/done/new.csv").exists()
+    });
     assert_eq!(donor.json("status")["waiting_late"], 1);
 }
 
@@ -209,8 +313,11 @@ fn the_demo_serves_every_page_and_cleans_up() {
     while let Some(path) = to_visit.pop() {
         let page = operator.get(&path);
         page.is(200, "");
-        for link in
-            page.text().split("href=\"/").skip(1).map(|it| format!("/{}", it.split('"').next().unwrap()))
+        for link in page
+            .text()
+            .split("href=\"/")
+            .skip(1)
+            .map(|it| format!("/{}", it.split('"').next().unwrap()))
         {
             // One of each kind of link is enough.
             if seen.insert(link.replace(|c: char| c.is_ascii_digit(), "")) {
@@ -219,7 +326,9 @@ fn the_demo_serves_every_page_and_cleans_up() {
         }
     }
     assert!(seen.len() > 30, "{seen:?}");
-    assert!(server.process.terminate() && !Path::new(server.told["data"].as_str().unwrap()).exists());
+    assert!(
+        server.process.terminate() && !Path::new(server.told["data"].as_str().unwrap()).exists()
+    );
 }
 
 /// Every later release must pass this, with the fixture untouched.
@@ -228,18 +337,27 @@ fn a_data_folder_of_format_1_opens_verifies_and_publishes() {
     let donor = Donor::empty();
     copy_folder(&Path::new(ROOT).join("tests/data/format-1"), donor.0.path());
     donor.ok("verify");
-    assert_eq!(donor.ok("show --date 2026-03-03"), donor.read("2026-03-03.csv"));
+    assert_eq!(
+        donor.ok("show --date 2026-03-03"),
+        donor.read("2026-03-03.csv")
+    );
     donor.server_takes(donor.read("token.txt").trim());
     donor.ok("restore backup.tar --data restored");
     for data in ["data", "restored"] {
         donor.ok(&format!("publish --through 2026-03-07 --data {data}"));
-        assert_eq!(donor.ok(&format!("show --data {data}")), donor.read("2026-03-07.csv"));
+        assert_eq!(
+            donor.ok(&format!("show --data {data}")),
+            donor.read("2026-03-07.csv")
+        );
         donor.ok(&format!("verify --data {data}"));
     }
 }
 
 impl Donor {
     fn server_takes(&self, token: &str) {
-        self.serve().client(token).get("/plnr/latest.csv").is(200, "number,carrier,indicator");
+        self.serve()
+            .client(token)
+            .get("/plnr/latest.csv")
+            .is(200, "number,carrier,indicator");
     }
 }

@@ -7,10 +7,21 @@ use crate::tools::{Donor, PLNR, ROOT, said};
 /// Runs a page's `console` blocks in one folder. A line that starts with `$ ` is a command, and
 /// the lines after it are what it prints; after `$ cat FILE` they are the file, which is written.
 fn examples_hold(page: &str) {
-    let (text, donor, mut commands) =
-        (fs::read_to_string(format!("{ROOT}/{page}")).unwrap(), Donor::empty(), 0);
-    let path = format!("{}:{}", Path::new(PLNR).parent().unwrap().display(), std::env::var("PATH").unwrap());
-    for block in text.split("```console").skip(1).map(|it| it.split("```").next().unwrap()) {
+    let (text, donor, mut commands) = (
+        fs::read_to_string(format!("{ROOT}/{page}")).unwrap(),
+        Donor::empty(),
+        0,
+    );
+    let path = format!(
+        "{}:{}",
+        Path::new(PLNR).parent().unwrap().display(),
+        std::env::var("PATH").unwrap()
+    );
+    for block in text
+        .split("```console")
+        .skip(1)
+        .map(|it| it.split("```").next().unwrap())
+    {
         for example in block.trim_end().split("\n$ ").skip(1) {
             let (command, shown) = example.split_once('\n').unwrap_or((example, ""));
             if let Some(file) = command.strip_prefix("cat ") {
@@ -23,7 +34,11 @@ fn examples_hold(page: &str) {
                 .env("PATH", &path)
                 .env_remove("PLNR_DATA")
                 .output();
-            assert_eq!(said(&output.unwrap()).trim_end(), shown, "{page}: {command}");
+            assert_eq!(
+                said(&output.unwrap()).trim_end(),
+                shown,
+                "{page}: {command}"
+            );
             commands += 1;
         }
     }

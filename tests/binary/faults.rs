@@ -35,10 +35,14 @@ fn at_every_step(before: &Donor, arguments: &str, check: impl Fn(&Donor, bool) +
             ];
             let output = donor.command(arguments).envs(settings).output().unwrap();
             if !donor.path("struck").exists() {
-                return assert!(step > 4 && output.status.success(), "{arguments} had only {step} steps");
+                return assert!(
+                    step > 4 && output.status.success(),
+                    "{arguments} had only {step} steps"
+                );
             }
             println!("{fault} at step {step}: {}", said(&output));
-            let explained = said(&output).contains(if fault == "full" { "space" } else { "error: " });
+            let explained =
+                said(&output).contains(if fault == "full" { "space" } else { "error: " });
             assert!(
                 output.status.success()
                     || output.status.signal() == Some(9)
@@ -47,18 +51,29 @@ fn at_every_step(before: &Donor, arguments: &str, check: impl Fn(&Donor, bool) +
             check(&donor, output.status.success());
         }
     };
-    thread::scope(|scope| ["kill", "io", "full"].map(|fault| scope.spawn(move || sweep(fault))).map(drop));
+    thread::scope(|scope| {
+        ["kill", "io", "full"]
+            .map(|fault| scope.spawn(move || sweep(fault)))
+            .map(drop)
+    });
 }
 
 /// The serial that readers see, once everything that its manifest names is found whole.
 fn whole_edition(donor: &Donor) -> u64 {
     let manifest = donor.manifest();
-    for file in manifest["files"].as_array().unwrap().iter().chain(manifest["deltas"].as_array().unwrap()) {
-        let bytes = fs::read(donor.path(&format!("data/public/{}", file["path"].as_str().unwrap())));
+    for file in manifest["files"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .chain(manifest["deltas"].as_array().unwrap())
+    {
+        let bytes =
+            fs::read(donor.path(&format!("data/public/{}", file["path"].as_str().unwrap())));
         assert_eq!(sha256(bytes.unwrap()), file["sha256"]);
     }
     let key = minisign::PublicKey::from_file(donor.path("data/public/plnr.pub")).unwrap();
-    let signature = minisign::SignatureBox::from_file(donor.path(&donor.public("/signature"))).unwrap();
+    let signature =
+        minisign::SignatureBox::from_file(donor.path(&donor.public("/signature"))).unwrap();
     minisign::verify(
         &key,
         &signature,
@@ -74,27 +89,48 @@ fn whole_edition(donor: &Donor) -> u64 {
 #[test]
 fn ingest_stores_all_or_nothing() {
     let before = Donor::sample();
-    before.write("more.csv", "at,event,number,carrier\n2026-03-04,completed,0255502000-0255502299,022\n");
+    before.write(
+        "more.csv",
+        "at,event,number,carrier\n2026-03-04,completed,0255502000-0255502299,022\n",
+    );
     at_every_step(&before, "ingest more.csv", |donor, acknowledged| {
         let again = donor.json("ingest more.csv");
-        assert!(again["repeated"] == 300 || (again["new"] == 300 && !acknowledged), "{again}");
+        assert!(
+            again["repeated"] == 300 || (again["new"] == 300 && !acknowledged),
+            "{again}"
+        );
     });
 }
 
 #[test]
 fn a_run_and_its_pruning_are_finished_or_discarded() {
     let before = Donor::sample();
-    before.write("data/plnr.toml", "retention = { full_editions = 1, delta_days = 0 }");
+    before.write(
+        "data/plnr.toml",
+        "retention = { full_editions = 1, delta_days = 0 }",
+    );
     before.ok("publish --date 2026-03-04");
     let undisturbed = before.copy();
     undisturbed.ok("publish --through 2026-03-06");
-    at_every_step(&before, "publish --date 2026-03-05", |donor, acknowledged| {
-        assert!((3 + u64::from(acknowledged)..=4).contains(&whole_edition(donor)));
-        donor.ok("publish --through 2026-03-06");
-        assert_eq!((whole_edition(donor), &donor.manifest()["files"]), (5, &undisturbed.manifest()["files"]));
-        assert_eq!(fs::read_dir(donor.path(&donor.public("/epoch"))).unwrap().count(), 2);
-        donor.ok("verify");
-    });
+    at_every_step(
+        &before,
+        "publish --date 2026-03-05",
+        |donor, acknowledged| {
+            assert!((3 + u64::from(acknowledged)..=4).contains(&whole_edition(donor)));
+            donor.ok("publish --through 2026-03-06");
+            assert_eq!(
+                (whole_edition(donor), &donor.manifest()["files"]),
+                (5, &undisturbed.manifest()["files"])
+            );
+            assert_eq!(
+                fs::read_dir(donor.path(&donor.public("/epoch")))
+                    .unwrap()
+                    .count(),
+                2
+            );
+            donor.ok("verify");
+        },
+    );
 }
 
 #[test]
@@ -109,11 +145,15 @@ fn a_restore_is_whole_or_can_be_run_again() {
         if !donor.path("data/plnr.db").exists() {
             assert!(
                 !acknowledged
-                    && (!donor.path("data/public/manifest.json").exists() || whole_edition(donor) == 1)
+                    && (!donor.path("data/public/manifest.json").exists()
+                        || whole_edition(donor) == 1)
             );
             donor.ok("restore all.tar");
         }
-        assert_eq!((whole_edition(donor), donor.ok("show").lines().last()), (1, Some("0255501001,022,A")));
+        assert_eq!(
+            (whole_edition(donor), donor.ok("show").lines().last()),
+            (1, Some("0255501001,022,A"))
+        );
     });
 }
 
@@ -126,7 +166,10 @@ fn sync_leaves_the_old_copy_or_the_new() {
     refresh(&before);
     let (old, new) = (before.read("copy/plnr.csv"), before.ok("show"));
     at_every_step(&before, &sync, |donor, acknowledged| {
-        assert!(donor.read("copy/plnr.csv") == new || (donor.read("copy/plnr.csv") == old && !acknowledged));
+        assert!(
+            donor.read("copy/plnr.csv") == new
+                || (donor.read("copy/plnr.csv") == old && !acknowledged)
+        );
         donor.ok(&sync);
         assert_eq!(donor.read("copy/plnr.csv"), new);
     });
@@ -137,9 +180,14 @@ fn runs_started_at_once_take_turns() {
     let (donor, alone) = (Donor::sample(), Donor::sample());
     alone.ok("publish --through 2026-03-14");
     thread::scope(|scope| {
-        [(); 4].map(|()| scope.spawn(|| donor.ok("publish --through 2026-03-14"))).map(drop)
+        [(); 4]
+            .map(|()| scope.spawn(|| donor.ok("publish --through 2026-03-14")))
+            .map(drop)
     });
-    assert_eq!((whole_edition(&donor), donor.ok("show")), (whole_edition(&alone), alone.ok("show")));
+    assert_eq!(
+        (whole_edition(&donor), donor.ok("show")),
+        (whole_edition(&alone), alone.ok("show"))
+    );
     donor.ok("verify");
 }
 
@@ -154,12 +202,19 @@ fn the_command_line_and_a_server_write_together_and_a_kill_loses_nothing() {
         scope.spawn(|| {
             (4000..4020).for_each(|it| {
                 operator
-                    .post("/api/v1/events", &format!("at,event,number,carrier\n{}", event(it)))
+                    .post(
+                        "/api/v1/events",
+                        &format!("at,event,number,carrier\n{}", event(it)),
+                    )
                     .is(200, "")
             })
         });
         scope.spawn(|| {
-            (0..8).for_each(|_| operator.post("/api/v1/editions", r#"{"date": "2026-03-04"}"#).is(200, ""))
+            (0..8).for_each(|_| {
+                operator
+                    .post("/api/v1/editions", r#"{"date": "2026-03-04"}"#)
+                    .is(200, "")
+            })
         });
         (0..8).for_each(|_| drop(donor.ok("publish --date 2026-03-04")));
     });

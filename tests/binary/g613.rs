@@ -16,11 +16,15 @@ fn rows(csv: &str) -> impl Iterator<Item = Vec<&str>> {
 
 fn donor() -> Donor {
     let donor = Donor::empty();
-    let ranges = [2, 3, 7, 8].map(|area| format!(" --range 0{area}55500000-0{area}55509999")).concat();
+    let ranges = [2, 3, 7, 8]
+        .map(|area| format!(" --range 0{area}55500000-0{area}55509999"))
+        .concat();
     donor.ok(&format!("init --donor 900 --start 2003-12-01{ranges}"));
     donor.write(
         "data/plnr.toml",
-        donor.read("data/plnr.toml").replace("full_editions = 14", "full_editions = 200"),
+        donor
+            .read("data/plnr.toml")
+            .replace("full_editions = 14", "full_editions = 200"),
     );
     donor.write("register.csv", data("register.csv"));
     donor.ok("import register.csv");
@@ -31,10 +35,19 @@ fn donor() -> Donor {
 fn follows_the_plan(donor: &Donor) {
     let (mut previous, mut changes) = (data("register.csv"), BTreeSet::new());
     for report in donor.ok("publish --through 2004-04-03 --json").lines() {
-        let (report, manifest): (Value, _) = (serde_json::from_str(report).unwrap(), donor.manifest());
-        let (epoch, date) = (manifest["epoch"].as_str().unwrap(), report["date"].as_str().unwrap());
-        let edition = donor.read(&format!("data/public/{epoch}/{}/plnr-{date}.csv", report["serial"]));
-        let new = edition.lines().filter(|line| !previous.lines().any(|it| it == *line));
+        let (report, manifest): (Value, _) =
+            (serde_json::from_str(report).unwrap(), donor.manifest());
+        let (epoch, date) = (
+            manifest["epoch"].as_str().unwrap(),
+            report["date"].as_str().unwrap(),
+        );
+        let edition = donor.read(&format!(
+            "data/public/{epoch}/{}/plnr-{date}.csv",
+            report["serial"]
+        ));
+        let new = edition
+            .lines()
+            .filter(|line| !previous.lines().any(|it| it == *line));
         changes.extend(new.map(|line| format!("{},{date}{}", &line[..10], &line[10..])));
         changes.extend(
             rows(&previous)
@@ -44,7 +57,12 @@ fn follows_the_plan(donor: &Donor) {
         assert_eq!(report["set_aside"], 0, "{date}");
         previous = edition;
     }
-    assert_eq!(changes, rows(&data("expected.csv")).map(|row| row[1..].join(",")).collect());
+    assert_eq!(
+        changes,
+        rows(&data("expected.csv"))
+            .map(|row| row[1..].join(","))
+            .collect()
+    );
     donor.ok("verify");
 }
 
@@ -75,7 +93,9 @@ fn record(name: &str, number: &str) -> Option<(String, bool)> {
         "TSNA Completion",
         "TSNA Expiry",
     ];
-    let kind = 2 + stems.iter().position(|it| *it == stem.trim_end_matches(" Cutover"))?;
+    let kind = 2 + stems
+        .iter()
+        .position(|it| *it == stem.trim_end_matches(" Cutover"))?;
     let body = match (ending, kind) {
         ("Confirmation", _) => format!("RSP{number:19}000"),
         ("Rejection", _) => format!("RSP{number:19}017"),
@@ -83,7 +103,10 @@ fn record(name: &str, number: &str) -> Option<(String, bool)> {
         (_, 5) => format!("REQ{:25}{number}", "ACCOUNT"),
         _ => format!("REQ{number}"),
     };
-    Some((format!("01{kind:03}{body}\n"), ending == "Notification" && ![6, 7, 13, 14].contains(&kind)))
+    Some((
+        format!("01{kind:03}{body}\n"),
+        ending == "Notification" && ![6, 7, 13, 14].contains(&kind),
+    ))
 }
 
 #[test]
@@ -95,8 +118,14 @@ fn category_a_as_records_gives_the_same_editions() {
         match record(row[1], row[2]).filter(|_| row[4] == "A") {
             Some((record, from_gaining)) => {
                 let other = if row[3] == "900" { "011" } else { "900" };
-                let (from, to) = if from_gaining { (row[3], other) } else { (other, row[3]) };
-                *files.entry(format!("--at {} --from {from} --to {to}", row[0])).or_default() += &record;
+                let (from, to) = if from_gaining {
+                    (row[3], other)
+                } else {
+                    (other, row[3])
+                };
+                *files
+                    .entry(format!("--at {} --from {from} --to {to}", row[0]))
+                    .or_default() += &record;
             }
             None => {
                 assert!(

@@ -31,37 +31,79 @@ fn downloads_follow_http() {
         [&csv, &format!("\"{}\"", sha256(&csv)), "2"]
     );
     let status = |client: Client| client.get("/plnr/latest.csv").status;
-    assert_eq!(status(provider.with("if-none-match", &format!("\"x\", W/{etag}"))), 304);
+    assert_eq!(
+        status(provider.with("if-none-match", &format!("\"x\", W/{etag}"))),
+        304
+    );
     assert_eq!(status(provider.with("if-modified-since", date)), 304);
-    assert_eq!(status(provider.with("if-modified-since", date).with("if-none-match", "\"x\"")), 200);
+    assert_eq!(
+        status(
+            provider
+                .with("if-modified-since", date)
+                .with("if-none-match", "\"x\"")
+        ),
+        200
+    );
     assert_eq!(status(provider.with("if-match", "\"x\"")), 412);
-    assert_eq!(status(provider.with("if-unmodified-since", "Mon, 01 Jan 2001 00:00:00 GMT")), 412);
-    assert_eq!(provider.send("DELETE", "/plnr/latest.csv", "").header("allow"), "GET,HEAD");
+    assert_eq!(
+        status(provider.with("if-unmodified-since", "Mon, 01 Jan 2001 00:00:00 GMT")),
+        412
+    );
+    assert_eq!(
+        provider
+            .send("DELETE", "/plnr/latest.csv", "")
+            .header("allow"),
+        "GET,HEAD"
+    );
     assert_eq!(status(provider.with("range", "bytes=999-")), 416);
-    assert_eq!(status(provider.with("range", "bytes=5-").with("if-range", "\"x\"")), 200);
-    for (range, part) in
-        [("bytes=7-13", &csv[7..14]), ("bytes=-4", &csv[csv.len() - 4..]), ("bytes=25-9999", &csv[25..])]
-    {
-        let reply = provider.with("range", range).with("if-range", etag).get("/plnr/latest.csv");
+    assert_eq!(
+        status(provider.with("range", "bytes=5-").with("if-range", "\"x\"")),
+        200
+    );
+    for (range, part) in [
+        ("bytes=7-13", &csv[7..14]),
+        ("bytes=-4", &csv[csv.len() - 4..]),
+        ("bytes=25-9999", &csv[25..]),
+    ] {
+        let reply = provider
+            .with("range", range)
+            .with("if-range", etag)
+            .get("/plnr/latest.csv");
         assert_eq!((reply.status, &*reply.text()), (206, part));
     }
     let head = provider.send("HEAD", "/plnr/2026-03-03.csv", "");
     assert_eq!(
-        (head.header("content-length"), head.header("etag"), head.body.len()),
+        (
+            head.header("content-length"),
+            head.header("etag"),
+            head.body.len()
+        ),
         (&*csv.len().to_string(), etag, 0)
     );
-    let packed = provider.with("accept-encoding", "br, gzip").get("/plnr/latest.csv");
+    let packed = provider
+        .with("accept-encoding", "br, gzip")
+        .get("/plnr/latest.csv");
     assert_eq!(
         (packed.header("content-encoding"), &packed.body),
         ("gzip", &provider.get("/plnr/latest.csv.gz").body)
     );
     assert!(
         packed.header("etag") != etag
-            && provider.with("accept-encoding", "gzip;q=0").get("/plnr/latest.csv").text() == csv
+            && provider
+                .with("accept-encoding", "gzip;q=0")
+                .get("/plnr/latest.csv")
+                .text()
+                == csv
     );
     for (path, cache) in [
-        (route(&donor.public("/files/0/path")), "private, max-age=31536000, immutable"),
-        (route(&donor.public("/signature")), "private, max-age=31536000, immutable"),
+        (
+            route(&donor.public("/files/0/path")),
+            "private, max-age=31536000, immutable",
+        ),
+        (
+            route(&donor.public("/signature")),
+            "private, max-age=31536000, immutable",
+        ),
         ("/plnr/latest.csv".into(), "private, no-cache"),
         ("/plnr/manifest.json".into(), "private, no-cache"),
         ("/plnr/absent".into(), "no-store"),
@@ -70,7 +112,10 @@ fn downloads_follow_http() {
     }
     donor.ok("publish --date 2026-03-04");
     assert_eq!(
-        [status(provider.with("if-modified-since", date)), status(provider.with("if-none-match", etag))],
+        [
+            status(provider.with("if-modified-since", date)),
+            status(provider.with("if-none-match", etag))
+        ],
         [200, 200]
     );
 }
@@ -78,14 +123,28 @@ fn downloads_follow_http() {
 #[test]
 fn a_restore_moves_last_modified_on() {
     let (donor, server, provider) = served("provider");
-    let before = provider.get("/plnr/manifest.json").header("last-modified").to_owned();
-    eventually("the next second", || provider.get("/healthz").header("date") != before);
+    let before = provider
+        .get("/plnr/manifest.json")
+        .header("last-modified")
+        .to_owned();
+    eventually("the next second", || {
+        provider.get("/healthz").header("date") != before
+    });
     drop(server);
     donor.ok("backup all.tar");
     donor.ok("restore all.tar --data restored");
     let server = donor.start("serve --no-schedule --data restored");
-    let provider = Client { url: server.url.clone(), ..provider };
-    assert_eq!(provider.with("if-modified-since", &before).get("/plnr/manifest.json").status, 200);
+    let provider = Client {
+        url: server.url.clone(),
+        ..provider
+    };
+    assert_eq!(
+        provider
+            .with("if-modified-since", &before)
+            .get("/plnr/manifest.json")
+            .status,
+        200
+    );
 }
 
 #[test]
@@ -121,24 +180,40 @@ fn a_download_outlives_its_file() {
         ),
     );
     donor.ok("publish --date 2026-03-04");
-    let (file, listed) = (donor.public("/files/2/path"), donor.manifest()["files"][2].clone());
+    let (file, listed) = (
+        donor.public("/files/2/path"),
+        donor.manifest()["files"][2].clone(),
+    );
     let (mut socket, mut reply) = (TcpStream::connect(&server.url[7..]).unwrap(), vec![0]);
-    write!(socket, "GET {} HTTP/1.0\r\nauthorization: {}\r\n\r\n", route(&file), provider.headers[0].1)
-        .unwrap();
+    write!(
+        socket,
+        "GET {} HTTP/1.0\r\nauthorization: {}\r\n\r\n",
+        route(&file),
+        provider.headers[0].1
+    )
+    .unwrap();
     socket.read_exact(&mut reply).unwrap();
     donor.write("data/plnr.toml", "retention.full_editions = 1");
     donor.ok("publish --through 2026-03-06");
     assert!(!donor.path(&file).exists());
-    provider.get("/plnr/2026-03-03.csv").is(410, "no longer kept");
+    provider
+        .get("/plnr/2026-03-03.csv")
+        .is(410, "no longer kept");
     socket.read_to_end(&mut reply).unwrap();
-    assert_eq!(sha256(&reply[reply.len() - listed["bytes"].as_u64().unwrap() as usize..]), listed["sha256"]);
+    assert_eq!(
+        sha256(&reply[reply.len() - listed["bytes"].as_u64().unwrap() as usize..]),
+        listed["sha256"]
+    );
 }
 
 #[test]
 fn changes_are_netted_and_a_run_between_pages_does_no_harm() {
     let (donor, _server, provider) = served("provider");
     donor.ok("publish --through 2026-03-05");
-    let (mut page, mut changes) = (provider.get("/api/v1/changes?since=1&limit=1").json(), Vec::new());
+    let (mut page, mut changes) = (
+        provider.get("/api/v1/changes?since=1&limit=1").json(),
+        Vec::new(),
+    );
     donor.ok("publish --through 2026-03-07");
     loop {
         let change = &page["changes"][0];
@@ -150,7 +225,9 @@ fn changes_are_netted_and_a_run_between_pages_does_no_harm() {
             change["indicator"],
             change["route_to"]
         ]));
-        let Some(next) = page["next"].as_str() else { break };
+        let Some(next) = page["next"].as_str() else {
+            break;
+        };
         page = provider.get(next).json();
     }
     let expected = json!([
@@ -160,10 +237,17 @@ fn changes_are_netted_and_a_run_between_pages_does_no_harm() {
         ["add", "0255501005", "888", "", "888"]
     ]);
     assert_eq!(Value::from(changes), expected);
-    let csv = provider.with("accept", "text/csv").get("/api/v1/changes?since=1").text();
+    let csv = provider
+        .with("accept", "text/csv")
+        .get("/api/v1/changes?since=1")
+        .text();
     assert_eq!(
         csv.lines().map(|line| &line[..17]).collect::<Vec<_>>(),
-        ["action,number,car", "remove,0255501001", "add,0255501004,02"]
+        [
+            "action,number,car",
+            "remove,0255501001",
+            "add,0255501004,02"
+        ]
     );
 }
 
@@ -172,11 +256,21 @@ fn each_kind_of_serial_gets_its_own_answer() {
     let (donor, _server, provider) = served("provider");
     donor.write("data/plnr.toml", "retention.delta_days = 1");
     donor.ok("publish --through 2026-03-05");
-    provider.get("/api/v1/changes?since=4").is(200, "You are current");
-    provider.get("/api/v1/changes?since=2").is(200, "poll with since=4");
-    provider.get("/api/v1/changes?since=5&wait=100").is(409, "\"future\"");
-    provider.get("/api/v1/changes?since=1").is(410, "\"too-old\"");
-    provider.get("/api/v1/changes?since=4&epoch=0123").is(412, "Download /plnr/latest.csv");
+    provider
+        .get("/api/v1/changes?since=4")
+        .is(200, "You are current");
+    provider
+        .get("/api/v1/changes?since=2")
+        .is(200, "poll with since=4");
+    provider
+        .get("/api/v1/changes?since=5&wait=100")
+        .is(409, "\"future\"");
+    provider
+        .get("/api/v1/changes?since=1")
+        .is(410, "\"too-old\"");
+    provider
+        .get("/api/v1/changes?since=4&epoch=0123")
+        .is(412, "Download /plnr/latest.csv");
 }
 
 #[test]
@@ -197,7 +291,10 @@ fn a_wait_ends_with_a_new_edition_a_revocation_or_a_clean_stop() {
     let waiting = wait(2, &provider);
     donor.ok("publish --date 2026-03-04");
     assert!(waiting.join().unwrap().contains("\"serial\":3"));
-    let (waiting, revoked) = (wait(3, &provider), wait(3, &server.client(&donor.token("operator"))));
+    let (waiting, revoked) = (
+        wait(3, &provider),
+        wait(3, &server.client(&donor.token("operator"))),
+    );
     donor.ok("token revoke operator");
     assert!(revoked.join().unwrap().contains("401 Unauthorized"));
     assert!(server.process.terminate() && waiting.join().unwrap().contains("You are current"));
@@ -208,10 +305,18 @@ fn look_ups_give_published_facts_only() {
     let (_donor, _server, provider) = served("provider");
     let fact = |path: &str| {
         let fact = provider.get(&format!("/api/v1/numbers/{path}")).json();
-        json!([fact["carrier"], fact["indicator"], fact["route_to"], fact["route_by"].is_string()])
+        json!([
+            fact["carrier"],
+            fact["indicator"],
+            fact["route_to"],
+            fact["route_by"].is_string()
+        ])
     };
     assert_eq!(fact("0255501003"), json!(["011", "D", "900", true]));
-    assert_eq!(fact("(02)%205550%201003?date=2026-03-02"), json!(["011", "", "011", false]));
+    assert_eq!(
+        fact("(02)%205550%201003?date=2026-03-02"),
+        json!(["011", "", "011", false])
+    );
     assert_eq!(fact("0255501005"), json!([null, null, "900", false]));
     assert_eq!(fact("0370101005"), json!([null, null, null, false]));
     let ask = |count| {
@@ -221,7 +326,10 @@ fn look_ups_give_published_facts_only() {
                 .to_string(),
         )
     };
-    assert_eq!((&ask(1000).json()["numbers"][4]["carrier"], ask(1001).status), (&json!("022"), 413));
+    assert_eq!(
+        (&ask(1000).json()["numbers"][4]["carrier"], ask(1001).status),
+        (&json!("022"), 413)
+    );
     for page in ["/lookup?number=0255501003,0255501005", "/editions/2"] {
         let page = provider.get(page).text();
         assert!(page.contains("0255501003") && !page.contains(">777") && !page.contains(">888"));
@@ -232,10 +340,15 @@ fn look_ups_give_published_facts_only() {
 fn a_feed_sends_events_and_an_operator_publishes_them() {
     let (donor, server, feed) = served("feed");
     let (operator, events) = (server.client(&donor.token("operator")), "/api/v1/events");
-    let good = r#"{"at": "2026-03-02", "event": "completed", "number": "0255501009", "carrier": "022"}"#;
+    let good =
+        r#"{"at": "2026-03-02", "event": "completed", "number": "0255501009", "carrier": "022"}"#;
     let refused = feed.post(
         events,
-        &format!("{good}\n{}\n{}\n", good.replace("025550", "5550"), good.replace("compl", "")),
+        &format!(
+            "{good}\n{}\n{}\n",
+            good.replace("025550", "5550"),
+            good.replace("compl", "")
+        ),
     );
     let lines = refused.json()["errors"]
         .as_array()
@@ -243,25 +356,52 @@ fn a_feed_sends_events_and_an_operator_publishes_them() {
         .iter()
         .map(|it| json!([it["line"], it["column"]]))
         .collect::<Value>();
-    assert_eq!((refused.status, lines), (422, json!([[2, "number"], [3, "event"]])));
-    feed.post(events, &good.replace("completed\"", "corrected\", \"reason\": \"x\""))
-        .is(403, "only an operator");
+    assert_eq!(
+        (refused.status, lines),
+        (422, json!([[2, "number"], [3, "event"]]))
+    );
+    feed.post(
+        events,
+        &good.replace("completed\"", "corrected\", \"reason\": \"x\""),
+    )
+    .is(403, "only an operator");
     feed.post("/api/v1/events?chek=true", good).is(400, "chek");
-    feed.post("/api/v1/events?check", good).is(200, "\"stored\":false");
-    feed.post(events, good).is(200, "\"new\":1,\"repeated\":0,\"late\":1");
-    feed.post("/api/v1/events?from=900&to=033&at=2026-03-03", "01006REQ0255501008\n01006REQ0370101008\n")
-        .is(200, "\"not_ours\":1");
+    feed.post("/api/v1/events?check", good)
+        .is(200, "\"stored\":false");
+    feed.post(events, good)
+        .is(200, "\"new\":1,\"repeated\":0,\"late\":1");
+    feed.post(
+        "/api/v1/events?from=900&to=033&at=2026-03-03",
+        "01006REQ0255501008\n01006REQ0370101008\n",
+    )
+    .is(200, "\"not_ours\":1");
 
-    operator.post("/api/v1/editions", r#"{"dryrun": true}"#).is(400, "dryrun");
-    operator.post("/api/v1/editions", r#"{"date": "2026-03-08"}"#).is(422, "Sunday");
     operator
-        .post("/api/v1/editions", r#"{"date": "2026-03-04", "dry_run": true}"#)
+        .post("/api/v1/editions", r#"{"dryrun": true}"#)
+        .is(400, "dryrun");
+    operator
+        .post("/api/v1/editions", r#"{"date": "2026-03-08"}"#)
+        .is(422, "Sunday");
+    operator
+        .post(
+            "/api/v1/editions",
+            r#"{"date": "2026-03-04", "dry_run": true}"#,
+        )
         .is(200, "add,0255501008,033,A");
-    operator.get("/metrics").is(200, "\nplnr_edition_overdue 1\n");
-    operator.post("/api/v1/editions", "").is(200, "\"serial\":3");
+    operator
+        .get("/metrics")
+        .is(200, "\nplnr_edition_overdue 1\n");
+    operator
+        .post("/api/v1/editions", "")
+        .is(200, "\"serial\":3");
     operator.get("/plnr/latest.csv").is(200, "0255501009,022,A");
-    let (metrics, alerts) = (operator.get("/metrics").text(), include_str!("../../static/alerts.yml"));
-    for name in alerts.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|it| it.starts_with("plnr_"))
+    let (metrics, alerts) = (
+        operator.get("/metrics").text(),
+        include_str!("../../static/alerts.yml"),
+    );
+    for name in alerts
+        .split(|c: char| !c.is_alphanumeric() && c != '_')
+        .filter(|it| it.starts_with("plnr_"))
     {
         assert!(metrics.contains(&format!("\n{name}")), "{name}");
     }
@@ -270,18 +410,38 @@ fn a_feed_sends_events_and_an_operator_publishes_them() {
 #[test]
 fn limits_are_refused_clearly() {
     let donor = Donor::sample();
-    donor.write("data/plnr.toml", "server = { max_connections = 2, max_body_mb = 1, request_seconds = 1 }");
+    donor.write(
+        "data/plnr.toml",
+        "server = { max_connections = 2, max_body_mb = 1, request_seconds = 1 }",
+    );
     let (server, token) = (donor.serve(), donor.token("feed"));
     let start = |length: u32| {
         let mut socket = TcpStream::connect(&server.url[7..]).unwrap();
         let headers = format!("authorization: Bearer {token}\r\ncontent-length: {length}");
-        write!(socket, "POST /api/v1/events HTTP/1.0\r\n{headers}\r\n\r\nat,").unwrap();
+        write!(
+            socket,
+            "POST /api/v1/events HTTP/1.0\r\n{headers}\r\n\r\nat,"
+        )
+        .unwrap();
         socket
     };
-    assert!(std::io::read_to_string(start(2_000_000)).unwrap().contains("over the limit of 1 MB"));
-    assert!(std::io::read_to_string(start(100)).unwrap().contains("408 Request Timeout"));
+    assert!(
+        std::io::read_to_string(start(2_000_000))
+            .unwrap()
+            .contains("over the limit of 1 MB")
+    );
+    assert!(
+        std::io::read_to_string(start(100))
+            .unwrap()
+            .contains("408 Request Timeout")
+    );
     let idle = [(); 3].map(|()| TcpStream::connect(&server.url[7..]).unwrap());
-    server.stranger().get("/healthz").is(503, "limit of 2 connections");
+    server
+        .stranger()
+        .get("/healthz")
+        .is(503, "limit of 2 connections");
     drop(idle);
-    eventually("there is room again", || server.stranger().get("/healthz").status == 200);
+    eventually("there is room again", || {
+        server.stranger().get("/healthz").status == 200
+    });
 }

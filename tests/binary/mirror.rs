@@ -24,16 +24,28 @@ fn stock_tools_verify_an_edition() {
     succeeds(&mut minisign());
     let folder = donor.path(&donor.public("/epoch")).join("2");
     assert_eq!(
-        succeeds(donor.program("sha256sum").args(["-c", "SHA256SUMS"]).current_dir(&folder))
-            .matches(": OK")
-            .count(),
+        succeeds(
+            donor
+                .program("sha256sum")
+                .args(["-c", "SHA256SUMS"])
+                .current_dir(&folder)
+        )
+        .matches(": OK")
+        .count(),
         2
     );
     assert_eq!(
-        succeeds(donor.program("gzip").args(["-dc", &donor.public("/files/1/path")])),
+        succeeds(
+            donor
+                .program("gzip")
+                .args(["-dc", &donor.public("/files/1/path")])
+        ),
         donor.ok("show")
     );
-    donor.write("data/public/manifest.json", donor.read("data/public/manifest.json") + " ");
+    donor.write(
+        "data/public/manifest.json",
+        donor.read("data/public/manifest.json") + " ",
+    );
     assert!(!minisign().output().unwrap().status.success());
 }
 
@@ -41,18 +53,33 @@ fn stock_tools_verify_an_edition() {
 #[ignore = "needs nginx"]
 fn sync_works_against_nginx() {
     let (donor, port) = (Donor::sample(), free_port());
-    let scratch =
-        ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map(|it| format!("{it}_temp_path .;")).concat();
-    let site = format!("server {{ listen 127.0.0.1:{port}; location /plnr/ {{ alias data/public/; }} }}");
+    let scratch = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
+        .map(|it| format!("{it}_temp_path .;"))
+        .concat();
+    let site =
+        format!("server {{ listen 127.0.0.1:{port}; location /plnr/ {{ alias data/public/; }} }}");
     let http = format!("http {{ access_log off; {scratch} {site} }}");
-    donor.write("nginx.conf", format!("daemon off; master_process off; pid nginx.pid; events {{}} {http}"));
+    donor.write(
+        "nginx.conf",
+        format!("daemon off; master_process off; pid nginx.pid; events {{}} {http}"),
+    );
     let _nginx = Running::listening(
-        donor.program("nginx").args(["-e", "stderr", "-c", "nginx.conf", "-p"]).arg(donor.path("")),
+        donor
+            .program("nginx")
+            .args(["-e", "stderr", "-c", "nginx.conf", "-p"])
+            .arg(donor.path("")),
         port,
     );
-    for (date, way) in [("2026-03-04", "full"), ("2026-03-06", "deltas"), ("2026-03-06", "current")] {
+    for (date, way) in [
+        ("2026-03-04", "full"),
+        ("2026-03-06", "deltas"),
+        ("2026-03-06", "current"),
+    ] {
         donor.ok(&format!("publish --through {date}"));
-        assert_eq!(donor.json(&format!("sync http://127.0.0.1:{port}/plnr --into copy"))["way"], way);
+        assert_eq!(
+            donor.json(&format!("sync http://127.0.0.1:{port}/plnr --into copy"))["way"],
+            way
+        );
         assert_eq!(donor.read("copy/plnr.csv"), donor.ok("show"));
     }
 }

@@ -23,13 +23,21 @@ pub fn mirror(donor: &Donor) -> String {
                 .map_while(Result::ok)
                 .take_while(|line| !line.is_empty())
                 .collect();
-            let path = head.first().and_then(|line| line.split([' ', '?']).nth(1)).unwrap_or_default();
-            let (status, body) =
-                fs::read(root.join(format!("mirror{path}"))).map_or((404, Vec::new()), |body| (200, body));
-            let sent =
-                if path.ends_with(".gz") && root.join("cut").exists() { body.len() / 2 } else { body.len() };
-            let head =
-                format!("HTTP/1.1 {status} X\r\ncontent-length: {}\r\nconnection: close\r\n\r\n", body.len());
+            let path = head
+                .first()
+                .and_then(|line| line.split([' ', '?']).nth(1))
+                .unwrap_or_default();
+            let (status, body) = fs::read(root.join(format!("mirror{path}")))
+                .map_or((404, Vec::new()), |body| (200, body));
+            let sent = if path.ends_with(".gz") && root.join("cut").exists() {
+                body.len() / 2
+            } else {
+                body.len()
+            };
+            let head = format!(
+                "HTTP/1.1 {status} X\r\ncontent-length: {}\r\nconnection: close\r\n\r\n",
+                body.len()
+            );
             let _ = socket.write_all(&[head.as_bytes(), &body[..sent]].concat());
         }
     });
@@ -42,28 +50,43 @@ pub fn refresh(donor: &Donor) {
 
 fn syncs(donor: &Donor, sync: &str, saying: &str) {
     let output = donor.command(sync).output().unwrap();
-    assert!(output.status.success() && said(&output).contains(saying), "{}", said(&output));
+    assert!(
+        output.status.success() && said(&output).contains(saying),
+        "{}",
+        said(&output)
+    );
     assert_eq!(donor.read("copy/plnr.csv"), donor.ok("show"));
 }
 
 #[test]
 fn takes_deltas_and_falls_back_on_the_full_file() {
     let donor = Donor::sample();
-    let (sync, publish) =
-        (mirror(&donor), |date: &str| (donor.ok(&format!("publish --through {date}")), refresh(&donor)));
+    let (sync, publish) = (mirror(&donor), |date: &str| {
+        (
+            donor.ok(&format!("publish --through {date}")),
+            refresh(&donor),
+        )
+    });
     syncs(&donor, &sync, "is now pinned");
     syncs(&donor, &sync, "Up to date");
     publish("2026-03-05");
     syncs(&donor, &sync, "from 2 deltas");
     assert_eq!(donor.ok("export --from copy"), donor.ok("export"));
 
-    donor.write("copy/plnr.csv", donor.read("copy/plnr.csv").replace("022", "033"));
+    donor.write(
+        "copy/plnr.csv",
+        donor.read("copy/plnr.csv").replace("022", "033"),
+    );
     donor.fails("export --from copy", "not the edition that was last synced");
     syncs(&donor, &sync, "the copy was damaged");
 
     publish("2026-03-07");
     let [earlier, later] = [3, 4].map(|it| {
-        donor.path(&donor.public(&format!("/deltas/{it}/gzip/path")).replace("data/public", "mirror"))
+        donor.path(
+            &donor
+                .public(&format!("/deltas/{it}/gzip/path"))
+                .replace("data/public", "mirror"),
+        )
     });
     fs::copy(earlier, later).unwrap();
     syncs(&donor, &sync, "a delta could not be used");
@@ -89,19 +112,30 @@ fn a_failure_keeps_the_last_good_copy() {
     fs::remove_file(donor.path("cut")).unwrap();
     let stranger = Donor::sample();
     donor.fails(
-        &format!("{sync} --key {}", stranger.path("data/public/plnr.pub").display()),
+        &format!(
+            "{sync} --key {}",
+            stranger.path("data/public/plnr.pub").display()
+        ),
         "does not match the key",
     );
     donor.write(
         "mirror/manifest.json",
-        donor.read("data/public/manifest.json").replace("2026-03-05\"", "2026-03-06\""),
+        donor
+            .read("data/public/manifest.json")
+            .replace("2026-03-05\"", "2026-03-06\""),
     );
     donor.fails(&sync, "does not match the key pinned");
     donor.write("mirror/manifest.json", old_manifest);
     donor.fails(&sync, "older than the copy's");
     copy_folder(&stranger.path("data/public"), &donor.path("mirror"));
     donor.fails(&sync, "does not match the key pinned");
-    assert_eq!((donor.read("copy/plnr.csv"), fs::read_dir(donor.path("copy")).unwrap().count()), (good, 4));
+    assert_eq!(
+        (
+            donor.read("copy/plnr.csv"),
+            fs::read_dir(donor.path("copy")).unwrap().count()
+        ),
+        (good, 4)
+    );
 }
 
 #[test]
@@ -123,7 +157,10 @@ fn converges_on_a_server_restored_from_an_older_backup() {
     donor.fails(&sync, "older epoch");
 
     // Nor does a copy go back to an epoch that it never saw.
-    let (fresh, old_manifest) = (sync.replace("into copy", "into fresh"), donor.read("mirror/manifest.json"));
+    let (fresh, old_manifest) = (
+        sync.replace("into copy", "into fresh"),
+        donor.read("mirror/manifest.json"),
+    );
     refresh(&donor);
     donor.ok(&fresh);
     donor.write("mirror/manifest.json", old_manifest);
@@ -154,7 +191,10 @@ fn watch_runs_the_command_after_each_update_until_it_succeeds() {
     let sync = format!("sync {}/plnr --into copy", server.url);
     donor.fails(&sync, "needs a token");
     donor.ok(&format!("{sync} --token {token}"));
-    donor.fails(&format!("{sync} --token {token} --exec false"), "the command failed");
+    donor.fails(
+        &format!("{sync} --token {token} --exec false"),
+        "the command failed",
+    );
     let mut watch = donor.command(&format!("{sync} --watch --exec"));
     let _watching = Running(
         watch
@@ -172,14 +212,22 @@ fn watch_runs_the_command_after_each_update_until_it_succeeds() {
 
 #[test]
 fn works_over_https() {
-    let (donor, certified) =
-        (Donor::sample(), rcgen::generate_simple_self_signed(["127.0.0.1".into()]).unwrap());
+    let (donor, certified) = (
+        Donor::sample(),
+        rcgen::generate_simple_self_signed(["127.0.0.1".into()]).unwrap(),
+    );
     donor.write("data/site.crt", certified.cert.pem());
     donor.write("data/site.key", certified.signing_key.serialize_pem());
-    donor.write("data/plnr.toml", "server = { tls_certificate = \"site.crt\", tls_key = \"site.key\" }");
+    donor.write(
+        "data/plnr.toml",
+        "server = { tls_certificate = \"site.crt\", tls_key = \"site.key\" }",
+    );
     donor.write("token", donor.token("provider") + "\n");
     let server = donor.serve();
-    let sync = format!("sync {}/plnr/manifest.json --into copy --token-file token --retries 0", server.url);
+    let sync = format!(
+        "sync {}/plnr/manifest.json --into copy --token-file token --retries 0",
+        server.url
+    );
     donor.fails(&sync, "give --ca");
     syncs(&donor, &format!("{sync} --ca data/site.crt"), "Updated");
 }
@@ -192,7 +240,11 @@ fn readers_see_only_whole_editions_while_runs_go_on() {
             .map(|day| format!("2026-03-{day},completed,025550{day}00-025550{day}99,022\n"))
             .collect::<String>(),
     );
-    let (server, token, done) = (donor.serve(), donor.token("provider"), AtomicBool::new(false));
+    let (server, token, done) = (
+        donor.serve(),
+        donor.token("provider"),
+        AtomicBool::new(false),
+    );
     let provider = server.client(&token);
     let until_done = |read: &dyn Fn()| {
         while !done.load(Ordering::SeqCst) {
@@ -210,7 +262,11 @@ fn readers_see_only_whole_editions_while_runs_go_on() {
                     .chain(manifest["deltas"].as_array().unwrap().last())
                 {
                     assert_eq!(
-                        sha256(provider.get(&format!("/plnr/{}", file["path"].as_str().unwrap())).body),
+                        sha256(
+                            provider
+                                .get(&format!("/plnr/{}", file["path"].as_str().unwrap()))
+                                .body
+                        ),
                         file["sha256"]
                     );
                 }
@@ -224,10 +280,17 @@ fn readers_see_only_whole_editions_while_runs_go_on() {
         scope.spawn(|| {
             until_done(&|| {
                 let output = donor
-                    .command(&format!("sync {}/plnr --into copy --token {token} --retries 0", server.url))
+                    .command(&format!(
+                        "sync {}/plnr --into copy --token {token} --retries 0",
+                        server.url
+                    ))
                     .output()
                     .unwrap();
-                assert!(output.status.success() && !said(&output).contains("could not"), "{}", said(&output));
+                assert!(
+                    output.status.success() && !said(&output).contains("could not"),
+                    "{}",
+                    said(&output)
+                );
             });
         });
         for day in (4..=28).filter(|day| day % 7 != 1) {
@@ -235,5 +298,9 @@ fn readers_see_only_whole_editions_while_runs_go_on() {
         }
         done.store(true, Ordering::SeqCst);
     });
-    syncs(&donor, &format!("sync {}/plnr --into copy --token {token}", server.url), "serial 24");
+    syncs(
+        &donor,
+        &format!("sync {}/plnr --into copy --token {token}", server.url),
+        "serial 24",
+    );
 }

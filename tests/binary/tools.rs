@@ -29,8 +29,12 @@ impl Donor {
     /// and 0255501005 is held; the events of the rest of the week wait.
     pub fn sample() -> Self {
         let donor = Self::empty();
-        donor.ok("init --donor 900 --name Example --start 2026-03-02 --range 0255500000-0255509999");
-        donor.write("register.csv", "number,carrier\n0255501001-0255501003,011\n");
+        donor
+            .ok("init --donor 900 --name Example --start 2026-03-02 --range 0255500000-0255509999");
+        donor.write(
+            "register.csv",
+            "number,carrier\n0255501001-0255501003,011\n",
+        );
         donor.ok("import register.csv");
         donor.ingest(
             "2026-03-02,completed,0255501004,022\n2026-03-03,confirmed,0255501003,777\n2026-03-03,completed,0255501005,888\n\
@@ -66,7 +70,10 @@ impl Donor {
             .env("PLNR_DATA", "data")
             .env("TZ", "America/Lima")
             .env("NO_PROXY", "*");
-        command.env_remove("PLNR_TOKEN").env_remove("SSL_CERT_FILE").stdin(Stdio::null());
+        command
+            .env_remove("PLNR_TOKEN")
+            .env_remove("SSL_CERT_FILE")
+            .stdin(Stdio::null());
         command
     }
 
@@ -82,12 +89,24 @@ impl Donor {
     }
 
     pub fn json(&self, arguments: &str) -> Value {
-        serde_json::from_slice(&self.command(arguments).arg("--json").output().unwrap().stdout).unwrap()
+        serde_json::from_slice(
+            &self
+                .command(arguments)
+                .arg("--json")
+                .output()
+                .unwrap()
+                .stdout,
+        )
+        .unwrap()
     }
 
     pub fn fails(&self, arguments: &str, saying: &str) {
         let output = self.command(arguments).output().unwrap();
-        assert!(!output.status.success() && said(&output).contains(saying), "{arguments}: {}", said(&output));
+        assert!(
+            !output.status.success() && said(&output).contains(saying),
+            "{arguments}: {}",
+            said(&output)
+        );
     }
 
     /// Rows of at, event, number and carrier.
@@ -97,7 +116,9 @@ impl Donor {
     }
 
     pub fn token(&self, role: &str) -> String {
-        self.ok(&format!("token add {role} --role {role}")).trim().into()
+        self.ok(&format!("token add {role} --role {role}"))
+            .trim()
+            .into()
     }
 
     pub fn manifest(&self) -> Value {
@@ -106,7 +127,10 @@ impl Donor {
 
     /// Where a path from the manifest lies, from the working folder.
     pub fn public(&self, pointer: &str) -> String {
-        format!("data/public/{}", self.manifest().pointer(pointer).unwrap().as_str().unwrap())
+        format!(
+            "data/public/{}",
+            self.manifest().pointer(pointer).unwrap().as_str().unwrap()
+        )
     }
 
     pub fn serve(&self) -> Server {
@@ -115,13 +139,24 @@ impl Donor {
 
     pub fn start(&self, arguments: &str) -> Server {
         let mut command = self.command(&format!("{arguments} --listen 127.0.0.1:0 --json"));
-        command.stdout(Stdio::piped()).stderr(fs::File::create(self.path("server.log")).unwrap());
+        command
+            .stdout(Stdio::piped())
+            .stderr(fs::File::create(self.path("server.log")).unwrap());
         let mut process = Running(command.spawn().unwrap());
-        let line = BufReader::new(process.0.stdout.take().unwrap()).lines().next();
-        let told: Value =
-            serde_json::from_str(&line.unwrap_or_else(|| panic!("{}", self.read("server.log"))).unwrap())
-                .unwrap();
-        Server { url: told["url"].as_str().unwrap().into(), told, process }
+        let line = BufReader::new(process.0.stdout.take().unwrap())
+            .lines()
+            .next();
+        let told: Value = serde_json::from_str(
+            &line
+                .unwrap_or_else(|| panic!("{}", self.read("server.log")))
+                .unwrap(),
+        )
+        .unwrap();
+        Server {
+            url: told["url"].as_str().unwrap().into(),
+            told,
+            process,
+        }
     }
 }
 
@@ -147,13 +182,20 @@ pub fn sha256(bytes: impl AsRef<[u8]>) -> String {
 pub fn eventually(what: &str, mut is_so: impl FnMut() -> bool) {
     let started = Instant::now();
     while !is_so() {
-        assert!(started.elapsed() < Duration::from_secs(120), "never happened: {what}");
+        assert!(
+            started.elapsed() < Duration::from_secs(120),
+            "never happened: {what}"
+        );
         thread::sleep(Duration::from_millis(25));
     }
 }
 
 pub fn free_port() -> u16 {
-    TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
+    TcpListener::bind("127.0.0.1:0")
+        .unwrap()
+        .local_addr()
+        .unwrap()
+        .port()
 }
 
 /// Killed when the test ends.
@@ -162,7 +204,9 @@ pub struct Running(pub Child);
 impl Running {
     pub fn listening(command: &mut Command, port: u16) -> Self {
         let running = Self(command.stdout(Stdio::null()).spawn().unwrap());
-        eventually("a server listens", || TcpStream::connect(("127.0.0.1", port)).is_ok());
+        eventually("a server listens", || {
+            TcpStream::connect(("127.0.0.1", port)).is_ok()
+        });
         running
     }
 
@@ -187,12 +231,18 @@ pub struct Server {
 
 impl Server {
     pub fn client(&self, token: &str) -> Client {
-        Client { url: self.url.clone(), headers: Vec::new() }
-            .with("authorization", &format!("Bearer {token}"))
+        Client {
+            url: self.url.clone(),
+            headers: Vec::new(),
+        }
+        .with("authorization", &format!("Bearer {token}"))
     }
 
     pub fn stranger(&self) -> Client {
-        Client { url: self.url.clone(), headers: Vec::new() }
+        Client {
+            url: self.url.clone(),
+            headers: Vec::new(),
+        }
     }
 }
 
@@ -204,7 +254,10 @@ pub struct Client {
 
 impl Client {
     pub fn with(&self, name: &str, value: &str) -> Self {
-        Self { url: self.url.clone(), headers: [&self.headers[..], &[(name.into(), value.into())]].concat() }
+        Self {
+            url: self.url.clone(),
+            headers: [&self.headers[..], &[(name.into(), value.into())]].concat(),
+        }
     }
 
     pub fn get(&self, path: &str) -> Reply {
@@ -227,14 +280,20 @@ impl Client {
             self.url,
             path.trim_start_matches(&self.url)
         ));
-        let request = self.headers.iter().fold(request, |request, (name, value)| request.header(name, value));
+        let request = self.headers.iter().fold(request, |request, (name, value)| {
+            request.header(name, value)
+        });
         let response = if method == "POST" {
             agent.run(request.body(body).unwrap())
         } else {
             agent.run(request.body(()).unwrap())
         };
         let (parts, mut body) = response.unwrap().into_parts();
-        Reply { status: parts.status.as_u16(), headers: parts.headers, body: body.read_to_vec().unwrap() }
+        Reply {
+            status: parts.status.as_u16(),
+            headers: parts.headers,
+            body: body.read_to_vec().unwrap(),
+        }
     }
 }
 
@@ -259,6 +318,11 @@ impl Reply {
 
     #[track_caller]
     pub fn is(&self, status: u16, saying: &str) {
-        assert!(self.status == status && self.text().contains(saying), "{}: {}", self.status, self.text());
+        assert!(
+            self.status == status && self.text().contains(saying),
+            "{}: {}",
+            self.status,
+            self.text()
+        );
     }
 }

@@ -28,13 +28,19 @@ const DAYS: u64 = 42;
 const ACTOR: &str = "(demo)";
 
 pub fn demo(context: &Context, listen: &str) -> Result<()> {
-    let scratch = tempfile::Builder::new().prefix("plnr-demo-").tempdir().doing("make a scratch folder")?;
+    let scratch = tempfile::Builder::new()
+        .prefix("plnr-demo-")
+        .tempdir()
+        .doing("make a scratch folder")?;
     let folder = Folder::new(scratch.path());
     remark("Publishing six weeks of made-up traffic...\n");
     let service = fill(&folder, Clock::system().now())?;
-    let [provider, feed, operator] =
-        [("Demo provider", Role::Provider), ("Demo gateway", Role::Feed), ("Demo operator", Role::Operator)]
-            .map(|(name, role)| service.add_token(ACTOR, name, role));
+    let [provider, feed, operator] = [
+        ("Demo provider", Role::Provider),
+        ("Demo gateway", Role::Feed),
+        ("Demo operator", Role::Operator),
+    ]
+    .map(|(name, role)| service.add_token(ACTOR, name, role));
     let (provider, feed, operator) = (provider?, feed?, operator?);
     let server = Server::bind(&folder, Clock::system(), listen)?;
     let (url, data) = (server.url(), folder.root().display().to_string());
@@ -54,22 +60,51 @@ pub fn demo(context: &Context, listen: &str) -> Result<()> {
 pub(super) fn fill(folder: &Folder, now: Moment) -> Result<Service> {
     let start = now.day() - Days::new(DAYS);
     let clock = Clock::stopped(Moment::on(start, NaiveTime::MIN));
-    let identity = Identity { donor: traffic::DONOR.parse().map_err(Error::Failed)?, start };
-    let service = Service::init(folder, clock.clone(), identity, "Example Telecom", &traffic::ranges())?;
+    let identity = Identity {
+        donor: traffic::DONOR.parse().map_err(Error::Failed)?,
+        start,
+    };
+    let service = Service::init(
+        folder,
+        clock.clone(),
+        identity,
+        "Example Telecom",
+        &traffic::ranges(),
+    )?;
     let source = |name: &str, text: String| Source::spool(name, text.as_bytes(), folder.root());
     let mut traffic = Traffic::new(&service.settings.calendar, start, now.day());
-    intake::import(&service, &source("register.csv", traffic.register())?, ACTOR)?;
-    let intake = Intake { actor: ACTOR.into(), is_operator: true, ..Intake::default() };
+    intake::import(
+        &service,
+        &source("register.csv", traffic.register())?,
+        ACTOR,
+    )?;
+    let intake = Intake {
+        actor: ACTOR.into(),
+        is_operator: true,
+        ..Intake::default()
+    };
     for day in start.iter_days().take(DAYS as usize + 1) {
         clock.set(Moment::end_of(day).min(now));
-        let events = source(&format!("gateway-{day}.csv"), traffic.arriving(day, clock.now()))?;
+        let events = source(
+            &format!("gateway-{day}.csv"),
+            traffic.arriving(day, clock.now()),
+        )?;
         let ingested = intake::ingest(&service, &events, &intake)?;
         if !ingested.accepted {
             return Err(Error::Failed(ingested.log.to_string()));
         }
         if day < now.day() && service.settings.calendar.closed(day).is_none() {
-            clock.set(Timetable::of(&service, None).run_time(day).plus(TimeDelta::seconds(1)).min(now));
-            let order = Order { actor: ACTOR, target: Target::Date(day), brake: false };
+            clock.set(
+                Timetable::of(&service, None)
+                    .run_time(day)
+                    .plus(TimeDelta::seconds(1))
+                    .min(now),
+            );
+            let order = Order {
+                actor: ACTOR,
+                target: Target::Date(day),
+                brake: false,
+            };
             publish::publish(&service, &order, drop)?;
         }
     }
@@ -95,9 +130,17 @@ mod tests {
             let scratch = tempfile::tempdir().unwrap();
             let service = fill(&Folder::new(scratch.path()), at(now)).unwrap();
             let newest = service.store.newest_edition().unwrap().unwrap();
-            assert_eq!(Timetable::of(&service, Some(newest.date)).dates(Target::Due).unwrap(), [newest.date]);
+            assert_eq!(
+                Timetable::of(&service, Some(newest.date))
+                    .dates(Target::Due)
+                    .unwrap(),
+                [newest.date]
+            );
             for indicator in Indicator::ALL {
-                assert!(newest.counts.of(*indicator) > 0, "no {indicator:?} on {now}");
+                assert!(
+                    newest.counts.of(*indicator) > 0,
+                    "no {indicator:?} on {now}"
+                );
             }
         }
     }

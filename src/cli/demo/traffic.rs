@@ -64,16 +64,26 @@ impl Traffic {
     pub fn new(calendar: &Calendar, start: NaiveDate, today: NaiveDate) -> Self {
         let mut rng = Rng::with_seed(540);
         // The last range is left for batches of consecutive numbers.
-        let all: Vec<_> = ranges().as_slice().iter().flat_map(|range| range.numbers()).collect();
+        let all: Vec<_> = ranges()
+            .as_slice()
+            .iter()
+            .flat_map(|range| range.numbers())
+            .collect();
         let (singles, mut blocks) = (&all[..70_000], all[70_000..].chunks(100));
         let mut free = singles.to_vec();
         rng.shuffle(&mut free);
-        let ported: Vec<_> =
-            free.drain(..PORTED).map(|number| (number, rng.usize(..CARRIERS.len()))).collect();
-        let rows: String =
-            ported.iter().map(|(number, holder)| format!("{number},{}\n", CARRIERS[*holder])).collect();
-        let days: Vec<_> =
-            calendar.edition_days(start).take_while(|day| *day < today + Days::new(60)).collect();
+        let ported: Vec<_> = free
+            .drain(..PORTED)
+            .map(|number| (number, rng.usize(..CARRIERS.len())))
+            .collect();
+        let rows: String = ported
+            .iter()
+            .map(|(number, holder)| format!("{number},{}\n", CARRIERS[*holder]))
+            .collect();
+        let days: Vec<_> = calendar
+            .edition_days(start)
+            .take_while(|day| *day < today + Days::new(60))
+            .collect();
         let newest = days.partition_point(|day| *day < today) - 1;
         let mut traffic = Self {
             rng,
@@ -86,7 +96,11 @@ impl Traffic {
         for day in 0..=newest + 1 {
             for (usual, cast, steps) in STORIES {
                 let busy = calendar.is_business_day(traffic.days[day]);
-                for _ in 0..if busy { traffic.rng.usize(usual.div_ceil(2)..=usual * 3 / 2) } else { 1 } {
+                for _ in 0..if busy {
+                    traffic.rng.usize(usual.div_ceil(2)..=usual * 3 / 2)
+                } else {
+                    1
+                } {
                     traffic.story(day, cast, steps, "");
                 }
             }
@@ -95,12 +109,22 @@ impl Traffic {
             }
         }
         // What gives an operator something to look at.
-        traffic.story(0, Cast::PortBack, &[(0, 0, "SNA"), (1, 0, "SNA Confirmation")], "");
+        traffic.story(
+            0,
+            Cast::PortBack,
+            &[(0, 0, "SNA"), (1, 0, "SNA Confirmation")],
+            "",
+        );
         traffic.story(newest - 1, Cast::Holder, &[(0, 0, "TSNA Confirmation")], "");
         traffic.story(newest, Cast::Transfer, &[(0, 0, "Reversal")], "");
         let reason = "The holder was mistyped in the old register";
         traffic.story(newest, Cast::Transfer, &[(0, 0, "corrected")], reason);
-        traffic.story(newest - 1, Cast::Holder, &[(0, -24 * 60 * 5, "Giveback Confirmation")], "");
+        traffic.story(
+            newest - 1,
+            Cast::Holder,
+            &[(0, -24 * 60 * 5, "Giveback Confirmation")],
+            "",
+        );
         traffic
     }
 
@@ -110,35 +134,65 @@ impl Traffic {
 
     /// The file that the gateway sends for `day`, as far as `now`.
     pub fn arriving(&mut self, day: NaiveDate, now: Moment) -> String {
-        let rows = self.rows.remove(&day).unwrap_or_default().into_iter().filter(|row| row.0 <= now);
+        let rows = self
+            .rows
+            .remove(&day)
+            .unwrap_or_default()
+            .into_iter()
+            .filter(|row| row.0 <= now);
         let rows: String = rows.map(|(at, row)| format!("{at},{row}\n")).collect();
         format!("at,event,number,carrier,category,batch,reason\n{rows}")
     }
 
     fn story(&mut self, start: usize, cast: Cast, steps: Steps, reason: &str) {
         let taken = match cast {
-            Cast::PortOut => self.free.pop().map(|number| (number, self.rng.usize(..CARRIERS.len()))),
+            Cast::PortOut => self
+                .free
+                .pop()
+                .map(|number| (number, self.rng.usize(..CARRIERS.len()))),
             _ => self.ported.pop(),
         };
-        let Some((number, holder)) = taken else { return };
+        let Some((number, holder)) = taken else {
+            return;
+        };
         let carrier = match cast {
             Cast::PortOut | Cast::Holder => CARRIERS[holder],
             Cast::PortBack => DONOR,
-            Cast::Transfer => CARRIERS[(holder + self.rng.usize(1..CARRIERS.len())) % CARRIERS.len()],
+            Cast::Transfer => {
+                CARRIERS[(holder + self.rng.usize(1..CARRIERS.len())) % CARRIERS.len()]
+            }
         };
         let minute = self.rng.i64(8 * 60..15 * 60);
         for (days, minutes, event) in steps {
-            self.add(start + days, minute + minutes, format!("{event},{number},{carrier},A,,{reason}"));
+            self.add(
+                start + days,
+                minute + minutes,
+                format!("{event},{number},{carrier},A,,{reason}"),
+            );
         }
     }
 
     fn batch(&mut self, start: usize, block: &[Number]) {
-        let (carrier, last) = (CARRIERS[start % CARRIERS.len()], block[self.rng.usize(1..4) * 10 - 1]);
-        self.add(start, 600, format!("CNA,{}-{last},{carrier},C,B{start:04},", block[0]));
-        for (days, event) in
-            [(2, "CNA Confirmation"), (4, "CCA"), (5, "CCA Confirmation"), (9, "Cutover complete")]
-        {
-            self.add(start + days, 660, format!("{event},,{carrier},C,B{start:04},"));
+        let (carrier, last) = (
+            CARRIERS[start % CARRIERS.len()],
+            block[self.rng.usize(1..4) * 10 - 1],
+        );
+        self.add(
+            start,
+            600,
+            format!("CNA,{}-{last},{carrier},C,B{start:04},", block[0]),
+        );
+        for (days, event) in [
+            (2, "CNA Confirmation"),
+            (4, "CCA"),
+            (5, "CCA Confirmation"),
+            (9, "Cutover complete"),
+        ] {
+            self.add(
+                start + days,
+                660,
+                format!("{event},,{carrier},C,B{start:04},"),
+            );
         }
     }
 

@@ -18,7 +18,9 @@ fn rig() -> (Rig, PathBuf) {
 fn poll(rig: &Rig, watcher: &mut DropFolder, seconds: u32) {
     for _ in 0..seconds {
         watcher.poll(&rig.service).unwrap();
-        rig.service.clock.set(rig.service.clock.now().plus(TimeDelta::seconds(1)));
+        rig.service
+            .clock
+            .set(rig.service.clock.now().plus(TimeDelta::seconds(1)));
     }
 }
 
@@ -42,7 +44,11 @@ fn a_file_is_taken_once_it_has_settled() {
 #[test]
 fn a_refused_file_gets_a_report_and_holds_up_no_other() {
     let (rig, folder) = rig();
-    fs::write(folder.join("a.csv"), EVENTS.replace("completed", "finished")).unwrap();
+    fs::write(
+        folder.join("a.csv"),
+        EVENTS.replace("completed", "finished"),
+    )
+    .unwrap();
     fs::write(folder.join("b.csv"), EVENTS).unwrap();
     poll(&rig, &mut DropFolder::default(), 11);
     assert!(
@@ -64,10 +70,17 @@ fn a_refused_file_gets_a_report_and_holds_up_no_other() {
 fn deeper_files_are_taken_and_their_notes_kept() {
     let (rig, folder) = rig();
     fs::create_dir(folder.join("900-022/2026")).unwrap();
-    fs::write(folder.join("900-022/2026/hot"), "HEADER\n01006REQ0255501001\n").unwrap();
+    fs::write(
+        folder.join("900-022/2026/hot"),
+        "HEADER\n01006REQ0255501001\n",
+    )
+    .unwrap();
     poll(&rig, &mut DropFolder::default(), 11);
     let report = fs::read_to_string(folder.join("done/900-022/2026/hot.report.txt")).unwrap();
-    assert!(report.contains("skipped as the file's header") && report.contains("1 new"), "{report}");
+    assert!(
+        report.contains("skipped as the file's header") && report.contains("1 new"),
+        "{report}"
+    );
 }
 
 #[test]
@@ -77,6 +90,15 @@ fn records_that_a_crash_left_in_place_are_not_doubled() {
         fs::write(folder.join("900-022/hot.txt"), "01006REQ0255501001\n").unwrap();
         poll(&rig, &mut DropFolder::default(), 11);
     }
-    assert_eq!(rig.journal().iter().map(|it| it.carrier.unwrap().get()).collect::<Vec<_>>(), [22]);
-    assert!(folder.join("done/900-022/hot.txt").exists() && folder.join("done/900-022/hot.txt.1").exists());
+    assert_eq!(
+        rig.journal()
+            .iter()
+            .map(|it| it.carrier.unwrap().get())
+            .collect::<Vec<_>>(),
+        [22]
+    );
+    assert!(
+        folder.join("done/900-022/hot.txt").exists()
+            && folder.join("done/900-022/hot.txt.1").exists()
+    );
 }

@@ -65,8 +65,16 @@ fn runs_once_a_night_as_daylight_saving_ends_at_easter() {
 #[test]
 fn a_run_time_in_the_skipped_or_repeated_hour_still_runs_once() {
     for (saturday, end, live) in [
-        ("2026-10-03", "2026-10-05", "10-03 2026-10-04T03:30:00+11:00"),
-        ("2026-04-04", "2026-04-06", "04-04 2026-04-05T02:30:00+11:00"),
+        (
+            "2026-10-03",
+            "2026-10-05",
+            "10-03 2026-10-04T03:30:00+11:00",
+        ),
+        (
+            "2026-04-04",
+            "2026-04-06",
+            "04-04 2026-04-05T02:30:00+11:00",
+        ),
     ] {
         let mut rig = Rig::new(saturday);
         rig.set("schedule.run_at = \"02:30\"");
@@ -85,7 +93,13 @@ fn catches_up_with_one_edition_after_an_outage() {
     rig.set_time("2026-03-09 14:00");
     assert_eq!(overdue(&rig), Some(day("2026-03-07")));
     Scheduler::default().tick(&rig.service).unwrap();
-    assert_eq!(published(&rig), ["03-02 2026-03-03T00:30:00+11:00", "03-07 2026-03-09T14:00:00+11:00"]);
+    assert_eq!(
+        published(&rig),
+        [
+            "03-02 2026-03-03T00:30:00+11:00",
+            "03-07 2026-03-09T14:00:00+11:00"
+        ]
+    );
     assert_eq!(overdue(&rig), None);
 }
 
@@ -94,10 +108,19 @@ fn retries_until_the_fault_is_mended() {
     let (rig, mut scheduler) = (Rig::new("2026-03-02"), Scheduler::default());
     std::fs::remove_dir_all(rig.service.folder.public()).unwrap();
     std::fs::write(rig.service.folder.public(), "in the way").unwrap();
-    assert_eq!(tick_until(&rig, &mut scheduler, "2026-03-03 01:00").len(), 4);
-    assert!(scheduler.tick(&rig.service).is_ok(), "it waits before it tries again");
+    assert_eq!(
+        tick_until(&rig, &mut scheduler, "2026-03-03 01:00").len(),
+        4
+    );
+    assert!(
+        scheduler.tick(&rig.service).is_ok(),
+        "it waits before it tries again"
+    );
     std::fs::remove_file(rig.service.folder.public()).unwrap();
-    assert_eq!(tick_until(&rig, &mut scheduler, "2026-03-03 02:00"), [""; 0]);
+    assert_eq!(
+        tick_until(&rig, &mut scheduler, "2026-03-03 02:00"),
+        [""; 0]
+    );
     assert_eq!(published(&rig), ["03-02 2026-03-03T01:10:00+11:00"]);
 }
 
@@ -108,24 +131,49 @@ fn revises_an_edition_that_was_closed_early() {
     rig.set_time("2026-03-02 10:00");
     rig.publish(Target::Date(day("2026-03-02")));
     rig.set_time("2026-03-02 15:00");
-    assert_eq!(rig.ingest("at,event,number,carrier\n2026-03-02 14:00,requested,0255501001,900").late, 0);
+    assert_eq!(
+        rig.ingest("at,event,number,carrier\n2026-03-02 14:00,requested,0255501001,900")
+            .late,
+        0
+    );
     tick_until(&rig, &mut Scheduler::default(), "2026-03-03 09:00");
-    assert_eq!((published(&rig).len(), rig.rows(2)), (2, "0255501001,011,D\n".into()));
+    assert_eq!(
+        (published(&rig).len(), rig.rows(2)),
+        (2, "0255501001,011,D\n".into())
+    );
 }
 
 #[test]
 fn the_brake_stops_a_scheduled_run_above_both_share_and_floor() {
-    for (settings, last, braked) in
-        [("", "0999", false), ("", "1000", true), ("brake.percent = 20", "1000", false)]
-    {
+    for (settings, last, braked) in [
+        ("", "0999", false),
+        ("", "1000", true),
+        ("brake.percent = 20", "1000", false),
+    ] {
         let mut rig = Rig::new("2026-03-02");
         rig.set(settings);
         rig.import("0255500000-0255509999,011,\n");
         rig.set_time("2026-03-02 23:00");
-        rig.ingest(format!("at,event,number\n2026-03-02,given-back,0255500000-025550{last}"));
+        rig.ingest(format!(
+            "at,event,number\n2026-03-02,given-back,0255500000-025550{last}"
+        ));
         tick_until(&rig, &mut Scheduler::default(), "2026-03-03 04:00");
-        let results: Vec<_> = rig.service.store.runs(Page::ALL).unwrap().iter().map(|it| it.result).collect();
-        assert_eq!(results, [if braked { RunResult::Braked } else { RunResult::Published }]);
+        let results: Vec<_> = rig
+            .service
+            .store
+            .runs(Page::ALL)
+            .unwrap()
+            .iter()
+            .map(|it| it.result)
+            .collect();
+        assert_eq!(
+            results,
+            [if braked {
+                RunResult::Braked
+            } else {
+                RunResult::Published
+            }]
+        );
         assert_eq!(overdue(&rig).is_some(), braked);
         assert_eq!(
             rig.run(day("2026-03-02")).result == RunResult::Published,

@@ -25,14 +25,20 @@ pub fn parse_number(cell: &str) -> Result<Number, Fault> {
         }
         None => digits(text).ok_or_else(|| invalid(cell, "a telephone number", TEN_DIGITS))?,
     };
-    let abroad = digits.strip_prefix("001161").or(digits.strip_prefix("61")).filter(|rest| rest.len() >= 9);
+    let abroad = digits
+        .strip_prefix("001161")
+        .or(digits.strip_prefix("61"))
+        .filter(|rest| rest.len() >= 9);
     if text.contains('+') && !text.contains(['e', 'E']) && abroad.is_none() {
         return refuse("is not a whole Australian number", TEN_DIGITS);
     }
     // The leading zero may be gone: a spreadsheet drops it, and so does +61.
     let dialled = abroad.unwrap_or(&digits);
     let national = dialled.strip_prefix('0').unwrap_or(dialled);
-    match (national.as_bytes(), national.parse().ok().and_then(Number::new)) {
+    match (
+        national.as_bytes(),
+        national.parse().ok().and_then(Number::new),
+    ) {
         (_, Some(number)) if national.len() == 9 => Ok(number),
         ([b'4', ..], _) if national.len() == 9 => refuse("is a mobile number", ONLY_LOCAL),
         ([b'1', b'3' | b'8' | b'9', ..], _) if matches!(national.len(), 6 | 7 | 10) => {
@@ -42,9 +48,10 @@ pub fn parse_number(cell: &str) -> Result<Number, Fault> {
             refuse("has no area code", "Put 02, 03, 07 or 08 in front")
         }
         _ if national.len() < 9 => refuse("has too few digits", TEN_DIGITS),
-        _ if national.len() > 9 => {
-            refuse("has too many digits", "Give one ten-digit number, or a range with both ends in full")
-        }
+        _ if national.len() > 9 => refuse(
+            "has too many digits",
+            "Give one ten-digit number, or a range with both ends in full",
+        ),
         _ => refuse("is not a geographic number", ONLY_LOCAL),
     }
 }
@@ -56,22 +63,35 @@ pub fn parse_range(cell: &str) -> Result<NumberRange, Fault> {
         Err(fault) => fault,
     };
     let text = fold(cell).to_ascii_lowercase();
-    let joins =
-        ["-", "to", ".."].into_iter().filter(|_| text.len() < 100).flat_map(|join| text.match_indices(join));
-    let mut splits =
-        joins.map(|(at, join)| (parse_number(&text[..at]), parse_number(&text[at + join.len()..])));
-    splits.find_map(|(first, last)| Some(span(first.ok()?, last.ok()?))).unwrap_or(Err(single))
+    let joins = ["-", "to", ".."]
+        .into_iter()
+        .filter(|_| text.len() < 100)
+        .flat_map(|join| text.match_indices(join));
+    let mut splits = joins.map(|(at, join)| {
+        (
+            parse_number(&text[..at]),
+            parse_number(&text[at + join.len()..]),
+        )
+    });
+    splits
+        .find_map(|(first, last)| Some(span(first.ok()?, last.ok()?)))
+        .unwrap_or(Err(single))
 }
 
 pub fn span(first: Number, last: Number) -> Result<NumberRange, Fault> {
     NumberRange::new(first, last).ok_or_else(|| {
-        Fault::new(format!("{first}-{last} is no range"), "A range runs upwards, within one area code")
+        Fault::new(
+            format!("{first}-{last} is no range"),
+            "A range runs upwards, within one area code",
+        )
     })
 }
 
 pub fn is_number(cell: &str) -> bool {
     // A range has two letters at most. The first two tests only save time on other text.
-    cell.len() >= 9 && cell.bytes().filter(u8::is_ascii_alphabetic).count() <= 2 && parse_range(cell).is_ok()
+    cell.len() >= 9
+        && cell.bytes().filter(u8::is_ascii_alphabetic).count() <= 2
+        && parse_range(cell).is_ok()
 }
 
 /// The digits, if all else is the punctuation of a number. A sign or a decimal part is not.
@@ -80,7 +100,9 @@ fn digits(text: &str) -> Option<String> {
     let thousands = body.split(',').skip(1).all(|group| group.len() == 3);
     let plausible = body.starts_with(|c: char| c.is_ascii_digit() || c == ' ')
         && body.ends_with(|c: char| c.is_ascii_digit())
-        && body.chars().all(|c| c.is_ascii_digit() || " ()-.,".contains(c))
+        && body
+            .chars()
+            .all(|c| c.is_ascii_digit() || " ()-.,".contains(c))
         && body.matches('.').count() != 1;
     (plausible && thousands).then(|| body.chars().filter(char::is_ascii_digit).collect())
 }
@@ -90,9 +112,16 @@ fn expand_exponent(text: &str) -> Option<Option<String>> {
     let (mantissa, exponent) = text.split_once(['e', 'E'])?;
     let exponent: usize = exponent.parse().ok()?;
     let (unit, fraction) = mantissa.split_once(['.', ',']).unwrap_or((mantissa, ""));
-    if unit.len() != 1 || !unit.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit()) {
+    if unit.len() != 1
+        || !unit
+            .bytes()
+            .chain(fraction.bytes())
+            .all(|byte| byte.is_ascii_digit())
+    {
         return None;
     }
-    let exact = fraction.split_at_checked(exponent).filter(|(_, rest)| rest.bytes().all(|byte| byte == b'0'));
+    let exact = fraction
+        .split_at_checked(exponent)
+        .filter(|(_, rest)| rest.bytes().all(|byte| byte == b'0'));
     Some(exact.map(|(digits, _)| format!("{unit}{digits}")))
 }

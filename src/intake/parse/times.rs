@@ -30,8 +30,13 @@ struct Written {
 
 impl Written {
     fn moment(self) -> Moment {
-        let wall = self.date.and_time(self.time.unwrap_or(NaiveTime::MIN + TimeDelta::hours(12)));
-        self.offset.map_or_else(|| Moment::from_wall(wall), |offset| (wall - offset).and_utc().into())
+        let wall = self
+            .date
+            .and_time(self.time.unwrap_or(NaiveTime::MIN + TimeDelta::hours(12)));
+        self.offset.map_or_else(
+            || Moment::from_wall(wall),
+            |offset| (wall - offset).and_utc().into(),
+        )
     }
 }
 
@@ -49,14 +54,24 @@ pub fn parse_parts(date: &str, time: &str, half: &str, zone: &str) -> Result<Mom
     let mut written = read(date)?;
     if !time.is_empty() {
         let text = tidy(&format!("{time} {half}"));
-        let apart =
-            time_of_day(&text).or_else(|| read(&text).ok().and_then(|it| Some((it.time?, it.offset))));
+        let apart = time_of_day(&text)
+            .or_else(|| read(&text).ok().and_then(|it| Some((it.time?, it.offset))));
         let (apart, offset) =
             apart.ok_or_else(|| invalid(time, "a time of day", "Write it as 14:30 or 2:30 pm"))?;
         // Databases print a date with a time of midnight.
-        if written.time.is_some_and(|own| own != NaiveTime::MIN && own != apart) {
-            let cause = format!("{} and {} give two times of day", quoted(date), quoted(time));
-            return Err(Fault::new(cause, "Rename or remove the column that is not the event's time"));
+        if written
+            .time
+            .is_some_and(|own| own != NaiveTime::MIN && own != apart)
+        {
+            let cause = format!(
+                "{} and {} give two times of day",
+                quoted(date),
+                quoted(time)
+            );
+            return Err(Fault::new(
+                cause,
+                "Rename or remove the column that is not the event's time",
+            ));
         }
         (written.time, written.offset) = (Some(apart), offset.or(written.offset));
     } else if !half.is_empty() {
@@ -67,7 +82,13 @@ pub fn parse_parts(date: &str, time: &str, half: &str, zone: &str) -> Result<Mom
         && !zone.is_empty()
         && !tidy(zone).contains("sydney")
     {
-        let unknown = || invalid(zone, "a known time zone", "Give an offset such as +08:00, or UTC");
+        let unknown = || {
+            invalid(
+                zone,
+                "a known time zone",
+                "Give an offset such as +08:00, or UTC",
+            )
+        };
         written.offset = Some(offset(&tidy(zone)).ok_or_else(unknown)?);
     }
     Ok(written.moment())
@@ -78,7 +99,10 @@ pub fn is_zone(text: &str) -> bool {
 }
 
 fn tidy(cell: &str) -> String {
-    fold(clean(cell)).trim().trim_start_matches('\'').to_ascii_lowercase()
+    fold(clean(cell))
+        .trim()
+        .trim_start_matches('\'')
+        .to_ascii_lowercase()
 }
 
 fn read(cell: &str) -> Result<Written, Fault> {
@@ -87,13 +111,25 @@ fn read(cell: &str) -> Result<Written, Fault> {
     match unix_time(&text).or_else(|| date_and_time(&text, false)) {
         Some(written) if YEARS.contains(&written.date.year()) => Ok(written),
         Some(_) => Err(refuse("is not from 1990 to 2099", CURE)),
-        None if text.parse::<f64>().is_ok_and(|days| (20_000.0..80_000.0).contains(&days)) => {
-            Err(refuse("is a spreadsheet's count of days", "Format the column as dates and save it again"))
+        None if text
+            .parse::<f64>()
+            .is_ok_and(|days| (20_000.0..80_000.0).contains(&days)) =>
+        {
+            Err(refuse(
+                "is a spreadsheet's count of days",
+                "Format the column as dates and save it again",
+            ))
         }
         None if date_and_time(&text, true).is_some() => {
-            let fault = refuse("can only be month first", "Write every date day first, or as 2026-03-02");
+            let fault = refuse(
+                "can only be month first",
+                "Write every date day first, or as 2026-03-02",
+            );
             // The file's other dates would be misread without a sign.
-            Err(Fault { spoils_file: true, ..fault })
+            Err(Fault {
+                spoils_file: true,
+                ..fault
+            })
         }
         None => Err(invalid(cell, "a date and time that exists", CURE)),
     }
@@ -108,29 +144,56 @@ fn unix_time(text: &str) -> Option<Written> {
         (13, 0) => DateTime::from_timestamp_millis(count)?,
         _ => return None,
     };
-    Some(Written { date: time.date_naive(), time: Some(time.time()), offset: Some(TimeDelta::zero()) })
+    Some(Written {
+        date: time.date_naive(),
+        time: Some(time.time()),
+        offset: Some(TimeDelta::zero()),
+    })
 }
 
 /// Tries each place where the date could end and the time begin.
 fn date_and_time(text: &str, month_first: bool) -> Option<Written> {
     let text = text.strip_suffix("[australia/sydney]").unwrap_or(text);
     let ends = text.match_indices([' ', 't']).map(|(at, _)| (at, at + 1));
-    let run_together = (text.len() >= 12 && text.bytes().all(|byte| byte.is_ascii_digit())).then_some((8, 8));
-    let mut splits = ends.take(20).chain(run_together).filter_map(|(end, start)| {
-        let (time, offset) = time_of_day(&text[start..])?;
-        // 9:00-10:00 is more likely a cutover's window than a time in Hawaii.
-        let has_seconds = text[start..].split('-').next().is_some_and(|it| it.matches(':').count() == 2);
-        if offset.is_some_and(|it| it < TimeDelta::zero()) && !has_seconds && &text[end..start] != "t" {
-            return None;
-        }
-        Some(Written { date: calendar_date(&text[..end], month_first)?, time: Some(time), offset })
-    });
-    let bare = || Some(Written { date: calendar_date(text, month_first)?, time: None, offset: None });
+    let run_together =
+        (text.len() >= 12 && text.bytes().all(|byte| byte.is_ascii_digit())).then_some((8, 8));
+    let mut splits = ends
+        .take(20)
+        .chain(run_together)
+        .filter_map(|(end, start)| {
+            let (time, offset) = time_of_day(&text[start..])?;
+            // 9:00-10:00 is more likely a cutover's window than a time in Hawaii.
+            let has_seconds = text[start..]
+                .split('-')
+                .next()
+                .is_some_and(|it| it.matches(':').count() == 2);
+            if offset.is_some_and(|it| it < TimeDelta::zero())
+                && !has_seconds
+                && &text[end..start] != "t"
+            {
+                return None;
+            }
+            Some(Written {
+                date: calendar_date(&text[..end], month_first)?,
+                time: Some(time),
+                offset,
+            })
+        });
+    let bare = || {
+        Some(Written {
+            date: calendar_date(text, month_first)?,
+            time: None,
+            offset: None,
+        })
+    };
     splits.next().or_else(bare)
 }
 
 fn time_of_day(text: &str) -> Option<(NaiveTime, Option<TimeDelta>)> {
-    let (clock, rest) = text.split_at(text.find(|c| !"0123456789:.,".contains(c)).unwrap_or(text.len()));
+    let (clock, rest) = text.split_at(
+        text.find(|c| !"0123456789:.,".contains(c))
+            .unwrap_or(text.len()),
+    );
     let rest = rest.replace(['.', ' '], "");
     let (half, zone) = match rest.split_at_checked(2) {
         Some(("am", zone)) => (Some(0), zone),
@@ -155,7 +218,14 @@ fn time_of_day(text: &str) -> Option<(NaiveTime, Option<TimeDelta>)> {
     };
     let (minute, second) = (digits(minute, 2..=2)?, digits(second, 2..=2)?);
     let time = NaiveTime::from_hms_micro_opt(hour, minute, second, micros(fraction)?)?;
-    Some((time, if zone.is_empty() { None } else { Some(offset(zone)?) }))
+    Some((
+        time,
+        if zone.is_empty() {
+            None
+        } else {
+            Some(offset(zone)?)
+        },
+    ))
 }
 
 fn micros(fraction: &str) -> Option<u32> {
@@ -166,14 +236,18 @@ fn offset(zone: &str) -> Option<TimeDelta> {
     if let Some((_, minutes)) = ZONES.iter().find(|(name, _)| *name == zone) {
         return Some(TimeDelta::minutes(*minutes));
     }
-    let (sign, amount) = zone.trim_start_matches("utc").trim_start_matches("gmt").split_at_checked(1)?;
+    let (sign, amount) = zone
+        .trim_start_matches("utc")
+        .trim_start_matches("gmt")
+        .split_at_checked(1)?;
     let (hours, minutes) = match amount.split_once(':') {
         Some(parts) => parts,
         None if amount.len() == 4 => amount.split_at_checked(2)?,
         None => (amount, "00"),
     };
     let (hours, minutes) = (digits(hours, 1..=2)?, digits(minutes, 2..=2)?);
-    let east = (hours <= 14 && minutes < 60).then(|| TimeDelta::minutes((hours * 60 + minutes).into()))?;
+    let east =
+        (hours <= 14 && minutes < 60).then(|| TimeDelta::minutes((hours * 60 + minutes).into()))?;
     match sign {
         "+" => Some(east),
         "-" => Some(-east),
@@ -183,14 +257,25 @@ fn offset(zone: &str) -> Option<TimeDelta> {
 
 fn calendar_date(text: &str, month_first: bool) -> Option<NaiveDate> {
     let is_part = |it: &&str| !["", "at", "of"].contains(it);
-    let mut parts: Vec<_> = text.split([' ', '-', '/', '.', ',']).filter(is_part).collect();
-    let weekday = parts.first()?.parse::<Weekday>().ok().inspect(|_| _ = parts.remove(0));
+    let mut parts: Vec<_> = text
+        .split([' ', '-', '/', '.', ','])
+        .filter(is_part)
+        .collect();
+    let weekday = parts
+        .first()?
+        .parse::<Weekday>()
+        .ok()
+        .inspect(|_| _ = parts.remove(0));
     let (year, month, day) = match parts[..] {
-        [compact] if compact.len() == 8 => (compact.get(..4)?, compact.get(4..6)?, compact.get(6..)?),
+        [compact] if compact.len() == 8 => {
+            (compact.get(..4)?, compact.get(4..6)?, compact.get(6..)?)
+        }
         [year, month, day] if digits(year, 4..=4).is_some() => (year, month, day),
         [month, day, year] if month_named(month).is_some() => (year, month, day),
         // 26-03-02 could as well start with its year.
-        [_, month, year] if year.len() == 2 && text.contains('-') && month_named(month).is_none() => {
+        [_, month, year]
+            if year.len() == 2 && text.contains('-') && month_named(month).is_none() =>
+        {
             return None;
         }
         [month, day, year] if month_first => (year, month, day),
@@ -199,13 +284,22 @@ fn calendar_date(text: &str, month_first: bool) -> Option<NaiveDate> {
     };
     let year = digits(year, 4..=4).or(digits(year, 2..=2).map(|year| 2000 + year))?;
     let month = digits(month, 1..=2).or_else(|| month_named(month))?;
-    let day = ["st", "nd", "rd", "th"].iter().find_map(|it| day.strip_suffix(it)).unwrap_or(day);
+    let day = ["st", "nd", "rd", "th"]
+        .iter()
+        .find_map(|it| day.strip_suffix(it))
+        .unwrap_or(day);
     let date = NaiveDate::from_ymd_opt(year as i32, month, digits(day, 1..=2)?)?;
-    weekday.is_none_or(|it| it == date.weekday()).then_some(date)
+    weekday
+        .is_none_or(|it| it == date.weekday())
+        .then_some(date)
 }
 
 fn month_named(name: &str) -> Option<u32> {
-    if name == "sept" { Some(9) } else { name.parse::<Month>().ok().map(|it| it.number_from_month()) }
+    if name == "sept" {
+        Some(9)
+    } else {
+        name.parse::<Month>().ok().map(|it| it.number_from_month())
+    }
 }
 
 fn digits(text: &str, length: RangeInclusive<usize>) -> Option<u32> {

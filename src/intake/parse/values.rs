@@ -20,8 +20,18 @@ pub fn clean(cell: &str) -> &str {
         return cell;
     }
     let cell = cell.trim_matches(is_blank);
-    let cell = cell.strip_prefix("=\"").and_then(|it| it.strip_suffix('"')).map_or(cell, str::trim);
-    if ["null", "n/a", "\\n", "-"].iter().any(|mark| cell.eq_ignore_ascii_case(mark)) { "" } else { cell }
+    let cell = cell
+        .strip_prefix("=\"")
+        .and_then(|it| it.strip_suffix('"'))
+        .map_or(cell, str::trim);
+    if ["null", "n/a", "\\n", "-"]
+        .iter()
+        .any(|mark| cell.eq_ignore_ascii_case(mark))
+    {
+        ""
+    } else {
+        cell
+    }
 }
 
 /// Full-width characters as ASCII, every dash as `-`, and every blank as a space.
@@ -40,7 +50,11 @@ pub fn fold(text: &str) -> Cow<'_, str> {
 
 /// A name's letters and digits, in lower case.
 pub fn key(text: &str) -> String {
-    fold(text).chars().filter(|c| c.is_alphanumeric()).map(|c| c.to_ascii_lowercase()).collect()
+    fold(text)
+        .chars()
+        .filter(|c| c.is_alphanumeric())
+        .map(|c| c.to_ascii_lowercase())
+        .collect()
 }
 
 /// Undoes what spreadsheets do to digits: `'022`, `22.0`.
@@ -52,57 +66,87 @@ pub fn whole(text: &str) -> &str {
     }
 }
 
-pub fn optional<T>(cell: &str, parse: impl FnOnce(&str) -> Result<T, Fault>) -> Result<Option<T>, Fault> {
+pub fn optional<T>(
+    cell: &str,
+    parse: impl FnOnce(&str) -> Result<T, Fault>,
+) -> Result<Option<T>, Fault> {
     (!cell.is_empty()).then(|| parse(cell)).transpose()
 }
 
 pub fn invalid(cell: &str, what: &str, cure: &'static str) -> Fault {
     Fault::new(
-        if cell.is_empty() { "it is empty".into() } else { format!("{} is not {what}", quoted(cell)) },
+        if cell.is_empty() {
+            "it is empty".into()
+        } else {
+            format!("{} is not {what}", quoted(cell))
+        },
         cure,
     )
 }
 
 pub fn carrier(cell: &str) -> Result<Carrier, Fault> {
-    let code =
-        Code::from_digits(cell.as_bytes()).or_else(|| Code::from_digits(whole(&fold(cell)).as_bytes()));
-    code.map(Code::carrier)
-        .ok_or_else(|| invalid(cell, "a carrier code", "Give the carrier's code, of 1 to 4 digits"))
+    let code = Code::from_digits(cell.as_bytes())
+        .or_else(|| Code::from_digits(whole(&fold(cell)).as_bytes()));
+    code.map(Code::carrier).ok_or_else(|| {
+        invalid(
+            cell,
+            "a carrier code",
+            "Give the carrier's code, of 1 to 4 digits",
+        )
+    })
 }
 
 pub fn name(cell: &str) -> Result<Name, Fault> {
     let cure = "Use requested, confirmed, rejected, retargeted, completed, withdrawn, expired, reversed, \
                 given-back, corrected, or a transaction's full name such as SNA Withdrawal Confirmation";
-    fold(cell).parse().map_err(|_| invalid(cell, "a known event", cure))
+    fold(cell)
+        .parse()
+        .map_err(|_| invalid(cell, "a known event", cure))
 }
 
 pub fn category(cell: &str) -> Result<Category, Fault> {
     let key = key(cell);
-    let letter = key.strip_prefix("category").or(key.strip_prefix("cat")).unwrap_or(&key);
-    letter.parse().map_err(|_| invalid(cell, "a category", "Give A, B, C or D, or leave it empty"))
+    let letter = key
+        .strip_prefix("category")
+        .or(key.strip_prefix("cat"))
+        .unwrap_or(&key);
+    letter
+        .parse()
+        .map_err(|_| invalid(cell, "a category", "Give A, B, C or D, or leave it empty"))
 }
 
 pub fn indicator(cell: &str) -> Result<Indicator, Fault> {
     if cell.is_empty() || cell.eq_ignore_ascii_case("space") || cell.eq_ignore_ascii_case("blank") {
         return Ok(Indicator::Settled);
     }
-    fold(cell)
-        .parse()
-        .map_err(|_| invalid(cell, "an indicator", "Give a letter from A to F, or leave it empty"))
+    fold(cell).parse().map_err(|_| {
+        invalid(
+            cell,
+            "an indicator",
+            "Give a letter from A to F, or leave it empty",
+        )
+    })
 }
 
 pub fn flag(cell: &str) -> Result<bool, Fault> {
     match whole(&fold(cell)).to_ascii_lowercase().as_str() {
         "true" | "t" | "yes" | "y" | "1" => Ok(true),
         "false" | "f" | "no" | "n" | "0" | "" => Ok(false),
-        _ => Err(invalid(cell, "yes or no", "Give yes or no, or leave it empty")),
+        _ => Err(invalid(
+            cell,
+            "yes or no",
+            "Give yes or no, or leave it empty",
+        )),
     }
 }
 
 pub fn label(cell: &str, limit: usize) -> Result<Option<Box<str>>, Fault> {
     if cell.len() > limit && cell.chars().count() > limit {
         return Err(Fault::new(
-            format!("it is longer than the limit of {} characters", grouped(limit)),
+            format!(
+                "it is longer than the limit of {} characters",
+                grouped(limit)
+            ),
             "Shorten it",
         ));
     }

@@ -83,28 +83,53 @@ impl Shape {
         let name = values::fold(name).to_ascii_lowercase();
         let (name, remark) = match name.split_once(['(', '[']) {
             Some((name, remark)) => (name, remark.trim_matches([' ', ')', ']'])),
-            None => name.trim_end().strip_suffix("utc").map_or((&*name, ""), |name| (name, "utc")),
+            None => name
+                .trim_end()
+                .strip_suffix("utc")
+                .map_or((&*name, ""), |name| (name, "utc")),
         };
         let key = values::key(name);
         let (column, own) = self.columns.iter().find_map(|(column, others)| {
             let own = values::key(column.as_str()) == key;
             (own || others.split_whitespace().any(|other| other == key)).then_some((*column, own))
         })?;
-        let of_another =
-            ["losing", "old", "previous", "donor", "contact"].iter().any(|it| remark.contains(it));
-        (!of_another).then(|| Named { column, exact: own && remark.is_empty(), remark: remark.into() })
+        let of_another = ["losing", "old", "previous", "donor", "contact"]
+            .iter()
+            .any(|it| remark.contains(it));
+        (!of_another).then(|| Named {
+            column,
+            exact: own && remark.is_empty(),
+            remark: remark.into(),
+        })
     }
 
     /// What each cell of a header stands for.
     pub fn header(&self, names: &[&str]) -> Result<Header, Fault> {
         let found: Vec<_> = names.iter().map(|name| self.named(name)).collect();
-        let mut header = Header { columns: vec![None; names.len()], zone: String::new() };
-        for (at, Named { column, exact, remark }) in
-            found.iter().cloned().enumerate().filter_map(|(at, it)| Some((at, it?)))
+        let mut header = Header {
+            columns: vec![None; names.len()],
+            zone: String::new(),
+        };
+        for (
+            at,
+            Named {
+                column,
+                exact,
+                remark,
+            },
+        ) in found
+            .iter()
+            .cloned()
+            .enumerate()
+            .filter_map(|(at, it)| Some((at, it?)))
         {
             // An exact name outranks the others, but beside "gaining carrier", "carrier" may be the losing one.
-            let has_exact = found.iter().flatten().any(|it| it.column == column && it.exact);
-            let is_more_remarks = column == Column::Reason && header.columns.contains(&Some(column));
+            let has_exact = found
+                .iter()
+                .flatten()
+                .any(|it| it.column == column && it.exact);
+            let is_more_remarks =
+                column == Column::Reason && header.columns.contains(&Some(column));
             if is_more_remarks || (has_exact && !exact && column != Column::Carrier) {
                 continue;
             }
@@ -114,7 +139,9 @@ impl Shape {
                 return Err(Fault::new(cause, "Rename or remove one of them"));
             }
             if matches!(column, Column::At | Column::Time | Column::DisconnectedOn) {
-                header.zone.extend(zone_in(&remark, names[at])?.filter(|_| header.zone.is_empty()));
+                header
+                    .zone
+                    .extend(zone_in(&remark, names[at])?.filter(|_| header.zone.is_empty()));
             }
             header.columns[at] = Some(column);
         }
@@ -123,21 +150,32 @@ impl Shape {
 
     /// The first column of each group that `names` lacks.
     pub fn missing(&self, names: &[&str]) -> Vec<Column> {
-        let found: Vec<_> = names.iter().filter_map(|name| Some(self.named(name)?.column)).collect();
-        let lacking = self.needs.iter().filter(|group| !group.iter().any(|it| found.contains(it)));
+        let found: Vec<_> = names
+            .iter()
+            .filter_map(|name| Some(self.named(name)?.column))
+            .collect();
+        let lacking = self
+            .needs
+            .iter()
+            .filter(|group| !group.iter().any(|it| found.contains(it)));
         lacking.map(|group| group[0]).collect()
     }
 }
 
 /// A remark on a date's column is honoured, or it refuses the file: ignoring it would misread every row.
 fn zone_in<'a>(remark: &'a str, name: &str) -> Result<Option<&'a str>, Fault> {
-    let harmless = ["dd", "d/", "yyyy", "hh", "iso", "24", "local", "sydney", "optional", "required"];
+    let harmless = [
+        "dd", "d/", "yyyy", "hh", "iso", "24", "local", "sydney", "optional", "required",
+    ];
     if remark.is_empty() || harmless.iter().any(|it| remark.starts_with(it)) {
         Ok(None)
     } else if times::is_zone(remark) {
         Ok(Some(remark))
     } else {
-        let cause = format!("the remark in the header {} may change what its dates mean", quoted(name));
+        let cause = format!(
+            "the remark in the header {} may change what its dates mean",
+            quoted(name)
+        );
         Err(Fault::new(
             cause,
             "Write dates day first, in Sydney time or with an offset, and remove the remark",
@@ -153,7 +191,10 @@ pub struct Header {
 
 impl Header {
     pub fn cells<'a>(&'a self, row: impl IntoIterator<Item = &'a str>) -> Cells<'a> {
-        let mut cells = Cells { named: [""; Column::ALL.len()], stray_number: None };
+        let mut cells = Cells {
+            named: [""; Column::ALL.len()],
+            stray_number: None,
+        };
         for (column, cell) in self.columns.iter().zip(row) {
             match column {
                 Some(column) => cells.named[*column as usize] = values::clean(cell),
@@ -174,7 +215,10 @@ impl Header {
             .iter()
             .zip(names)
             .filter(|(column, name)| column.is_none() && !name.trim().is_empty());
-        let unread: Vec<_> = unread.take(20).map(|(_, name)| quoted(name.trim())).collect();
+        let unread: Vec<_> = unread
+            .take(20)
+            .map(|(_, name)| quoted(name.trim()))
+            .collect();
         (!unread.is_empty()).then(|| format!("columns that are not read: {}", unread.join(", ")))
     }
 }
@@ -189,24 +233,38 @@ pub struct Cells<'a> {
 impl Cells<'_> {
     /// The numbers that the row names, in one cell or as its first and last.
     pub fn numbers(&self) -> Result<NumberRange, Fault> {
-        let maybe_last = Some(&self[Column::MaybeLast]).filter(|it| is_number(it)).unwrap_or_default();
+        let maybe_last = Some(&self[Column::MaybeLast])
+            .filter(|it| is_number(it))
+            .unwrap_or_default();
         let range = match (&self[Column::Number], &self[Column::Last], maybe_last) {
             (number, "", "") => parse_range(number)?,
-            (first, "", last) | (first, last, _) => span(parse_number(first)?, parse_number(last)?)?,
+            (first, "", last) | (first, last, _) => {
+                span(parse_number(first)?, parse_number(last)?)?
+            }
         };
-        if values::whole(&self[Column::Quantity]).parse().is_ok_and(|quantity: u32| quantity != range.width())
+        if values::whole(&self[Column::Quantity])
+            .parse()
+            .is_ok_and(|quantity: u32| quantity != range.width())
         {
             let cause = format!(
                 "the row names {}, but its quantity is {}",
                 counted(range.width(), "number"),
                 &self[Column::Quantity]
             );
-            return Err(Fault::new(cause, "Write the range as FROM-TO, or remove the quantity"));
+            return Err(Fault::new(
+                cause,
+                "Write the range as FROM-TO, or remove the quantity",
+            ));
         }
         if range.width() > limits::RANGE_WIDTH {
-            let cause =
-                format!("{range} is wider than the limit of {} numbers", grouped(limits::RANGE_WIDTH));
-            return Err(Fault::new(cause, "Check both ends, and split it if they are right"));
+            let cause = format!(
+                "{range} is wider than the limit of {} numbers",
+                grouped(limits::RANGE_WIDTH)
+            );
+            return Err(Fault::new(
+                cause,
+                "Check both ends, and split it if they are right",
+            ));
         }
         Ok(range)
     }

@@ -28,7 +28,11 @@ const QUOTE_IT: &str = "Put quotes around a cell that contains the separator";
 
 pub fn read(mut text: Text, shape: &Shape, log: &mut Log, sink: Sink) -> Result<(), Stop> {
     let (separator, table) = find_header(&mut text, shape, log)?;
-    let mut rows = Rows { table, sink, padded_width: 0 };
+    let mut rows = Rows {
+        table,
+        sink,
+        padded_width: 0,
+    };
     while let Some(line) = text.next_line(log)? {
         if line.text.starts_with('#') && !line.text.split(separator).any(is_number) {
             log.note(format!("{} is a comment, and was skipped", log.place));
@@ -67,14 +71,21 @@ fn close_quotes(
             return Err(too_long("row").into());
         }
     }
-    Err(Fault::new("a quote is never closed", "Close it, or send the whole file again").into())
+    Err(Fault::new(
+        "a quote is never closed",
+        "Close it, or send the whole file again",
+    )
+    .into())
 }
 
 fn find_header(text: &mut Text, shape: &Shape, log: &mut Log) -> Result<(char, Table), Stop> {
     let (mut search, mut separators) = (Search::new(shape), SEPARATORS.to_vec());
     while let Some(line) = text.next_line(log)?.filter(|_| !search.is_hopeless()) {
         let lower = line.text.trim_matches('"').to_ascii_lowercase();
-        if let Some(declared) = lower.strip_prefix("sep=").and_then(|rest| rest.chars().next()) {
+        if let Some(declared) = lower
+            .strip_prefix("sep=")
+            .and_then(|rest| rest.chars().next())
+        {
             separators = vec![declared];
         } else if !line.text.chars().all(is_blank) {
             let ways: Vec<_> = separators
@@ -99,12 +110,26 @@ struct Rows<'a> {
 }
 
 impl Rows<'_> {
-    fn take_quoted(&mut self, row: &str, separator: char, ended: bool, log: &mut Log) -> Result<(), Stop> {
+    fn take_quoted(
+        &mut self,
+        row: &str,
+        separator: char,
+        ended: bool,
+        log: &mut Log,
+    ) -> Result<(), Stop> {
         let Ok(cells) = split(row, separator) else {
-            let fault =
-                Fault::new("there is text after a closing quote", "Double each quote inside a quoted cell");
+            let fault = Fault::new(
+                "there is text after a closing quote",
+                "Double each quote inside a quoted cell",
+            );
             // Over several lines, it may have swallowed other rows.
-            log.bad(None, Fault { spoils_file: row.contains('\n'), ..fault });
+            log.bad(
+                None,
+                Fault {
+                    spoils_file: row.contains('\n'),
+                    ..fault
+                },
+            );
             return Ok(());
         };
         self.take(&borrow(&cells), ended, log)
@@ -117,11 +142,20 @@ impl Rows<'_> {
         let (count, width) = (row.len(), self.table.width());
         let mut beyond = row.iter().skip(self.table.header.columns.len());
         let (cause, cure) = if count < width {
-            (format!("the row is cut short: it has {count} of {width} cells"), SEND_WHOLE)
+            (
+                format!("the row is cut short: it has {count} of {width} cells"),
+                SEND_WHOLE,
+            )
         } else if beyond.any(|cell| !values::clean(cell).is_empty()) {
-            (format!("the row has {count} cells, but the header has {width}"), QUOTE_IT)
+            (
+                format!("the row has {count} cells, but the header has {width}"),
+                QUOTE_IT,
+            )
         } else if self.ends_inside_code(row, ended, log) {
-            ("the row is cut short in the middle of its carrier".into(), SEND_WHOLE)
+            (
+                "the row is cut short in the middle of its carrier".into(),
+                SEND_WHOLE,
+            )
         } else {
             return (self.sink)(&self.table.header.cells(row.iter().copied()), log);
         };
@@ -131,7 +165,8 @@ impl Rows<'_> {
 
     /// A file that stops inside `022` would otherwise name carrier 2.
     fn ends_inside_code(&mut self, row: &[&str], ended: bool, log: &mut Log) -> bool {
-        let Some((code, Some(Column::Carrier))) = row.iter().zip(&self.table.header.columns).next_back()
+        let Some((code, Some(Column::Carrier))) =
+            row.iter().zip(&self.table.header.columns).next_back()
         else {
             return false;
         };
@@ -175,7 +210,11 @@ fn split(row: &str, separator: char) -> Result<Vec<Cow<'_, str>>, Quote> {
         }
         cells.push(inside[..end].replace("\"\"", "\"").into());
         let after = inside[end + 1..].trim_start_matches(padding);
-        rest = if after.is_empty() { None } else { Some(after.strip_prefix(separator).ok_or(Quote::Stray)?) };
+        rest = if after.is_empty() {
+            None
+        } else {
+            Some(after.strip_prefix(separator).ok_or(Quote::Stray)?)
+        };
     }
     Ok(cells)
 }

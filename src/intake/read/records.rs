@@ -44,8 +44,20 @@ struct Layout {
     names: Names,
 }
 
-const fn layout(tag: &'static str, number: usize, needed: usize, last: usize, names: Names) -> Layout {
-    Layout { tag, number, needed, last, names }
+const fn layout(
+    tag: &'static str,
+    number: usize,
+    needed: usize,
+    last: usize,
+    names: Names,
+) -> Layout {
+    Layout {
+        tag,
+        number,
+        needed,
+        last,
+        names,
+    }
 }
 
 #[rustfmt::skip]
@@ -74,7 +86,10 @@ const CURE: &str = "Ask the sender for the file again";
 
 /// Counted in characters, from 1. Trimmed blanks read as nothing.
 fn field(line: &str, columns: RangeInclusive<usize>) -> String {
-    line.chars().take(*columns.end()).skip(columns.start() - 1).collect()
+    line.chars()
+        .take(*columns.end())
+        .skip(columns.start() - 1)
+        .collect()
 }
 
 fn layout_of(line: &str) -> Option<&'static Layout> {
@@ -83,7 +98,11 @@ fn layout_of(line: &str) -> Option<&'static Layout> {
 
 /// Whether the opening of a file is that of records. With `expected`, a bare header and trailer are.
 pub fn starts(text: &str, expected: bool) -> bool {
-    let lines: Vec<_> = text.split(['\n', '\r']).filter(|line| !line.chars().all(is_blank)).take(5).collect();
+    let lines: Vec<_> = text
+        .split(['\n', '\r'])
+        .filter(|line| !line.chars().all(is_blank))
+        .take(5)
+        .collect();
     let is_plain = text.is_ascii() && !text.contains([',', ';', '\t', '|', '{', '[', '<']);
     lines.iter().any(|line| layout_of(line).is_some()) || (expected && is_plain && lines.len() == 2)
 }
@@ -92,8 +111,12 @@ pub fn starts(text: &str, expected: bool) -> bool {
 fn is_harmless(line: &str, ours: &Ranges) -> bool {
     let upper = line.to_ascii_uppercase();
     let mut numbers = line.as_bytes().windows(10).filter_map(Number::from_digits);
-    let is_mangled = (upper.contains("REQ") || upper.contains("RSP")) && numbers.any(|it| ours.admit(it));
-    let is_torn = line.len() > 3 && LAYOUTS.iter().any(|it| format!("{VERSION}{}", it.tag).starts_with(line));
+    let is_mangled =
+        (upper.contains("REQ") || upper.contains("RSP")) && numbers.any(|it| ours.admit(it));
+    let is_torn = line.len() > 3
+        && LAYOUTS
+            .iter()
+            .any(|it| format!("{VERSION}{}", it.tag).starts_with(line));
     !is_mangled && !is_torn && line.chars().count() <= 250
 }
 
@@ -113,7 +136,10 @@ pub fn read(
         }
         if let Some(earlier) = possible_trailer.take() {
             log.place.line = earlier;
-            log.bad(None, Fault::new("the line is not a record of G602.2 section 8", CURE));
+            log.bad(
+                None,
+                Fault::new("the line is not a record of G602.2 section 8", CURE),
+            );
             log.place.line = place;
         }
         match layout_of(line) {
@@ -124,26 +150,44 @@ pub fn read(
             None if !is_harmless(line, ours) => {
                 log.bad(None, Fault::new("the record is cut short or damaged", CURE))
             }
-            None if first => {
-                log.note(format!("line {place} is not a record, and was skipped as the file's header"))
-            }
+            None if first => log.note(format!(
+                "line {place} is not a record, and was skipped as the file's header"
+            )),
             None => possible_trailer = Some(place),
         }
         first = false;
     }
     if let Some(line) = possible_trailer {
-        log.note(format!("line {line} is not a record, and was skipped as the file's trailer"));
+        log.note(format!(
+            "line {line} is not a record, and was skipped as the file's trailer"
+        ));
     }
     Ok(())
 }
 
-fn event(line: &str, layout: &Layout, envelope: Envelope) -> Result<Event, (Option<&'static str>, Fault)> {
+fn event(
+    line: &str,
+    layout: &Layout,
+    envelope: Envelope,
+) -> Result<Event, (Option<&'static str>, Fault)> {
     let bad = |column, cause: String| (column, Fault::new(cause, CURE));
-    let (length, &Layout { number, needed, last, .. }) = (line.chars().count(), layout);
+    let (
+        length,
+        &Layout {
+            number,
+            needed,
+            last,
+            ..
+        },
+    ) = (line.chars().count(), layout);
     if !line.starts_with(VERSION) {
-        return Err(bad(Some("version"), format!("only version {VERSION} is known")));
+        return Err(bad(
+            Some("version"),
+            format!("only version {VERSION} is known"),
+        ));
     } else if length < needed {
-        let cause = format!("the record is cut short: it has {length} of at least {needed} columns");
+        let cause =
+            format!("the record is cut short: it has {length} of at least {needed} columns");
         return Err(bad(None, cause));
     } else if length > last {
         let cause = format!("the record has text beyond column {last}, where its last field ends");
@@ -152,25 +196,38 @@ fn event(line: &str, layout: &Layout, envelope: Envelope) -> Result<Event, (Opti
     let (at, reference) = (number..=number + 9, field(line, number + 10..=number + 18));
     let number = Number::from_digits(field(line, at.clone()).as_bytes()).ok_or_else(|| {
         let (first, last) = at.into_inner();
-        bad(Some("number"), format!("columns {first} to {last} are not a ten-digit geographic number"))
+        bad(
+            Some("number"),
+            format!("columns {first} to {last} are not a ten-digit geographic number"),
+        )
     })?;
     let code = field(line, 28..=30);
     let (name, gaining, reason) = match layout.names {
         Request(name) => (name, envelope.from, None),
         Notice(name) => (name, envelope.to, None),
         Response(confirmation, _) if code == "000" => (confirmation, envelope.to, None),
-        Response(_, rejection) if code.bytes().all(|byte| byte.is_ascii_digit()) => {
-            (rejection, envelope.to, Some(format!("response code {code}").into()))
-        }
+        Response(_, rejection) if code.bytes().all(|byte| byte.is_ascii_digit()) => (
+            rejection,
+            envelope.to,
+            Some(format!("response code {code}").into()),
+        ),
         Response(..) => {
-            return Err(bad(Some("response code"), "columns 28 to 30 are not three digits".into()));
+            return Err(bad(
+                Some("response code"),
+                "columns 28 to 30 are not three digits".into(),
+            ));
         }
     };
-    let category = (name == "SNA").then(|| field(line, 9..=9).parse::<Category>()).transpose();
+    let category = (name == "SNA")
+        .then(|| field(line, 9..=9).parse::<Category>())
+        .transpose();
     let name = name.parse().map_err(|cause| bad(None, cause))?;
     Ok(Event {
-        category: category.map_err(|_| bad(Some("category"), "column 9 is not a category".into()))?,
-        reference: Some(reference.trim()).filter(|it| !it.is_empty()).map(Box::from),
+        category: category
+            .map_err(|_| bad(Some("category"), "column 9 is not a category".into()))?,
+        reference: Some(reference.trim())
+            .filter(|it| !it.is_empty())
+            .map(Box::from),
         reason,
         ..Event::new(envelope.at, name, Some(number), Some(gaining))
     })

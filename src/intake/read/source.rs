@@ -34,7 +34,10 @@ pub enum Content<'a> {
 
 impl Source {
     pub fn new(name: &str, file: File) -> Self {
-        Self { name: name.chars().take(limits::LABEL_CHARS).collect(), file }
+        Self {
+            name: name.chars().take(limits::LABEL_CHARS).collect(),
+            file,
+        }
     }
 
     /// `-` is standard input. What cannot be read twice is first copied to a nameless file in `scratch`.
@@ -52,7 +55,8 @@ impl Source {
 
     pub fn spool(name: &str, bytes: impl Read, scratch: &Path) -> Result<Self> {
         let mut file = tempfile::tempfile_in(scratch).on("write into", scratch)?;
-        io::copy(&mut bytes.take(limits::FILE_BYTES + 1), &mut file).on("take in", Path::new(name))?;
+        io::copy(&mut bytes.take(limits::FILE_BYTES + 1), &mut file)
+            .on("take in", Path::new(name))?;
         Ok(Self::new(name, file))
     }
 
@@ -87,16 +91,20 @@ impl Source {
         file.take(2).read_to_end(&mut magic)?;
         file.rewind()?;
         Ok(match magic[..] {
-            [0x1f, 0x8b] => {
-                Box::new(Bounded::new(MultiGzDecoder::new(bar.wrap_read(file)), limits::UNPACKED_BYTES))
-            }
+            [0x1f, 0x8b] => Box::new(Bounded::new(
+                MultiGzDecoder::new(bar.wrap_read(file)),
+                limits::UNPACKED_BYTES,
+            )),
             _ => Box::new(bar.wrap_read(file)),
         })
     }
 }
 
 fn too_large(what: &str, limit: u64) -> Fault {
-    Fault::new(format!("{what} the limit of {} MB", limit.div_ceil(1 << 20)), "Split it into smaller files")
+    Fault::new(
+        format!("{what} the limit of {} MB", limit.div_ceil(1 << 20)),
+        "Split it into smaller files",
+    )
 }
 
 /// Fails once more than a limit has been unpacked.
@@ -108,7 +116,11 @@ pub(super) struct Bounded<R> {
 
 impl<R> Bounded<R> {
     pub fn new(inner: R, limit: u64) -> Self {
-        Self { inner, limit, read: 0 }
+        Self {
+            inner,
+            limit,
+            read: 0,
+        }
     }
 }
 
@@ -117,7 +129,10 @@ impl<R: Read> Read for Bounded<R> {
         let count = self.inner.read(buffer)?;
         self.read += count as u64;
         if self.read > self.limit {
-            return Err(io::Error::other(too_large("it unpacks to more than", self.limit)));
+            return Err(io::Error::other(too_large(
+                "it unpacks to more than",
+                self.limit,
+            )));
         }
         Ok(count)
     }

@@ -25,21 +25,37 @@ pub struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(shape: &'a Shape) -> Self {
-        Self { shape, rows: 0, closest: None, data: None }
+        Self {
+            shape,
+            rows: 0,
+            closest: None,
+            data: None,
+        }
     }
 
     /// Tries the present row, in each of the ways that it might be split. Gives the way that fits.
-    pub fn offer(&mut self, ways: &[Vec<&str>], log: &mut Log) -> Result<Option<(usize, Table)>, Fault> {
+    pub fn offer(
+        &mut self,
+        ways: &[Vec<&str>],
+        log: &mut Log,
+    ) -> Result<Option<(usize, Table)>, Fault> {
         self.rows += usize::from(!ways.iter().any(|names| is_empty(names)));
         for (way, names) in ways.iter().enumerate() {
             let missing = self.shape.missing(names);
             if missing.is_empty() {
                 return self.accept(names, log).map(|table| Some((way, table)));
             }
-            if missing.len() < self.closest.as_ref().map_or(self.shape.needs.len(), |it| it.1.len()) {
+            if missing.len()
+                < self
+                    .closest
+                    .as_ref()
+                    .map_or(self.shape.needs.len(), |it| it.1.len())
+            {
                 self.closest = Some((log.place.line, missing));
             }
-            self.data = self.data.or(looks_like_data(names).then_some(log.place.line));
+            self.data = self
+                .data
+                .or(looks_like_data(names).then_some(log.place.line));
         }
         Ok(None)
     }
@@ -56,9 +72,21 @@ impl<'a> Search<'a> {
             return Err(Fault::new("the header runs on into the data", cure));
         }
         let header = self.shape.header(names)?;
-        header.unread(names).into_iter().for_each(|note| log.note(note));
-        let width = names.iter().rposition(|name| !values::clean(name).is_empty()).map_or(0, |last| last + 1);
-        Ok(Table { header, names: names[..width].iter().map(|name| values::key(name)).collect() })
+        header
+            .unread(names)
+            .into_iter()
+            .for_each(|note| log.note(note));
+        let width = names
+            .iter()
+            .rposition(|name| !values::clean(name).is_empty())
+            .map_or(0, |last| last + 1);
+        Ok(Table {
+            header,
+            names: names[..width]
+                .iter()
+                .map(|name| values::key(name))
+                .collect(),
+        })
     }
 
     pub fn is_hopeless(&self) -> bool {
@@ -66,15 +94,28 @@ impl<'a> Search<'a> {
     }
 
     pub fn failure(self, log: &mut Log) -> Fault {
-        log.place.line = self.closest.as_ref().map(|it| it.0).or(self.data).unwrap_or(0);
+        log.place.line = self
+            .closest
+            .as_ref()
+            .map(|it| it.0)
+            .or(self.data)
+            .unwrap_or(0);
         let cause = match self.closest {
             Some((_, missing)) => {
-                let missing: Vec<_> = missing.iter().map(|column| quoted(column.as_str())).collect();
+                let missing: Vec<_> = missing
+                    .iter()
+                    .map(|column| quoted(column.as_str()))
+                    .collect();
                 format!("the header has no column {}", missing.join(" or "))
             }
-            None if self.data.is_some() => "this looks like data, but has no header above it".into(),
+            None if self.data.is_some() => {
+                "this looks like data, but has no header above it".into()
+            }
             None if self.rows == 0 => "it is empty".into(),
-            None => format!("no header was found in its first {} rows", limits::TITLE_ROWS),
+            None => format!(
+                "no header was found in its first {} rows",
+                limits::TITLE_ROWS
+            ),
         };
         Fault::new(cause, self.shape.cure)
     }
@@ -93,29 +134,53 @@ impl Table {
 
     /// False for an empty row, a rule, a total, and the header again where two files were joined.
     pub fn is_data(&self, row: &[&str], log: &mut Log) -> bool {
-        let Some(first) = row.iter().map(|cell| values::clean(cell)).find(|cell| !cell.is_empty()) else {
+        let Some(first) = row
+            .iter()
+            .map(|cell| values::clean(cell))
+            .find(|cell| !cell.is_empty())
+        else {
             return false;
         };
-        let mut unnamed =
-            row.iter().enumerate().filter(|(at, _)| self.names.get(*at).is_none_or(String::is_empty));
+        let mut unnamed = row
+            .iter()
+            .enumerate()
+            .filter(|(at, _)| self.names.get(*at).is_none_or(String::is_empty));
         if unnamed.any(|(_, cell)| is_number(cell)) {
             let cause = "a telephone number is in a column without a header";
-            log.bad(None, Fault::new(cause, "Name the column, or move the cells"));
+            log.bad(
+                None,
+                Fault::new(cause, "Name the column, or move the cells"),
+            );
             return false;
         }
         if first.starts_with(|c: char| c.is_ascii_digit()) || has_number(row) {
             return true;
         }
-        if row.iter().all(|cell| cell.chars().all(|c| "-+= ".contains(c))) {
+        if row
+            .iter()
+            .all(|cell| cell.chars().all(|c| "-+= ".contains(c)))
+        {
             return false;
         }
         // Such as "Total: 12", or a database's "(12 rows)".
         let words = values::key(first).replace(|c: char| c.is_ascii_digit(), "");
-        if ["total", "totals", "grandtotal", "row", "rows", "rowsaffected"].contains(&words.as_str()) {
+        if [
+            "total",
+            "totals",
+            "grandtotal",
+            "row",
+            "rows",
+            "rowsaffected",
+        ]
+        .contains(&words.as_str())
+        {
             log.note(format!("{} is a total, and was skipped", log.place));
             return false;
         }
-        !row.iter().map(|cell| values::key(cell)).take(self.width()).eq(self.names.iter().map(String::as_str))
+        !row.iter()
+            .map(|cell| values::key(cell))
+            .take(self.width())
+            .eq(self.names.iter().map(String::as_str))
     }
 }
 

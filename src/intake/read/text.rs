@@ -46,8 +46,14 @@ impl<'a> Text<'a> {
             Some(_) => Box::new(DecodeReaderBytesBuilder::new().encoding(utf16).build(bytes)),
             None => bytes,
         };
-        let mut text =
-            Self { bytes, undecoded: Vec::new(), text: String::new(), used: 0, ended: false, line: 0 };
+        let mut text = Self {
+            bytes,
+            undecoded: Vec::new(),
+            text: String::new(),
+            used: 0,
+            ended: false,
+            line: 0,
+        };
         text.fill()?;
         text.used = text.text.len() - text.text.trim_start_matches('\u{feff}').len();
         Ok(text)
@@ -62,7 +68,12 @@ impl<'a> Text<'a> {
     fn fill(&mut self) -> io::Result<()> {
         self.text.drain(..self.used);
         self.used = 0;
-        self.ended = self.bytes.by_ref().take(CHUNK as u64).read_to_end(&mut self.undecoded)? < CHUNK;
+        self.ended = self
+            .bytes
+            .by_ref()
+            .take(CHUNK as u64)
+            .read_to_end(&mut self.undecoded)?
+            < CHUNK;
         let mut rest = &self.undecoded[..];
         loop {
             let error = match str::from_utf8(rest) {
@@ -79,7 +90,8 @@ impl<'a> Text<'a> {
                 self.undecoded = invalid.to_vec();
                 return Ok(());
             }
-            self.text.push_str(&WINDOWS_1252.decode_without_bom_handling(&invalid[..1]).0);
+            self.text
+                .push_str(&WINDOWS_1252.decode_without_bom_handling(&invalid[..1]).0);
             rest = &invalid[1..];
         }
     }
@@ -89,7 +101,10 @@ impl<'a> Text<'a> {
         self.line += 1;
         log.reach(self.line)?;
         if self.line > limits::LINES {
-            let cause = format!("it has more than the limit of {} lines", grouped(limits::LINES));
+            let cause = format!(
+                "it has more than the limit of {} lines",
+                grouped(limits::LINES)
+            );
             return Err(Fault::new(cause, "Split it into smaller files").into());
         }
         let (length, end) = loop {
@@ -106,7 +121,10 @@ impl<'a> Text<'a> {
         };
         let text = &self.text[self.used..self.used + length];
         self.used += length + end;
-        Ok((length + end > 0).then_some(Line { text, ended: end > 0 }))
+        Ok((length + end > 0).then_some(Line {
+            text,
+            ended: end > 0,
+        }))
     }
 }
 
@@ -129,6 +147,12 @@ fn not_text() -> Fault {
 }
 
 pub fn too_long(what: &str) -> Fault {
-    let cause = format!("the {what} is longer than the limit of {} KB", limits::LINE_BYTES >> 10);
-    Fault::new(cause, "Check that this is the right file, and that every quote is closed")
+    let cause = format!(
+        "the {what} is longer than the limit of {} KB",
+        limits::LINE_BYTES >> 10
+    );
+    Fault::new(
+        cause,
+        "Check that this is the right file, and that every quote is closed",
+    )
 }

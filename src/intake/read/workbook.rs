@@ -26,8 +26,10 @@ use crate::{
 const COLUMNS: u32 = 16_384;
 
 fn damaged(cause: impl ToString) -> Fault {
-    let cause =
-        format!("it is a zip file but not a whole .xlsx workbook ({})", printable(&cause.to_string()));
+    let cause = format!(
+        "it is a zip file but not a whole .xlsx workbook ({})",
+        printable(&cause.to_string())
+    );
     Fault::new(cause, "Save it again as .xlsx or CSV, or unzip it")
 }
 
@@ -36,9 +38,17 @@ pub fn read(mut file: File, shape: &Shape, log: &mut Log, sink: Sink) -> Result<
     file.rewind()?;
     let mut book = Xlsx::new(BufReader::new(file)).map_err(damaged)?;
     let (mut found, mut search) = (false, Search::new(shape));
-    for sheet in book.sheets_metadata().to_vec().into_iter().filter(|it| it.typ == SheetType::WorkSheet) {
+    for sheet in book
+        .sheets_metadata()
+        .to_vec()
+        .into_iter()
+        .filter(|it| it.typ == SheetType::WorkSheet)
+    {
         if sheet.visible != SheetVisible::Visible {
-            log.note(format!("sheet {} is hidden, and was skipped", quoted(&sheet.name)));
+            log.note(format!(
+                "sheet {} is hidden, and was skipped",
+                quoted(&sheet.name)
+            ));
             continue;
         }
         log.place.sheet = Some(sheet.name.clone());
@@ -47,24 +57,43 @@ pub fn read(mut file: File, shape: &Shape, log: &mut Log, sink: Sink) -> Result<
             None => found = true,
             Some(failed) if failed.data.is_some() => return Err(failed.failure(log).into()),
             Some(failed) => {
-                log.note(format!("sheet {} has no header, and was skipped", quoted(&sheet.name)));
+                log.note(format!(
+                    "sheet {} has no header, and was skipped",
+                    quoted(&sheet.name)
+                ));
                 search = failed;
             }
         }
     }
-    if found { Ok(()) } else { Err(search.failure(log).into()) }
+    if found {
+        Ok(())
+    } else {
+        Err(search.failure(log).into())
+    }
 }
 
 /// Unpacks every part once, to nowhere, since the sizes that a zip file declares may be false.
 fn measure(file: &File) -> Result<(), Stop> {
-    let (mut zip, mut left) = (zip::ZipArchive::new(file).map_err(damaged)?, limits::UNPACKED_BYTES);
+    let (mut zip, mut left) = (
+        zip::ZipArchive::new(file).map_err(damaged)?,
+        limits::UNPACKED_BYTES,
+    );
     let mut chunk = Vec::new();
     for index in 0..zip.len() {
-        let is_sheet =
-            zip.name_for_index(index).is_some_and(|name| name.is_ok_and(|it| it.contains("worksheets/")));
-        let limit = if is_sheet { left } else { left.min(limits::WORKBOOK_PART_BYTES) };
+        let is_sheet = zip
+            .name_for_index(index)
+            .is_some_and(|name| name.is_ok_and(|it| it.contains("worksheets/")));
+        let limit = if is_sheet {
+            left
+        } else {
+            left.min(limits::WORKBOOK_PART_BYTES)
+        };
         let mut part = Bounded::new(zip.by_index(index).map_err(damaged)?, limit);
-        while part.by_ref().take(4 * limits::LINE_BYTES as u64).read_to_end(&mut chunk)? > limits::LINE_BYTES
+        while part
+            .by_ref()
+            .take(4 * limits::LINE_BYTES as u64)
+            .read_to_end(&mut chunk)?
+            > limits::LINE_BYTES
         {
             left = left.saturating_sub(chunk.len() as u64);
             if is_sheet && !chunk.contains(&b'<') {
@@ -78,7 +107,11 @@ fn measure(file: &File) -> Result<(), Stop> {
 }
 
 /// A script can write formulas without their results, and those cells would read as empty.
-fn check_formulas(book: &mut Xlsx<impl Read + Seek>, name: &str, log: &mut Log) -> Result<(), Fault> {
+fn check_formulas(
+    book: &mut Xlsx<impl Read + Seek>,
+    name: &str,
+    log: &mut Log,
+) -> Result<(), Fault> {
     let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
     while let Some(cell) = cells.next_cell_with_formula().map_err(damaged)? {
         if cell.formula.is_some() && cell.value == DataRef::Empty {
@@ -101,14 +134,22 @@ fn read_sheet<'s>(
     sink: Sink,
 ) -> Result<Option<Search<'s>>, Stop> {
     let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
-    let shows_time =
-        |style: &calamine::Style| style.number_format.as_ref().is_some_and(|it| it.format_code.contains(':'));
+    let shows_time = |style: &calamine::Style| {
+        style
+            .number_format
+            .as_ref()
+            .is_some_and(|it| it.format_code.contains(':'))
+    };
     let timed: Vec<_> = cells.styles().iter().map(shows_time).collect();
     let (mut search, mut table) = (Search::new(shape), None::<Table>);
     let (mut row, mut line) = (Vec::<String>::new(), 0);
     loop {
         let next = cells.next_cell_with_style_id().map_err(damaged)?;
-        if !row.is_empty() && next.as_ref().is_none_or(|(cell, _)| cell.get_position().0 != line) {
+        if !row.is_empty()
+            && next
+                .as_ref()
+                .is_none_or(|(cell, _)| cell.get_position().0 != line)
+        {
             log.reach(u64::from(line) + 1)?;
             let texts: Vec<_> = row.iter().map(String::as_str).collect();
             match &table {
@@ -120,8 +161,10 @@ fn read_sheet<'s>(
             row.clear();
         }
         let Some((cell, style)) = next else { break };
-        let (text, (at_line, column)) =
-            (text(cell.get_value(), timed.get(style) == Some(&true)), cell.get_position());
+        let (text, (at_line, column)) = (
+            text(cell.get_value(), timed.get(style) == Some(&true)),
+            cell.get_position(),
+        );
         if !text.is_empty() && column < COLUMNS {
             row.resize(row.len().max(column as usize + 1), String::new());
             (row[column as usize], line) = (text, at_line);
@@ -138,9 +181,13 @@ fn text(value: &DataRef, shows_time: bool) -> String {
         DataRef::Bool(value) => value.to_string(),
         DataRef::Error(error) => error.to_string(),
         DataRef::SharedString(text) => (*text).into(),
-        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.clone(),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+            text.clone()
+        }
         // A number in a column that is formatted as dates.
-        DataRef::DateTime(value) if !(0.0..100_000.0).contains(&value.as_f64()) => value.as_f64().to_string(),
+        DataRef::DateTime(value) if !(0.0..100_000.0).contains(&value.as_f64()) => {
+            value.as_f64().to_string()
+        }
         DataRef::DateTime(value) => {
             let (year, month, day, ..) = value.to_ymd_hms_milli();
             // A fraction of a day cannot hold a time exactly, so it goes to the nearest second.
@@ -150,7 +197,9 @@ fn text(value: &DataRef, shows_time: bool) -> String {
                 .filter(|_| value.as_f64() >= 1.0)
             {
                 None => time.to_string(),
-                Some(date) if shows_time || time.num_seconds_from_midnight() > 0 => format!("{date} {time}"),
+                Some(date) if shows_time || time.num_seconds_from_midnight() > 0 => {
+                    format!("{date} {time}")
+                }
                 Some(date) => date.to_string(),
             }
         }

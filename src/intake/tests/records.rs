@@ -11,7 +11,11 @@ use crate::{
 const ACCOUNT: &str = "ACCT-77001234";
 
 fn envelope() -> Intake {
-    Intake { from: "22".parse().ok(), to: "900".parse().ok(), ..Intake::default() }
+    Intake {
+        from: "22".parse().ok(),
+        to: "900".parse().ok(),
+        ..Intake::default()
+    }
 }
 
 /// One of each layout in the order of section 8, with its name and gaining carrier.
@@ -31,7 +35,11 @@ fn samples(number: &str, reference: &str) -> Vec<(String, String, u16)> {
         (14, "TSNA Expiry Notification", 250),
     ] {
         let mut add = |body: String, name: String, gaining| {
-            samples.push((format!("{:width$}", format!("01{kind:03}{body}")), name, gaining))
+            samples.push((
+                format!("{:width$}", format!("01{kind:03}{body}")),
+                name,
+                gaining,
+            ))
         };
         let notice = name.ends_with("Notification");
         let request = match kind {
@@ -53,7 +61,10 @@ fn samples(number: &str, reference: &str) -> Vec<(String, String, u16)> {
 }
 
 fn read(rig: &Rig) -> Vec<(String, u16)> {
-    rig.journal().iter().map(|it| (it.name.to_string(), it.carrier.unwrap().get())).collect()
+    rig.journal()
+        .iter()
+        .map(|it| (it.name.to_string(), it.carrier.unwrap().get()))
+        .collect()
 }
 
 #[test]
@@ -61,9 +72,17 @@ fn all_25_layouts_are_read_and_no_account_number_is_kept() {
     let (rig, samples) = (rig(), samples("0255501001", "REF1"));
     let file: String = samples.iter().map(|it| format!("{}\r\n", it.0)).collect();
     assert_eq!(rig.offer(file, envelope()).new, 25);
-    assert_eq!(read(&rig), samples.into_iter().map(|it| (it.1, it.2)).collect::<Vec<_>>());
-    for path in
-        crate::support::disk::list(rig.service.folder.root()).unwrap().iter().filter(|it| it.is_file())
+    assert_eq!(
+        read(&rig),
+        samples
+            .into_iter()
+            .map(|it| (it.1, it.2))
+            .collect::<Vec<_>>()
+    );
+    for path in crate::support::disk::list(rig.service.folder.root())
+        .unwrap()
+        .iter()
+        .filter(|it| it.is_file())
     {
         assert!(!String::from_utf8_lossy(&std::fs::read(path).unwrap()).contains(ACCOUNT));
     }
@@ -71,11 +90,23 @@ fn all_25_layouts_are_read_and_no_account_number_is_kept() {
 
 #[test]
 fn a_header_a_trailer_and_other_donors_numbers_are_passed_over() {
-    let ingested =
-        rig().offer("HEADER 20260302\n01006REQ0255501001\n01006REQ0855501001\nTRAILER 2\n\u{1a}", envelope());
-    assert_eq!((ingested.stored, ingested.new, ingested.not_ours), (true, 1, 1));
-    assert!(ingested.log.notes[0].starts_with("line 1 ") && ingested.log.notes[1].starts_with("line 4 "));
-    assert!(rig().offer("HEADER 20260302\nTRAILER 0\n", envelope()).stored);
+    let ingested = rig().offer(
+        "HEADER 20260302\n01006REQ0255501001\n01006REQ0855501001\nTRAILER 2\n\u{1a}",
+        envelope(),
+    );
+    assert_eq!(
+        (ingested.stored, ingested.new, ingested.not_ours),
+        (true, 1, 1)
+    );
+    assert!(
+        ingested.log.notes[0].starts_with("line 1 ")
+            && ingested.log.notes[1].starts_with("line 4 ")
+    );
+    assert!(
+        rig()
+            .offer("HEADER 20260302\nTRAILER 0\n", envelope())
+            .stored
+    );
 }
 
 #[test]
@@ -84,31 +115,73 @@ fn the_same_file_again_is_the_same_events_unless_it_is_given_a_time() {
     rig.offer(file, envelope());
     rig.set_time("2026-12-02 09:00");
     assert_eq!(rig.offer(file, envelope()).repeated, 1);
-    assert_eq!(rig.offer(file, Intake { at: Some(at("2026-12-02 08:00")), ..envelope() }).new, 1);
+    assert_eq!(
+        rig.offer(
+            file,
+            Intake {
+                at: Some(at("2026-12-02 08:00")),
+                ..envelope()
+            }
+        )
+        .new,
+        1
+    );
 }
 
 #[test]
 fn bad_records_are_refused_without_being_quoted() {
     let (rig, good) = (rig(), "01006REQ0255501001\n");
     for (file, told) in [
-        (format!("{good}01002RSP0255501001         00"), "line 2: the record is cut short"),
+        (
+            format!("{good}01002RSP0255501001         00"),
+            "line 2: the record is cut short",
+        ),
         (format!("{good}01006R"), "line 2: the record is cut short"),
-        (format!("{good}SUBTOTAL 1\n{good}"), "line 2: the line is not a record"),
-        (format!("02006REQ0255501001\n{good}"), "line 1, column version"),
-        (format!("01005REQ{ACCOUNT:>30}0255501001"), "columns 34 to 43 are not"),
+        (
+            format!("{good}SUBTOTAL 1\n{good}"),
+            "line 2: the line is not a record",
+        ),
+        (
+            format!("02006REQ0255501001\n{good}"),
+            "line 1, column version",
+        ),
+        (
+            format!("01005REQ{ACCOUNT:>30}0255501001"),
+            "columns 34 to 43 are not",
+        ),
         (format!("{:60}{good}", good.trim()), "text beyond column 27"),
         (good.trim().repeat(2), "text beyond column 27"),
-        (format!("{}{good}", &good[1..]), "line 1: the record is cut short or damaged"),
-        (format!("{:60}{:60}TRAILER", "HEADER", good.trim()), "no header was found"),
+        (
+            format!("{}{good}", &good[1..]),
+            "line 1: the record is cut short or damaged",
+        ),
+        (
+            format!("{:60}{:60}TRAILER", "HEADER", good.trim()),
+            "no header was found",
+        ),
         (good.to_lowercase().repeat(2), "damaged"),
-        ("<html>\n502 Bad Gateway</html>".into(), "no header was found"),
+        (
+            "<html>\n502 Bad Gateway</html>".into(),
+            "no header was found",
+        ),
         ("01002RSP0255501001         OK!".into(), "not three digits"),
     ] {
         let log = rig.offer(file, envelope()).log.to_string();
         assert!(log.contains(told) && !log.contains("1234"), "{log}");
     }
-    assert!(rig.offer(good, Intake::default()).log.to_string().contains("--from and --to"));
-    assert!(Rig::new("2026-03-02").offer(good, envelope()).log.to_string().contains("ranges are not set"));
+    assert!(
+        rig.offer(good, Intake::default())
+            .log
+            .to_string()
+            .contains("--from and --to")
+    );
+    assert!(
+        Rig::new("2026-03-02")
+            .offer(good, envelope())
+            .log
+            .to_string()
+            .contains("ranges are not set")
+    );
     assert_eq!(rig.journal(), []);
 }
 

@@ -20,13 +20,19 @@ fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
 
 /// The ways that any table gets saved.
 fn saved_forms(clean: &str) -> Vec<(&'static str, Vec<u8>)> {
-    let each_line =
-        |change: &dyn Fn(&str) -> String| clean.lines().map(|line| change(line) + "\n").collect::<String>();
+    let each_line = |change: &dyn Fn(&str) -> String| {
+        clean
+            .lines()
+            .map(|line| change(line) + "\n")
+            .collect::<String>()
+    };
     let (header, rows) = clean.split_once('\n').unwrap();
     let objects: Vec<_> = (rows.lines())
         .map(|row| serde_json::Value::from_iter(header.split(',').zip(row.split(','))))
         .collect();
-    let (json, pretty) = (serde_json::json!(objects), |value: &serde_json::Value| format!("{value:#}\n"));
+    let (json, pretty) = (serde_json::json!(objects), |value: &serde_json::Value| {
+        format!("{value:#}\n")
+    });
     let mut book = Workbook::new();
     book.add_worksheet().write(0, 0, "Read me first").unwrap();
     book.add_worksheet()
@@ -43,15 +49,30 @@ fn saved_forms(clean: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("tabs", clean.replace(',', "\t")),
         ("pipes", clean.replace(',', "|")),
         ("sep=", format!("sep=~\r\n{}", clean.replace(',', "~"))),
-        ("titles", format!("[Ports] March, 2026\nExported by:,\"the gateway\n\n,,\n{clean}")),
+        (
+            "titles",
+            format!("[Ports] March, 2026\nExported by:,\"the gateway\n\n,,\n{clean}"),
+        ),
         ("empty rows", clean.replace('\n', "\n\n,,\n \n")),
-        ("comment and total", format!("{clean}# checked, twice\nTotal,2\n")),
+        (
+            "comment and total",
+            format!("{clean}# checked, twice\nTotal,2\n"),
+        ),
         ("joined files", format!("{header}\n{clean}")),
         ("extra columns", each_line(&|line| format!("x,{line},y"))),
-        ("a first column of hash marks", each_line(&|line| format!("# 1,{line}"))),
+        (
+            "a first column of hash marks",
+            each_line(&|line| format!("# 1,{line}")),
+        ),
         ("trailing separator", each_line(&|line| format!("{line},"))),
-        ("column order", each_line(&|line| line.rsplit(',').collect::<Vec<_>>().join(","))),
-        ("quotes", each_line(&|line| format!("\"{}\"", line.replace(',', "\", \"")))),
+        (
+            "column order",
+            each_line(&|line| line.rsplit(',').collect::<Vec<_>>().join(",")),
+        ),
+        (
+            "quotes",
+            each_line(&|line| format!("\"{}\"", line.replace(',', "\", \""))),
+        ),
         ("stray spaces", clean.replace(',', " ,\u{a0}")),
         (
             "upper case",
@@ -68,10 +89,15 @@ fn saved_forms(clean: &str) -> Vec<(&'static str, Vec<u8>)> {
                 .replacen("carrier", "Carrier_Code", 1)
                 .replacen("at,", "Date/Time,", 1),
         ),
-        ("dropped zeros", clean.replace(",0", ",").replace("\n0", "\n")),
+        (
+            "dropped zeros",
+            clean.replace(",0", ",").replace("\n0", "\n"),
+        ),
         (
             "formula text",
-            clean.replace("0255501001", "=\"0255501001\"").replace("0370101002", "\"=\"\"0370101002\"\"\""),
+            clean
+                .replace("0255501001", "=\"0255501001\"")
+                .replace("0370101002", "\"=\"\"0370101002\"\"\""),
         ),
         (
             "day first",
@@ -81,7 +107,10 @@ fn saved_forms(clean: &str) -> Vec<(&'static str, Vec<u8>)> {
         ),
         ("JSON", json.to_string()),
         ("pretty JSON", pretty(&json)),
-        ("JSON in an object", pretty(&serde_json::json!({ "count": 2, "data": json }))),
+        (
+            "JSON in an object",
+            pretty(&serde_json::json!({ "count": 2, "data": json })),
+        ),
         (
             "JSON with numbers and nulls",
             json.to_string()
@@ -89,21 +118,46 @@ fn saved_forms(clean: &str) -> Vec<(&'static str, Vec<u8>)> {
                 .replace("\"0255501001\"", "255501001")
                 .replace("\"\"", "null"),
         ),
-        ("JSON Lines", objects.iter().map(|it| format!("{it}\r\n\n")).collect()),
+        (
+            "JSON Lines",
+            objects.iter().map(|it| format!("{it}\r\n\n")).collect(),
+        ),
         ("objects in a row", objects.iter().map(pretty).collect()),
     ];
     let bytes = [
-        ("UTF-16", utf16(&format!("\u{feff}{}", clean.replace(',', "\t")), u16::to_le_bytes)),
-        ("UTF-16 big end", utf16(&format!("\u{feff}{clean}"), u16::to_be_bytes)),
+        (
+            "UTF-16",
+            utf16(
+                &format!("\u{feff}{}", clean.replace(',', "\t")),
+                u16::to_le_bytes,
+            ),
+        ),
+        (
+            "UTF-16 big end",
+            utf16(&format!("\u{feff}{clean}"), u16::to_be_bytes),
+        ),
         ("UTF-16 unmarked", utf16(clean, u16::to_le_bytes)),
-        ("UTF-16 JSON", utf16(&format!("\u{feff}{json}"), u16::to_le_bytes)),
-        ("Windows-1252", encoding_rs::WINDOWS_1252.encode(&clean.replace("025550", "02\u{a0}5550")).0.into()),
+        (
+            "UTF-16 JSON",
+            utf16(&format!("\u{feff}{json}"), u16::to_le_bytes),
+        ),
+        (
+            "Windows-1252",
+            encoding_rs::WINDOWS_1252
+                .encode(&clean.replace("025550", "02\u{a0}5550"))
+                .0
+                .into(),
+        ),
         ("gzip", gzip(clean)),
         ("gzipped JSON", gzip(json.to_string())),
         ("xlsx", book.save_to_buffer().unwrap()),
         ("gzipped xlsx", gzip(book.save_to_buffer().unwrap())),
     ];
-    texts.into_iter().map(|(name, text)| (name, text.into())).chain(bytes).collect()
+    texts
+        .into_iter()
+        .map(|(name, text)| (name, text.into()))
+        .chain(bytes)
+        .collect()
 }
 
 #[test]
@@ -111,10 +165,18 @@ fn events_in_any_form_are_the_same_events() {
     let rig = rig();
     assert_eq!(rig.ingest(EVENTS).new, 2);
     let first = &rig.journal()[0];
-    assert_eq!((first.at, first.reason.as_deref()), (at("2026-03-02 09:00"), Some("Café’s line")));
+    assert_eq!(
+        (first.at, first.reason.as_deref()),
+        (at("2026-03-02 09:00"), Some("Café’s line"))
+    );
     for (form, bytes) in saved_forms(EVENTS) {
         let ingested = rig.offer(bytes, Default::default());
-        assert_eq!((ingested.new, ingested.repeated), (0, 2), "{form}: {}", ingested.log);
+        assert_eq!(
+            (ingested.new, ingested.repeated),
+            (0, 2),
+            "{form}: {}",
+            ingested.log
+        );
     }
 }
 
@@ -136,7 +198,13 @@ fn a_register_in_any_form_is_the_same_register() {
 fn spreadsheet_cells_keep_their_values() {
     let (rig, mut book) = (rig(), Workbook::new());
     let sheet = book.add_worksheet();
-    sheet.write_row(0, 0, ["date", "time", "event", "number", "carrier", "nuisance"]).unwrap();
+    sheet
+        .write_row(
+            0,
+            0,
+            ["date", "time", "event", "number", "carrier", "nuisance"],
+        )
+        .unwrap();
     let cell = |text: &str| ExcelDateTime::parse_from_str(text).unwrap();
     let cells = [
         ("2026-03-02 09:10:00", "d/m/yyyy h:mm"),
@@ -145,7 +213,9 @@ fn spreadsheet_cells_keep_their_values() {
         ("2026-03-02", "d/m/yyyy"),
     ];
     for (row, (date, format)) in (1..).zip(cells) {
-        sheet.write_with_format(row, 0, cell(date), &Format::new().set_num_format(format)).unwrap();
+        sheet
+            .write_with_format(row, 0, cell(date), &Format::new().set_num_format(format))
+            .unwrap();
         sheet
             .write(row, 2, "given-back")
             .unwrap()
@@ -154,7 +224,14 @@ fn spreadsheet_cells_keep_their_values() {
             .write(row, 5, true)
             .unwrap();
     }
-    sheet.write_with_format(4, 1, cell("16:20:00"), &Format::new().set_num_format("h:mm AM/PM")).unwrap();
+    sheet
+        .write_with_format(
+            4,
+            1,
+            cell("16:20:00"),
+            &Format::new().set_num_format("h:mm AM/PM"),
+        )
+        .unwrap();
     book.add_worksheet()
         .set_hidden(true)
         .write_row_matrix(0, 0, EVENTS.lines().map(|it| it.split(',')))
@@ -167,7 +244,8 @@ fn spreadsheet_cells_keep_their_values() {
         .collect();
     assert_eq!(
         read,
-        ["09:10", "00:00", "12:00", "16:20"].map(|time| format!("2026-03-02 {time}:00 0255501001 true"))
+        ["09:10", "00:00", "12:00", "16:20"]
+            .map(|time| format!("2026-03-02 {time}:00 0255501001 true"))
     );
 }
 
@@ -176,17 +254,31 @@ fn a_time_or_a_range_may_be_spread_over_columns() {
     let rig = rig();
     for (header, row) in [
         ("at,number", "2026-03-03 09:00,0255501000-0255501004"),
-        ("Date,Time,Number,End", "2026-03-03 00:00:00,9:00,0255501000,0255501004"),
-        ("Date,Time (UTC),Service No,To,Quantity", "2/3/2026,22:00,0255501000,0255501004,5"),
+        (
+            "Date,Time,Number,End",
+            "2026-03-03 00:00:00,9:00,0255501000,0255501004",
+        ),
+        (
+            "Date,Time (UTC),Service No,To,Quantity",
+            "2/3/2026,22:00,0255501000,0255501004,5",
+        ),
         (
             "timestamp_utc,First number,Last FNN,Carrier (losing)",
             "2026-03-02 22:00,0255501000,0255501004,011",
         ),
-        ("Date,Time,AM/PM,Time zone,number,to", "2/3/2026,10:00,PM,UTC,0255501000-0255501004,900"),
+        (
+            "Date,Time,AM/PM,Time zone,number,to",
+            "2/3/2026,10:00,PM,UTC,0255501000-0255501004,900",
+        ),
     ] {
-        let ingested =
-            rig.ingest(format!("{header},event,carrier\n-----,---\n{row},completed,022\n(1 row)\n"));
-        assert_eq!((ingested.new + ingested.repeated, rig.journal().len()), (5, 5), "{header}");
+        let ingested = rig.ingest(format!(
+            "{header},event,carrier\n-----,---\n{row},completed,022\n(1 row)\n"
+        ));
+        assert_eq!(
+            (ingested.new + ingested.repeated, rig.journal().len()),
+            (5, 5),
+            "{header}"
+        );
     }
 }
 
@@ -195,19 +287,40 @@ fn no_data_in_a_workbook_is_passed_over() {
     let mut book = Workbook::new();
     let rows = || EVENTS.lines().map(|it| it.split(','));
     book.add_worksheet().write_row_matrix(0, 0, rows()).unwrap();
-    book.add_worksheet().write_row_matrix(0, 0, rows().skip(1)).unwrap();
-    let log = rig().offer(book.save_to_buffer().unwrap(), Default::default()).log.to_string();
-    assert!(log.contains("sheet \"Sheet2\", line 1: this looks like data, but has no header"), "{log}");
+    book.add_worksheet()
+        .write_row_matrix(0, 0, rows().skip(1))
+        .unwrap();
+    let log = rig()
+        .offer(book.save_to_buffer().unwrap(), Default::default())
+        .log
+        .to_string();
+    assert!(
+        log.contains("sheet \"Sheet2\", line 1: this looks like data, but has no header"),
+        "{log}"
+    );
 }
 
 #[test]
 fn a_quoted_cell_may_span_lines_and_chunks() {
     let (rig, reason) = (rig(), format!("{}, \"so\"\nthey say", "é".repeat(900)));
     let rows: String = (0..100)
-        .map(|it| format!("2026-03-02,corrected,02555010{it:02},22,\"{}\"\r\n", reason.replace('"', "\"\"")))
+        .map(|it| {
+            format!(
+                "2026-03-02,corrected,02555010{it:02},22,\"{}\"\r\n",
+                reason.replace('"', "\"\"")
+            )
+        })
         .collect();
-    assert_eq!(rig.ingest(format!("at,event,number,carrier,reason\r\n{rows}")).new, 100);
-    assert!(rig.journal().iter().all(|it| it.reason.as_deref() == Some(&reason)));
+    assert_eq!(
+        rig.ingest(format!("at,event,number,carrier,reason\r\n{rows}"))
+            .new,
+        100
+    );
+    assert!(
+        rig.journal()
+            .iter()
+            .all(|it| it.reason.as_deref() == Some(&reason))
+    );
 }
 
 #[test]
@@ -217,8 +330,14 @@ fn ranges_repeats_and_late_events_are_counted() {
                 e1,2026-03-02,completed,0255501000,0255501009,22\n\
                 ,2026-03-03,completed,0255502000-0255502004,,22\n";
     rig.run(day("2026-03-02"));
-    assert_eq!(rig.ingest(file).to_string(), "test: 15 new, 0 repeated, 10 late, 0 not ours");
-    assert_eq!(rig.ingest(file).to_string(), "test: 0 new, 15 repeated, 0 late, 0 not ours. Nothing changed");
+    assert_eq!(
+        rig.ingest(file).to_string(),
+        "test: 15 new, 0 repeated, 10 late, 0 not ours"
+    );
+    assert_eq!(
+        rig.ingest(file).to_string(),
+        "test: 0 new, 15 repeated, 0 late, 0 not ours. Nothing changed"
+    );
 }
 
 #[test]

@@ -34,7 +34,11 @@ fn numbers_as_people_write_them() {
         "０２５５５０１２３４",
         "\u{202a}02 5550 1234\u{202c}",
     ] {
-        assert_eq!(parse_range(form).map(|it| it.to_string()), Ok("0255501234-0255501234".into()), "{form}");
+        assert_eq!(
+            parse_range(form).map(|it| it.to_string()),
+            Ok("0255501234-0255501234".into()),
+            "{form}"
+        );
     }
     for form in [
         "0255501000-0255501099",
@@ -42,7 +46,11 @@ fn numbers_as_people_write_them() {
         "02-5550-1000-02-5550-1099",
         "255501000 to 255501099",
     ] {
-        assert_eq!(parse_range(form).map(|it| it.to_string()), Ok("0255501000-0255501099".into()), "{form}");
+        assert_eq!(
+            parse_range(form).map(|it| it.to_string()),
+            Ok("0255501000-0255501099".into()),
+            "{form}"
+        );
     }
 }
 

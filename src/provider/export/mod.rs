@@ -27,7 +27,9 @@ pub fn export(
 ) -> Result<()> {
     let route = |entry| Route::of(Some(entry)).carrier(donor);
     match format {
-        ExportFormat::Routing => out.write_all(b"number,route_to\n").doing("write the table")?,
+        ExportFormat::Routing => out
+            .write_all(b"number,route_to\n")
+            .doing("write the table")?,
         // Before any output, so that a loader never gets half a table.
         ExportFormat::Pdbt => {
             let mut unfit = BTreeMap::new();
@@ -52,7 +54,9 @@ pub fn export(
     entries(&mut |number, entry| {
         match format {
             ExportFormat::Routing => writeln!(out, "{number},{}", donor.code(route(entry))),
-            ExportFormat::Pdbt => writeln!(out, "61{};{:03}", number.national(), route(entry).get()),
+            ExportFormat::Pdbt => {
+                writeln!(out, "61{};{:03}", number.national(), route(entry).get())
+            }
         }
         .doing("write the table")
     })

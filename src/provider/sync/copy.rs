@@ -72,12 +72,18 @@ impl LocalCopy {
     }
 
     pub(super) fn save(&self, held: &Held) -> Result<()> {
-        disk::replace(&self.note(), format!("{:#}\n", serde_json::json!(held)).as_bytes(), disk::SHARED)
+        disk::replace(
+            &self.note(),
+            format!("{:#}\n", serde_json::json!(held)).as_bytes(),
+            disk::SHARED,
+        )
     }
 
     /// Changes whenever the register does.
     pub(super) fn look(&self) -> Option<(SystemTime, u64)> {
-        fs::metadata(self.register()).ok().and_then(|it| Some((it.modified().ok()?, it.len())))
+        fs::metadata(self.register())
+            .ok()
+            .and_then(|it| Some((it.modified().ok()?, it.len())))
     }
 
     /// Opens the copy, if it is the edition that was last synced.
@@ -88,7 +94,10 @@ impl LocalCopy {
         match held.filter(|held| held.digest == digest) {
             Some(held) => Ok((file, held.donor)),
             None => {
-                refuse!("{} is not the edition that was last synced. Run `plnr sync` again", path.display())
+                refuse!(
+                    "{} is not the edition that was last synced. Run `plnr sync` again",
+                    path.display()
+                )
             }
         }
     }
@@ -96,14 +105,24 @@ impl LocalCopy {
     /// Streams the entries of an edition's file, gzipped or not, from its start.
     pub fn each_entry(mut file: &File, path: &Path, visit: Visit) -> Result<()> {
         let mut first = [0];
-        file.rewind().and_then(|()| file.read(&mut first)).and_then(|_| file.rewind()).on("read", path)?;
-        let bytes: Box<dyn Read> =
-            if first == [0x1f] { Box::new(MultiGzDecoder::new(file)) } else { Box::new(file) };
+        file.rewind()
+            .and_then(|()| file.read(&mut first))
+            .and_then(|_| file.rewind())
+            .on("read", path)?;
+        let bytes: Box<dyn Read> = if first == [0x1f] {
+            Box::new(MultiGzDecoder::new(file))
+        } else {
+            Box::new(file)
+        };
         let (mut lines, mut line, mut previous) =
             (BufReader::with_capacity(1 << 18, bytes), Vec::new(), None);
         for count in 1u64.. {
             line.clear();
-            lines.by_ref().take(LINE_BYTES).read_until(b'\n', &mut line).on("read", path)?;
+            lines
+                .by_ref()
+                .take(LINE_BYTES)
+                .read_until(b'\n', &mut line)
+                .on("read", path)?;
             match line.strip_suffix(b"\n").and_then(csv::read_entry) {
                 Some((number, entry)) if count > 1 && previous.replace(number) < Some(number) => {
                     visit(number, entry)?
@@ -127,7 +146,10 @@ impl LocalCopy {
         out: &mut impl Write,
     ) -> Result<()> {
         let (path, mut changes) = (self.register(), changes.into_iter());
-        let (file, mut chunk) = (File::open(&path).on("read", &path)?, csv::REGISTER_HEADER.to_vec());
+        let (file, mut chunk) = (
+            File::open(&path).on("read", &path)?,
+            csv::REGISTER_HEADER.to_vec(),
+        );
         let write = |number, entry| {
             csv::write_entry(&mut chunk, donor, number, entry);
             if chunk.len() > 1 << 18 {
@@ -136,7 +158,11 @@ impl LocalCopy {
             }
             Ok(())
         };
-        amend(|visit| Self::each_entry(&file, &path, visit), || Ok(changes.next()), write)?;
+        amend(
+            |visit| Self::each_entry(&file, &path, visit),
+            || Ok(changes.next()),
+            write,
+        )?;
         out.write_all(&chunk).on("write", &path)
     }
 }

@@ -43,9 +43,12 @@ impl Follower {
                     back_off(failures).min(interval)
                 }
                 Ok(now) => {
-                    let server_waits = now.as_ref().is_some_and(|(validator, _)| validator.can_wait);
+                    let server_waits = now
+                        .as_ref()
+                        .is_some_and(|(validator, _)| validator.can_wait);
                     (seen, failures) = (now, 0);
-                    if server_waits { FIRST_PAUSE } else { interval }.saturating_sub(started.elapsed())
+                    if server_waits { FIRST_PAUSE } else { interval }
+                        .saturating_sub(started.elapsed())
                 }
             };
             thread::sleep(pause);
@@ -53,7 +56,11 @@ impl Follower {
         }
     }
 
-    fn with_retries(&self, mut seen: Option<Seen>, tell: &mut dyn FnMut(&Updated)) -> Result<Option<Seen>> {
+    fn with_retries(
+        &self,
+        mut seen: Option<Seen>,
+        tell: &mut dyn FnMut(&Updated),
+    ) -> Result<Option<Seen>> {
         let mut failures = 0;
         loop {
             // A delta gets a second chance before the full file is taken in its place.
@@ -83,15 +90,27 @@ impl Follower {
         };
         let _lock = copy.lock()?;
         let manifest = &trust::verified(&bytes, remote, copy, self.key.as_deref())?;
-        tell(&Update { remote, copy, manifest, may_fall_back }.run()?);
+        tell(
+            &Update {
+                remote,
+                copy,
+                manifest,
+                may_fall_back,
+            }
+            .run()?,
+        );
         Ok(validator.zip(copy.look()))
     }
 
     /// Under the folder's lock, so that the copy holds still while the command reads it.
     fn run_command(&self) -> Result<()> {
-        let Some(command) = &self.command else { return Ok(()) };
+        let Some(command) = &self.command else {
+            return Ok(());
+        };
         let _lock = self.copy.lock()?;
-        let Some(held) = self.copy.held()?.filter(|held| held.command_owed) else { return Ok(()) };
+        let Some(held) = self.copy.held()?.filter(|held| held.command_owed) else {
+            return Ok(());
+        };
         let status = Command::new("sh")
             .args(["-c", command])
             .env("PLNR_FILE", self.copy.register())
@@ -106,7 +125,10 @@ impl Follower {
             let cause = format!("the copy is up to date, but the command failed ({status})");
             return Err(Error::Failed(cause + ". The next sync runs it again"));
         }
-        self.copy.save(&Held { command_owed: false, ..held })
+        self.copy.save(&Held {
+            command_owed: false,
+            ..held
+        })
     }
 }
 

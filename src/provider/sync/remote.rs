@@ -41,25 +41,54 @@ pub(super) struct Validator {
 impl Remote {
     pub fn new(url: &str, token: Option<String>, authorities: Option<&Path>) -> Result<Self> {
         if !url.starts_with("https://") && !url.starts_with("http://") {
-            refuse!("{} is not a web address. Give one such as https://plnr.example/plnr", printable(url));
+            refuse!(
+                "{} is not a web address. Give one such as https://plnr.example/plnr",
+                printable(url)
+            );
         }
-        if token.iter().any(|token| !token.bytes().all(|byte| byte.is_ascii_graphic())) {
+        if token
+            .iter()
+            .any(|token| !token.bytes().all(|byte| byte.is_ascii_graphic()))
+        {
             refuse!("the token has a space or another character that no token has. Copy it again");
         }
-        let base = format!("{}/", url.trim_end_matches(Manifest::FILE).trim_end_matches('/'));
-        Ok(Self { agent: http_client::agent(PATIENCE, authorities)?, base, token })
+        let base = format!(
+            "{}/",
+            url.trim_end_matches(Manifest::FILE).trim_end_matches('/')
+        );
+        Ok(Self {
+            agent: http_client::agent(PATIENCE, authorities)?,
+            base,
+            token,
+        })
     }
 
     /// The manifest, unless it is still the `known` one.
-    pub(super) fn manifest(&self, known: Option<&Validator>) -> Result<Option<(Vec<u8>, Option<Validator>)>> {
-        let query = if known.is_some_and(|it| it.can_wait) { WAIT } else { "" };
-        let response = self.get(&format!("{}{query}", Manifest::FILE), known.map(|it| it.etag.as_str()))?;
+    pub(super) fn manifest(
+        &self,
+        known: Option<&Validator>,
+    ) -> Result<Option<(Vec<u8>, Option<Validator>)>> {
+        let query = if known.is_some_and(|it| it.can_wait) {
+            WAIT
+        } else {
+            ""
+        };
+        let response = self.get(
+            &format!("{}{query}", Manifest::FILE),
+            known.map(|it| it.etag.as_str()),
+        )?;
         if response.status() == 304 && known.is_some() {
             return Ok(None);
         }
         let can_wait = response.headers().contains_key("plnr-epoch");
-        let etag = response.headers().get("etag").and_then(|it| it.to_str().ok());
-        let validator = etag.map(|etag| Validator { etag: etag.into(), can_wait });
+        let etag = response
+            .headers()
+            .get("etag")
+            .and_then(|it| it.to_str().ok());
+        let validator = etag.map(|etag| Validator {
+            etag: etag.into(),
+            can_wait,
+        });
         Ok(Some((self.whole(Manifest::FILE, response)?, validator)))
     }
 
@@ -71,8 +100,10 @@ impl Remote {
     pub(super) fn download(&self, file: &Listed, out: impl Write) -> Result<()> {
         let bar = progress::bar("downloading", file.digest.bytes);
         let body = self.get(&file.path, None)?.into_body().into_reader();
-        let (mut body, mut out) =
-            (bar.wrap_read(body.take(file.digest.bytes.saturating_add(1))), Hashing::new(out));
+        let (mut body, mut out) = (
+            bar.wrap_read(body.take(file.digest.bytes.saturating_add(1))),
+            Hashing::new(out),
+        );
         let (mut chunk, damaged) = (vec![0; 1 << 16], "it does not match the manifest's hash");
         loop {
             let count = body
@@ -81,11 +112,17 @@ impl Remote {
             match out.write_all(&chunk[..count]) {
                 Ok(()) if count == 0 => break,
                 Ok(()) => {}
-                Err(error) if error.raw_os_error().is_some() => return Err(error).doing("write the copy"),
+                Err(error) if error.raw_os_error().is_some() => {
+                    return Err(error).doing("write the copy");
+                }
                 Err(_) => return Err(self.failed(&file.path, damaged)),
             }
         }
-        if out.finish().1 == file.digest { Ok(()) } else { Err(self.failed(&file.path, damaged)) }
+        if out.finish().1 == file.digest {
+            Ok(())
+        } else {
+            Err(self.failed(&file.path, damaged))
+        }
     }
 
     fn get(&self, path: &str, etag: Option<&str>) -> Result<Response<Body>> {
@@ -108,9 +145,13 @@ impl Remote {
                 refuse!("the server needs a token. Give --token, --token-file or PLNR_TOKEN")
             }
             401 => {
-                refuse!("the server does not know this token, or it was revoked. Ask the donor for a new one")
+                refuse!(
+                    "the server does not know this token, or it was revoked. Ask the donor for a new one"
+                )
             }
-            403 => refuse!("this token may not read the register. Ask the donor for a provider's token"),
+            403 => refuse!(
+                "this token may not read the register. Ask the donor for a provider's token"
+            ),
             404 if path.starts_with(Manifest::FILE) => {
                 let cause = "there is none. Nothing is published yet, \
                              or the address is not that of its folder, which ends in /plnr";
@@ -122,13 +163,21 @@ impl Remote {
 
     fn whole(&self, path: &str, response: Response<Body>) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
-        let read = response.into_body().into_reader().take(SMALL_FILE_BYTES).read_to_end(&mut bytes);
-        read.map(|_| bytes).map_err(|cause: io::Error| self.failed(path, format!("it was cut off: {cause}")))
+        let read = response
+            .into_body()
+            .into_reader()
+            .take(SMALL_FILE_BYTES)
+            .read_to_end(&mut bytes);
+        read.map(|_| bytes)
+            .map_err(|cause: io::Error| self.failed(path, format!("it was cut off: {cause}")))
     }
 
     pub(super) fn failed(&self, path: &str, cause: impl ToString) -> Error {
         // An address may carry a password before its host.
         let base = self.base.rsplit('@').next().unwrap_or_default();
-        Error::Failed(printable(&format!("cannot fetch {base}{path}: {}", cause.to_string())))
+        Error::Failed(printable(&format!(
+            "cannot fetch {base}{path}: {}",
+            cause.to_string()
+        )))
     }
 }

@@ -13,12 +13,23 @@ use crate::{
 
 /// Checks the signature against the key in `given`, or else the pinned one, and only then trusts
 /// the content. Pins the first key that it sees, and one that the pinned key has handed over to.
-pub fn verified(bytes: &[u8], remote: &Remote, copy: &LocalCopy, given: Option<&Path>) -> Result<Manifest> {
+pub fn verified(
+    bytes: &[u8],
+    remote: &Remote,
+    copy: &LocalCopy,
+    given: Option<&Path>,
+) -> Result<Manifest> {
     let manifest: Manifest = serde_json::from_slice(bytes).map_err(|cause| {
-        remote.failed(Manifest::FILE, format!("it is not a register's manifest: {cause}"))
+        remote.failed(
+            Manifest::FILE,
+            format!("it is not a register's manifest: {cause}"),
+        )
     })?;
     if manifest.format != Manifest::FORMAT {
-        refuse!("the manifest has format {}, from a newer release. Upgrade plnr", manifest.format);
+        refuse!(
+            "the manifest has format {}, from a newer release. Upgrade plnr",
+            manifest.format
+        );
     }
     let signature = remote.small_file(&manifest.signature)?;
     let (pin, signs) = (copy.key(), |key: &PublicKey| key.signed(bytes, &signature));
@@ -38,7 +49,10 @@ pub fn verified(bytes: &[u8], remote: &Remote, copy: &LocalCopy, given: Option<&
     } else if pin.exists() {
         let mut trusted = vec![read_key(&pin)?];
         for it in &manifest.handovers {
-            if trusted.iter().any(|key| key.signed(it.key.as_bytes(), it.signature.as_bytes())) {
+            if trusted
+                .iter()
+                .any(|key| key.signed(it.key.as_bytes(), it.signature.as_bytes()))
+            {
                 trusted.extend(it.key.parse().ok());
             }
         }
@@ -55,9 +69,14 @@ pub fn verified(bytes: &[u8], remote: &Remote, copy: &LocalCopy, given: Option<&
         }
     } else {
         let text = String::from_utf8_lossy(&remote.small_file(PublicKey::FILE)?).into_owned();
-        let key: PublicKey = text.parse().map_err(|cause| remote.failed(PublicKey::FILE, cause))?;
+        let key: PublicKey = text
+            .parse()
+            .map_err(|cause| remote.failed(PublicKey::FILE, cause))?;
         if !signs(&key) {
-            return Err(remote.failed(Manifest::FILE, "its signature does not match the server's own key"));
+            return Err(remote.failed(
+                Manifest::FILE,
+                "its signature does not match the server's own key",
+            ));
         }
         disk::replace(&pin, key.file().as_bytes(), disk::SHARED)?;
         tracing::warn!(
@@ -71,5 +90,10 @@ pub fn verified(bytes: &[u8], remote: &Remote, copy: &LocalCopy, given: Option<&
 fn read_key(path: &Path) -> Result<PublicKey> {
     let text = fs::read(path).on("read", path)?;
     let key = String::from_utf8_lossy(&text).parse();
-    key.map_err(|cause| Error::Refused(format!("{}: {cause}. Give the donor's plnr.pub", path.display())))
+    key.map_err(|cause| {
+        Error::Refused(format!(
+            "{}: {cause}. Give the donor's plnr.pub",
+            path.display()
+        ))
+    })
 }

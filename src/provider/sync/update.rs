@@ -29,8 +29,14 @@ const DELTA_BYTES: u64 = 40 << 20;
 #[serde(tag = "way", rename_all = "lowercase")]
 enum Way {
     Current,
-    Deltas { deltas: usize, bytes_fetched: u64 },
-    Full { reason: &'static str, bytes_fetched: u64 },
+    Deltas {
+        deltas: usize,
+        bytes_fetched: u64,
+    },
+    Full {
+        reason: &'static str,
+        bytes_fetched: u64,
+    },
 }
 
 #[derive(Debug, Serialize)]
@@ -45,15 +51,28 @@ pub struct Updated {
 
 impl fmt::Display for Updated {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let edition = format!("serial {} of {}, {}", self.serial, self.date, counted(self.entries, "entry"));
+        let edition = format!(
+            "serial {} of {}, {}",
+            self.serial,
+            self.date,
+            counted(self.entries, "entry")
+        );
         let (source, bytes) = match self.way {
             Way::Current => return write!(f, "Up to date: {edition}"),
-            Way::Deltas { deltas, bytes_fetched } => (counted(deltas, "delta"), bytes_fetched),
-            Way::Full { reason, bytes_fetched } => {
-                (format!("the full file, because {reason}"), bytes_fetched)
-            }
+            Way::Deltas {
+                deltas,
+                bytes_fetched,
+            } => (counted(deltas, "delta"), bytes_fetched),
+            Way::Full {
+                reason,
+                bytes_fetched,
+            } => (format!("the full file, because {reason}"), bytes_fetched),
         };
-        write!(f, "Updated to {edition}, from {source} ({} bytes)", grouped(bytes))
+        write!(
+            f,
+            "Updated to {edition}, from {source} ({} bytes)",
+            grouped(bytes)
+        )
     }
 }
 
@@ -67,13 +86,26 @@ pub struct Update<'a> {
 
 impl Update<'_> {
     pub fn run(&self) -> Result<Updated> {
-        let Manifest { donor, ref epoch, epoch_began, serial, date, entries, .. } = *self.manifest;
+        let Manifest {
+            donor,
+            ref epoch,
+            epoch_began,
+            serial,
+            date,
+            entries,
+            ..
+        } = *self.manifest;
         let no_csv = || self.remote.failed(Manifest::FILE, "it lists no csv file");
-        let (csv, held) = (self.manifest.file(FileKind::Csv).ok_or_else(no_csv)?, self.copy.held()?);
+        let (csv, held) = (
+            self.manifest.file(FileKind::Csv).ok_or_else(no_csv)?,
+            self.copy.held()?,
+        );
         held.iter().try_for_each(|held| self.check_forward(held))?;
         let local = Digest::of_file(&self.copy.register())?;
 
-        let is_noted = held.as_ref().is_some_and(|it| it.epoch == *epoch && it.serial == serial);
+        let is_noted = held
+            .as_ref()
+            .is_some_and(|it| it.epoch == *epoch && it.serial == serial);
         // A kill can come after the copy is replaced, and before that is noted.
         let is_ahead = held.as_ref().is_some_and(|it| it.digest != csv.digest);
         let way = match local.as_ref() == Some(&csv.digest) && (is_noted || is_ahead) {
@@ -82,14 +114,34 @@ impl Update<'_> {
         };
         if !matches!(way, Way::Current) || !is_noted || is_ahead {
             let (epoch, digest) = (epoch.clone(), csv.digest.clone());
-            self.copy.save(&Held { donor, epoch, epoch_began, serial, date, digest, command_owed: true })?;
+            self.copy.save(&Held {
+                donor,
+                epoch,
+                epoch_began,
+                serial,
+                date,
+                digest,
+                command_owed: true,
+            })?;
         }
-        Ok(Updated { way, epoch: epoch.clone(), serial, date, entries })
+        Ok(Updated {
+            way,
+            epoch: epoch.clone(),
+            serial,
+            date,
+            entries,
+        })
     }
 
     /// Old manifests stay validly signed, so a stale mirror or an attacker could offer one.
     fn check_forward(&self, held: &Held) -> Result<()> {
-        let Manifest { donor, ref epoch, epoch_began, serial, .. } = *self.manifest;
+        let Manifest {
+            donor,
+            ref epoch,
+            epoch_began,
+            serial,
+            ..
+        } = *self.manifest;
         let older = if held.donor != donor {
             refuse!(
                 "the folder holds donor {}'s register, and this is {donor}'s. Give --into another",
@@ -111,8 +163,16 @@ impl Update<'_> {
     }
 
     fn fetch_edition(&self, copy: Option<(&Held, &Digest)>, csv: &Listed) -> Result<Way> {
-        let reason = match self.chain(copy).map(|deltas| (deltas.len(), self.apply(&deltas, csv))) {
-            Ok((deltas, Ok(bytes_fetched))) => return Ok(Way::Deltas { deltas, bytes_fetched }),
+        let reason = match self
+            .chain(copy)
+            .map(|deltas| (deltas.len(), self.apply(&deltas, csv)))
+        {
+            Ok((deltas, Ok(bytes_fetched))) => {
+                return Ok(Way::Deltas {
+                    deltas,
+                    bytes_fetched,
+                });
+            }
             Ok((_, Err(Error::Failed(cause)))) if self.may_fall_back => {
                 tracing::warn!("{cause}");
                 "a delta could not be used"
@@ -121,22 +181,39 @@ impl Update<'_> {
             Err(reason) => reason,
         };
         let gzip = self.manifest.file(FileKind::CsvGz);
-        Ok(Way::Full { reason, bytes_fetched: self.replace(csv, |out| self.fetch(csv, gzip, out))? })
+        Ok(Way::Full {
+            reason,
+            bytes_fetched: self.replace(csv, |out| self.fetch(csv, gzip, out))?,
+        })
     }
 
     /// The deltas from the copy to the newest edition, or why the full file is needed.
     fn chain(&self, copy: Option<(&Held, &Digest)>) -> Result<Vec<&ListedDelta>, &'static str> {
         let ((held, local), manifest) = (copy.ok_or("there was no copy")?, self.manifest);
-        let deltas: Vec<_> = manifest.deltas.iter().filter(|delta| delta.serial > held.serial).collect();
-        let bytes = deltas.iter().map(|delta| delta.file.digest.bytes).fold(0, u64::saturating_add);
+        let deltas: Vec<_> = manifest
+            .deltas
+            .iter()
+            .filter(|delta| delta.serial > held.serial)
+            .collect();
+        let bytes = deltas
+            .iter()
+            .map(|delta| delta.file.digest.bytes)
+            .fold(0, u64::saturating_add);
         if held.epoch != manifest.epoch {
             Err("the donor has started a new epoch")
         } else if held.digest != *local {
             Err("the copy was damaged")
         } else if held.serial == manifest.serial {
-            tracing::warn!("the donor has signed two registers as serial {}. Tell the donor", held.serial);
+            tracing::warn!(
+                "the donor has signed two registers as serial {}. Tell the donor",
+                held.serial
+            );
             Err("this serial now has other content")
-        } else if !deltas.iter().map(|delta| delta.serial).eq(held.serial + 1..=manifest.serial) {
+        } else if !deltas
+            .iter()
+            .map(|delta| delta.serial)
+            .eq(held.serial + 1..=manifest.serial)
+        {
             Err("the deltas no longer reach back to the copy")
         } else if bytes > DELTA_BYTES {
             Err("the deltas were too many")
@@ -151,23 +228,43 @@ impl Update<'_> {
         for delta in deltas {
             let mut bytes = Vec::new();
             fetched += self.fetch(&delta.file, delta.gzip.as_ref(), &mut bytes)?;
-            for line in bytes.split(|byte| *byte == b'\n').skip(1).filter(|line| !line.is_empty()) {
-                let unreadable =
-                    || self.remote.failed(&delta.file.path, "it has a line that is not a change");
+            for line in bytes
+                .split(|byte| *byte == b'\n')
+                .skip(1)
+                .filter(|line| !line.is_empty())
+            {
+                let unreadable = || {
+                    self.remote
+                        .failed(&delta.file.path, "it has a line that is not a change")
+                };
                 let (number, entry) = csv::read_change(line).ok_or_else(unreadable)?;
                 changes.insert(number, entry);
             }
         }
-        self.replace(csv, |out| self.copy.merge(self.manifest.donor, changes, out).map(|()| fetched))
+        self.replace(csv, |out| {
+            self.copy
+                .merge(self.manifest.donor, changes, out)
+                .map(|()| fetched)
+        })
     }
 
     /// Takes the gzip if there is one, and checks both hashes. Returns the bytes fetched.
     fn fetch(&self, file: &Listed, gzip: Option<&Listed>, out: impl Write) -> Result<u64> {
-        let Some(gzip) = gzip else { return self.remote.download(file, out).map(|()| file.digest.bytes) };
+        let Some(gzip) = gzip else {
+            return self.remote.download(file, out).map(|()| file.digest.bytes);
+        };
         let mut unpacked = GzDecoder::new(Hashing::new(Capped(out, file.digest.bytes)));
         self.remote.download(gzip, &mut unpacked)?;
-        if unpacked.finish().on("write", &self.copy.register())?.finish().1 != file.digest {
-            return Err(self.remote.failed(&gzip.path, "it does not unpack to the manifest's hash"));
+        if unpacked
+            .finish()
+            .on("write", &self.copy.register())?
+            .finish()
+            .1
+            != file.digest
+        {
+            return Err(self
+                .remote
+                .failed(&gzip.path, "it does not unpack to the manifest's hash"));
         }
         Ok(gzip.digest.bytes)
     }
@@ -182,7 +279,9 @@ impl Update<'_> {
         let written = write(&mut out)?;
         match out.finish() {
             (file, digest) if digest == edition.digest => file.commit().map(|()| written),
-            _ => Err(Error::Failed("the result does not match the edition's hash".into())),
+            _ => Err(Error::Failed(
+                "the result does not match the edition's hash".into(),
+            )),
         }
     }
 }
@@ -192,7 +291,10 @@ struct Capped<W>(W, u64);
 
 impl<W: Write> Write for Capped<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.1 = self.1.checked_sub(bytes.len() as u64).ok_or(io::ErrorKind::FileTooLarge)?;
+        self.1 = self
+            .1
+            .checked_sub(bytes.len() as u64)
+            .ok_or(io::ErrorKind::FileTooLarge)?;
         self.0.write_all(bytes).map(|()| bytes.len())
     }
 

@@ -23,7 +23,10 @@ fn is_business_day(day: NaiveDate) -> bool {
 }
 
 pub fn next_business_day(day: NaiveDate) -> NaiveDate {
-    day.iter_days().skip(1).find(|day| is_business_day(*day)).unwrap()
+    day.iter_days()
+        .skip(1)
+        .find(|day| is_business_day(*day))
+        .unwrap()
 }
 
 pub fn in_standard_hours(at: NaiveDateTime) -> bool {

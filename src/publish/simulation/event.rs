@@ -8,7 +8,8 @@ pub type Carrier = u16;
 pub type Number = &'static str;
 
 pub const DONOR: Carrier = 900;
-pub const HEADER: &str = "at,event,number,carrier,category,batch,id,reference,disconnected_on,reason";
+pub const HEADER: &str =
+    "at,event,number,carrier,category,batch,id,reference,disconnected_on,reason";
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -31,13 +32,27 @@ impl Kind {
     pub fn names(self) -> &'static [&'static str] {
         match self {
             Self::Requested => &["requested", "SNA", "CNA", "TSNA", "TCNA"],
-            Self::Confirmed => &["confirmed", "SNA Confirmation", "CNA Confirmation", "TCNA Confirmation"],
+            Self::Confirmed => &[
+                "confirmed",
+                "SNA Confirmation",
+                "CNA Confirmation",
+                "TCNA Confirmation",
+            ],
             Self::Rejected => &["rejected", "SNA Rejection", "TCNA Rejection"],
             Self::Retargeted => &["retargeted", "SNA Retarget Confirmation"],
-            Self::Completed => &["completed", "SNA Completion Notification", "Cutover complete"],
+            Self::Completed => &[
+                "completed",
+                "SNA Completion Notification",
+                "Cutover complete",
+            ],
             Self::Withdrawn => &["withdrawn", "SNA Withdrawal Confirmation"],
             Self::Expired => &["expired", "SNA Expiry Notification"],
-            Self::Reversed => &["reversed", "Reversal", "Transfer Reversal", "Emergency Return"],
+            Self::Reversed => &[
+                "reversed",
+                "Reversal",
+                "Transfer Reversal",
+                "Emergency Return",
+            ],
             Self::GivenBack => &["given-back", "Giveback Confirmation"],
             Self::Corrected => &["corrected"],
             Self::Other => &["ECA", "CCA Confirmation", "SNA Withdrawal Notification"],

@@ -33,8 +33,15 @@ const CARRIERS: [Carrier; 4] = [DONOR, 11, 22, 333];
 const DAYS: usize = 21;
 /// Shortly before each Easter and Christmas, two other holidays, and a change of the clocks.
 /// Seeds take them in turn, so that a short run meets them all.
-const STARTS: [&str; 7] =
-    ["2026-03-23", "2026-04-13", "2026-09-24", "2026-12-14", "2027-01-16", "2027-03-18", "2027-12-17"];
+const STARTS: [&str; 7] = [
+    "2026-03-23",
+    "2026-04-13",
+    "2026-09-24",
+    "2026-12-14",
+    "2027-01-16",
+    "2027-03-18",
+    "2027-12-17",
+];
 
 pub enum Step {
     Ingest(Vec<Event>),
@@ -53,7 +60,10 @@ pub struct History {
 
 impl History {
     pub fn new(seed: u64) -> Self {
-        let mut dice = Dice { rng: Rng::with_seed(seed), events: Vec::new() };
+        let mut dice = Dice {
+            rng: Rng::with_seed(seed),
+            events: Vec::new(),
+        };
         let season: NaiveDate = STARTS[seed as usize % STARTS.len()].parse().unwrap();
         let start = season + Days::new(dice.rng.u64(..7));
         let days: Vec<_> = start.iter_days().take(DAYS).collect();
@@ -77,7 +87,11 @@ impl History {
         // A last run, after every delivery, leaves no event unjudged.
         let end = time(steps.last().unwrap().0.date() + Days::new(6), 0, 30);
         steps.push((end, Step::PublishDue));
-        Self { start, imported, steps }
+        Self {
+            start,
+            imported,
+            steps,
+        }
     }
 }
 
@@ -124,7 +138,13 @@ impl Dice {
         self.time_on(day).max(at)
     }
 
-    fn event(&mut self, at: NaiveDateTime, kind: Kind, number: Option<Number>, carrier: Carrier) -> Event {
+    fn event(
+        &mut self,
+        at: NaiveDateTime,
+        kind: Kind,
+        number: Option<Number>,
+        carrier: Carrier,
+    ) -> Event {
         let needs_carrier = matches!(kind, Requested | Confirmed | Completed | Corrected);
         Event {
             tag: self.events.len(),
@@ -165,13 +185,25 @@ impl Dice {
             &[Completed, Reversed],
         ]);
         // Only a second request from the donor finds its own port open.
-        let carrier = if plot.starts_with(&[Requested, Requested]) { DONOR } else { carrier };
+        let carrier = if plot.starts_with(&[Requested, Requested]) {
+            DONOR
+        } else {
+            carrier
+        };
         for (index, kind) in plot.iter().enumerate() {
             let by_reference = batch.is_some() && index > 0 && self.chance(80);
-            let targets = if by_reference { vec![None] } else { numbers.iter().copied().map(Some).collect() };
+            let targets = if by_reference {
+                vec![None]
+            } else {
+                numbers.iter().copied().map(Some).collect()
+            };
             for number in targets {
                 let event = self.event(at, *kind, number, carrier);
-                self.events.push(Event { batch, category: category.or(event.category), ..event });
+                self.events.push(Event {
+                    batch,
+                    category: category.or(event.category),
+                    ..event
+                });
             }
             category = category.filter(|_| self.chance(30));
             at = self.later(at, 2);
@@ -181,10 +213,14 @@ impl Dice {
     /// An event out of nowhere.
     fn stray(&mut self, day: NaiveDate) {
         let kind = self.pick(&[
-            Requested, Confirmed, Rejected, Retargeted, Completed, Withdrawn, Expired, Reversed, GivenBack,
-            Corrected, Other,
+            Requested, Confirmed, Rejected, Retargeted, Completed, Withdrawn, Expired, Reversed,
+            GivenBack, Corrected, Other,
         ]);
-        let (at, number, carrier) = (self.time_on(day), self.maybe(90, &NUMBERS), self.pick(&CARRIERS));
+        let (at, number, carrier) = (
+            self.time_on(day),
+            self.maybe(90, &NUMBERS),
+            self.pick(&CARRIERS),
+        );
         let batch = self.maybe(if number.is_some() { 10 } else { 100 }, &BATCHES);
         let event = self.event(at, kind, number, carrier);
         self.events.push(Event { batch, ..event });
@@ -196,13 +232,18 @@ impl Dice {
         for event in std::mem::take(&mut self.events) {
             for _ in 0..if self.chance(5) { 2 } else { 1 } {
                 let delay = if self.chance(15) { 4 } else { 0 };
-                files.entry(self.later(event.at, delay)).or_default().push(event.clone());
+                files
+                    .entry(self.later(event.at, delay))
+                    .or_default()
+                    .push(event.clone());
             }
         }
         let mut steps = Vec::new();
         for (at, mut file) in files {
             self.rng.shuffle(&mut file);
-            let again = self.chance(10).then(|| (self.later(at, 3), Step::Ingest(file.clone())));
+            let again = self
+                .chance(10)
+                .then(|| (self.later(at, 3), Step::Ingest(file.clone())));
             steps.push((at, Step::Ingest(file)));
             steps.extend(again);
         }
@@ -219,7 +260,11 @@ impl Dice {
             }
             if day > days[0] {
                 let yesterday = day.pred_opt().unwrap();
-                let run = if self.chance(30) { Step::PublishThrough(yesterday) } else { Step::PublishDue };
+                let run = if self.chance(30) {
+                    Step::PublishThrough(yesterday)
+                } else {
+                    Step::PublishDue
+                };
                 steps.push((time(day, 0, 30), run));
             }
             for _ in 0..self.pick(&[0, 0, 1, 3]) {

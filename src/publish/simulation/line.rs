@@ -62,16 +62,31 @@ fn refuse_if(wrong: bool, code: Code) -> Result<(), Code> {
 
 impl Line {
     pub fn new(entry: Option<Entry>) -> Self {
-        let holder = entry.filter(|entry| entry.1 != "C").map_or(DONOR, |entry| entry.0);
+        let holder = entry
+            .filter(|entry| entry.1 != "C")
+            .map_or(DONOR, |entry| entry.0);
         let port = matches!(entry, Some((_, "D" | "E"))).then(Port::default);
         let shown = (holder, port.as_ref().map(|port| port.id));
-        Self { holder, port, hold: None, requests: Vec::new(), ports_opened: 0, decided: None, shown, entry }
+        Self {
+            holder,
+            port,
+            hold: None,
+            requests: Vec::new(),
+            ports_opened: 0,
+            decided: None,
+            shown,
+            entry,
+        }
     }
 
     /// The carriers, of those that the event may mean, that have this number in its batch.
     pub fn carriers_in_batch(&self, event: &Event) -> Vec<Carrier> {
         let port = self.port.iter().map(|port| (port.to, port.batch));
-        let all = port.chain(self.requests.iter().map(|request| (Some(request.to), request.batch)));
+        let all = port.chain(
+            self.requests
+                .iter()
+                .map(|request| (Some(request.to), request.batch)),
+        );
         all.filter(|(to, batch)| fits(*to, event.carrier) && *batch == event.batch)
             .flat_map(|it| it.0)
             .collect()
@@ -79,10 +94,16 @@ impl Line {
 
     /// The line after the event, or the code that sets the event aside.
     pub fn after(&self, event: &Event) -> Result<Self, Code> {
-        refuse_if(event.kind != Other && Some(event.at) < self.decided, "stale")?;
+        refuse_if(
+            event.kind != Other && Some(event.at) < self.decided,
+            "stale",
+        )?;
         let mut line = self.clone();
         line.apply(event)?;
-        if matches!(event.kind, Completed | Withdrawn | Expired | GivenBack | Corrected) {
+        if matches!(
+            event.kind,
+            Completed | Withdrawn | Expired | GivenBack | Corrected
+        ) {
             line.decided = Some(event.at);
         }
         Ok(line)
@@ -94,7 +115,9 @@ impl Line {
             Requested if carrier != Some(DONOR) => self.record(event),
             Requested | Confirmed => {
                 // A port stays open through its hold, so confirming it again is no new port.
-                if event.kind == Requested || self.port.as_ref().is_none_or(|port| port.to != carrier) {
+                if event.kind == Requested
+                    || self.port.as_ref().is_none_or(|port| port.to != carrier)
+                {
                     self.end_hold();
                 }
                 self.open(event)?;
@@ -120,14 +143,23 @@ impl Line {
                 let held = self.hold_of(carrier).map(|hold| hold.to);
                 refuse_if(held.is_none() && self.port_of(carrier).is_none(), "035")?;
                 let carrier = carrier.or(held);
-                if matches!(self.category(&Event { carrier, ..event.clone() }), 'A' | 'D') {
+                if matches!(
+                    self.category(&Event {
+                        carrier,
+                        ..event.clone()
+                    }),
+                    'A' | 'D'
+                ) {
                     self.end_port(carrier);
                 }
                 self.hold.take_if(|_| held.is_some());
             }
             GivenBack => {
                 self.end_hold();
-                refuse_if(self.holder == DONOR || !fits(Some(self.holder), carrier), "038")?;
+                refuse_if(
+                    self.holder == DONOR || !fits(Some(self.holder), carrier),
+                    "038",
+                )?;
                 refuse_if(event.disconnected_on > Some(event.at.date()), "062")?;
                 self.reset(DONOR);
             }
@@ -143,7 +175,11 @@ impl Line {
         } else {
             let (to, category) = (event.carrier.unwrap(), self.category(event));
             self.take_request(event.carrier);
-            self.requests.push(Request { to, category, batch: event.batch });
+            self.requests.push(Request {
+                to,
+                category,
+                batch: event.batch,
+            });
         }
     }
 
@@ -160,14 +196,29 @@ impl Line {
             }
         };
         let category = Some(self.category(event));
-        let requested = self.take_request(Some(to)).and_then(|request| request.batch);
-        let batch = event.batch.or(self.port.as_ref().and_then(|port| port.batch)).or(requested);
-        self.port = Some(Port { id, to: Some(to), confirmed, category, batch });
+        let requested = self
+            .take_request(Some(to))
+            .and_then(|request| request.batch);
+        let batch = event
+            .batch
+            .or(self.port.as_ref().and_then(|port| port.batch))
+            .or(requested);
+        self.port = Some(Port {
+            id,
+            to: Some(to),
+            confirmed,
+            category,
+            batch,
+        });
         Ok(())
     }
 
     fn complete(&mut self, event: &Event) -> Result<(), Code> {
-        let (to, category, day) = (event.carrier.unwrap(), self.category(event), event.at.date());
+        let (to, category, day) = (
+            event.carrier.unwrap(),
+            self.category(event),
+            event.at.date(),
+        );
         self.may_move_to(to)?;
         let until = if self.holder != DONOR && to != DONOR {
             time(next_business_day(day), 17, 0)
@@ -176,7 +227,12 @@ impl Line {
         } else {
             event.at
         };
-        self.hold = Some(Hold { to, category, day, until });
+        self.hold = Some(Hold {
+            to,
+            category,
+            day,
+            until,
+        });
         Ok(())
     }
 
@@ -189,12 +245,17 @@ impl Line {
     }
 
     fn hold_of(&self, carrier: Option<Carrier>) -> Option<&Hold> {
-        self.hold.as_ref().filter(|hold| fits(Some(hold.to), carrier))
+        self.hold
+            .as_ref()
+            .filter(|hold| fits(Some(hold.to), carrier))
     }
 
     /// What is known of the event's own carrier comes before another's open port.
     fn category(&self, event: &Event) -> char {
-        let request = self.requests.iter().find(|request| fits(Some(request.to), event.carrier));
+        let request = self
+            .requests
+            .iter()
+            .find(|request| fits(Some(request.to), event.carrier));
         (event.category)
             .or(self.port_of(event.carrier).and_then(|port| port.category))
             .or(request.map(|request| request.category))
@@ -204,7 +265,10 @@ impl Line {
     }
 
     fn take_request(&mut self, carrier: Option<Carrier>) -> Option<Request> {
-        let index = self.requests.iter().position(|request| fits(Some(request.to), carrier))?;
+        let index = self
+            .requests
+            .iter()
+            .position(|request| fits(Some(request.to), carrier))?;
         Some(self.requests.remove(index))
     }
 
@@ -228,11 +292,20 @@ impl Line {
 
     /// Brings the entry up to an edition's cut-off. Returns whether a hold ended.
     pub fn close(&mut self, date: NaiveDate, cutoff: NaiveDateTime, revision: bool) -> bool {
-        let ends = self.hold.as_ref().is_some_and(|hold| date > hold.day && cutoff >= hold.until);
+        let ends = self
+            .hold
+            .as_ref()
+            .is_some_and(|hold| date > hold.day && cutoff >= hold.until);
         if ends {
             self.end_hold();
         }
-        let now = (self.holder, self.port.as_ref().filter(|_| self.holder != DONOR).map(|port| port.id));
+        let now = (
+            self.holder,
+            self.port
+                .as_ref()
+                .filter(|_| self.holder != DONOR)
+                .map(|port| port.id),
+        );
         if !revision || now != self.shown {
             self.entry = match (now, self.entry.filter(|entry| entry.1 != "C")) {
                 ((DONOR, _), None) => None,

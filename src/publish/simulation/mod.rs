@@ -26,18 +26,32 @@ use crate::{
 };
 
 const SEEDS: u64 = 7;
-const CODES: [&str; 11] = ["008", "009", "035", "038", "051", "052", "056", "062", "064", "069", "stale"];
+const CODES: [&str; 11] = [
+    "008", "009", "035", "038", "051", "052", "056", "062", "064", "069", "stale",
+];
 
 #[test]
 fn every_edition_agrees_with_the_model() {
     let setting = |name| env::var(name).ok().map(|it| it.parse::<u64>().expect(name));
-    let (first, count) =
-        (setting("PLNR_FIRST_SEED").unwrap_or(0), setting("PLNR_SIMULATIONS").unwrap_or(SEEDS));
+    let (first, count) = (
+        setting("PLNR_FIRST_SEED").unwrap_or(0),
+        setting("PLNR_SIMULATIONS").unwrap_or(SEEDS),
+    );
     let mut seen = BTreeSet::new();
     for seed in first..first + count {
         for edition in simulate(seed).editions {
-            seen.extend(edition.lines.values().filter_map(|line| Some(line.entry?.1)));
-            seen.extend(edition.verdicts.iter().filter_map(|verdict| verdict.set_aside));
+            seen.extend(
+                edition
+                    .lines
+                    .values()
+                    .filter_map(|line| Some(line.entry?.1)),
+            );
+            seen.extend(
+                edition
+                    .verdicts
+                    .iter()
+                    .filter_map(|verdict| verdict.set_aside),
+            );
             seen.extend(edition.revision.then_some("a revision"));
         }
     }
@@ -54,7 +68,10 @@ struct Seed(u64);
 impl Drop for Seed {
     fn drop(&mut self) {
         if thread::panicking() {
-            eprintln!("To repeat: PLNR_FIRST_SEED={} PLNR_SIMULATIONS=1 cargo test simulation", self.0);
+            eprintln!(
+                "To repeat: PLNR_FIRST_SEED={} PLNR_SIMULATIONS=1 cargo test simulation",
+                self.0
+            );
         }
     }
 }
@@ -65,7 +82,11 @@ fn simulate(seed: u64) -> Model {
     rig.set(SETTINGS);
     if !history.imported.is_empty() {
         rig.import(
-            &history.imported.iter().map(|(number, entry)| model::row(number, *entry)).collect::<String>(),
+            &history
+                .imported
+                .iter()
+                .map(|(number, entry)| model::row(number, *entry))
+                .collect::<String>(),
         );
     }
     let mut model = Model::new(history.start, &history.imported);
@@ -80,7 +101,11 @@ fn simulate(seed: u64) -> Model {
             Step::Ingest(ref file) => {
                 let rows: String = file.iter().map(|event| format!("{event}\n")).collect();
                 let new = rig.ingest(format!("{HEADER}\n{rows}")).new;
-                assert_eq!(new as usize, model.receive(file), "new events at {now} in\n{rows}");
+                assert_eq!(
+                    new as usize,
+                    model.receive(file),
+                    "new events at {now} in\n{rows}"
+                );
                 continue;
             }
             Step::PublishDue => {
@@ -100,16 +125,32 @@ fn simulate(seed: u64) -> Model {
         reports.retain(|report| report.result == RunResult::Published);
         assert_eq!(
             Vec::from_iter(reports.iter().map(|it| (it.date, it.revision))),
-            Vec::from_iter(model.editions[checked..].iter().map(|it| (it.date, it.revision))),
+            Vec::from_iter(
+                model.editions[checked..]
+                    .iter()
+                    .map(|it| (it.date, it.revision))
+            ),
             "the dates, and whether each is a revision, of {target:?} at {now}"
         );
         for report in &reports {
-            Check { rig: &rig, history: &history, model: &model, serial: report.serial }.edition();
+            Check {
+                rig: &rig,
+                history: &history,
+                model: &model,
+                serial: report.serial,
+            }
+            .edition();
         }
     }
     // Later runs must have left every earlier edition as it was.
     for serial in 1..=model.editions.len() as Serial {
-        Check { rig: &rig, history: &history, model: &model, serial }.rows("rebuilt", &rig.rows(serial));
+        Check {
+            rig: &rig,
+            history: &history,
+            model: &model,
+            serial,
+        }
+        .rows("rebuilt", &rig.rows(serial));
     }
     assert_eq!(verify(&rig.service, None).unwrap().faults, [""; 0]);
     model
@@ -131,11 +172,19 @@ impl Check<'_> {
     fn edition(&self) {
         let (store, folder) = (&self.rig.service.store, &self.rig.service.folder);
         for number in NUMBERS {
-            self.outcomes(Some(number), store.taken_for(number.parse().unwrap(), Moment::EARLIEST).unwrap());
+            self.outcomes(
+                Some(number),
+                store
+                    .taken_for(number.parse().unwrap(), Moment::EARLIEST)
+                    .unwrap(),
+            );
         }
-        let batched = BATCHES.iter().flat_map(|batch| store.events_of_batch(batch, u32::MAX).unwrap());
-        let taken =
-            batched.filter(|it| it.event.number.is_none()).flat_map(|it| store.outcomes_of(&it).unwrap());
+        let batched = BATCHES
+            .iter()
+            .flat_map(|batch| store.events_of_batch(batch, u32::MAX).unwrap());
+        let taken = batched
+            .filter(|it| it.event.number.is_none())
+            .flat_map(|it| store.outcomes_of(&it).unwrap());
         self.outcomes(None, taken.filter(|it| it.number.is_none()).collect());
 
         self.rows("rebuilt", &self.rig.rows(self.serial));
@@ -146,47 +195,95 @@ impl Check<'_> {
         } else {
             // One run made several editions, and the manifest lists only the last.
             let files = store.files().unwrap();
-            let file = files.iter().find(|it| (it.serial, it.kind) == (self.serial, FileKind::Csv));
+            let file = files
+                .iter()
+                .find(|it| (it.serial, it.kind) == (self.serial, FileKind::Csv));
             file.unwrap().path(&manifest.epoch)
         };
         let file = fs::read_to_string(folder.public().join(path)).unwrap();
-        self.rows("published", file.strip_prefix("number,carrier,indicator\n").unwrap());
+        self.rows(
+            "published",
+            file.strip_prefix("number,carrier,indicator\n").unwrap(),
+        );
     }
 
     fn outcomes(&self, number: Option<Number>, taken: Vec<Taken>) {
-        let found = taken.iter().filter(|it| it.serial == self.serial).map(|it| {
-            let tag: usize = it.journalled.event.reference.as_ref().unwrap().parse().unwrap();
-            (tag, it.outcome.result.err().map(|refusal| refusal.to_string()))
-        });
-        let verdicts = self.expected().verdicts.iter().filter(|it| it.number == number);
+        let found = taken
+            .iter()
+            .filter(|it| it.serial == self.serial)
+            .map(|it| {
+                let tag: usize = it
+                    .journalled
+                    .event
+                    .reference
+                    .as_ref()
+                    .unwrap()
+                    .parse()
+                    .unwrap();
+                (
+                    tag,
+                    it.outcome.result.err().map(|refusal| refusal.to_string()),
+                )
+            });
+        let verdicts = self
+            .expected()
+            .verdicts
+            .iter()
+            .filter(|it| it.number == number);
         let expected = verdicts.map(|it| (it.event.tag, it.set_aside.map(String::from)));
         let (found, expected) = (BTreeSet::from_iter(found), BTreeSet::from_iter(expected));
-        assert_eq!(found, expected, "references and their set-aside codes\n{}", self.story(number));
+        assert_eq!(
+            found,
+            expected,
+            "references and their set-aside codes\n{}",
+            self.story(number)
+        );
     }
 
     fn rows(&self, which: &str, rows: &str) {
         for number in NUMBERS {
-            let row = rows.split_inclusive('\n').find(|row| row.starts_with(number)).map(String::from);
-            assert_eq!(row, self.expected().row(number), "the {which} row\n{}", self.story(Some(number)));
+            let row = rows
+                .split_inclusive('\n')
+                .find(|row| row.starts_with(number))
+                .map(String::from);
+            assert_eq!(
+                row,
+                self.expected().row(number),
+                "the {which} row\n{}",
+                self.story(Some(number))
+            );
         }
-        assert_eq!(rows, String::from_iter(NUMBERS.iter().filter_map(|it| self.expected().row(it))));
+        assert_eq!(
+            rows,
+            String::from_iter(NUMBERS.iter().filter_map(|it| self.expected().row(it)))
+        );
     }
 
     /// The model's account of a number up to this edition, with every event for a whole batch.
     fn story(&self, number: Option<Number>) -> String {
         let imported = number.and_then(|number| self.history.imported.get(number));
-        let mut story = format!("{}, imported as {imported:?}\n", number.unwrap_or("empty batches"));
+        let mut story = format!(
+            "{}, imported as {imported:?}\n",
+            number.unwrap_or("empty batches")
+        );
         for (serial, edition) in (1..=self.serial).zip(&self.model.editions) {
-            for verdict in
-                edition.verdicts.iter().filter(|it| it.number == number || it.event.number.is_none())
+            for verdict in edition
+                .verdicts
+                .iter()
+                .filter(|it| it.number == number || it.event.number.is_none())
             {
-                let (to, code) =
-                    (verdict.number.unwrap_or("no number"), verdict.set_aside.unwrap_or("accepted"));
+                let (to, code) = (
+                    verdict.number.unwrap_or("no number"),
+                    verdict.set_aside.unwrap_or("accepted"),
+                );
                 story += &format!("    {}: {code} for {to}\n", verdict.event);
             }
             let (date, cutoff) = (edition.date, edition.cutoff);
             let entry = number.and_then(|number| edition.lines[number].entry);
-            story += &format!("serial {serial}, {} cut off at {cutoff}: {entry:?}\n", date.format("%a %F"));
+            story += &format!(
+                "serial {serial}, {} cut off at {cutoff}: {entry:?}\n",
+                date.format("%a %F")
+            );
         }
         story + &format!("{:?}", number.map(|number| &self.expected().lines[number]))
     }

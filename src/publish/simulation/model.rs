@@ -46,14 +46,26 @@ pub struct Model {
 
 impl Model {
     pub fn new(start: NaiveDate, imported: &BTreeMap<Number, Entry>) -> Self {
-        let lines = NUMBERS.map(|number| (number, Line::new(imported.get(number).copied()))).into();
-        Self { start, lines, seen: BTreeSet::new(), waiting: Vec::new(), editions: Vec::new() }
+        let lines = NUMBERS
+            .map(|number| (number, Line::new(imported.get(number).copied())))
+            .into();
+        Self {
+            start,
+            lines,
+            seen: BTreeSet::new(),
+            waiting: Vec::new(),
+            editions: Vec::new(),
+        }
     }
 
     /// Returns how many of the events were new.
     pub fn receive(&mut self, file: &[Event]) -> usize {
         let before = self.waiting.len();
-        self.waiting.extend(file.iter().filter(|event| self.seen.insert(event.tag)).cloned());
+        self.waiting.extend(
+            file.iter()
+                .filter(|event| self.seen.insert(event.tag))
+                .cloned(),
+        );
         self.waiting.len() - before
     }
 
@@ -62,7 +74,11 @@ impl Model {
     }
 
     fn edition_days(&self, last: NaiveDate) -> Vec<NaiveDate> {
-        self.start.iter_days().take_while(|day| *day <= last).filter(|day| is_edition_day(*day)).collect()
+        self.start
+            .iter_days()
+            .take_while(|day| *day <= last)
+            .filter(|day| is_edition_day(*day))
+            .collect()
     }
 
     /// Publishes the newest edition day that is over, unless a later one has closed early.
@@ -88,7 +104,10 @@ impl Model {
     pub fn publish(&mut self, date: NaiveDate, now: NaiveDateTime) {
         let cutoff = now.min(date.and_hms_opt(23, 59, 59).unwrap());
         let revision = self.newest() == Some(date);
-        let mut due: Vec<_> = self.waiting.extract_if(.., |event| event.at <= cutoff).collect();
+        let mut due: Vec<_> = self
+            .waiting
+            .extract_if(.., |event| event.at <= cutoff)
+            .collect();
         // A stable sort, so that arrival breaks ties.
         due.sort_by_key(|event| event.at);
         let verdicts: Vec<_> = due.iter().flat_map(|event| self.judge(event)).collect();
@@ -97,7 +116,13 @@ impl Model {
             is_news |= line.close(date, cutoff, revision);
         }
         if is_news {
-            self.editions.push(Edition { date, cutoff, revision, verdicts, lines: self.lines.clone() });
+            self.editions.push(Edition {
+                date,
+                cutoff,
+                revision,
+                verdicts,
+                lines: self.lines.clone(),
+            });
         }
     }
 
@@ -105,22 +130,34 @@ impl Model {
     fn members(&self, event: &Event) -> Vec<Number> {
         let carriers = |number: &Number| self.lines[number].carriers_in_batch(event);
         let is_one_batch = BTreeSet::from_iter(NUMBERS.iter().flat_map(carriers)).len() == 1;
-        NUMBERS.into_iter().filter(|number| is_one_batch && !carriers(number).is_empty()).collect()
+        NUMBERS
+            .into_iter()
+            .filter(|number| is_one_batch && !carriers(number).is_empty())
+            .collect()
     }
 
     fn judge(&mut self, event: &Event) -> Vec<Verdict> {
-        let verdict = |number, set_aside| Verdict { event: event.clone(), number, set_aside };
+        let verdict = |number, set_aside| Verdict {
+            event: event.clone(),
+            number,
+            set_aside,
+        };
         let members: Vec<_> = match event.number {
             Some(OUTSIDER) => return vec![verdict(event.number, Some("069"))],
             Some(number) => vec![number],
             None => self.members(event),
         };
         if members.is_empty() {
-            let acts =
-                matches!(event.kind, Requested | Confirmed | Completed | Reversed | GivenBack | Corrected);
+            let acts = matches!(
+                event.kind,
+                Requested | Confirmed | Completed | Reversed | GivenBack | Corrected
+            );
             return vec![verdict(None, acts.then_some("035"))];
         }
-        let results: Vec<_> = members.iter().map(|number| self.lines[number].after(event)).collect();
+        let results: Vec<_> = members
+            .iter()
+            .map(|number| self.lines[number].after(event))
+            .collect();
         let all_accepted = results.iter().all(Result::is_ok);
         let settle = |(number, result)| match result {
             Ok(line) if all_accepted => {

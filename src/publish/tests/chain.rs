@@ -12,7 +12,14 @@ use crate::{
 
 type Register = BTreeMap<Number, Entry>;
 
-const EVENTS: [&str; 6] = ["requested", "confirmed", "completed", "withdrawn", "given-back", "reversed"];
+const EVENTS: [&str; 6] = [
+    "requested",
+    "confirmed",
+    "completed",
+    "withdrawn",
+    "given-back",
+    "reversed",
+];
 
 fn apply(register: &mut Register, (number, entry): (Number, Option<Entry>)) {
     let before = match entry {
@@ -26,35 +33,61 @@ fn apply(register: &mut Register, (number, entry): (Number, Option<Entry>)) {
 type Drawn = (usize, u8, u16);
 
 fn days() -> impl Strategy<Value = Vec<Vec<Drawn>>> {
-    let event = (0..EVENTS.len(), 0..12u8, prop::sample::select(&[11, 22, 900][..]));
+    let event = (
+        0..EVENTS.len(),
+        0..12u8,
+        prop::sample::select(&[11, 22, 900][..]),
+    );
     prop::collection::vec(prop::collection::vec(event, 0..12), 2..10)
 }
 
 fn published(days: Vec<Vec<Drawn>>) -> Rig {
     let rig = Rig::new("2026-03-02");
     rig.import("0255501000-0255501005,011,\n");
-    for (date, events) in rig.service.settings.calendar.edition_days(day("2026-03-02")).zip(days) {
+    for (date, events) in rig
+        .service
+        .settings
+        .calendar
+        .edition_days(day("2026-03-02"))
+        .zip(days)
+    {
         rig.set_time(&format!("{date} 18:00"));
-        let row =
-            |(name, end, carrier): Drawn| format!("{date},{},02555010{end:02},{carrier}\n", EVENTS[name]);
-        rig.ingest(format!("at,event,number,carrier\n{}", events.into_iter().map(row).collect::<String>()));
+        let row = |(name, end, carrier): Drawn| {
+            format!("{date},{},02555010{end:02},{carrier}\n", EVENTS[name])
+        };
+        rig.ingest(format!(
+            "at,event,number,carrier\n{}",
+            events.into_iter().map(row).collect::<String>()
+        ));
         rig.run(date);
     }
     rig
 }
 
 fn parse(rows: &str) -> Register {
-    rows.lines().map(|line| csv::read_entry(line.as_bytes()).unwrap()).collect()
+    rows.lines()
+        .map(|line| csv::read_entry(line.as_bytes()).unwrap())
+        .collect()
 }
 
 fn check_every_edition(rig: &Rig, page: usize) {
     let (store, folder) = (&rig.service.store, &rig.service.folder);
     let (manifest, _) = Manifest::read(&folder.public()).unwrap().unwrap();
     let rows = |path: &str| {
-        fs::read_to_string(folder.public().join(path)).unwrap().split_once('\n').unwrap().1.to_owned()
+        fs::read_to_string(folder.public().join(path))
+            .unwrap()
+            .split_once('\n')
+            .unwrap()
+            .1
+            .to_owned()
     };
     let newest = parse(&rows(&manifest.file(FileKind::Csv).unwrap().path));
-    for file in store.files().unwrap().iter().filter(|it| it.kind == FileKind::Csv) {
+    for file in store
+        .files()
+        .unwrap()
+        .iter()
+        .filter(|it| it.kind == FileKind::Csv)
+    {
         let published = rows(&file.path(&manifest.epoch));
         assert_eq!(rig.rows(file.serial), published);
 
@@ -68,11 +101,15 @@ fn check_every_edition(rig: &Rig, page: usize) {
 
         let (mut by_netting, mut after) = (parse(&published), None);
         let netted = |after| {
-            let net = store.net_changes(file.serial, manifest.serial, after).unwrap();
+            let net = store
+                .net_changes(file.serial, manifest.serial, after)
+                .unwrap();
             net.take(page).map(Result::unwrap).collect::<Vec<_>>()
         };
         while let changes @ [.., last] = &netted(after)[..] {
-            changes.iter().for_each(|it| apply(&mut by_netting, (it.number, it.after)));
+            changes
+                .iter()
+                .for_each(|it| apply(&mut by_netting, (it.number, it.after)));
             after = Some(last.number);
         }
         assert_eq!(by_netting, newest);

@@ -12,7 +12,9 @@ const HEADER: &str = "at,event,carrier,category,number,reason\n";
 
 /// Lines of `at,event,carrier,category`, all for the one number.
 fn file(events: &[&str]) -> String {
-    events.iter().fold(HEADER.into(), |file, event| format!("{file}{event},{NUMBER},why\n"))
+    events.iter().fold(HEADER.into(), |file, event| {
+        format!("{file}{event},{NUMBER},why\n")
+    })
 }
 
 fn rig(start: &str, entry: &str) -> Rig {
@@ -27,17 +29,36 @@ fn rig(start: &str, entry: &str) -> Rig {
 fn changes(rig: &Rig, number: &str) -> String {
     let (store, number) = (&rig.service.store, number.parse().unwrap());
     let editions = store.editions().unwrap();
-    let changes = store.changes_of(number, 1, u32::MAX).unwrap().into_iter().rev().map(|(serial, change)| {
-        let entry =
-            change.after.map_or("gone".into(), |it| format!("{:03}{}", it.carrier.get(), it.indicator));
-        format!("{} {entry}", editions[serial as usize - 1].date.format("%m-%d"))
-    });
+    let changes = store
+        .changes_of(number, 1, u32::MAX)
+        .unwrap()
+        .into_iter()
+        .rev()
+        .map(|(serial, change)| {
+            let entry = change.after.map_or("gone".into(), |it| {
+                format!("{:03}{}", it.carrier.get(), it.indicator)
+            });
+            format!(
+                "{} {entry}",
+                editions[serial as usize - 1].date.format("%m-%d")
+            )
+        });
     changes.collect::<Vec<_>>().join(", ")
 }
 
 fn codes(rig: &Rig, number: &str) -> String {
-    let taken = rig.service.store.taken_for(number.parse::<Number>().unwrap(), Moment::EARLIEST).unwrap();
-    taken.iter().map(|it| or_blank(it.outcome.result.err())).collect::<Vec<_>>().join(" ").trim().into()
+    let taken = rig
+        .service
+        .store
+        .taken_for(number.parse::<Number>().unwrap(), Moment::EARLIEST)
+        .unwrap();
+    taken
+        .iter()
+        .map(|it| or_blank(it.outcome.result.err()))
+        .collect::<Vec<_>>()
+        .join(" ")
+        .trim()
+        .into()
 }
 
 /// Publishes daily for ten days from `start`.
@@ -55,47 +76,96 @@ fn shows(entry: &str, events: &[&str]) -> String {
 
 #[test]
 fn a_withdrawal_in_the_daytime_shows_that_night() {
-    let events = ["2026-03-02 09:00,requested,900,", "2026-03-04 14:00,withdrawn,,"];
-    assert_eq!(shows("011,", &events), "03-02 011D, 03-03 011E, 03-04 011F, 03-05 011");
+    let events = [
+        "2026-03-02 09:00,requested,900,",
+        "2026-03-04 14:00,withdrawn,,",
+    ];
+    assert_eq!(
+        shows("011,", &events),
+        "03-02 011D, 03-03 011E, 03-04 011F, 03-05 011"
+    );
 }
 
 #[test]
 fn each_kind_of_completion_on_a_friday() {
-    assert_eq!(shows("", &["2026-03-06 10:00,completed,022,A"]), "03-07 022A, 03-09 022");
-    assert_eq!(shows("011,", &["2026-03-06 10:00,completed,900,A"]), "03-07 011C, 03-09 gone");
-    assert_eq!(shows("011,", &["2026-03-06 10:00,completed,022,A"]), "03-09 022B, 03-10 022");
-    assert_eq!(shows("", &["2026-03-06 16:59,completed,022,C"]), "03-07 022A, 03-09 022");
-    assert_eq!(shows("", &["2026-03-06 17:00,completed,022,C"]), "03-09 022A, 03-10 022");
-    assert_eq!(shows("", &["2026-03-06 22:00,completed,022,D"]), "03-07 022A, 03-09 022");
+    assert_eq!(
+        shows("", &["2026-03-06 10:00,completed,022,A"]),
+        "03-07 022A, 03-09 022"
+    );
+    assert_eq!(
+        shows("011,", &["2026-03-06 10:00,completed,900,A"]),
+        "03-07 011C, 03-09 gone"
+    );
+    assert_eq!(
+        shows("011,", &["2026-03-06 10:00,completed,022,A"]),
+        "03-09 022B, 03-10 022"
+    );
+    assert_eq!(
+        shows("", &["2026-03-06 16:59,completed,022,C"]),
+        "03-07 022A, 03-09 022"
+    );
+    assert_eq!(
+        shows("", &["2026-03-06 17:00,completed,022,C"]),
+        "03-09 022A, 03-10 022"
+    );
+    assert_eq!(
+        shows("", &["2026-03-06 22:00,completed,022,D"]),
+        "03-07 022A, 03-09 022"
+    );
 }
 
 #[test]
 fn christmas_2026() {
     let shows = |entry, event| changes(&story("2026-12-23", entry, &[event]), NUMBER);
-    assert_eq!(shows("", "2026-12-24 10:00,completed,022,A"), "12-26 022A, 12-29 022");
-    assert_eq!(shows("011,", "2026-12-24 10:00,completed,022,A"), "12-29 022B, 12-30 022");
+    assert_eq!(
+        shows("", "2026-12-24 10:00,completed,022,A"),
+        "12-26 022A, 12-29 022"
+    );
+    assert_eq!(
+        shows("011,", "2026-12-24 10:00,completed,022,A"),
+        "12-29 022B, 12-30 022"
+    );
 }
 
 #[test]
 fn a_reversal_ends_a_simple_port_and_leaves_a_complex_one_open() {
     let reversed = |category| {
         let confirmed = format!("2026-03-02 09:00,confirmed,022,{category}");
-        shows("011,", &[&confirmed, "2026-03-04 09:00,completed,022,", "2026-03-05 09:00,reversed,022,"])
+        shows(
+            "011,",
+            &[
+                &confirmed,
+                "2026-03-04 09:00,completed,022,",
+                "2026-03-05 09:00,reversed,022,",
+            ],
+        )
     };
-    assert_eq!(reversed("A"), "03-02 011D, 03-03 011E, 03-05 011F, 03-06 011");
+    assert_eq!(
+        reversed("A"),
+        "03-02 011D, 03-03 011E, 03-05 011F, 03-06 011"
+    );
     assert_eq!(reversed("B"), "03-02 011D, 03-03 011E");
 }
 
 #[test]
 fn a_new_port_on_the_day_that_one_ends_is_newly_pending() {
-    let events = ["2026-03-03 09:00,expired,022,", "2026-03-03 10:00,confirmed,033,"];
+    let events = [
+        "2026-03-03 09:00,expired,022,",
+        "2026-03-03 10:00,confirmed,033,",
+    ];
     assert_eq!(shows("011,E", &events), "03-03 011D, 03-04 011E");
 }
 
 #[test]
 fn a_correction_and_a_give_back_show_at_once() {
-    assert_eq!(shows("011,", &["2026-03-02 09:00,corrected,022,"]), "03-02 022B, 03-03 022");
-    assert_eq!(shows("011,D", &["2026-03-02 09:00,given-back,011,"]), "03-02 011C, 03-03 gone");
+    assert_eq!(
+        shows("011,", &["2026-03-02 09:00,corrected,022,"]),
+        "03-02 022B, 03-03 022"
+    );
+    assert_eq!(
+        shows("011,D", &["2026-03-02 09:00,given-back,011,"]),
+        "03-02 011C, 03-03 gone"
+    );
 }
 
 #[test]
@@ -118,7 +188,10 @@ fn shuffled_events_apply_in_order_of_time() {
 fn a_late_event_goes_into_the_next_edition_unless_it_is_stale() {
     let rig = rig("2026-03-02", "");
     rig.run(day("2026-03-03"));
-    assert_eq!(rig.ingest(file(&["2026-03-02 10:00,completed,022,"])).late, 1);
+    assert_eq!(
+        rig.ingest(file(&["2026-03-02 10:00,completed,022,"])).late,
+        1
+    );
     assert_eq!(rig.run(day("2026-03-04")).late, 1);
     rig.ingest(file(&["2026-03-02 09:00,completed,033,"]));
     rig.run(day("2026-03-05"));
@@ -146,10 +219,21 @@ fn every_contradiction_gets_its_code() {
         ("011,", "confirmed,022", "completed,033", ""),
     ] {
         let (earlier, event) = (
-            format!("{first},{},", if earlier.is_empty() { "CNA Receipt," } else { earlier }),
+            format!(
+                "{first},{},",
+                if earlier.is_empty() {
+                    "CNA Receipt,"
+                } else {
+                    earlier
+                }
+            ),
             format!("{second},{event},"),
         );
-        assert_eq!(codes(&story("2026-03-02", entry, &[&earlier, &event]), NUMBER), code, "{event}");
+        assert_eq!(
+            codes(&story("2026-03-02", entry, &[&earlier, &event]), NUMBER),
+            code,
+            "{event}"
+        );
     }
     let mut rig = rig("2026-03-02", "011,");
     rig.set(r#"ranges = ["0255501000-0255501999"]"#);
@@ -160,7 +244,10 @@ fn every_contradiction_gets_its_code() {
          2026-03-02,completed,0255502000,022,\n",
     );
     assert_eq!(rig.run(day("2026-03-02")).set_aside, 2);
-    assert_eq!([codes(&rig, NUMBER), codes(&rig, "0255502000")], ["062", "069"]);
+    assert_eq!(
+        [codes(&rig, NUMBER), codes(&rig, "0255502000")],
+        ["062", "069"]
+    );
 }
 
 #[test]
@@ -180,9 +267,15 @@ fn a_batch_moves_by_its_reference_all_or_none() {
     );
     rig.publish(Target::Through(day("2026-03-12")));
     for number in ["0255501001", "0255501002"] {
-        assert_eq!(changes(&rig, number), "03-03 011D, 03-04 011E, 03-05 022B, 03-06 022");
+        assert_eq!(
+            changes(&rig, number),
+            "03-03 011D, 03-04 011E, 03-05 022B, 03-06 022"
+        );
     }
-    assert_eq!([codes(&rig, "0255502001"), codes(&rig, "0255502002")], ["064", "009"]);
+    assert_eq!(
+        [codes(&rig, "0255502001"), codes(&rig, "0255502002")],
+        ["064", "009"]
+    );
     assert_eq!(changes(&rig, "0255503001"), "03-11 022A, 03-12 022");
 }
 
@@ -193,10 +286,24 @@ fn a_revision_takes_new_events_and_ages_nothing() {
     let publish_at = |time, event: &str| {
         rig.set_time(time);
         rig.ingest(format!("at,event,number,carrier\n{event}"));
-        rig.publish(Target::Date(day("2026-03-02"))).remove(0).serial
+        rig.publish(Target::Date(day("2026-03-02")))
+            .remove(0)
+            .serial
     };
-    assert_eq!(publish_at("2026-03-02 10:00", "2026-03-02 09:00,requested,0255501001,900"), 1);
-    assert_eq!(publish_at("2026-03-02 15:00", "2026-03-02 14:00,given-back,0255501002,011"), 2);
+    assert_eq!(
+        publish_at(
+            "2026-03-02 10:00",
+            "2026-03-02 09:00,requested,0255501001,900"
+        ),
+        1
+    );
+    assert_eq!(
+        publish_at(
+            "2026-03-02 15:00",
+            "2026-03-02 14:00,given-back,0255501002,011"
+        ),
+        2
+    );
     assert_eq!(publish_at("2026-03-02 16:00", ""), 2);
     assert_eq!(rig.rows(2), "0255501001,011,D\n0255501002,011,C\n");
     rig.run(day("2026-03-03"));
@@ -216,11 +323,18 @@ fn after_an_outage_one_edition_shows_all_that_was_missed() {
 #[test]
 fn lifetimes_and_quarantine_end_on_the_codes_days() {
     let lives_until = |events: &[&str]| {
-        let slot = story("2026-03-02", "011,", events).service.store.slot(NUMBER.parse().unwrap()).unwrap();
+        let slot = story("2026-03-02", "011,", events)
+            .service
+            .store
+            .slot(NUMBER.parse().unwrap())
+            .unwrap();
         slot.state.open_port().unwrap().lives_until.to_string()
     };
     assert_eq!(lives_until(&["2026-03-02,SNA,900,"]), "2026-04-01");
-    assert_eq!(lives_until(&["2026-03-02,TSNA,022,", "2026-03-04,TSNA Confirmation,022,"]), "2026-05-31");
+    assert_eq!(
+        lives_until(&["2026-03-02,TSNA,022,", "2026-03-04,TSNA Confirmation,022,"]),
+        "2026-05-31"
+    );
     let retarget = [
         "2026-03-02,SNA,900,",
         "2026-03-09,SNA Retarget Notification,900,",
@@ -242,6 +356,9 @@ fn lifetimes_and_quarantine_end_on_the_codes_days() {
         releases.push(or_blank(it.outcome.release_on));
         Ok(())
     };
-    rig.service.store.in_quarantine(day("2026-03-03"), crate::store::Page::ALL, note).unwrap();
+    rig.service
+        .store
+        .in_quarantine(day("2026-03-03"), crate::store::Page::ALL, note)
+        .unwrap();
     assert_eq!(releases, ["2026-06-30", "2027-03-02"]);
 }

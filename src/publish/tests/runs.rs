@@ -11,15 +11,25 @@ use crate::{
 };
 
 fn manifest(rig: &Rig) -> Manifest {
-    Manifest::read(&rig.service.folder.public()).unwrap().unwrap().0
+    Manifest::read(&rig.service.folder.public())
+        .unwrap()
+        .unwrap()
+        .0
 }
 
 fn path(rig: &Rig, kind: FileKind) -> PathBuf {
-    rig.service.folder.public().join(&manifest(rig).file(kind).unwrap().path)
+    rig.service
+        .folder
+        .public()
+        .join(&manifest(rig).file(kind).unwrap().path)
 }
 
 fn refusal(rig: &Rig, date: &str) -> String {
-    let order = Order { actor: "test", target: Target::Date(day(date)), brake: false };
+    let order = Order {
+        actor: "test",
+        target: Target::Date(day(date)),
+        brake: false,
+    };
     publish(&rig.service, &order, drop).unwrap_err().to_string()
 }
 
@@ -60,7 +70,13 @@ fn a_preview_says_what_the_run_then_does() {
     })
     .unwrap();
     assert_eq!(previewed, [(4, 1), (5, 1), (6, 0)]);
-    assert_eq!(rig.publish(target).iter().map(|it| (it.serial, it.changes)).collect::<Vec<_>>(), previewed);
+    assert_eq!(
+        rig.publish(target)
+            .iter()
+            .map(|it| (it.serial, it.changes))
+            .collect::<Vec<_>>(),
+        previewed
+    );
 }
 
 #[test]
@@ -68,7 +84,9 @@ fn a_gzip_of_many_chunks_is_one_member() {
     let rig = Rig::new("2026-03-02");
     rig.import(
         &["02", "03", "07", "08"]
-            .map(|area| format!("{area}55500000-{area}55509999,1011,\n{area}70100000-{area}70109999,22,\n"))
+            .map(|area| {
+                format!("{area}55500000-{area}55509999,1011,\n{area}70100000-{area}70109999,22,\n")
+            })
             .concat(),
     );
     rig.run(day("2026-03-02"));
@@ -94,8 +112,15 @@ fn the_second_layout_is_written_and_listed() {
     assert!(path(&rig, FileKind::Layout).ends_with("P900_050326.txt"));
     let expected = "H20260305***\r\n255501001|0011|  |011\r\n255501002|0022|E |900\r\n\
                     255501003|0033|  |033\r\nT00003\r\n";
-    assert_eq!(fs::read_to_string(path(&rig, FileKind::Layout)).unwrap(), expected);
-    assert!(fs::read_to_string(path(&rig, FileKind::Checksums)).unwrap().contains("P900_050326.txt"));
+    assert_eq!(
+        fs::read_to_string(path(&rig, FileKind::Layout)).unwrap(),
+        expected
+    );
+    assert!(
+        fs::read_to_string(path(&rig, FileKind::Checksums))
+            .unwrap()
+            .contains("P900_050326.txt")
+    );
 
     rig.set("layout = { name = \"x.txt\", record = \"{number}{carrier:>2}\" }");
     rig.set_time("2026-03-07 09:00");
@@ -116,10 +141,22 @@ fn pruning_follows_the_settings_but_spares_what_the_previous_manifest_names() {
                 && public.join(previous.signature).exists()
         );
     }
-    assert_eq!(manifest(&rig).deltas.iter().map(|it| it.serial).collect::<Vec<_>>(), [4, 5, 6]);
+    assert_eq!(
+        manifest(&rig)
+            .deltas
+            .iter()
+            .map(|it| it.serial)
+            .collect::<Vec<_>>(),
+        [4, 5, 6]
+    );
     let files = |serial| {
-        fs::read_dir(rig.service.folder.public().join(format!("{}/{serial}", manifest(&rig).epoch)))
-            .map_or(0, Iterator::count)
+        fs::read_dir(
+            rig.service
+                .folder
+                .public()
+                .join(format!("{}/{serial}", manifest(&rig).epoch)),
+        )
+        .map_or(0, Iterator::count)
     };
     assert_eq!([1, 2, 3, 4, 5, 6].map(files), [0, 0, 2, 2, 6, 6]);
     assert_eq!(rig.rows(1), "0255501001,011,\n0255501002,022,E\n");
@@ -133,14 +170,29 @@ fn verify_names_damaged_files_and_writes_them_again() {
     let whole = fs::read(&gzip).unwrap();
     fs::write(&gzip, "damaged").unwrap();
     fs::remove_file(&csv).unwrap();
-    fs::write(rig.service.folder.public().join(manifest(&rig).signature), "forged").unwrap();
+    fs::write(
+        rig.service.folder.public().join(manifest(&rig).signature),
+        "forged",
+    )
+    .unwrap();
     let faults = verify(&rig.service, None).unwrap().faults.join("\n");
     assert!(
-        ["04.csv is missing", "04.csv.gz is damaged", "signature"].iter().all(|it| faults.contains(it)),
+        ["04.csv is missing", "04.csv.gz is damaged", "signature"]
+            .iter()
+            .all(|it| faults.contains(it)),
         "{faults}"
     );
-    assert_eq!(verify(&rig.service, Some("test")).unwrap().repaired.len(), 3);
-    assert_eq!((verify(&rig.service, None).unwrap().faults.len(), fs::read(gzip).unwrap()), (0, whole));
+    assert_eq!(
+        verify(&rig.service, Some("test")).unwrap().repaired.len(),
+        3
+    );
+    assert_eq!(
+        (
+            verify(&rig.service, None).unwrap().faults.len(),
+            fs::read(gzip).unwrap()
+        ),
+        (0, whole)
+    );
 }
 
 #[test]
@@ -150,12 +202,24 @@ fn verify_names_a_database_that_strays_from_the_journal() {
             "UPDATE block SET entries = substr(entries, 5)",
             "0255501001 has no entry, but the journal gives \"011,\"",
         ),
-        ("DELETE FROM port", "table port lacks the row number=0255501002"),
-        ("UPDATE change SET since = 9", "table change should not have"),
+        (
+            "DELETE FROM port",
+            "table port lacks the row number=0255501002",
+        ),
+        (
+            "UPDATE change SET since = 9",
+            "table change should not have",
+        ),
     ] {
         let rig = small();
-        rusqlite::Connection::open(rig.service.folder.database()).unwrap().execute(sql, ()).unwrap();
-        let faults = verify(&rig.service, Some("test")).unwrap().faults.join("\n");
+        rusqlite::Connection::open(rig.service.folder.database())
+            .unwrap()
+            .execute(sql, ())
+            .unwrap();
+        let faults = verify(&rig.service, Some("test"))
+            .unwrap()
+            .faults
+            .join("\n");
         assert!(faults.contains(named), "{faults}");
     }
 }
@@ -172,8 +236,19 @@ fn the_journal_is_append_only_and_a_newer_database_is_refused() {
     let rig = small();
     let db = rusqlite::Connection::open(rig.service.folder.database()).unwrap();
     for sql in ["DELETE FROM event", "UPDATE event SET carrier = 1"] {
-        assert!(db.execute(sql, ()).unwrap_err().to_string().contains("append-only"));
+        assert!(
+            db.execute(sql, ())
+                .unwrap_err()
+                .to_string()
+                .contains("append-only")
+        );
     }
     db.pragma_update(None, "user_version", 999).unwrap();
-    assert!(Store::open(&rig.service.folder.database()).err().unwrap().to_string().contains("newer release"));
+    assert!(
+        Store::open(&rig.service.folder.database())
+            .err()
+            .unwrap()
+            .to_string()
+            .contains("newer release")
+    );
 }

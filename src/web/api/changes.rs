@@ -22,7 +22,8 @@ use crate::{
 };
 
 const PAGE: usize = 10_000;
-const START_AGAIN: &str = "Download /plnr/latest.csv, and poll from the serial in its plnr-serial header";
+const START_AGAIN: &str =
+    "Download /plnr/latest.csv, and poll from the serial in its plnr-serial header";
 
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
@@ -79,32 +80,55 @@ pub async fn changes(
     headers: HeaderMap,
 ) -> Answer {
     let Query(poll) = poll.map_err(|cause| {
-        Problem::bad_request(format!("{cause}. Give since=SERIAL. To start: {START_AGAIN}"))
+        Problem::bad_request(format!(
+            "{cause}. Give since=SERIAL. To start: {START_AGAIN}"
+        ))
     })?;
     let since = poll.since;
     check(&caller.view, &poll)?;
     if let Some(seconds) = poll.wait {
-        caller.wait_for(seconds, |view| view.catalog.serial() != since).await?;
+        caller
+            .wait_for(seconds, |view| view.catalog.serial() != since)
+            .await?;
         check(&caller.view, &poll)?;
     }
     let (app, view) = (&caller.app, caller.view.clone());
-    let (to, limit) = (poll.to.unwrap_or(view.catalog.serial()), poll.limit.unwrap_or(PAGE).clamp(1, PAGE));
-    let asks_csv = headers.get(header::ACCEPT).is_some_and(|it| it.as_bytes().starts_with(b"text/csv"));
-    let (csv, origin) =
-        (poll.format.map_or(asks_csv, |it| it == Format::Csv), middleware::origin(app, &headers));
+    let (to, limit) = (
+        poll.to.unwrap_or(view.catalog.serial()),
+        poll.limit.unwrap_or(PAGE).clamp(1, PAGE),
+    );
+    let asks_csv = headers
+        .get(header::ACCEPT)
+        .is_some_and(|it| it.as_bytes().starts_with(b"text/csv"));
+    let (csv, origin) = (
+        poll.format.map_or(asks_csv, |it| it == Format::Csv),
+        middleware::origin(app, &headers),
+    );
     let page = app.read(move |store| {
         let (catalog, net) = (&view.catalog, store.net_changes(since, to, poll.after)?);
         let mut changes = net.take(limit + 1).collect::<Result<Vec<_>, _>>()?;
         // The link fixes both ends, so a run between two pages changes neither.
         let next = (changes.len() > limit).then(|| {
             let (epoch, after) = (&catalog.epoch, changes[limit - 1].number);
-            let rest = format!("after={after}&limit={limit}&format={}", if csv { "csv" } else { "json" });
+            let rest = format!(
+                "after={after}&limit={limit}&format={}",
+                if csv { "csv" } else { "json" }
+            );
             format!("{origin}/api/v1/changes?since={since}&epoch={epoch}&to={to}&{rest}")
         });
         changes.truncate(limit);
         let advice = advice(since, to, next.is_some());
         let changes = changes.iter().map(|it| catalog.route_change(it)).collect();
-        Ok(render(&Changes { epoch: catalog.epoch.clone(), serial: to, changes, next, advice }, csv))
+        Ok(render(
+            &Changes {
+                epoch: catalog.epoch.clone(),
+                serial: to,
+                changes,
+                next,
+                advice,
+            },
+            csv,
+        ))
     });
     let response = page.await?.respond(&method, &headers).await?;
     if method == Method::GET && !response.headers().contains_key(header::LINK) {
@@ -126,7 +150,11 @@ fn advice(since: Serial, to: Serial, has_next: bool) -> String {
 fn check(view: &View, poll: &Poll) -> Answer<()> {
     let (epoch, serial, since) = (&view.catalog.epoch, view.catalog.serial(), poll.since);
     // As far back as the deltas go.
-    let oldest = view.manifest.as_ref().and_then(|it| it.deltas.first()).map_or(serial, |it| it.serial - 1);
+    let oldest = view
+        .manifest
+        .as_ref()
+        .and_then(|it| it.deltas.first())
+        .map_or(serial, |it| it.serial - 1);
     // Pages that are under way may be finished.
     let is_too_old = since < oldest && (poll.after.is_none() || since == 0);
     let start_again = |status, reason: &str, cause: &str| {
@@ -134,15 +162,26 @@ fn check(view: &View, poll: &Poll) -> Answer<()> {
         Err(Problem::new(status, format!("{cause}. {START_AGAIN}")).with(details))
     };
     if poll.epoch.as_ref().is_some_and(|it| it != epoch) {
-        let cause = "The register has a new epoch, as after a restore, so your serial means nothing here";
+        let cause =
+            "The register has a new epoch, as after a restore, so your serial means nothing here";
         start_again(StatusCode::PRECONDITION_FAILED, "other-epoch", cause)
     } else if since.max(poll.to.unwrap_or(0)) > serial {
         let cause = "yours is ahead of it, so it is from another register or epoch";
-        start_again(StatusCode::CONFLICT, "future", &format!("The newest serial is {serial}; {cause}"))
+        start_again(
+            StatusCode::CONFLICT,
+            "future",
+            &format!("The newest serial is {serial}; {cause}"),
+        )
     } else if is_too_old {
-        start_again(StatusCode::GONE, "too-old", &format!("Changes are kept only since serial {oldest}"))
+        start_again(
+            StatusCode::GONE,
+            "too-old",
+            &format!("Changes are kept only since serial {oldest}"),
+        )
     } else if poll.to.is_some_and(|to| to < since) {
-        Err(Problem::bad_request("to is before since. Follow the links in next as they are"))
+        Err(Problem::bad_request(
+            "to is before since. Follow the links in next as they are",
+        ))
     } else {
         Ok(())
     }
@@ -151,15 +190,25 @@ fn check(view: &View, poll: &Poll) -> Answer<()> {
 fn render(page: &Changes, csv: bool) -> Resource {
     let resource = if csv {
         let line = |it: &RouteChange| {
-            let [carrier, indicator, route_by] =
-                [or_blank(it.carrier), or_blank(it.indicator), or_blank(it.route_by)];
-            format!("{},{},{carrier},{indicator},{},{route_by}\n", it.action, it.number, it.route_to)
+            let [carrier, indicator, route_by] = [
+                or_blank(it.carrier),
+                or_blank(it.indicator),
+                or_blank(it.route_by),
+            ];
+            format!(
+                "{},{},{carrier},{indicator},{},{route_by}\n",
+                it.action, it.number, it.route_to
+            )
         };
         let mut text = String::from("action,number,carrier,indicator,route_to,route_by\n");
         text.extend(page.changes.iter().map(line));
         Resource::of_bytes(text.into(), CSV, REVALIDATE)
     } else {
-        Resource::of_bytes(serde_json::to_vec(page).unwrap_or_default(), JSON, REVALIDATE)
+        Resource::of_bytes(
+            serde_json::to_vec(page).unwrap_or_default(),
+            JSON,
+            REVALIDATE,
+        )
     };
     let resource = resource
         .header("plnr-epoch", &page.epoch)

@@ -51,34 +51,60 @@ pub enum RunAnswer {
     (status = 200, body = RunAnswer),
     (status = 422, description = "That date cannot be published", body = Problem),
 ))]
-pub async fn editions(caller: Caller, RawQuery(query): RawQuery, body: Bytes) -> Answer<Json<RunAnswer>> {
+pub async fn editions(
+    caller: Caller,
+    RawQuery(query): RawQuery,
+    body: Bytes,
+) -> Answer<Json<RunAnswer>> {
     // An order that was misread could publish what was meant as a dry run.
     let cure = r#"Send a JSON body such as {"date": "2026-03-02", "dry_run": true}, or none"#;
     if query.is_some() {
         return Err(Problem::bad_request(format!("This takes no query. {cure}")));
     }
-    let order =
-        if body.trim_ascii().is_empty() { Ok(RunOrder::default()) } else { serde_json::from_slice(&body) };
-    let order: RunOrder = order.map_err(|cause| Problem::bad_request(format!("{cause}. {cure}")))?;
+    let order = if body.trim_ascii().is_empty() {
+        Ok(RunOrder::default())
+    } else {
+        serde_json::from_slice(&body)
+    };
+    let order: RunOrder =
+        order.map_err(|cause| Problem::bad_request(format!("{cause}. {cure}")))?;
     let target = order.date.map_or(Target::Due, Target::Date);
     let done = if order.dry_run == Some(true) {
-        let delta =
-            |changes: Vec<Change>| String::from_utf8(csv::delta(caller.view.catalog.donor, &changes)).ok();
-        preview(&caller, target, 0, PREVIEWED).await?.map(|(report, changes)| (report, delta(changes)))
+        let delta = |changes: Vec<Change>| {
+            String::from_utf8(csv::delta(caller.view.catalog.donor, &changes)).ok()
+        };
+        preview(&caller, target, 0, PREVIEWED)
+            .await?
+            .map(|(report, changes)| (report, delta(changes)))
     } else {
         run(&caller, target).await?.map(|report| (report, None))
     };
     Ok(Json(match done {
-        Some((report, delta)) => RunAnswer::Ran { detail: report.to_string(), report, delta },
-        None => RunAnswer::NothingDue { result: RunResult::Unchanged, detail: "No edition is due" },
+        Some((report, delta)) => RunAnswer::Ran {
+            detail: report.to_string(),
+            report,
+            delta,
+        },
+        None => RunAnswer::NothingDue {
+            result: RunResult::Unchanged,
+            detail: "No edition is due",
+        },
     }))
 }
 
 pub async fn run(caller: &Caller, target: Target) -> Answer<Option<Report>> {
     let (actor, mut last) = (caller.name(), None);
     let order = move |service: &_| {
-        publish::publish(service, &Order { actor: &actor, target, brake: false }, |it| last = Some(it))
-            .map(|()| last)
+        publish::publish(
+            service,
+            &Order {
+                actor: &actor,
+                target,
+                brake: false,
+            },
+            |it| last = Some(it),
+        )
+        .map(|()| last)
     };
     caller.app.work(order).await
 }
@@ -93,7 +119,10 @@ pub async fn preview(
     let preview = move |service: &_| {
         let mut found = None;
         publish::preview(service, target, |report, changes| {
-            found = Some((report, changes.iter().skip(skip).take(count).copied().collect()));
+            found = Some((
+                report,
+                changes.iter().skip(skip).take(count).copied().collect(),
+            ));
             Ok(())
         })?;
         Ok(found)

@@ -41,7 +41,9 @@ impl Sending {
     pub fn intake(&self, caller: &Caller) -> Answer<Intake> {
         // A bare `?check` means yes.
         let flag = |name, text: &Option<String>| {
-            Ok::<_, Problem>(parameter(name, text.as_deref(), parse_flag)?.unwrap_or(text.is_some()))
+            Ok::<_, Problem>(
+                parameter(name, text.as_deref(), parse_flag)?.unwrap_or(text.is_some()),
+            )
         };
         Ok(Intake {
             actor: caller.name(),
@@ -59,7 +61,9 @@ impl Sending {
 
 /// In a query, the + of an offset arrives as a space unless it was escaped.
 fn restore_plus(time: &str) -> String {
-    time.rsplit_once(' ').map(|(time, offset)| format!("{time}+{offset}")).unwrap_or_default()
+    time.rsplit_once(' ')
+        .map(|(time, offset)| format!("{time}+{offset}"))
+        .unwrap_or_default()
 }
 
 /// Events, in any form that `plnr ingest` takes
@@ -77,12 +81,23 @@ pub async fn events(
     request: Request,
 ) -> Answer<Json<Ingested>> {
     let intake = sending.intake(&caller)?;
-    let source = caller.app.inbox().receive(request, sending.name.as_deref().unwrap_or("request")).await?;
-    match caller.app.work(move |service| intake::ingest(service, &source, &intake)).await? {
+    let source = caller
+        .app
+        .inbox()
+        .receive(request, sending.name.as_deref().unwrap_or("request"))
+        .await?;
+    match caller
+        .app
+        .work(move |service| intake::ingest(service, &source, &intake))
+        .await?
+    {
         ingested if ingested.accepted => Ok(Json(ingested)),
         refused => {
-            let status =
-                if refused.forbidden { StatusCode::FORBIDDEN } else { StatusCode::UNPROCESSABLE_ENTITY };
+            let status = if refused.forbidden {
+                StatusCode::FORBIDDEN
+            } else {
+                StatusCode::UNPROCESSABLE_ENTITY
+            };
             Err(Problem::new(status, &refused).with(&refused.log))
         }
     }

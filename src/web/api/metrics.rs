@@ -14,14 +14,32 @@ use crate::{
 /// Prometheus metrics
 #[utoipa::path(get, path = "/metrics", responses((status = 200, content_type = "text/plain")))]
 pub async fn metrics(Caller { app, view, .. }: Caller) -> Answer {
-    let counts = view.catalog.newest().map(|it| it.counts).unwrap_or_default();
-    let ask = move |service: &_| Ok((Status::of(service, &view.catalog)?, service.store.count_runs()?));
+    let counts = view
+        .catalog
+        .newest()
+        .map(|it| it.counts)
+        .unwrap_or_default();
+    let ask = move |service: &_| {
+        Ok((
+            Status::of(service, &view.catalog)?,
+            service.store.count_runs()?,
+        ))
+    };
     let (status, runs) = app.work(ask).await?;
-    let gauges = gauges(&status).map(|(name, value, help)| family(name, help, [(String::new(), value)]));
+    let gauges =
+        gauges(&status).map(|(name, value, help)| family(name, help, [(String::new(), value)]));
 
-    let entries = Indicator::ALL.iter().map(|it| (label("indicator", it.letter()), counts.of(*it) as f64));
-    let count = |result| runs.iter().find(|run| run.0 == result).map_or(0.0, |run| run.1 as f64);
-    let ended = RunResult::ALL.iter().filter(|it| **it != RunResult::Running);
+    let entries = Indicator::ALL
+        .iter()
+        .map(|it| (label("indicator", it.letter()), counts.of(*it) as f64));
+    let count = |result| {
+        runs.iter()
+            .find(|run| run.0 == result)
+            .map_or(0.0, |run| run.1 as f64)
+    };
+    let ended = RunResult::ALL
+        .iter()
+        .filter(|it| **it != RunResult::Running);
     let runs = ended.map(|it| (label("result", it.as_str()), count(*it)));
     let sent = |class: usize| app.responses[class].load(Ordering::Relaxed) as f64;
     let responses = (2..6).map(|class| (label("class", &format!("{class}xx")), sent(class)));
@@ -29,9 +47,20 @@ pub async fn metrics(Caller { app, view, .. }: Caller) -> Answer {
         gauges.concat(),
         family("entries", "The live edition's entries.", entries),
         family("runs_total", "Runs that have ended.", runs),
-        family("http_responses_total", "Responses since the server started.", responses),
+        family(
+            "http_responses_total",
+            "Responses since the server started.",
+            responses,
+        ),
     ];
-    Ok(([(header::CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")], text.concat()).into_response())
+    Ok((
+        [(
+            header::CONTENT_TYPE,
+            "text/plain; version=0.0.4; charset=utf-8",
+        )],
+        text.concat(),
+    )
+        .into_response())
 }
 
 #[rustfmt::skip]
@@ -64,7 +93,16 @@ fn label(name: &str, value: &str) -> String {
 }
 
 fn family(name: &str, help: &str, samples: impl IntoIterator<Item = (String, f64)>) -> String {
-    let kind = if name.ends_with("_total") { "counter" } else { "gauge" };
-    let samples = samples.into_iter().map(|(labels, value)| format!("plnr_{name}{labels} {value}\n"));
-    format!("# HELP plnr_{name} {help}\n# TYPE plnr_{name} {kind}\n{}", samples.collect::<String>())
+    let kind = if name.ends_with("_total") {
+        "counter"
+    } else {
+        "gauge"
+    };
+    let samples = samples
+        .into_iter()
+        .map(|(labels, value)| format!("plnr_{name}{labels} {value}\n"));
+    format!(
+        "# HELP plnr_{name} {help}\n# TYPE plnr_{name} {kind}\n{}",
+        samples.collect::<String>()
+    )
 }

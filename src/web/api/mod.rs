@@ -46,5 +46,7 @@ pub fn parameter<T, E: Display>(
     parse: impl FnOnce(&str) -> Result<T, E>,
 ) -> Answer<Option<T>> {
     let text = text.map(str::trim).filter(|it| !it.is_empty());
-    text.map(parse).transpose().map_err(|cause| Problem::bad_request(format!("{name}: {cause}")))
+    text.map(parse)
+        .transpose()
+        .map_err(|cause| Problem::bad_request(format!("{name}: {cause}")))
 }

@@ -55,7 +55,11 @@ pub async fn one(
     Query(as_at): Query<AsAt>,
 ) -> Answer<Json<Option<Fact>>> {
     let number = parse_number(&number).map_err(Problem::bad_request)?;
-    Ok(Json(facts(&caller, vec![number], as_at.date.as_deref()).await?.pop()))
+    Ok(Json(
+        facts(&caller, vec![number], as_at.date.as_deref())
+            .await?
+            .pop(),
+    ))
 }
 
 /// Up to 1,000 numbers
@@ -64,12 +68,18 @@ pub async fn one(
     (status = 400, body = Problem),
 ))]
 pub async fn many(caller: Caller, Query(as_at): Query<AsAt>, body: Bytes) -> Answer<Json<Facts>> {
-    let bare_list = serde_json::from_slice(&body).map(|numbers| Question { numbers, date: None });
+    let bare_list = serde_json::from_slice(&body).map(|numbers| Question {
+        numbers,
+        date: None,
+    });
     let question = bare_list.or_else(|_| serde_json::from_slice(&body));
-    let question = question
-        .map_err(|cause| Problem::bad_request(format!(r#"{cause}. Send {{"numbers": ["0255501001"]}}"#)))?;
+    let question = question.map_err(|cause| {
+        Problem::bad_request(format!(r#"{cause}. Send {{"numbers": ["0255501001"]}}"#))
+    })?;
     let numbers = parse_all(question.numbers.iter().map(String::as_str).collect())?;
-    Ok(Json(Facts { numbers: facts(&caller, numbers, question.date.or(as_at.date).as_deref()).await? }))
+    Ok(Json(Facts {
+        numbers: facts(&caller, numbers, question.date.or(as_at.date).as_deref()).await?,
+    }))
 }
 
 pub fn parse_all(numbers: Vec<&str>) -> Answer<Vec<Number>> {
@@ -77,20 +87,39 @@ pub fn parse_all(numbers: Vec<&str>) -> Answer<Vec<Number>> {
         let detail = "That is more than the limit of 1,000 numbers. Ask in parts";
         return Err(Problem::new(StatusCode::PAYLOAD_TOO_LARGE, detail));
     }
-    numbers.into_iter().map(|it| parse_number(it).map_err(Problem::bad_request)).collect()
+    numbers
+        .into_iter()
+        .map(|it| parse_number(it).map_err(Problem::bad_request))
+        .collect()
 }
 
 pub async fn facts(caller: &Caller, numbers: Vec<Number>, date: Option<&str>) -> Answer<Vec<Fact>> {
     let view = caller.view.clone();
     let edition = match parameter("date", date, parse_date)? {
         Some(date) if date > caller.app.clock.now().day() => {
-            return Err(Problem::bad_request(format!("date: {date} is in the future")));
+            return Err(Problem::bad_request(format!(
+                "date: {date} is in the future"
+            )));
         }
-        Some(date) => view.catalog.as_at(date).map_or_else(|| view.catalog.dated(Some(date)), Ok),
+        Some(date) => view
+            .catalog
+            .as_at(date)
+            .map_or_else(|| view.catalog.dated(Some(date)), Ok),
         None => view.catalog.dated(None),
     };
-    let (edition, single) = (*edition.map_err(Problem::not_found)?, numbers.len() == 1 && date.is_none());
-    let look_up =
-        move |store: &_| numbers.into_iter().map(|it| view.catalog.fact(store, it, &edition)).collect();
-    if single { caller.app.desk.ask(look_up).await } else { caller.app.read(look_up).await }
+    let (edition, single) = (
+        *edition.map_err(Problem::not_found)?,
+        numbers.len() == 1 && date.is_none(),
+    );
+    let look_up = move |store: &_| {
+        numbers
+            .into_iter()
+            .map(|it| view.catalog.fact(store, it, &edition))
+            .collect()
+    };
+    if single {
+        caller.app.desk.ask(look_up).await
+    } else {
+        caller.app.read(look_up).await
+    }
 }

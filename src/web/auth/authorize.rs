@@ -59,7 +59,9 @@ pub async fn gate(State(gate): State<Gate>, mut request: Request, next: Next) ->
         // Tools such as wget send a password only when asked; a browser should get the sign-in page.
         let schemes = [r#"Bearer realm="plnr""#, r#"Basic realm="plnr""#];
         for scheme in &schemes[..if gate.is_page { 1 } else { 2 }] {
-            response.headers_mut().append(header::WWW_AUTHENTICATE, HeaderValue::from_static(scheme));
+            response
+                .headers_mut()
+                .append(header::WWW_AUTHENTICATE, HeaderValue::from_static(scheme));
         }
     }
     if let Some(token) = caller.token {
@@ -74,7 +76,10 @@ fn admit(caller: &Caller, needs: Option<Role>, gave_token: bool) -> Answer<()> {
         (Some(role), _) if caller.may(role) => return Ok(()),
         (Some(role), Some(token)) => (
             StatusCode::FORBIDDEN,
-            format!("This needs the {role} role, and your token has the {} role", token.role),
+            format!(
+                "This needs the {role} role, and your token has the {} role",
+                token.role
+            ),
         ),
         (_, None) if gave_token => (StatusCode::UNAUTHORIZED, REVOKED.into()),
         (_, None) => (

@@ -32,18 +32,39 @@ pub struct Caller {
 
 impl Caller {
     /// Also says whether the request gave a token, even one that is unknown.
-    pub fn identify(app: Arc<App>, view: Arc<View>, headers: &HeaderMap, take_cookie: bool) -> (Self, bool) {
+    pub fn identify(
+        app: Arc<App>,
+        view: Arc<View>,
+        headers: &HeaderMap,
+        take_cookie: bool,
+    ) -> (Self, bool) {
         let (hash, ambient) = credentials(&app, headers, take_cookie);
-        let token = hash.as_ref().and_then(|hash| view.tokens.get(hash)).cloned();
-        (Self { app, view, ambient: ambient.filter(|_| token.is_some()), token }, hash.is_some())
+        let token = hash
+            .as_ref()
+            .and_then(|hash| view.tokens.get(hash))
+            .cloned();
+        (
+            Self {
+                app,
+                view,
+                ambient: ambient.filter(|_| token.is_some()),
+                token,
+            },
+            hash.is_some(),
+        )
     }
 
     pub fn may(&self, role: Role) -> bool {
-        self.token.as_ref().is_some_and(|token| token.role.covers(role))
+        self.token
+            .as_ref()
+            .is_some_and(|token| token.role.covers(role))
     }
 
     pub fn name(&self) -> String {
-        self.token.as_ref().map(|token| token.name.clone()).unwrap_or_default()
+        self.token
+            .as_ref()
+            .map(|token| token.name.clone())
+            .unwrap_or_default()
     }
 
     pub fn id(&self) -> i64 {
@@ -52,9 +73,15 @@ impl Caller {
 
     /// Holds the request until `is_news`, then moves on to that view, if the token still stands.
     pub async fn wait_for(&mut self, seconds: u64, is_news: impl Fn(&View) -> bool) -> Answer<()> {
-        let is_revoked =
-            |view: &View| self.token.as_ref().is_some_and(|it| !view.tokens.contains_key(&it.sha256));
-        let view = self.app.wait_for(seconds, |view| is_news(view) || is_revoked(view)).await;
+        let is_revoked = |view: &View| {
+            self.token
+                .as_ref()
+                .is_some_and(|it| !view.tokens.contains_key(&it.sha256))
+        };
+        let view = self
+            .app
+            .wait_for(seconds, |view| is_news(view) || is_revoked(view))
+            .await;
         if is_revoked(&view) {
             return Err(Problem::new(StatusCode::UNAUTHORIZED, REVOKED));
         }
@@ -64,7 +91,9 @@ impl Caller {
 
     /// What forms must carry. Another site can neither read it nor work it out.
     pub fn csrf(&self) -> Option<String> {
-        self.ambient.as_ref().map(|secret| token_hash(&format!("csrf {secret}")))
+        self.ambient
+            .as_ref()
+            .map(|secret| token_hash(&format!("csrf {secret}")))
     }
 }
 
@@ -72,20 +101,39 @@ impl<S: Sync> FromRequestParts<S> for Caller {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Answer<Self> {
-        parts.extensions.remove().ok_or_else(|| Problem::internal("a route has no gate"))
+        parts
+            .extensions
+            .remove()
+            .ok_or_else(|| Problem::internal("a route has no gate"))
     }
 }
 
 /// The hash of the token that the request stands on, and the credential if it is an ambient one.
-fn credentials(app: &App, headers: &HeaderMap, take_cookie: bool) -> (Option<String>, Option<String>) {
-    let authorization = headers.get(header::AUTHORIZATION).and_then(|it| it.to_str().ok()?.split_once(' '));
-    if let Some((_, token)) = authorization.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")) {
+fn credentials(
+    app: &App,
+    headers: &HeaderMap,
+    take_cookie: bool,
+) -> (Option<String>, Option<String>) {
+    let authorization = headers
+        .get(header::AUTHORIZATION)
+        .and_then(|it| it.to_str().ok()?.split_once(' '));
+    if let Some((_, token)) =
+        authorization.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
+    {
         (Some(token_hash(token.trim())), None)
     } else if let Some(basic) = headers.typed_get::<Authorization<Basic>>() {
-        (Some(token_hash(basic.password())), Some(basic.password().into()))
+        (
+            Some(token_hash(basic.password())),
+            Some(basic.password().into()),
+        )
     } else {
         let cookie = cookie(headers).filter(|_| take_cookie);
-        (cookie.as_ref().and_then(|cookie| app.sessions.token(cookie, app.clock.now())), cookie)
+        (
+            cookie
+                .as_ref()
+                .and_then(|cookie| app.sessions.token(cookie, app.clock.now())),
+            cookie,
+        )
     }
 }
 

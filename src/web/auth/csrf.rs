@@ -25,10 +25,16 @@ pub async fn check_sender(request: &mut Request, csrf: Option<String>) -> Answer
 }
 
 fn is_cross_site(headers: &HeaderMap) -> bool {
-    let text = |name| headers.get(name).map(|it: &HeaderValue| it.to_str().unwrap_or_default());
+    let text = |name| {
+        headers
+            .get(name)
+            .map(|it: &HeaderValue| it.to_str().unwrap_or_default())
+    };
     match (text("sec-fetch-site"), text("origin")) {
         (Some(site), _) => !matches!(site, "same-origin" | "none"),
-        (None, Some(origin)) => origin.split_once("://").is_none_or(|(_, host)| Some(host) != text("host")),
+        (None, Some(origin)) => origin
+            .split_once("://")
+            .is_none_or(|(_, host)| Some(host) != text("host")),
         (None, None) => false,
     }
 }
@@ -45,5 +51,7 @@ async fn with_csrf(body: Body, csrf: &str) -> Answer<Body> {
             }
         }
     }
-    Ok(Body::from_stream(stream::iter([Ok(opening.into())]).chain(rest)))
+    Ok(Body::from_stream(
+        stream::iter([Ok(opening.into())]).chain(rest),
+    ))
 }

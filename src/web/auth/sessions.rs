@@ -29,7 +29,11 @@ impl Sessions {
     /// Returns the cookie's value.
     pub fn start(&self, token: &str, now: Moment) -> Result<String> {
         let (cookie, mut open) = (random::hex(24)?, locked(&self.open));
-        let mut starts: Vec<_> = open.values().filter(|it| it.0 == token).map(|it| it.1).collect();
+        let mut starts: Vec<_> = open
+            .values()
+            .filter(|it| it.0 == token)
+            .map(|it| it.1)
+            .collect();
         starts.sort_unstable();
         let oldest = starts.iter().rev().nth(PER_TOKEN - 1);
         open.retain(|_, (owner, start)| {

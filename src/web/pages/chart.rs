@@ -35,11 +35,17 @@ impl askama::filters::HtmlSafe for Chart {}
 impl Chart {
     /// An indicator other than E shows for one date, so its count is that date's changes.
     pub fn new(editions: &[Edition]) -> Self {
-        let dates = editions.chunk_by(|a, b| a.date == b.date).filter_map(<[_]>::last);
+        let dates = editions
+            .chunk_by(|a, b| a.date == b.date)
+            .filter_map(<[_]>::last);
         let recent: Vec<_> = dates.rev().take(DATES).collect();
         let most = recent
             .iter()
-            .map(|it| Self::indicators().map(|indicator| it.counts.of(indicator)).sum())
+            .map(|it| {
+                Self::indicators()
+                    .map(|indicator| it.counts.of(indicator))
+                    .sum()
+            })
             .fold(2, u64::max);
         let top = most.next_multiple_of(2 * 10u64.pow(most.ilog10()).div_ceil(10));
         let bars = recent.iter().rev().map(|edition| {
@@ -48,11 +54,23 @@ impl Chart {
                 let count = edition.counts.of(indicator);
                 let height = HEIGHT * count as f64 / top as f64;
                 y -= height;
-                Part { indicator, count, y, height }
+                Part {
+                    indicator,
+                    count,
+                    y,
+                    height,
+                }
             });
-            Bar { date: edition.date, serial: edition.serial, parts: parts.collect() }
+            Bar {
+                date: edition.date,
+                serial: edition.serial,
+                parts: parts.collect(),
+            }
         });
-        Self { bars: bars.collect(), top }
+        Self {
+            bars: bars.collect(),
+            top,
+        }
     }
 
     /// Each grid line's height and count.

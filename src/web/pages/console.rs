@@ -23,7 +23,10 @@ struct Today {
 
 pub async fn today(caller: Caller) -> Answer {
     let view = caller.view.clone();
-    let status = caller.app.work(move |service| Status::of(service, &view.catalog)).await?;
+    let status = caller
+        .app
+        .work(move |service| Status::of(service, &view.catalog))
+        .await?;
     render(&Today {
         frame: Frame::new(&caller, "Today"),
         status,
@@ -61,11 +64,17 @@ pub async fn history(caller: Caller, Query(search): Query<Search>) -> Answer {
     let asked = q.clone();
     let find = move |service: &Service| match parse_number(&asked) {
         _ if asked.is_empty() => Ok(Found::Unasked),
-        Ok(number) if !is_batch => Ok(Found::Number(History::of(service, &view.catalog, number)?.into())),
+        Ok(number) if !is_batch => Ok(Found::Number(
+            History::of(service, &view.catalog, number)?.into(),
+        )),
         number => Ok(match batch_history(service, &view.catalog, &asked)? {
             events if events.rows.is_empty() => Found::Nothing(or_blank(number.err())),
             events => Found::Batch(events),
         }),
     };
-    render(&HistoryPage { found: caller.app.work(find).await?, frame: Frame::new(&caller, "History"), q })
+    render(&HistoryPage {
+        found: caller.app.work(find).await?,
+        frame: Frame::new(&caller, "History"),
+        q,
+    })
 }

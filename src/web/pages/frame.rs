@@ -22,10 +22,17 @@ pub struct Frame {
 
 impl Frame {
     pub fn new(caller: &Caller, title: impl Into<String>) -> Self {
-        let (donor, name) = (caller.view.catalog.donor.to_string(), caller.view.settings.name.clone());
+        let (donor, name) = (
+            caller.view.catalog.donor.to_string(),
+            caller.view.settings.name.clone(),
+        );
         Self {
             title: title.into(),
-            name: if name.is_empty() { format!("Carrier {donor}") } else { name },
+            name: if name.is_empty() {
+                format!("Carrier {donor}")
+            } else {
+                name
+            },
             donor,
             user: caller.token.as_ref().map(|token| token.name.clone()),
             csrf: caller.csrf().unwrap_or_default(),
@@ -35,17 +42,28 @@ impl Frame {
     }
 
     pub fn link(&self, href: &'static str, label: &'static str) -> Link {
-        Link { href, label, current: self.title == label }
+        Link {
+            href,
+            label,
+            current: self.title == label,
+        }
     }
 
     /// A table whose numbers lead to the look-up page.
     pub fn rows<'a>(&'a self, table: &'a Table) -> Rows<'a> {
-        Rows { table, csrf: &self.csrf, number_link: "/lookup?number=" }
+        Rows {
+            table,
+            csrf: &self.csrf,
+            number_link: "/lookup?number=",
+        }
     }
 
     /// A table whose numbers lead to their history.
     pub fn work_rows<'a>(&'a self, table: &'a Table) -> Rows<'a> {
-        Rows { number_link: "/console/history?q=", ..self.rows(table) }
+        Rows {
+            number_link: "/console/history?q=",
+            ..self.rows(table)
+        }
     }
 }
 
@@ -71,11 +89,17 @@ pub struct Rows<'a> {
 impl Rows<'_> {
     /// Columns that are empty throughout only take up room.
     fn shows(&self, column: usize) -> bool {
-        self.table.rows.iter().any(|row| !matches!(row[column], Cell::Empty))
+        self.table
+            .rows
+            .iter()
+            .any(|row| !matches!(row[column], Cell::Empty))
     }
 
     fn is_count(&self, column: usize) -> bool {
-        self.table.rows.iter().any(|row| matches!(row[column], Cell::Count(_)))
+        self.table
+            .rows
+            .iter()
+            .any(|row| matches!(row[column], Cell::Count(_)))
     }
 }
 

@@ -47,18 +47,32 @@ pub async fn list(
     Query(paging): Query<Paging>,
     uri: Uri,
 ) -> Answer {
-    let list: List = list.parse().map_err(|_| Problem::not_found("There is no such list"))?;
+    let list: List = list
+        .parse()
+        .map_err(|_| Problem::not_found("There is no such list"))?;
     let (app, view) = (caller.app.clone(), caller.view.clone());
     if matches!(list, List::Providers | List::Fetches) {
-        caller.app.work(move |service| app.fetches.save(&service.store)).await?;
+        caller
+            .app
+            .work(move |service| app.fetches.save(&service.store))
+            .await?;
     }
     if choices.format.is_some() {
-        let write = move |service: &Service, file: &File| list.write_csv(service, &view.catalog, file);
+        let write =
+            move |service: &Service, file: &File| list.write_csv(service, &view.catalog, file);
         return download(&caller, list.as_str(), write).await;
     }
-    let mut table = caller.app.work(move |service| list.page(service, &view.catalog, paging.rows())).await?;
+    let mut table = caller
+        .app
+        .work(move |service| list.page(service, &view.catalog, paging.rows()))
+        .await?;
     let pager = paging.pager(&mut table, &uri);
-    render(&ListPage { frame: Frame::new(&caller, list.about().0), list, table, pager })
+    render(&ListPage {
+        frame: Frame::new(&caller, list.about().0),
+        list,
+        table,
+        pager,
+    })
 }
 
 /// Through a nameless file, so that a long list takes no memory and a slow client holds no snapshot.
@@ -75,7 +89,10 @@ async fn download(
     let (length, file) = caller.app.work(spool).await?;
     let headers = [
         (header::CONTENT_TYPE, CSV.into()),
-        (header::CONTENT_DISPOSITION, format!("attachment; filename=\"{name}.csv\"")),
+        (
+            header::CONTENT_DISPOSITION,
+            format!("attachment; filename=\"{name}.csv\""),
+        ),
     ];
     Ok((headers, stream(file, 0..length)).into_response())
 }
@@ -85,9 +102,15 @@ pub struct Reviewed {
     event: i64,
 }
 
-pub async fn dealt_with(caller: Caller, Form(Reviewed { event }): Form<Reviewed>) -> Answer<Redirect> {
+pub async fn dealt_with(
+    caller: Caller,
+    Form(Reviewed { event }): Form<Reviewed>,
+) -> Answer<Redirect> {
     let actor = caller.name();
-    caller.app.work(move |service| service.mark_dealt_with(&actor, event)).await?;
+    caller
+        .app
+        .work(move |service| service.mark_dealt_with(&actor, event))
+        .await?;
     Ok(Redirect::to("/console/lists/set-aside"))
 }
 
@@ -104,12 +127,23 @@ pub async fn report(caller: Caller, Query(choices): Query<Choices>) -> Answer {
     let day = parameter("month", choices.month.as_deref(), Monthly::parse_month)?
         .unwrap_or(caller.app.clock.now().day());
     let view = caller.view.clone();
-    let monthly = caller.app.work(move |service| Monthly::of(service, &view.catalog, day)).await?;
+    let monthly = caller
+        .app
+        .work(move |service| Monthly::of(service, &view.catalog, day))
+        .await?;
     if choices.format.is_some() {
         let name = monthly.month.format("ports-%Y-%m").to_string();
         let write = move |_: &_, file: &File| monthly.ports.write_csv(file);
         return download(&caller, &name, write).await;
     }
-    let (previous, next) = (monthly.month - Months::new(1), monthly.month + Months::new(1));
-    render(&ReportPage { frame: Frame::new(&caller, "Monthly report"), monthly, previous, next })
+    let (previous, next) = (
+        monthly.month - Months::new(1),
+        monthly.month + Months::new(1),
+    );
+    render(&ReportPage {
+        frame: Frame::new(&caller, "Monthly report"),
+        monthly,
+        previous,
+        next,
+    })
 }

@@ -35,7 +35,9 @@ use super::{
 pub const SIGN_IN: &str = "/sign-in";
 
 fn render(page: &impl Template) -> Answer {
-    page.render().map(|html| Html(html).into_response()).map_err(Problem::internal)
+    page.render()
+        .map(|html| Html(html).into_response())
+        .map_err(Problem::internal)
 }
 
 /// A page that says one thing.
@@ -65,7 +67,13 @@ pub fn problem(caller: &Caller, problem: &Problem, wanted: Option<&Uri>) -> Resp
 
 pub async fn not_found(caller: Caller, request: Request) -> Response {
     let missing = Problem::not_found("There is nothing at this address");
-    let from_browser =
-        request.headers().get(header::ACCEPT).is_some_and(|it| it.as_bytes().starts_with(b"text/html"));
-    if from_browser { problem(&caller, &missing, None) } else { missing.into_response() }
+    let from_browser = request
+        .headers()
+        .get(header::ACCEPT)
+        .is_some_and(|it| it.as_bytes().starts_with(b"text/html"));
+    if from_browser {
+        problem(&caller, &missing, None)
+    } else {
+        missing.into_response()
+    }
 }

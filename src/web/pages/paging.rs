@@ -21,7 +21,10 @@ impl Paging {
 
     /// One row more than is shown, to learn whether there is another page.
     pub fn rows(self) -> Page {
-        Page { offset: (self.number() - 1) * ROWS_ON_A_PAGE, limit: ROWS_ON_A_PAGE + 1 }
+        Page {
+            offset: (self.number() - 1) * ROWS_ON_A_PAGE,
+            limit: ROWS_ON_A_PAGE + 1,
+        }
     }
 
     /// Trims the table to one page, and gives the links to its neighbours.

@@ -53,7 +53,11 @@ impl Phone {
 }
 
 pub async fn form(caller: Caller) -> Answer {
-    render(&Phone { frame: Frame::new(&caller, "By telephone"), call: Call::default(), problems: Vec::new() })
+    render(&Phone {
+        frame: Frame::new(&caller, "By telephone"),
+        call: Call::default(),
+        problems: Vec::new(),
+    })
 }
 
 /// Goes through the same intake as any file, then shows the history that it has joined.
@@ -64,16 +68,25 @@ pub async fn enter(caller: Caller, Form(call): Form<Call>) -> Answer {
     }
     let intake = Sending::default().intake(&caller)?;
     let enter = move |service: &Service| {
-        let source = Source::spool("telephone", row.to_string().as_bytes(), service.folder.root())?;
+        let source = Source::spool(
+            "telephone",
+            row.to_string().as_bytes(),
+            service.folder.root(),
+        )?;
         intake::ingest(service, &source, &intake)
     };
     let ingested = caller.app.work(enter).await?;
     if !ingested.stored {
-        let page = Phone { frame: Frame::new(&caller, "By telephone"), call, problems: ingested.log.errors };
+        let page = Phone {
+            frame: Frame::new(&caller, "By telephone"),
+            call,
+            problems: ingested.log.errors,
+        };
         return Ok((StatusCode::UNPROCESSABLE_ENTITY, render(&page)).into_response());
     }
-    let subject =
-        parse_range(&call.number).map_or(("batch", call.batch), |numbers| ("q", numbers.first().to_string()));
+    let subject = parse_range(&call.number).map_or(("batch", call.batch), |numbers| {
+        ("q", numbers.first().to_string())
+    });
     let query = serde_urlencoded::to_string([subject]).map_err(Problem::internal)?;
     Ok(Redirect::to(&format!("/console/history?{query}")).into_response())
 }

@@ -47,12 +47,22 @@ pub async fn preview(
     let date = parameter("date", choices.date.as_deref(), parse_date)?
         .unwrap_or_else(|| view.timetable(now).suggested());
     let rows = paging.rows();
-    let previewed =
-        editions::preview(&caller, Target::Date(date), rows.offset as usize, rows.limit as usize).await;
+    let previewed = editions::preview(
+        &caller,
+        Target::Date(date),
+        rows.offset as usize,
+        rows.limit as usize,
+    )
+    .await;
     // Deadlines count from going live, which is yet to come.
-    let mut changes = view.catalog.table(previewed.iter().flatten().flat_map(|it| &it.1)).without("route by");
-    let report =
-        previewed.and_then(|it| it.map(|it| it.0).ok_or_else(|| Problem::not_found("No edition is due")));
+    let mut changes = view
+        .catalog
+        .table(previewed.iter().flatten().flat_map(|it| &it.1))
+        .without("route by");
+    let report = previewed.and_then(|it| {
+        it.map(|it| it.0)
+            .ok_or_else(|| Problem::not_found("No edition is due"))
+    });
     let (pager, closes_early) = (paging.pager(&mut changes, &uri), now < Moment::end_of(date));
     render(&Preview {
         frame: Frame::new(&caller, "Preview and publish"),
@@ -71,10 +81,17 @@ pub struct Dated {
 
 pub async fn publish(caller: Caller, Form(Dated { date }): Form<Dated>) -> Answer {
     let report = editions::run(&caller, Target::Date(date)).await?;
-    let title = if report.as_ref().is_some_and(|it| it.result == RunResult::Published) {
+    let title = if report
+        .as_ref()
+        .is_some_and(|it| it.result == RunResult::Published)
+    {
         "Published"
     } else {
         "Nothing to publish"
     };
-    render(&Message { frame: Frame::new(&caller, title), text: or_blank(report), good: true })
+    render(&Message {
+        frame: Frame::new(&caller, title),
+        text: or_blank(report),
+        good: true,
+    })
 }

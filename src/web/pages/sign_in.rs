@@ -38,7 +38,11 @@ pub struct Credentials {
 }
 
 pub fn page(caller: &Caller, next: String, error: Option<&'static str>) -> Answer {
-    render(&SignIn { frame: Frame::new(caller, "Sign in"), next, error })
+    render(&SignIn {
+        frame: Frame::new(caller, "Sign in"),
+        next,
+        error,
+    })
 }
 
 pub async fn form(caller: Caller) -> Answer {
@@ -51,11 +55,16 @@ pub async fn sign_in(
     Form(given): Form<Credentials>,
 ) -> Answer {
     let (app, now) = (&caller.app, caller.app.clock.now());
-    let refuse = |status: StatusCode, error| (status, page(&caller, given.next.clone(), Some(error)));
+    let refuse =
+        |status: StatusCode, error| (status, page(&caller, given.next.clone(), Some(error)));
     if app.sessions.failures(address, now) >= app.limits.failed_sign_ins.get() {
         let error = "Too many sign-ins from your address have failed. Try again in ten minutes.";
         let refusal = refuse(StatusCode::TOO_MANY_REQUESTS, error);
-        return Ok(([(header::RETRY_AFTER, FAILURE_WINDOW.num_seconds())], refusal).into_response());
+        return Ok((
+            [(header::RETRY_AFTER, FAILURE_WINDOW.num_seconds())],
+            refusal,
+        )
+            .into_response());
     }
     let Some(token) = caller.view.tokens.get(&token_hash(given.token.trim())) else {
         app.sessions.note_failure(address, now);
@@ -73,7 +82,8 @@ pub async fn sign_in(
             // Not awaited: an operator must get in even while a run holds the database, or the disk is full.
             let app = app.clone();
             tokio::spawn(async move {
-                app.work(move |service| service.audit(&name, "sign in", format!("from {address}"))).await
+                app.work(move |service| service.audit(&name, "sign in", format!("from {address}")))
+                    .await
             });
             "/console"
         }
@@ -81,9 +91,20 @@ pub async fn sign_in(
     // Only ever to a path of this site.
     let is_ours = given.next.starts_with('/')
         && !given.next.starts_with("//")
-        && given.next.bytes().all(|c| c.is_ascii_graphic() && c != b'\\');
-    let cookie = set_cookie(&caller, &app.sessions.start(&token.sha256, now)?, LIFETIME.num_seconds());
-    Ok((cookie, Redirect::to(if is_ours { &given.next } else { home })).into_response())
+        && given
+            .next
+            .bytes()
+            .all(|c| c.is_ascii_graphic() && c != b'\\');
+    let cookie = set_cookie(
+        &caller,
+        &app.sessions.start(&token.sha256, now)?,
+        LIFETIME.num_seconds(),
+    );
+    Ok((
+        cookie,
+        Redirect::to(if is_ours { &given.next } else { home }),
+    )
+        .into_response())
 }
 
 pub async fn sign_out(caller: Caller, headers: HeaderMap) -> impl IntoResponse {
@@ -92,7 +113,12 @@ pub async fn sign_out(caller: Caller, headers: HeaderMap) -> impl IntoResponse {
 }
 
 fn set_cookie(caller: &Caller, value: &str, seconds: i64) -> [(header::HeaderName, String); 1] {
-    let secure = if caller.app.is_secure() { "; Secure" } else { "" };
-    let cookie = format!("{COOKIE}={value}; Path=/; Max-Age={seconds}; HttpOnly; SameSite=Lax{secure}");
+    let secure = if caller.app.is_secure() {
+        "; Secure"
+    } else {
+        ""
+    };
+    let cookie =
+        format!("{COOKIE}={value}; Path=/; Max-Age={seconds}; HttpOnly; SameSite=Lax{secure}");
     [(header::SET_COOKIE, cookie)]
 }

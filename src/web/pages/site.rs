@@ -43,11 +43,23 @@ impl Listing {
             (FileKind::Checksums, "Checksums"),
         ];
         let files = kinds.into_iter().filter_map(|(kind, label)| {
-            view.file(edition.serial, kind)
-                .map(|file| (label, format!("/plnr/{}", file.path(&view.catalog.epoch)), file.digest.bytes))
+            view.file(edition.serial, kind).map(|file| {
+                (
+                    label,
+                    format!("/plnr/{}", file.path(&view.catalog.epoch)),
+                    file.digest.bytes,
+                )
+            })
         });
-        let is_revision = view.catalog.edition(edition.serial - 1).is_some_and(|it| it.date == edition.date);
-        Self { edition: *edition, is_revision, files: files.collect() }
+        let is_revision = view
+            .catalog
+            .edition(edition.serial - 1)
+            .is_some_and(|it| it.date == edition.date);
+        Self {
+            edition: *edition,
+            is_revision,
+            files: files.collect(),
+        }
     }
 }
 
@@ -74,7 +86,10 @@ pub async fn front(caller: Caller, headers: HeaderMap) -> Answer {
             contact: &view.settings.contact,
         });
     }
-    let listing = view.catalog.newest().map(|edition| Listing::new(view, edition));
+    let listing = view
+        .catalog
+        .newest()
+        .map(|edition| Listing::new(view, edition));
     render(&Newest {
         frame: Frame::new(&caller, "Register"),
         listing,
@@ -102,16 +117,30 @@ pub async fn archive(caller: Caller, Query(when): Query<When>) -> Answer {
     const RECENT: usize = 31;
     let (view, newest_first) = (&caller.view, caller.view.catalog.editions.iter().rev());
     if let Some(date) = parameter("date", when.date.as_deref(), parse_date)? {
-        let serial = view.catalog.dated(Some(date)).map_err(Problem::not_found)?.serial;
+        let serial = view
+            .catalog
+            .dated(Some(date))
+            .map_err(Problem::not_found)?
+            .serial;
         return Ok(axum::response::Redirect::to(&format!("/editions/{serial}")).into_response());
     }
     let month = parameter("month", when.month.as_deref(), Monthly::parse_month)?;
-    let mut months: Vec<_> = newest_first.clone().filter_map(|it| it.date.with_day(1)).collect();
+    let mut months: Vec<_> = newest_first
+        .clone()
+        .filter_map(|it| it.date.with_day(1))
+        .collect();
     months.dedup();
     let shown = newest_first.filter(|it| month.is_none() || it.date.with_day(1) == month);
-    let listings =
-        shown.take(month.map_or(RECENT, |_| usize::MAX)).map(|it| Listing::new(view, it)).collect();
-    render(&Archive { frame: Frame::new(&caller, "Archive"), listings, months, month })
+    let listings = shown
+        .take(month.map_or(RECENT, |_| usize::MAX))
+        .map(|it| Listing::new(view, it))
+        .collect();
+    render(&Archive {
+        frame: Frame::new(&caller, "Archive"),
+        listings,
+        months,
+        month,
+    })
 }
 
 #[derive(Default, Deserialize)]
@@ -147,11 +176,27 @@ pub async fn edition(
         carrier: parameter("carrier", Some(&filter.carrier), str::parse)?,
         indicator: parameter("indicator", Some(&filter.indicator), parse_indicator)?,
     };
-    let changes = caller.app.read(move |store| store.changes(serial, wanted, paging.rows())).await?;
+    let changes = caller
+        .app
+        .read(move |store| store.changes(serial, wanted, paging.rows()))
+        .await?;
     let mut changes = catalog.table(&changes);
-    let (pager, frame) = (paging.pager(&mut changes, &uri), Frame::new(&caller, display::day(edition.date)));
-    let (listing, is_newest) = (Listing::new(&caller.view, edition), serial == catalog.serial());
-    render(&EditionPage { frame, listing, is_newest, filter, changes, pager })
+    let (pager, frame) = (
+        paging.pager(&mut changes, &uri),
+        Frame::new(&caller, display::day(edition.date)),
+    );
+    let (listing, is_newest) = (
+        Listing::new(&caller.view, edition),
+        serial == catalog.serial(),
+    );
+    render(&EditionPage {
+        frame,
+        listing,
+        is_newest,
+        filter,
+        changes,
+        pager,
+    })
 }
 
 #[derive(Default, Deserialize)]
@@ -171,22 +216,55 @@ struct Lookup {
 
 impl Lookup {
     fn table(facts: &[Fact]) -> Table {
-        let rows = facts
-            .iter()
-            .map(|it| row![it.number, it.carrier, it.indicator, it.route_to, it.route_by, it.meaning]);
-        Table::new(&["number", "carrier", "indicator", "route to", "route by", "meaning"], rows)
+        let rows = facts.iter().map(|it| {
+            row![
+                it.number,
+                it.carrier,
+                it.indicator,
+                it.route_to,
+                it.route_by,
+                it.meaning
+            ]
+        });
+        Table::new(
+            &[
+                "number",
+                "carrier",
+                "indicator",
+                "route to",
+                "route by",
+                "meaning",
+            ],
+            rows,
+        )
     }
 }
 
 pub async fn lookup(caller: Caller, Query(question): Query<Question>) -> Answer {
-    let numbers = question.number.split([',', ';', '\n']).filter(|it| !it.trim().is_empty()).collect();
+    let numbers = question
+        .number
+        .split([',', ';', '\n'])
+        .filter(|it| !it.trim().is_empty())
+        .collect();
     let answer = match numbers::parse_all(numbers) {
         Ok(numbers) if numbers.is_empty() => Ok(Vec::new()),
         Ok(numbers) => numbers::facts(&caller, numbers, Some(&question.date)).await,
         Err(problem) => Err(problem),
     };
-    let status = if answer.is_ok() { StatusCode::OK } else { StatusCode::BAD_REQUEST };
-    Ok((status, render(&Lookup { frame: Frame::new(&caller, "Look up"), question, answer })).into_response())
+    let status = if answer.is_ok() {
+        StatusCode::OK
+    } else {
+        StatusCode::BAD_REQUEST
+    };
+    Ok((
+        status,
+        render(&Lookup {
+            frame: Frame::new(&caller, "Look up"),
+            question,
+            answer,
+        }),
+    )
+        .into_response())
 }
 
 #[derive(Template)]

@@ -32,7 +32,11 @@ pub struct Named {
 
 async fn page(caller: &Caller, added: Option<(String, String)>) -> Answer {
     let tokens = caller.app.read(|store| store.tokens()).await?;
-    render(&Tokens { frame: Frame::new(caller, "Tokens"), tokens, added })
+    render(&Tokens {
+        frame: Frame::new(caller, "Tokens"),
+        tokens,
+        added,
+    })
 }
 
 pub async fn list(caller: Caller) -> Answer {
@@ -43,13 +47,20 @@ pub async fn add(caller: Caller, Form(New { name, role }): Form<New>) -> Answer 
     let (actor, name) = (caller.name(), name.trim().to_owned());
     let added = caller
         .app
-        .work(move |service| service.add_token(&actor, &name, role).map(|token| (name, token)))
+        .work(move |service| {
+            service
+                .add_token(&actor, &name, role)
+                .map(|token| (name, token))
+        })
         .await?;
     page(&caller, Some(added)).await
 }
 
 pub async fn revoke(caller: Caller, Form(Named { name }): Form<Named>) -> Answer<Redirect> {
     let actor = caller.name();
-    caller.app.work(move |service| service.revoke_token(&actor, &name)).await?;
+    caller
+        .app
+        .work(move |service| service.revoke_token(&actor, &name))
+        .await?;
     Ok(Redirect::to("/console/tokens"))
 }

@@ -79,7 +79,10 @@ impl App {
     }
 
     pub fn inbox(&self) -> Inbox<'_> {
-        Inbox { folder: self.folder.root(), megabytes: self.limits.max_body_mb.get() }
+        Inbox {
+            folder: self.folder.root(),
+            megabytes: self.limits.max_body_mb.get(),
+        }
     }
 
     /// A view that has everything done so far, by any process.
@@ -99,7 +102,11 @@ impl App {
     pub fn refresh_if_changed(&self) -> Result<Arc<View>> {
         let mut loader = locked(&self.loader);
         let view = self.view.borrow().clone();
-        if view.stamp == self.folder.stamp_length() { Ok(view) } else { self.load_view(&mut loader) }
+        if view.stamp == self.folder.stamp_length() {
+            Ok(view)
+        } else {
+            self.load_view(&mut loader)
+        }
     }
 
     /// Loads a new view, which also picks up the settings.
@@ -117,7 +124,11 @@ impl App {
     }
 
     /// The view once `is_news` holds for it, the time is up, or the server is stopping.
-    pub async fn wait_for(&self, seconds: u64, mut is_news: impl FnMut(&View) -> bool) -> Arc<View> {
+    pub async fn wait_for(
+        &self,
+        seconds: u64,
+        mut is_news: impl FnMut(&View) -> bool,
+    ) -> Arc<View> {
         let (mut views, mut stopping) = (self.view.subscribe(), self.stopping.subscribe());
         tokio::select! {
             _ = views.wait_for(|view| is_news(view)) => {}
@@ -140,7 +151,9 @@ impl App {
             locked(&app.idle_readers).push(store);
             done
         };
-        blocking(&self.readers, read).await?.map_err(Problem::internal)
+        blocking(&self.readers, read)
+            .await?
+            .map_err(Problem::internal)
     }
 
     /// Does a feed's or an operator's work, under the settings as they are now.
@@ -165,5 +178,7 @@ async fn blocking<T: Send + 'static>(
 ) -> Answer<T> {
     // The turn goes with the work, which carries on even if its request is dropped.
     let turn = turns.clone().acquire_owned().await;
-    spawn_blocking(move || (work(), turn).0).await.map_err(Problem::internal)
+    spawn_blocking(move || (work(), turn).0)
+        .await
+        .map_err(Problem::internal)
 }

@@ -17,12 +17,21 @@ pub struct Fetches {
 
 impl Fetches {
     pub fn new(clock: Clock) -> Self {
-        Self { clock, known: Mutex::default(), unsaved: Mutex::default() }
+        Self {
+            clock,
+            known: Mutex::default(),
+            unsaved: Mutex::default(),
+        }
     }
 
     pub fn note(&self, token: i64, serial: Serial, what: &'static str) {
         if locked(&self.known).insert((token, serial, what)) {
-            locked(&self.unsaved).push(Fetch { token, serial, what: what.into(), at: self.clock.now() });
+            locked(&self.unsaved).push(Fetch {
+                token,
+                serial,
+                what: what.into(),
+                at: self.clock.now(),
+            });
         }
     }
 

@@ -46,7 +46,11 @@ impl Desk {
         work: impl FnOnce(&Store) -> Result<T> + Send + 'static,
     ) -> Answer<T> {
         let (tell, told) = oneshot::channel();
-        self.0.send(Box::new(move |store| drop(tell.send(work(store))))).map_err(Problem::internal)?;
-        told.await.map_err(Problem::internal)?.map_err(Problem::internal)
+        self.0
+            .send(Box::new(move |store| drop(tell.send(work(store)))))
+            .map_err(Problem::internal)?;
+        told.await
+            .map_err(Problem::internal)?
+            .map_err(Problem::internal)
     }
 }

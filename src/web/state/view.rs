@@ -42,57 +42,108 @@ pub struct Download {
 
 impl View {
     pub fn load(service: &Service, previous: Option<&Self>) -> Result<Self> {
-        let Service { folder, store, settings, identity, .. } = service;
+        let Service {
+            folder,
+            store,
+            settings,
+            identity,
+            ..
+        } = service;
         let stamp = folder.stamp_length();
         let (manifest, manifest_bytes) = Manifest::read(&folder.public())?.unzip();
         let catalog = Catalog::load(store, &settings.ranges, manifest.as_ref())?;
-        let swapped = folder.public().join(Manifest::FILE).metadata().and_then(|it| it.modified());
-        let modified = swapped.unwrap_or(SystemTime::UNIX_EPOCH).max(match previous {
-            // HTTP dates count whole seconds, and two manifests can go live within one.
-            Some(previous) if previous.manifest != manifest => previous.modified + Duration::from_secs(1),
-            Some(previous) => previous.modified,
-            None => SystemTime::UNIX_EPOCH,
-        });
-        let in_use = store.tokens()?.into_iter().filter(|token| token.revoked_at.is_none());
+        let swapped = folder
+            .public()
+            .join(Manifest::FILE)
+            .metadata()
+            .and_then(|it| it.modified());
+        let modified = swapped
+            .unwrap_or(SystemTime::UNIX_EPOCH)
+            .max(match previous {
+                // HTTP dates count whole seconds, and two manifests can go live within one.
+                Some(previous) if previous.manifest != manifest => {
+                    previous.modified + Duration::from_secs(1)
+                }
+                Some(previous) => previous.modified,
+                None => SystemTime::UNIX_EPOCH,
+            });
+        let in_use = store
+            .tokens()?
+            .into_iter()
+            .filter(|token| token.revoked_at.is_none());
         let key_file = disk::read(&folder.public().join(PublicKey::FILE))?;
         let mut view = Self {
             stamp,
             identity: *identity,
             settings: settings.clone(),
             manifest,
-            key: key_file.as_ref().and_then(|it| String::from_utf8_lossy(it).parse().ok()),
-            files: store.files()?.into_iter().filter(|file| file.serial <= catalog.serial()).collect(),
+            key: key_file
+                .as_ref()
+                .and_then(|it| String::from_utf8_lossy(it).parse().ok()),
+            files: store
+                .files()?
+                .into_iter()
+                .filter(|file| file.serial <= catalog.serial())
+                .collect(),
             catalog,
-            tokens: in_use.map(|token| (token.sha256.clone(), token.into())).collect(),
+            tokens: in_use
+                .map(|token| (token.sha256.clone(), token.into()))
+                .collect(),
             downloads: HashMap::new(),
             modified,
         };
-        view.downloads = view.files.iter().flat_map(|file| view.downloads_of(folder, file)).collect();
-        for (path, bytes, content_type) in
-            [(Manifest::FILE, manifest_bytes, JSON), (PublicKey::FILE, key_file, TEXT)]
-        {
+        view.downloads = view
+            .files
+            .iter()
+            .flat_map(|file| view.downloads_of(folder, file))
+            .collect();
+        for (path, bytes, content_type) in [
+            (Manifest::FILE, manifest_bytes, JSON),
+            (PublicKey::FILE, key_file, TEXT),
+        ] {
             let resource = bytes.map(|bytes| Resource::of_bytes(bytes, content_type, REVALIDATE));
-            let resource = resource.map(|it| it.modified(modified).header("plnr-epoch", &view.catalog.epoch));
-            view.downloads
-                .extend(resource.map(|resource| (path.into(), Download { resource, edition: None })));
+            let resource = resource.map(|it| {
+                it.modified(modified)
+                    .header("plnr-epoch", &view.catalog.epoch)
+            });
+            view.downloads.extend(resource.map(|resource| {
+                (
+                    path.into(),
+                    Download {
+                        resource,
+                        edition: None,
+                    },
+                )
+            }));
         }
         Ok(view)
     }
 
     pub fn timetable(&self, now: Moment) -> Timetable<'_> {
         let newest = self.catalog.newest().map(|it| it.date);
-        Timetable { settings: &self.settings, start: self.identity.start, newest, now }
+        Timetable {
+            settings: &self.settings,
+            start: self.identity.start,
+            newest,
+            now,
+        }
     }
 
     pub fn file(&self, serial: Serial, kind: FileKind) -> Option<&PublicFile> {
         let at = self.files.partition_point(|file| file.serial < serial);
-        self.files[at..].iter().take_while(|file| file.serial == serial).find(|file| file.kind == kind)
+        self.files[at..]
+            .iter()
+            .take_while(|file| file.serial == serial)
+            .find(|file| file.kind == kind)
     }
 
     /// A file under its own path, and under `latest` and its date while those mean it.
     fn downloads_of(&self, folder: &Folder, file: &PublicFile) -> Vec<(String, Download)> {
         let (epoch, serial, kind) = (&self.catalog.epoch, file.serial, file.kind);
-        let Some(Edition { date, published_at, .. }) = self.catalog.edition(serial) else {
+        let Some(Edition {
+            date, published_at, ..
+        }) = self.catalog.edition(serial)
+        else {
             return Vec::new();
         };
         let (content_type, packed) = match kind {
@@ -101,7 +152,8 @@ impl View {
             FileKind::CsvGz | FileKind::DeltaGz => ("application/gzip", None),
             FileKind::Layout | FileKind::Checksums => (TEXT, None),
         };
-        let variant = |file: &PublicFile| Variant::file(folder.public().join(file.path(epoch)), &file.digest);
+        let variant =
+            |file: &PublicFile| Variant::file(folder.public().join(file.path(epoch)), &file.digest);
         let download = |cache, modified| Download {
             resource: Resource::new(
                 variant(file),
@@ -110,18 +162,30 @@ impl View {
                 cache,
             )
             .modified(modified)
-            .header("content-disposition", format!("attachment; filename=\"{}\"", file.name))
+            .header(
+                "content-disposition",
+                format!("attachment; filename=\"{}\"", file.name),
+            )
             .header("plnr-epoch", epoch)
             .header("plnr-serial", serial)
             .header("plnr-date", date),
             edition: (kind != FileKind::Checksums).then_some((serial, kind)),
         };
-        let mut downloads = vec![(file.path(epoch), download(IMMUTABLE, published_at.utc().into()))];
-        let last_of_its_date = self.catalog.as_at(*date).is_some_and(|it| it.serial == serial);
+        let mut downloads = vec![(
+            file.path(epoch),
+            download(IMMUTABLE, published_at.utc().into()),
+        )];
+        let last_of_its_date = self
+            .catalog
+            .as_at(*date)
+            .is_some_and(|it| it.serial == serial);
         if matches!(kind, FileKind::Csv | FileKind::CsvGz) && last_of_its_date {
             let latest = (serial == self.catalog.serial()).then(|| "latest".into());
             for name in [date.to_string()].into_iter().chain(latest) {
-                downloads.push((format!("{name}.{kind}"), download(REVALIDATE, self.modified)));
+                downloads.push((
+                    format!("{name}.{kind}"),
+                    download(REVALIDATE, self.modified),
+                ));
             }
         }
         downloads
