@@ -42,7 +42,8 @@ pub struct Rig {
 impl Rig {
     /// The clock stands at the start of the first edition's day.
     pub fn new(start: &str) -> Self {
-        let (folder, start) = (tempfile::tempdir().unwrap(), day(start));
+        let folder = tempfile::tempdir().unwrap();
+        let start = day(start);
         let identity = Identity {
             donor: "900".parse().unwrap(),
             start,
@@ -107,14 +108,12 @@ impl Rig {
     }
 
     pub fn publish(&self, target: Target) -> Vec<Report> {
-        let (order, mut reports) = (
-            Order {
-                actor: "test",
-                target,
-                brake: false,
-            },
-            Vec::new(),
-        );
+        let order = Order {
+            actor: "test",
+            target,
+            brake: false,
+        };
+        let mut reports = Vec::new();
         publish::publish(&self.service, &order, |report| reports.push(report)).unwrap();
         reports
     }

@@ -23,7 +23,8 @@ const SQLITE_NIGHTLY: &str =
 
 pub fn against_sqlite() {
     let mut bench = Bench::new(ENTRIES);
-    let (import, base) = (typical_import(&bench), bench.time(SQLITE_IMPORT));
+    let import = typical_import(&bench);
+    let base = bench.time(SQLITE_IMPORT);
     println!(
         "| first import | {import} | sqlite3 `.import`: {:.1} s | {:.1}× as fast |",
         base.seconds,
@@ -35,10 +36,8 @@ pub fn against_sqlite() {
     bench.day(EVENTS);
     let days = [(); 5].map(|()| (bench.day(EVENTS), floor(&bench)));
     let [ingest, run] = [0, 1].map(|it| Cost::typical(days.map(|day| day.0[it])));
-    let (base, floor) = (
-        bench.time(SQLITE_NIGHTLY).seconds,
-        median(days.map(|day| day.1)),
-    );
+    let base = bench.time(SQLITE_NIGHTLY).seconds;
+    let floor = median(days.map(|day| day.1));
     println!(
         "| nightly run | {run} | sqlite3 export, gzip, sha256sum: {base:.1} s | {:.1}× as fast |",
         base / run.seconds
@@ -47,7 +46,8 @@ pub fn against_sqlite() {
         "| the same | | copy, sync and hash the file: {floor:.2} s | {:.1}× the floor |",
         run.seconds / floor
     );
-    let ((csv, _), (_, ours)) = (bench.listed("/files/0"), bench.listed("/files/1"));
+    let (csv, _) = bench.listed("/files/0");
+    let (_, ours) = bench.listed("/files/1");
     let theirs: f64 = bench
         .output(&format!("gzip -c plnr-data/public/{csv} | wc -c"))
         .parse()
@@ -71,7 +71,9 @@ fn typical_import(bench: &Bench) -> Cost {
 /// The least that any publisher must do, with the processor's own SHA-256.
 fn floor(bench: &Bench) -> f64 {
     bench.output("rm -f floor.csv; sync");
-    let (started, mut hash, mut chunk) = (Instant::now(), Sha256::new(), vec![0; 1 << 20]);
+    let started = Instant::now();
+    let mut hash = Sha256::new();
+    let mut chunk = vec![0; 1 << 20];
     let mut from = File::open(
         bench
             .path("plnr-data/public")
@@ -97,11 +99,9 @@ pub fn growth() {
         let [ingest, run] = [0, 1].map(|it| Cost::typical(days[1..].iter().map(|day| day[it])));
         [import, ingest, run]
     };
-    let (small, usual, busy) = (
-        costs(ENTRIES / 10, EVENTS),
-        costs(ENTRIES, EVENTS),
-        costs(ENTRIES, EVENTS * 10),
-    );
+    let small = costs(ENTRIES / 10, EVENTS);
+    let usual = costs(ENTRIES, EVENTS);
+    let busy = costs(ENTRIES, EVENTS * 10);
     for (work, tenth, whole) in [
         ("import, 10 million entries", small[0], usual[0]),
         ("run, 10 million entries", small[2], usual[2]),
@@ -124,7 +124,8 @@ pub fn year() {
     };
     let mut old = Bench::published(ENTRIES);
     (0..306).for_each(|_| _ = live(&mut old));
-    let (mut late, mut early) = (Vec::new(), Vec::new());
+    let mut late = Vec::new();
+    let mut early = Vec::new();
     for _ in 0..5 {
         let mut young = Bench::published(ENTRIES);
         live(&mut young);
@@ -137,7 +138,8 @@ pub fn year() {
     }
     let [late, early] = [late, early].map(Cost::typical);
     let size = old.path("plnr-data/plnr.db").metadata().unwrap().len() as f64 / 1e9;
-    let (early, ratio) = (early.seconds, late.seconds / early.seconds);
+    let ratio = late.seconds / early.seconds;
+    let early = early.seconds;
     println!(
         "| run after a year | {late}; database {size:.1} GB | in the first week: {early:.2} s | {ratio:.2}× as long |"
     );

@@ -26,7 +26,8 @@ impl Load {
             .flat_map(|area| area * 1_000_000 + 300_000..(area + 1) * 1_000_000)
             .collect();
         rng.shuffle(&mut blocks);
-        let (mut ported, mut endings) = (Vec::with_capacity(entries), Vec::from_iter(0..100));
+        let mut ported = Vec::with_capacity(entries);
+        let mut endings = Vec::from_iter(0..100);
         for block in blocks.drain(..entries / 200) {
             let holder = rng.u32(1..=CARRIERS);
             ported.extend((0..100).map(|ending| (block * 100 + ending, holder)));
@@ -74,7 +75,8 @@ impl Load {
 
     /// As many ports end as open, and as many numbers leave as join: only history grows.
     pub fn steady_day(&mut self, date: NaiveDate, events: usize) -> String {
-        let (mut ending, mut settled) = (std::mem::take(&mut self.pending), Vec::new());
+        let mut ending = std::mem::take(&mut self.pending);
+        let mut settled = Vec::new();
         let csv = self.events(date, events, |load, index| {
             match (index % 4, ending.last().copied()) {
                 (0, _) => ("completed", *settled.push_mut(load.port_out())),

@@ -121,7 +121,9 @@ impl Server {
     /// Gigabytes a second, over two connections.
     fn throughput(&self, (path, bytes): &(String, f64)) -> f64 {
         let download = || {
-            let (mut socket, mut chunk, mut total) = (self.request(path), vec![0; 1 << 18], 0);
+            let mut socket = self.request(path);
+            let mut chunk = vec![0; 1 << 18];
+            let mut total = 0;
             while let count @ 1.. = socket.read(&mut chunk).unwrap() {
                 total += count;
             }
@@ -208,11 +210,9 @@ pub fn against_nginx(bench: &mut Bench) {
     fs::write(bench.path("paths"), paths).unwrap();
     fs::write(bench.path("paths.lua"), SCRIPT).unwrap();
     let token = bench.output("$PLNR token add bench --role provider");
-    let (plnr, nginx, csv) = (
-        Server::plnr(bench, &token),
-        Server::nginx(bench, &token),
-        bench.listed("/files/0"),
-    );
+    let plnr = Server::plnr(bench, &token);
+    let nginx = Server::nginx(bench, &token);
+    let csv = bench.listed("/files/0");
 
     let poll = |server: &Server| {
         server.rate(

@@ -121,10 +121,8 @@ impl Bench {
         self.output("sync");
         let started = Instant::now();
         self.output(script);
-        let (seconds, kilobytes) = (
-            started.elapsed().as_secs_f64(),
-            fs::read_to_string(self.path("memory")).unwrap(),
-        );
+        let seconds = started.elapsed().as_secs_f64();
+        let kilobytes = fs::read_to_string(self.path("memory")).unwrap();
         Cost {
             seconds,
             megabytes: kilobytes.trim().parse::<f64>().unwrap() * 1024.0 / 1e6,

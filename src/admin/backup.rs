@@ -158,9 +158,11 @@ fn unpack(archive: File, from: &Path, into: &Folder) -> Result<()> {
 /// Serials after the backup will be used again for other content, so every path gets a new epoch.
 fn rebuild(folder: &Folder, clock: Clock, actor: &str, from: &Path) -> Result<Option<Edition>> {
     let service = Service::open(folder, clock)?;
-    let (store, lock) = (&service.store, folder.lock()?);
+    let store = &service.store;
+    let lock = folder.lock()?;
     store.start_new_epoch(service.clock.now())?;
-    let (editions, files) = (store.editions()?, store.files()?);
+    let editions = store.editions()?;
+    let files = store.files()?;
     for edition in &editions {
         let kinds: Vec<_> = files
             .iter()

@@ -65,8 +65,10 @@ pub fn verify(service: &Service, repair: Option<&str>) -> Result<Findings> {
         }
         findings.add(fault.into(), repair.is_some());
     }
-    let (editions, files) = (store.editions()?, store.files()?);
-    (findings.editions, findings.files) = (editions.len(), files.len());
+    let editions = store.editions()?;
+    let files = store.files()?;
+    findings.editions = editions.len();
+    findings.files = files.len();
     for edition in progress::bar("checking", editions.len() as u64).wrap_iter(editions.iter()) {
         let damaged = check_files(
             service,
@@ -95,7 +97,8 @@ fn check_files<'a>(
     files: impl Iterator<Item = &'a PublicFile>,
     findings: &mut Findings,
 ) -> Result<Vec<(&'a PublicFile, String)>> {
-    let (epoch, mut damaged) = (service.store.epoch()?, Vec::new());
+    let epoch = service.store.epoch()?;
+    let mut damaged = Vec::new();
     for file in files {
         let path = file.path(&epoch);
         if digest_from_database(service, file)?.is_some_and(|digest| digest != file.digest) {
@@ -118,8 +121,9 @@ fn check_files<'a>(
 /// Makes every edition again in a scratch database, and names where the real one differs.
 fn replay(service: &Service) -> Result<Vec<String>> {
     Store::replay(&service.folder.database(), |store, editions| {
-        let (mut counts, mut previous, mut found) =
-            (store.count_entries()?, None::<&Edition>, Vec::new());
+        let mut counts = store.count_entries()?;
+        let mut previous = None::<&Edition>;
+        let mut found = Vec::new();
         for edition in progress::bar("replaying", editions.len() as u64).wrap_iter(editions.iter())
         {
             let Edition {
@@ -187,10 +191,8 @@ fn write_again(
     if files.is_empty() {
         return Ok(mended);
     }
-    let (staging, place) = (
-        service.folder.staging(lock),
-        live::edition_folder(service, edition.serial)?,
-    );
+    let staging = service.folder.staging(lock);
+    let place = live::edition_folder(service, edition.serial)?;
     let kinds: Vec<_> = files.iter().map(|file| file.kind).collect();
     disk::create_folder(&place)?;
     for file in Writer::new(&staging, &service.store, edition)?.again(&service.store, &kinds)? {

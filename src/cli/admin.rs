@@ -37,10 +37,8 @@ pub fn init(context: &Context, args: args::Init) -> Result<()> {
         &args.range.into(),
     )?;
     service.audit(&context.actor, "init", format!("donor {}", args.donor))?;
-    let (folder, first) = (
-        context.folder.root().display(),
-        Timetable::of(&service, None).next_date(),
-    );
+    let folder = context.folder.root().display();
+    let first = Timetable::of(&service, None).next_date();
     context.tell(
         &json!({ "donor": args.donor, "data": folder.to_string(), "first_edition": first }),
         format_args!(

@@ -34,10 +34,8 @@ pub fn sync(context: &Context, args: args::Sync) -> Result<()> {
         .ca
         .as_deref()
         .filter(|_| args.url.starts_with("https:"));
-    let (remote, copy) = (
-        Remote::new(&args.url, token, authorities)?,
-        LocalCopy::new(&args.into),
-    );
+    let remote = Remote::new(&args.url, token, authorities)?;
+    let copy = LocalCopy::new(&args.into);
     let follower = Follower {
         remote,
         copy,

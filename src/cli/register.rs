@@ -51,7 +51,8 @@ pub fn ingest(context: &Context, args: args::Ingest) -> Result<Succeeded> {
         to,
         at,
     };
-    let (service, mut succeeded) = (context.open()?, true);
+    let service = context.open()?;
+    let mut succeeded = true;
     for file in files {
         match Source::open(&file, context.folder.root()) {
             Ok(source) => {
@@ -144,7 +145,8 @@ pub fn show(context: &Context, which: &args::Which) -> Result<()> {
     print(|out| match context.json {
         false => service.store.write_edition(serial, out),
         true => service.store.each_entry_at(serial, |number, entry| {
-            let (carrier, indicator) = (catalog.donor.code(entry.carrier), entry.indicator);
+            let carrier = catalog.donor.code(entry.carrier);
+            let indicator = entry.indicator;
             writeln!(
                 out,
                 r#"{{"number":"{number}","carrier":"{carrier}","indicator":"{indicator}"}}"#
@@ -188,10 +190,8 @@ pub fn report(context: &Context, month: Option<NaiveDate>) -> Result<()> {
         &catalog,
         month.unwrap_or(service.clock.now().day()),
     )?;
-    let (month, due) = (
-        it.month.format("%B %Y"),
-        counted(it.editions_due, "edition"),
-    );
+    let month = it.month.format("%B %Y");
+    let due = counted(it.editions_due, "edition");
     context.tell(
         &it,
         format_args!(

@@ -46,7 +46,8 @@ impl DropFolder {
         let Some(root) = &service.settings.drop.folder else {
             return Ok(());
         };
-        let (root, now) = (service.folder.root().join(root), service.clock.now());
+        let root = service.folder.root().join(root);
+        let now = service.clock.now();
         disk::create_folder(&root)?;
         let incoming = disk::list(&root)?
             .into_iter()
@@ -57,7 +58,8 @@ impl DropFolder {
             .collect();
         files.sort_by_key(|(look, _)| look.modified);
         let settle = TimeDelta::seconds(service.settings.drop.settle_seconds.into());
-        let (earlier, mut outcome) = (std::mem::take(&mut self.seen), Ok(()));
+        let earlier = std::mem::take(&mut self.seen);
+        let mut outcome = Ok(());
         for (look, path) in files {
             let since = earlier
                 .get(&path)

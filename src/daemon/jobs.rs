@@ -33,11 +33,9 @@ pub fn serve(server: Server, runs: Runs) -> Result<()> {
 fn start<'scope>(scope: &'scope Scope<'scope, '_>, app: &'scope App, runs: Runs) -> Result<()> {
     let [fetches, mut dropping, mut running, mut watching] =
         [app.open()?, app.open()?, app.open()?, app.open()?];
-    let (mut drop_folder, mut scheduler, mut alarm) = (
-        DropFolder::default(),
-        Scheduler::default(),
-        Alarm::default(),
-    );
+    let mut drop_folder = DropFolder::default();
+    let mut scheduler = Scheduler::default();
+    let mut alarm = Alarm::default();
     let take_files = move || {
         dropping
             .reread_settings()
@@ -67,7 +65,8 @@ fn start<'scope>(scope: &'scope Scope<'scope, '_>, app: &'scope App, runs: Runs)
 
 /// Repeats `job` until the server stops. A fault that persists is logged once.
 fn every(app: &App, period: Duration, mut job: impl FnMut() -> Result<()>) {
-    let (mut due, mut last_fault) = (Instant::now(), None);
+    let mut due = Instant::now();
+    let mut last_fault = None;
     while !*app.stopping.borrow() {
         if due <= Instant::now() {
             let done = catch_unwind(AssertUnwindSafe(&mut job))
@@ -77,7 +76,8 @@ fn every(app: &App, period: Duration, mut job: impl FnMut() -> Result<()>) {
                 .iter()
                 .filter(|_| fault != last_fault)
                 .for_each(|fault| tracing::error!("{fault}"));
-            (due, last_fault) = (Instant::now() + period, fault);
+            due = Instant::now() + period;
+            last_fault = fault;
         }
         thread::sleep(BEAT);
     }

@@ -27,7 +27,8 @@ fn code_length(symbol: usize) -> u32 {
 
 /// The canonical code for those lengths (3.2.2).
 static CODES: LazyLock<[Code; SYMBOLS]> = LazyLock::new(|| {
-    let (mut codes, mut next) = ([(0, 0); SYMBOLS], 0);
+    let mut codes = [(0, 0); SYMBOLS];
+    let mut next = 0;
     for length in 1..=15 {
         next <<= 1;
         for symbol in (0..SYMBOLS).filter(|symbol| code_length(*symbol) == length) {
@@ -45,15 +46,15 @@ fn huffman(code: u32, length: u32) -> Code {
 
 /// Blocks that are not final and end on a byte boundary, so that the results can be joined.
 pub fn deflate(lines: &[u8]) -> Vec<u8> {
-    let (codes, mut out) = (
-        &*CODES,
-        Bits {
-            bytes: Vec::with_capacity(lines.len() / 4),
-            ..Bits::default()
-        },
-    );
+    let codes = &*CODES;
+    let mut out = Bits {
+        bytes: Vec::with_capacity(lines.len() / 4),
+        ..Bits::default()
+    };
     out.start_block();
-    let (mut at, mut start, mut distance) = (0, 0, 0);
+    let mut at = 0;
+    let mut start = 0;
+    let mut distance = 0;
     for end in memchr::memchr_iter(b'\n', lines)
         .map(|at| at + 1)
         .chain([lines.len()])
@@ -72,7 +73,8 @@ pub fn deflate(lines: &[u8]) -> Vec<u8> {
                 at += 1;
             }
         }
-        (start, distance) = (end, end - start);
+        distance = end - start;
+        start = end;
     }
     out.put(codes[END_OF_BLOCK]);
     out.align()
@@ -105,7 +107,8 @@ impl Bits {
         if self.count >= 32 {
             self.bytes
                 .extend_from_slice(&(self.waiting as u32).to_le_bytes());
-            (self.waiting, self.count) = (self.waiting >> 32, self.count - 32);
+            self.waiting = self.waiting >> 32;
+            self.count = self.count - 32;
         }
     }
 
@@ -174,7 +177,8 @@ mod tests {
             lines in "([01]{0,26}\n|025550[0-9]{4},0?[0-9]{1,3},[A-F]?\n){0,40}",
             tail: Vec<u8>,
         ) {
-            let (bytes, mut read) = ([lines.as_bytes(), &tail].concat(), Vec::new());
+            let bytes = [lines.as_bytes(), &tail].concat();
+            let mut read = Vec::new();
             let stream = [deflate(&bytes), deflate(&bytes), vec![3, 0]].concat();
             flate2::read::DeflateDecoder::new(&stream[..]).read_to_end(&mut read).unwrap();
             prop_assert_eq!(read, bytes.repeat(2));

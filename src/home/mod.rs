@@ -90,8 +90,9 @@ impl Service {
             );
         }
         let store = Store::open(&folder.database())?;
-        let (identity, settings, settings_text) =
-            (store.identity()?, Settings::default(), String::new());
+        let identity = store.identity()?;
+        let settings = Settings::default();
+        let settings_text = String::new();
         let mut service = Self {
             folder: folder.clone(),
             store,
@@ -109,7 +110,8 @@ impl Service {
         let text = fs::read_to_string(&path).on("read", &path)?;
         if text != self.settings_text {
             let refusal = |cause| Error::Refused(format!("{}: {cause}", path.display()));
-            (self.settings, self.settings_text) = (Settings::parse(&text).map_err(refusal)?, text);
+            self.settings = Settings::parse(&text).map_err(refusal)?;
+            self.settings_text = text;
         }
         Ok(())
     }
@@ -123,7 +125,8 @@ impl Service {
     }
 
     pub fn audit(&self, actor: &str, action: &str, detail: impl Into<String>) -> Result<()> {
-        let (actor, action) = (actor.into(), action.into());
+        let actor = actor.into();
+        let action = action.into();
         self.store.add_audit_line(&AuditLine {
             at: self.clock.now(),
             actor,

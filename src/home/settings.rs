@@ -111,7 +111,8 @@ impl Settings {
     }
 
     pub fn rules(&self, donor: Donor) -> Rules {
-        let (ranges, calendar) = (self.ranges.clone(), self.calendar.clone());
+        let ranges = self.ranges.clone();
+        let calendar = self.calendar.clone();
         Rules {
             donor,
             ranges,

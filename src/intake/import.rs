@@ -80,7 +80,8 @@ impl fmt::Display for Imported {
 }
 
 pub fn import(service: &Service, source: &Source, actor: &str) -> Result<Imported> {
-    let (store, _lock) = (&service.store, service.folder.lock()?);
+    let store = &service.store;
+    let _lock = service.folder.lock()?;
     if store.newest_edition()?.is_some() {
         refuse!(
             "an edition has been published, so it is too late to import. Change entries with `corrected` events"

@@ -29,7 +29,9 @@ pub fn ingest(service: &Service, source: &Source, intake: &Intake) -> Result<Ing
             .write_if(|| store(service, source, intake), |it| it.stored)?;
     }
     if !ingested.accepted {
-        (ingested.new, ingested.repeated, ingested.late) = (0, 0, 0);
+        ingested.new = 0;
+        ingested.repeated = 0;
+        ingested.late = 0;
     }
     Ok(ingested)
 }
@@ -50,11 +52,9 @@ fn store(service: &Service, source: &Source, intake: &Intake) -> Result<Ingested
     let mut ingested = Reading::of(service, intake, source, "storing", &mut append)?;
     ingested.stored = ingested.accepted && !intake.check_only;
     if ingested.new > 0 {
-        let (actor, source, stamp) = (
-            intake.actor.clone(),
-            source.name.clone(),
-            ingested.stamp.take(),
-        );
+        let actor = intake.actor.clone();
+        let source = source.name.clone();
+        let stamp = ingested.stamp.take();
         let delivery = Delivery {
             received_at: service.clock.now(),
             actor,
@@ -85,10 +85,8 @@ impl Journal<'_> {
         counts: &mut Ingested,
         log: &mut Log,
     ) -> Result<()> {
-        let (width, late) = (
-            numbers.map_or(1, NumberRange::width),
-            event.at <= self.cutoff,
-        );
+        let width = numbers.map_or(1, NumberRange::width);
+        let late = event.at <= self.cutoff;
         if let Some(id) = &event.id
             && let Some((stored, stored_width)) = self.store.event_with_id(id)?
         {

@@ -210,7 +210,8 @@ impl Log {
 /// One line for each problem and note.
 impl fmt::Display for Log {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (file, (told, more)) = (printable(&self.file), self.told());
+        let file = printable(&self.file);
+        let (told, more) = self.told();
         for Problem {
             place,
             column,

@@ -39,7 +39,9 @@ const SUGGESTIONS: usize = 5;
 /// The geographic ranges that any of `holders` now holds.
 pub fn read_ranges(source: &Source, holders: &[String]) -> Result<(Ranges, Log)> {
     let wanted: Vec<_> = holders.iter().map(|it| key(it)).collect();
-    let (mut ranges, mut found, mut alike) = (Vec::new(), BTreeSet::new(), BTreeSet::new());
+    let mut ranges = Vec::new();
+    let mut found = BTreeSet::new();
+    let mut alike = BTreeSet::new();
     let mut log = Log::keep(&source.name, |log| {
         formats::read(
             source.content("reading")?,

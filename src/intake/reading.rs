@@ -56,7 +56,8 @@ impl<'a> Reading<'a> {
     }
 
     fn read(&mut self, source: &Source, doing: &'static str, log: &mut Log) -> Result<(), Stop> {
-        let (ours, start) = (&self.service.settings.ranges, self.service.identity.start);
+        let ours = &self.service.settings.ranges;
+        let start = self.service.identity.start;
         match source.content(doing)? {
             Content::Text(text) if records::starts(text.ahead(), self.intake.from.is_some()) => {
                 self.found.records = true;

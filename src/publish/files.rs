@@ -63,7 +63,8 @@ impl<'a> Writer<'a> {
         };
         csv.chunk.extend(csv::REGISTER_HEADER);
         let mut second = layout.map(|layout| self.second(layout)).transpose()?;
-        let (bar, mut count) = (progress::bar("writing", facts.count), 0u64);
+        let bar = progress::bar("writing", facts.count);
+        let mut count = 0u64;
         entries(&mut |number, entry| {
             count += 1;
             if count % 65536 == 0 {
@@ -94,7 +95,8 @@ impl<'a> Writer<'a> {
         if self.facts.serial == 1 {
             return Ok(Vec::new());
         }
-        let (delta, mut packed) = (csv::delta(self.facts.donor, changes), Vec::new());
+        let delta = csv::delta(self.facts.donor, changes);
+        let mut packed = Vec::new();
         GzEncoder::new(&delta[..], Compression::new(2))
             .read_to_end(&mut packed)
             .doing("compress the delta")?;
@@ -105,7 +107,8 @@ impl<'a> Writer<'a> {
 
     /// Writes a stored edition again: at least the files of the `wanted` kinds.
     pub fn again(&self, store: &Store, wanted: &[FileKind]) -> Result<Vec<PublicFile>> {
-        let (serial, mut files) = (self.facts.serial, Vec::new());
+        let serial = self.facts.serial;
+        let mut files = Vec::new();
         if wanted.iter().any(|kind| !kind.is_delta()) {
             let (_, layout) = store.rulebook(serial)?;
             files.extend(self.full(layout.as_ref(), |visit| store.each_entry_at(serial, visit))?);
@@ -147,7 +150,9 @@ impl<'a> Writer<'a> {
     }
 
     fn output(&self, kind: FileKind, name: &str) -> Result<Output<'a>> {
-        let (folder, facts, file) = (self.folder, self.facts, self.create(name)?);
+        let folder = self.folder;
+        let facts = self.facts;
+        let file = self.create(name)?;
         Ok(Output {
             folder,
             facts,

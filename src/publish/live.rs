@@ -61,7 +61,8 @@ pub fn rebuild(
     edition: &Edition,
     kinds: &[FileKind],
 ) -> Result<()> {
-    let (store, staging) = (&service.store, service.folder.staging(lock));
+    let store = &service.store;
+    let staging = service.folder.staging(lock);
     let files = Writer::new(&staging, store, edition)?.again(store, kinds)?;
     store.write(|| files.iter().try_for_each(|file| store.put_file(file, true)))?;
     make_public(service, lock, edition.serial)

@@ -77,7 +77,8 @@ impl<'a> Plan<'a> {
 
 /// The numbers that `events` name, or that have a port in a batch that they name.
 fn numbers_of(store: &Store, events: &[Journalled]) -> Result<Vec<Number>> {
-    let (mut numbers, mut batches) = (Vec::new(), BTreeSet::new());
+    let mut numbers = Vec::new();
+    let mut batches = BTreeSet::new();
     for it in events {
         match it.event.subject() {
             Subject::Number(number) => numbers.push(number),

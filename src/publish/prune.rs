@@ -33,7 +33,8 @@ pub fn by_retention(
 
 /// Spares what the `previous` manifest names, since a provider may be acting on it.
 pub fn prune(service: &Service, expired: &[PublicFile], previous: &Manifest) -> Result<()> {
-    let (store, epoch) = (&service.store, service.store.epoch()?);
+    let store = &service.store;
+    let epoch = service.store.epoch()?;
     let named: HashSet<&str> = previous.listed().map(|it| it.path.as_str()).collect();
     let mut unnamed = expired
         .iter()

@@ -72,7 +72,8 @@ pub fn preview(
     target: Target,
     mut each: impl FnMut(Report, &[Change]) -> Result<()>,
 ) -> Result<()> {
-    let (store, rules) = (&service.store, service.rules());
+    let store = &service.store;
+    let rules = service.rules();
     let mut work = || {
         let dates = dates(service, target)?;
         for date in &dates {
@@ -103,7 +104,8 @@ fn dates(service: &Service, target: Target) -> Result<Vec<NaiveDate>> {
 }
 
 fn logged_run(service: &Service, lock: &RunLock, order: &Order, date: NaiveDate) -> Result<Report> {
-    let (store, started) = (&service.store, Instant::now());
+    let store = &service.store;
+    let started = Instant::now();
     store.write(|| {
         store.start_run(order.actor, date, service.clock.now())?;
         service.audit(order.actor, "start a run", date.to_string())
@@ -124,12 +126,11 @@ fn logged_run(service: &Service, lock: &RunLock, order: &Order, date: NaiveDate)
 }
 
 fn run(service: &Service, lock: &RunLock, date: NaiveDate, brake: bool) -> Result<Report> {
-    let (store, rules, layout) = (
-        &service.store,
-        service.rules(),
-        service.settings.layout.as_ref(),
-    );
-    let (database, staging) = (service.folder.database(), service.folder.staging(lock));
+    let store = &service.store;
+    let rules = service.rules();
+    let layout = service.settings.layout.as_ref();
+    let database = service.folder.database();
+    let staging = service.folder.staging(lock);
     let (edition, report) = store.write(|| {
         let (plan, edition, report) = prepare(service, &rules, date, brake)?;
         if report.result != RunResult::Published {
@@ -171,7 +172,8 @@ fn prepare<'a>(
     date: NaiveDate,
     brake: bool,
 ) -> Result<(Plan<'a>, Edition, Report)> {
-    let (store, now) = (&service.store, service.clock.now());
+    let store = &service.store;
+    let now = service.clock.now();
     let previous = store.newest_edition()?;
     let (from, before) = match previous {
         Some(previous) => (previous.horizon, previous.counts),
@@ -179,7 +181,8 @@ fn prepare<'a>(
     };
     // Never backwards, even if the machine's clock is.
     let cutoff = Moment::end_of(date).min(now).max(from.cutoff);
-    let (last_seq, serial) = (store.last_seq()?, previous.map_or(1, |it| it.serial + 1));
+    let last_seq = store.last_seq()?;
+    let serial = previous.map_or(1, |it| it.serial + 1);
     let revision = previous.is_some_and(|it| it.date == date);
     let plan = Plan::new(
         store,
@@ -207,7 +210,9 @@ fn prepare<'a>(
         .iter()
         .filter(|it| it.before.is_some() && !it.is_ageing())
         .count();
-    let (events, late, set_aside) = (plan.events, plan.late, plan.set_aside());
+    let events = plan.events;
+    let late = plan.late;
+    let set_aside = plan.set_aside();
     let mut report = Report {
         revision,
         disturbed,
@@ -217,7 +222,8 @@ fn prepare<'a>(
         ..Report::of(&edition)
     };
     if revision && events == 0 && plan.changes.is_empty() {
-        (report.result, report.serial) = (RunResult::Unchanged, serial - 1);
+        report.result = RunResult::Unchanged;
+        report.serial = serial - 1;
     } else if brake
         && service
             .settings

@@ -95,7 +95,9 @@ fn is_national_holiday(day: NaiveDate) -> bool {
 
 /// Easter Sunday, by the anonymous Gregorian computus.
 fn easter(year: i32) -> Option<NaiveDate> {
-    let (golden, century, rest) = (year % 19, year / 100, year % 100);
+    let golden = year % 19;
+    let century = year / 100;
+    let rest = year % 100;
     let lunar = (century - (century + 8) / 25 + 1) / 3;
     let moon = (19 * golden + century - century / 4 - lunar + 15) % 30;
     let to_sunday = (32 + 2 * (century % 4) + 2 * (rest / 4) - moon - rest % 4) % 7;

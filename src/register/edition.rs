@@ -136,7 +136,8 @@ impl<'a> Draft<'a> {
 
     /// References belong to carriers, so an event that names none must fit exactly one.
     fn members(&self, event: &Event, batch: &str) -> Vec<Number> {
-        let (mut members, mut carriers) = (Vec::new(), BTreeSet::new());
+        let mut members = Vec::new();
+        let mut carriers = BTreeSet::new();
         for number in self.batches.get(batch).into_iter().flatten() {
             let under_way = self
                 .slots
@@ -204,7 +205,8 @@ impl<'a> Draft<'a> {
             {
                 slot.state.end_hold(self.rules, &mut self.tally);
             }
-            let (before, after) = (slot.entry, Entry::next(slot.entry, &slot.state));
+            let before = slot.entry;
+            let after = Entry::next(slot.entry, &slot.state);
             let ageing = before.and_then(Entry::aged) == after;
             if ageing && closing.revision {
                 continue;

@@ -150,10 +150,8 @@ static NAMES: LazyLock<HashMap<String, Transaction>> = LazyLock::new(|| {
         add(&spell(&["Rejection", "Reject Advice"]), rejection);
     };
 
-    let (requests, cutovers) = (
-        ["SNA", "TSNA", "CNA", "TCNA"],
-        ["ECA", "TECA", "CCA", "TCCA"],
-    );
+    let requests = ["SNA", "TSNA", "CNA", "TCNA"];
+    let cutovers = ["ECA", "TECA", "CCA", "TCCA"];
     for it in requests {
         let stems = [it.into(), format!("{it} Port")];
         exchange(&stems, Kind::Requested, Kind::Confirmed, Kind::Rejected);

@@ -49,7 +49,8 @@ pub(super) fn last_four_digits(value: u32) -> [u8; 4] {
         b'0' + (value % 10) as u8
     }
     static DIGITS: [[u8; 4]; 10_000] = {
-        let (mut digits, mut at) = ([[0; 4]; 10_000], 0);
+        let mut digits = [[0; 4]; 10_000];
+        let mut at = 0;
         while at < 10_000 {
             digits[at] = [digit(at / 1000), digit(at / 100), digit(at / 10), digit(at)];
             at += 1;

@@ -306,7 +306,8 @@ impl State {
         let Some(carrier) = event.carrier else {
             return Effect::Nothing;
         };
-        let (category, transfer) = (self.category(event), self.is_transfer(event.carrier, rules));
+        let category = self.category(event);
+        let transfer = self.is_transfer(event.carrier, rules);
         let day = event.at.day();
         let on_next_business_day =
             |time| Moment::on(rules.calendar.business_days_after(day, 1), time);

@@ -27,7 +27,8 @@ fn national_holidays_follow_their_rules() {
 
 #[test]
 fn settings_add_and_remove_holidays_and_drop_saturdays() {
-    let (add_holidays, remove_holidays) = ([day("2026-12-24")].into(), [day("2026-12-28")].into());
+    let add_holidays = [day("2026-12-24")].into();
+    let remove_holidays = [day("2026-12-28")].into();
     let calendar = Calendar {
         saturday_editions: false,
         add_holidays,
@@ -102,10 +103,8 @@ fn industry_names_mean_what_the_code_says() {
 #[test]
 fn carrier_codes_are_padded_to_the_donors_width() {
     let padded = |donor: &str, code: &str| {
-        let (code, mut bytes) = (
-            donor.parse::<Donor>().unwrap().code(code.parse().unwrap()),
-            Vec::new(),
-        );
+        let code = donor.parse::<Donor>().unwrap().code(code.parse().unwrap());
+        let mut bytes = Vec::new();
         code.write(&mut bytes);
         assert_eq!(bytes, code.to_string().as_bytes());
         code.to_string()

@@ -164,7 +164,8 @@ impl Catalog {
             published_at,
             ..
         } = *edition;
-        let (live, oldest) = (published_at.day(), date - Days::new(DEADLINE_DAYS));
+        let live = published_at.day();
+        let oldest = date - Days::new(DEADLINE_DAYS);
         let closed = self
             .editions
             .partition_point(|it| it.deadlines.to_holder < live || it.date < oldest);

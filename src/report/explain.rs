@@ -57,7 +57,8 @@ pub fn entry(
             effect(Some(it.outcome)).0
         )
     });
-    let (mark, name) = (entry.indicator, entry.indicator.meaning().0.to_lowercase());
+    let mark = entry.indicator;
+    let name = entry.indicator.meaning().0.to_lowercase();
     let mut sentences = vec![format!(
         "The edition of {} marked it {mark} ({name}){}.",
         edition.date,
@@ -101,7 +102,8 @@ pub fn under_way(donor: Donor, slot: &Slot, taken: &[Taken]) -> Vec<String> {
             (to, false) => format!("A port to {to} has been requested, and is not confirmed."),
         });
     let hold = slot.state.hold.iter().map(|hold| {
-        let (to, until) = (name(Some(hold.carrier)), hold.until.plain());
+        let to = name(Some(hold.carrier));
+        let until = hold.until.plain();
         format!(
             "Its completion to {to} is held while it can be reversed, \
              and shows in the first edition that closes after {until}."

@@ -112,7 +112,8 @@ fn write_fact(f: &mut fmt::Formatter<'_>, fact: &Fact) -> fmt::Result {
 
 /// Each event under a batch reference, with a row for each of its numbers.
 pub fn batch_history(service: &Service, catalog: &Catalog, batch: &str) -> Result<Table> {
-    let (store, mut rows) = (&service.store, Vec::new());
+    let store = &service.store;
+    let mut rows = Vec::new();
     store.read(|| {
         for event in store.events_of_batch(batch, BATCH_ROWS)? {
             let outcomes = store.outcomes_of(&event)?;
@@ -153,10 +154,8 @@ fn waiting_for(store: &Store, number: Number, slot: &Slot) -> Result<Vec<Journal
 
 fn editions_table(catalog: &Catalog, newest_first: &[(Serial, Change)]) -> Table {
     let rows = newest_first.iter().rev().map(|(serial, change)| {
-        let (date, it) = (
-            catalog.edition(*serial).map(|it| it.date),
-            catalog.route_change(change),
-        );
+        let date = catalog.edition(*serial).map(|it| it.date);
+        let it = catalog.route_change(change);
         row![
             date,
             *serial,
@@ -187,7 +186,8 @@ fn event_row(
     it: &Journalled,
     taken: Option<&Taken>,
 ) -> Result<Vec<Cell>> {
-    let (event, delivery) = (&it.event, store.delivery(it.delivery)?);
+    let event = &it.event;
+    let delivery = store.delivery(it.delivery)?;
     let (effect, clause) = explain::effect(taken.map(|it| it.outcome));
     Ok(row![
         event.at,

@@ -96,7 +96,8 @@ impl List {
         page: Page,
         take: TakeRow,
     ) -> Result<()> {
-        let (store, today) = (&service.store, service.clock.now().day());
+        let store = &service.store;
+        let today = service.clock.now().day();
         let code = |carrier: Option<Carrier>| carrier.map(|it| catalog.donor.code(it));
         let date = |serial| catalog.edition(serial).map(|it| it.date);
         let batch = |batch: Option<Box<str>>| batch.map(|it| Cell::Batch(it.into()));
@@ -111,12 +112,12 @@ impl List {
         };
         store.read(|| match self {
             Self::SetAside => store.to_review(page, |it| {
-                let (Journalled { event, seq, .. }, refusal) =
-                    (it.journalled, it.outcome.result.err());
+                let Journalled { event, seq, .. } = it.journalled;
+                let refusal = it.outcome.result.err();
                 let cause =
                     refusal.map_or_else(|| effect(Some(it.outcome)).0, |it| it.reason().into());
-                let (response, reference) =
-                    (refusal.map(Refusal::as_str), event.reference.as_deref());
+                let response = refusal.map(Refusal::as_str);
+                let reference = event.reference.as_deref();
                 let verdict = row![
                     response,
                     cause,
@@ -142,7 +143,8 @@ impl List {
                 )
             }),
             Self::Held => store.holds(page, |(number, it)| {
-                let (carrier, category) = (code(Some(it.carrier)), it.category.as_str());
+                let carrier = code(Some(it.carrier));
+                let category = it.category.as_str();
                 take(row![
                     number,
                     carrier,
@@ -153,7 +155,8 @@ impl List {
                 ])
             }),
             Self::Overdue => store.overdue_ports(today, page, |(number, it)| {
-                let (carrier, category) = (code(it.carrier), it.category.map(Category::as_str));
+                let carrier = code(it.carrier);
+                let category = it.category.map(Category::as_str);
                 take(row![
                     number,
                     carrier,

@@ -34,17 +34,17 @@ impl Monthly {
     }
 
     pub fn of(service: &Service, catalog: &Catalog, day: NaiveDate) -> Result<Self> {
-        let (month, timetable) = (day.with_day(1).unwrap_or(day), Timetable::of(service, None));
+        let month = day.with_day(1).unwrap_or(day);
+        let timetable = Timetable::of(service, None);
         let days = service
             .settings
             .calendar
             .edition_days(month.max(timetable.start));
-        let (mut editions, mut on_time) = (Vec::new(), 0);
+        let mut editions = Vec::new();
+        let mut on_time = 0;
         for day in days.take_while(|day| day.with_day(1) == Some(month)) {
-            let (deadline, first) = (
-                timetable.deadline(day),
-                catalog.editions.iter().find(|it| it.date >= day),
-            );
+            let deadline = timetable.deadline(day);
+            let first = catalog.editions.iter().find(|it| it.date >= day);
             let verdict = match first {
                 Some(it) if it.date > day => "missed; a later edition took it in",
                 Some(it) if it.published_at <= deadline => "on time",

@@ -62,7 +62,8 @@ pub struct Attention {
 
 impl Status {
     pub fn of(service: &Service, catalog: &Catalog) -> Result<Self> {
-        let (store, newest) = (&service.store, catalog.newest());
+        let store = &service.store;
+        let newest = catalog.newest();
         let timetable = Timetable::of(service, newest.map(|it| it.date));
         store.read(|| {
             let (waiting, waiting_late) =
@@ -176,7 +177,8 @@ impl fmt::Display for Status {
         match &self.edition {
             None => writeln!(f, "Last edition  none yet")?,
             Some(it) => {
-                let (entries, live) = (counted(it.entries, "entry"), it.published_at.plain());
+                let entries = counted(it.entries, "entry");
+                let live = it.published_at.plain();
                 writeln!(
                     f,
                     "Last edition  {}, serial {}, {entries}, live since {live}",

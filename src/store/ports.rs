@@ -56,7 +56,8 @@ impl Store {
         );
         numbers.sort_unstable();
         numbers.dedup();
-        let (mut holds, mut fresh) = (holds.into_iter().peekable(), fresh.into_iter().peekable());
+        let mut holds = holds.into_iter().peekable();
+        let mut fresh = fresh.into_iter().peekable();
         let sql = format!("{SELECT_PORT} WHERE number = ? ORDER BY place");
         let mut ports = self.db.prepare_cached(&sql)?;
         let load = |number| {

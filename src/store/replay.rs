@@ -77,7 +77,8 @@ impl Store {
                 let bytes: Option<Vec<u8>> = self.maybe(&sql, [prefix], first)?;
                 decode(prefix, &bytes.unwrap_or_default()).collect()
             };
-            let (replayed, stored) = (block("main")?, block("stored")?);
+            let replayed = block("main")?;
+            let stored = block("stored")?;
             let numbers = replayed
                 .keys()
                 .chain(stored.keys().filter(|it| !replayed.contains_key(it)));
@@ -86,7 +87,8 @@ impl Store {
                     .filter(|it| replayed.get(it) != stored.get(it))
                     .take(SHOWN)
                     .map(|number| {
-                        let (has, gives) = (words(stored.get(number)), words(replayed.get(number)));
+                        let has = words(stored.get(number));
+                        let gives = words(replayed.get(number));
                         format!("{number} has {has}, but the journal gives {gives}")
                     }),
             );

@@ -38,8 +38,10 @@ pub async fn handle(
     socket: IpAddr,
     mut request: Request,
 ) -> Response {
-    let (started, id) = (Instant::now(), format!("{:016x}", fastrand::u64(..)));
-    let (method, uri) = (request.method().clone(), request.uri().clone());
+    let started = Instant::now();
+    let id = format!("{:016x}", fastrand::u64(..));
+    let method = request.method().clone();
+    let uri = request.uri().clone();
     let peer = forwarded_for(request.headers())
         .filter(|_| app.limits.behind_proxy)
         .unwrap_or(socket);
@@ -56,10 +58,8 @@ pub async fn handle(
             .get::<Arc<Token>>()
             .map(|token| token.name.as_str());
         // Never the query, and never a path with a token pasted into it.
-        let (path, ms) = (
-            uri.path().split("plnr_").next(),
-            started.elapsed().as_millis() as u64,
-        );
+        let path = uri.path().split("plnr_").next();
+        let ms = started.elapsed().as_millis() as u64;
         tracing::info!(request_id = id, %peer, by, %method, path, status, ms);
     }
     response

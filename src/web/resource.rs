@@ -175,10 +175,8 @@ impl Resource {
         if !request.contains_key(header::IF_RANGE) {
             return Some(wanted);
         }
-        let (etag, modified) = (
-            self.plain.etag.as_ref(),
-            self.modified.map(LastModified::from),
-        );
+        let etag = self.plain.etag.as_ref();
+        let modified = self.modified.map(LastModified::from);
         (!request
             .typed_get::<IfRange>()?
             .is_modified(etag, modified.as_ref()))
@@ -186,7 +184,8 @@ impl Resource {
     }
 
     pub async fn respond(&self, method: &Method, request: &HeaderMap) -> Answer {
-        let ((variant, gzipped), mut headers) = (self.variant(request), self.headers.clone());
+        let (variant, gzipped) = self.variant(request);
+        let mut headers = self.headers.clone();
         variant
             .etag
             .iter()

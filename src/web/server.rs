@@ -148,7 +148,8 @@ async fn accept(listener: TcpListener, site: &Site, connections: &GracefulShutdo
             continue;
         };
         tune(&socket);
-        let (site, watcher) = (site.clone(), connections.watcher());
+        let site = site.clone();
+        let watcher = connections.watcher();
         tokio::spawn(async move {
             match &site.tls {
                 None => serve(socket, &site, peer, admitted, watcher).await,
@@ -178,7 +179,8 @@ async fn serve(
 ) {
     let Site { app, router, .. } = site.clone();
     let service = service_fn(move |request: hyper::Request<_>| {
-        let (app, router) = (app.clone(), router.clone());
+        let app = app.clone();
+        let router = router.clone();
         async move {
             Ok::<_, Infallible>(match admitted {
                 true => middleware::handle(app, router, peer.ip(), request.map(Body::new)).await,

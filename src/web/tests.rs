@@ -76,13 +76,11 @@ async fn every_route_admits_exactly_its_roles() {
     rig.run(day("2026-03-02"));
     let [provider, feed, operator] = [Role::Provider, Role::Feed, Role::Operator]
         .map(|it| rig.service.add_token("test", it.as_str(), it).unwrap());
-    let (app, rows) = (
-        app(&rig),
-        ACCESS
-            .trim()
-            .lines()
-            .map(|line| line.split_whitespace().collect::<Vec<_>>()),
-    );
+    let app = app(&rig);
+    let rows = ACCESS
+        .trim()
+        .lines()
+        .map(|line| line.split_whitespace().collect::<Vec<_>>());
     let routes = routes::all(&app);
     let listed: Vec<_> = routes
         .listed

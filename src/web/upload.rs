@@ -77,7 +77,8 @@ impl Inbox<'_> {
         chunks: impl Stream<Item = Result<Bytes, impl Display>>,
         name: &str,
     ) -> Answer<Source> {
-        let (mut chunks, mut size) = (pin!(chunks), 0);
+        let mut chunks = pin!(chunks);
+        let mut size = 0;
         let mut file =
             block_in_place(|| tempfile::tempfile_in(self.folder)).on("write into", self.folder)?;
         while let Some(chunk) = chunks.next().await {

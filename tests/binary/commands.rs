@@ -83,10 +83,8 @@ fn events_come_from_standard_input() {
 #[test]
 fn secrets_are_private_and_tokens_are_not_stored() {
     let donor = Donor::sample();
-    let (token, mut server) = (
-        donor.token("operator"),
-        donor.start("serve --no-schedule --log-level debug --log-json"),
-    );
+    let token = donor.token("operator");
+    let mut server = donor.start("serve --no-schedule --log-level debug --log-json");
     let id = server
         .client(&token)
         .get(&format!("/plnr/{token}?token={token}"))
@@ -231,11 +229,9 @@ fn a_long_list_is_whole_and_ends_quietly_when_its_reader_leaves() {
 
 #[test]
 fn the_webhook_hears_of_each_kind_of_news() {
-    let (donor, receiver, (tell, heard)) = (
-        Donor::sample(),
-        TcpListener::bind("127.0.0.1:0").unwrap(),
-        mpsc::channel(),
-    );
+    let donor = Donor::sample();
+    let receiver = TcpListener::bind("127.0.0.1:0").unwrap();
+    let (tell, heard) = mpsc::channel();
     let settings = format!(
         "webhook.url = \"http://{}\"\nbrake.floor = 0\n",
         receiver.local_addr().unwrap()
@@ -309,7 +305,8 @@ fn serve_catches_up_and_takes_dropped_files() {
 fn the_demo_serves_every_page_and_cleans_up() {
     let mut server = Donor::empty().start("demo");
     let operator = server.client(server.told["operator"].as_str().unwrap());
-    let (mut to_visit, mut seen) = (vec!["/".to_owned()], std::collections::BTreeSet::new());
+    let mut to_visit = vec!["/".to_owned()];
+    let mut seen = std::collections::BTreeSet::new();
     while let Some(path) = to_visit.pop() {
         let page = operator.get(&path);
         page.is(200, "");

@@ -40,7 +40,8 @@ fn a_sign_in_is_safe_and_ends_with_its_token() {
         "data/plnr.toml",
         "server = { behind_proxy = true, failed_sign_ins = 2 }",
     );
-    let (server, token) = (donor.serve(), donor.token("provider"));
+    let server = donor.serve();
+    let token = donor.token("provider");
     server
         .stranger()
         .get("/lookup")
@@ -58,7 +59,8 @@ fn a_sign_in_is_safe_and_ends_with_its_token() {
         ],
         ["/lookup", "/"]
     );
-    let ((first, csrf), (second, _)) = (session(&server, &token), session(&server, &token));
+    let (first, csrf) = session(&server, &token);
+    let (second, _) = session(&server, &token);
     assert!(
         first
             .get("/editions")
@@ -199,10 +201,8 @@ fn users_text_stays_text() {
 fn the_console_shows_who_is_behind() {
     let donor = Donor::sample();
     let server = donor.serve();
-    let (provider, operator) = (
-        server.client(&donor.token("provider")),
-        server.client(&donor.token("operator")),
-    );
+    let provider = server.client(&donor.token("provider"));
+    let operator = server.client(&donor.token("operator"));
     let standing = |words| operator.get("/console/lists/providers").is(200, words);
     standing("has fetched nothing");
     provider.get("/plnr/latest.csv");

@@ -7,11 +7,9 @@ use crate::tools::{Donor, PLNR, ROOT, said};
 /// Runs a page's `console` blocks in one folder. A line that starts with `$ ` is a command, and
 /// the lines after it are what it prints; after `$ cat FILE` they are the file, which is written.
 fn examples_hold(page: &str) {
-    let (text, donor, mut commands) = (
-        fs::read_to_string(format!("{ROOT}/{page}")).unwrap(),
-        Donor::empty(),
-        0,
-    );
+    let text = fs::read_to_string(format!("{ROOT}/{page}")).unwrap();
+    let donor = Donor::empty();
+    let mut commands = 0;
     let path = format!(
         "{}:{}",
         Path::new(PLNR).parent().unwrap().display(),

@@ -164,7 +164,8 @@ fn sync_leaves_the_old_copy_or_the_new() {
     before.ok(&sync);
     before.ok("publish --through 2026-03-05");
     refresh(&before);
-    let (old, new) = (before.read("copy/plnr.csv"), before.ok("show"));
+    let old = before.read("copy/plnr.csv");
+    let new = before.ok("show");
     at_every_step(&before, &sync, |donor, acknowledged| {
         assert!(
             donor.read("copy/plnr.csv") == new
@@ -177,7 +178,8 @@ fn sync_leaves_the_old_copy_or_the_new() {
 
 #[test]
 fn runs_started_at_once_take_turns() {
-    let (donor, alone) = (Donor::sample(), Donor::sample());
+    let donor = Donor::sample();
+    let alone = Donor::sample();
     alone.ok("publish --through 2026-03-14");
     thread::scope(|scope| {
         [(); 4]

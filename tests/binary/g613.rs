@@ -33,14 +33,13 @@ fn donor() -> Donor {
 
 /// Publishes, and compares the differences between the published files with the plan's.
 fn follows_the_plan(donor: &Donor) {
-    let (mut previous, mut changes) = (data("register.csv"), BTreeSet::new());
+    let mut previous = data("register.csv");
+    let mut changes = BTreeSet::new();
     for report in donor.ok("publish --through 2004-04-03 --json").lines() {
         let (report, manifest): (Value, _) =
             (serde_json::from_str(report).unwrap(), donor.manifest());
-        let (epoch, date) = (
-            manifest["epoch"].as_str().unwrap(),
-            report["date"].as_str().unwrap(),
-        );
+        let epoch = manifest["epoch"].as_str().unwrap();
+        let date = report["date"].as_str().unwrap();
         let edition = donor.read(&format!(
             "data/public/{epoch}/{}/plnr-{date}.csv",
             report["serial"]
@@ -111,7 +110,8 @@ fn record(name: &str, number: &str) -> Option<(String, bool)> {
 
 #[test]
 fn category_a_as_records_gives_the_same_editions() {
-    let (donor, events) = (donor(), data("events.csv"));
+    let donor = donor();
+    let events = data("events.csv");
     let mut table = events.lines().next().unwrap().to_owned();
     let mut files = std::collections::BTreeMap::<_, String>::new();
     for row in rows(&events) {

@@ -24,8 +24,10 @@ fn route(file: &str) -> String {
 #[test]
 fn downloads_follow_http() {
     let (donor, _server, provider) = served("provider");
-    let (latest, csv) = (provider.get("/plnr/latest.csv"), donor.ok("show"));
-    let (etag, date) = (latest.header("etag"), latest.header("last-modified"));
+    let latest = provider.get("/plnr/latest.csv");
+    let csv = donor.ok("show");
+    let etag = latest.header("etag");
+    let date = latest.header("last-modified");
     assert_eq!(
         [&latest.text(), etag, latest.header("plnr-serial")],
         [&csv, &format!("\"{}\"", sha256(&csv)), "2"]
@@ -180,11 +182,10 @@ fn a_download_outlives_its_file() {
         ),
     );
     donor.ok("publish --date 2026-03-04");
-    let (file, listed) = (
-        donor.public("/files/2/path"),
-        donor.manifest()["files"][2].clone(),
-    );
-    let (mut socket, mut reply) = (TcpStream::connect(&server.url[7..]).unwrap(), vec![0]);
+    let file = donor.public("/files/2/path");
+    let listed = donor.manifest()["files"][2].clone();
+    let mut socket = TcpStream::connect(&server.url[7..]).unwrap();
+    let mut reply = vec![0];
     write!(
         socket,
         "GET {} HTTP/1.0\r\nauthorization: {}\r\n\r\n",
@@ -210,10 +211,8 @@ fn a_download_outlives_its_file() {
 fn changes_are_netted_and_a_run_between_pages_does_no_harm() {
     let (donor, _server, provider) = served("provider");
     donor.ok("publish --through 2026-03-05");
-    let (mut page, mut changes) = (
-        provider.get("/api/v1/changes?since=1&limit=1").json(),
-        Vec::new(),
-    );
+    let mut page = provider.get("/api/v1/changes?since=1&limit=1").json();
+    let mut changes = Vec::new();
     donor.ok("publish --through 2026-03-07");
     loop {
         let change = &page["changes"][0];
@@ -291,10 +290,8 @@ fn a_wait_ends_with_a_new_edition_a_revocation_or_a_clean_stop() {
     let waiting = wait(2, &provider);
     donor.ok("publish --date 2026-03-04");
     assert!(waiting.join().unwrap().contains("\"serial\":3"));
-    let (waiting, revoked) = (
-        wait(3, &provider),
-        wait(3, &server.client(&donor.token("operator"))),
-    );
+    let waiting = wait(3, &provider);
+    let revoked = wait(3, &server.client(&donor.token("operator")));
     donor.ok("token revoke operator");
     assert!(revoked.join().unwrap().contains("401 Unauthorized"));
     assert!(server.process.terminate() && waiting.join().unwrap().contains("You are current"));
@@ -339,7 +336,8 @@ fn look_ups_give_published_facts_only() {
 #[test]
 fn a_feed_sends_events_and_an_operator_publishes_them() {
     let (donor, server, feed) = served("feed");
-    let (operator, events) = (server.client(&donor.token("operator")), "/api/v1/events");
+    let operator = server.client(&donor.token("operator"));
+    let events = "/api/v1/events";
     let good =
         r#"{"at": "2026-03-02", "event": "completed", "number": "0255501009", "carrier": "022"}"#;
     let refused = feed.post(
@@ -395,10 +393,8 @@ fn a_feed_sends_events_and_an_operator_publishes_them() {
         .post("/api/v1/editions", "")
         .is(200, "\"serial\":3");
     operator.get("/plnr/latest.csv").is(200, "0255501009,022,A");
-    let (metrics, alerts) = (
-        operator.get("/metrics").text(),
-        include_str!("../../static/alerts.yml"),
-    );
+    let metrics = operator.get("/metrics").text();
+    let alerts = include_str!("../../static/alerts.yml");
     for name in alerts
         .split(|c: char| !c.is_alphanumeric() && c != '_')
         .filter(|it| it.starts_with("plnr_"))
@@ -414,7 +410,8 @@ fn limits_are_refused_clearly() {
         "data/plnr.toml",
         "server = { max_connections = 2, max_body_mb = 1, request_seconds = 1 }",
     );
-    let (server, token) = (donor.serve(), donor.token("feed"));
+    let server = donor.serve();
+    let token = donor.token("feed");
     let start = |length: u32| {
         let mut socket = TcpStream::connect(&server.url[7..]).unwrap();
         let headers = format!("authorization: Bearer {token}\r\ncontent-length: {length}");

@@ -52,7 +52,8 @@ fn stock_tools_verify_an_edition() {
 #[test]
 #[ignore = "needs nginx"]
 fn sync_works_against_nginx() {
-    let (donor, port) = (Donor::sample(), free_port());
+    let donor = Donor::sample();
+    let port = free_port();
     let scratch = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
         .map(|it| format!("{it}_temp_path .;"))
         .concat();

@@ -13,7 +13,8 @@ use crate::tools::{Donor, Running, copy_folder, eventually, said, sha256, succee
 
 /// Serves the folder `mirror/` plainly. While a file `cut` exists, it breaks off gzip files halfway.
 pub fn mirror(donor: &Donor) -> String {
-    let (listener, root) = (TcpListener::bind("127.0.0.1:0").unwrap(), donor.path(""));
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let root = donor.path("");
     let address = format!("http://{}", listener.local_addr().unwrap());
     refresh(donor);
     thread::spawn(move || {
@@ -61,12 +62,13 @@ fn syncs(donor: &Donor, sync: &str, saying: &str) {
 #[test]
 fn takes_deltas_and_falls_back_on_the_full_file() {
     let donor = Donor::sample();
-    let (sync, publish) = (mirror(&donor), |date: &str| {
+    let sync = mirror(&donor);
+    let publish = |date: &str| {
         (
             donor.ok(&format!("publish --through {date}")),
             refresh(&donor),
         )
-    });
+    };
     syncs(&donor, &sync, "is now pinned");
     syncs(&donor, &sync, "Up to date");
     publish("2026-03-05");
@@ -99,7 +101,8 @@ fn takes_deltas_and_falls_back_on_the_full_file() {
 #[test]
 fn a_failure_keeps_the_last_good_copy() {
     let donor = Donor::sample();
-    let (sync, old_manifest) = (mirror(&donor), donor.read("data/public/manifest.json"));
+    let sync = mirror(&donor);
+    let old_manifest = donor.read("data/public/manifest.json");
     donor.ok("publish --date 2026-03-04");
     refresh(&donor);
     syncs(&donor, &sync, "serial 3");
@@ -143,7 +146,8 @@ fn converges_on_a_server_restored_from_an_older_backup() {
     let donor = Donor::sample();
     donor.ok("backup monday.tar");
     donor.ok("publish --through 2026-03-06");
-    let (sync, old_manifest) = (mirror(&donor), donor.read("data/public/manifest.json"));
+    let sync = mirror(&donor);
+    let old_manifest = donor.read("data/public/manifest.json");
     syncs(&donor, &sync, "serial 5");
     donor.fails("restore monday.tar", "not empty");
     fs::remove_dir_all(donor.path("data")).unwrap();
@@ -157,10 +161,8 @@ fn converges_on_a_server_restored_from_an_older_backup() {
     donor.fails(&sync, "older epoch");
 
     // Nor does a copy go back to an epoch that it never saw.
-    let (fresh, old_manifest) = (
-        sync.replace("into copy", "into fresh"),
-        donor.read("mirror/manifest.json"),
-    );
+    let fresh = sync.replace("into copy", "into fresh");
+    let old_manifest = donor.read("mirror/manifest.json");
     refresh(&donor);
     donor.ok(&fresh);
     donor.write("mirror/manifest.json", old_manifest);
@@ -187,7 +189,8 @@ fn follows_a_rotated_key_unless_the_old_one_was_compromised() {
 #[test]
 fn watch_runs_the_command_after_each_update_until_it_succeeds() {
     let donor = Donor::sample();
-    let (server, token) = (donor.serve(), donor.token("provider"));
+    let server = donor.serve();
+    let token = donor.token("provider");
     let sync = format!("sync {}/plnr --into copy", server.url);
     donor.fails(&sync, "needs a token");
     donor.ok(&format!("{sync} --token {token}"));
@@ -212,10 +215,8 @@ fn watch_runs_the_command_after_each_update_until_it_succeeds() {
 
 #[test]
 fn works_over_https() {
-    let (donor, certified) = (
-        Donor::sample(),
-        rcgen::generate_simple_self_signed(["127.0.0.1".into()]).unwrap(),
-    );
+    let donor = Donor::sample();
+    let certified = rcgen::generate_simple_self_signed(["127.0.0.1".into()]).unwrap();
     donor.write("data/site.crt", certified.cert.pem());
     donor.write("data/site.key", certified.signing_key.serialize_pem());
     donor.write(
@@ -240,11 +241,9 @@ fn readers_see_only_whole_editions_while_runs_go_on() {
             .map(|day| format!("2026-03-{day},completed,025550{day}00-025550{day}99,022\n"))
             .collect::<String>(),
     );
-    let (server, token, done) = (
-        donor.serve(),
-        donor.token("provider"),
-        AtomicBool::new(false),
-    );
+    let server = donor.serve();
+    let token = donor.token("provider");
+    let done = AtomicBool::new(false);
     let provider = server.client(&token);
     let until_done = |read: &dyn Fn()| {
         while !done.load(Ordering::SeqCst) {

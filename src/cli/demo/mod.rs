@@ -41,9 +41,12 @@ pub fn demo(context: &Context, listen: &str) -> Result<()> {
         ("Demo operator", Role::Operator),
     ]
     .map(|(name, role)| service.add_token(ACTOR, name, role));
-    let (provider, feed, operator) = (provider?, feed?, operator?);
+    let provider = provider?;
+    let feed = feed?;
+    let operator = operator?;
     let server = Server::bind(&folder, Clock::system(), listen)?;
-    let (url, data) = (server.url(), folder.root().display().to_string());
+    let url = server.url();
+    let data = folder.root().display().to_string();
     context.tell(
         &json!({ "url": url, "data": data, "provider": provider, "feed": feed, "operator": operator }),
         format_args!(

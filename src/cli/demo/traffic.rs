@@ -69,7 +69,8 @@ impl Traffic {
             .iter()
             .flat_map(|range| range.numbers())
             .collect();
-        let (singles, mut blocks) = (&all[..70_000], all[70_000..].chunks(100));
+        let singles = &all[..70_000];
+        let mut blocks = all[70_000..].chunks(100);
         let mut free = singles.to_vec();
         rng.shuffle(&mut free);
         let ported: Vec<_> = free
@@ -173,10 +174,8 @@ impl Traffic {
     }
 
     fn batch(&mut self, start: usize, block: &[Number]) {
-        let (carrier, last) = (
-            CARRIERS[start % CARRIERS.len()],
-            block[self.rng.usize(1..4) * 10 - 1],
-        );
+        let carrier = CARRIERS[start % CARRIERS.len()];
+        let last = block[self.rng.usize(1..4) * 10 - 1];
         self.add(
             start,
             600,

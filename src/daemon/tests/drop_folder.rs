@@ -26,7 +26,8 @@ fn poll(rig: &Rig, watcher: &mut DropFolder, seconds: u32) {
 
 #[test]
 fn a_file_is_taken_once_it_has_settled() {
-    let ((rig, folder), mut watcher) = (rig(), DropFolder::default());
+    let (rig, folder) = rig();
+    let mut watcher = DropFolder::default();
     fs::write(folder.join("b.csv.filepart"), EVENTS).unwrap();
     for length in [50, EVENTS.len()] {
         fs::write(folder.join("a.csv"), &EVENTS[..length]).unwrap();

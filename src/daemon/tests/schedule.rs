@@ -11,7 +11,8 @@ use crate::{
 
 /// Ticks every ten minutes up to `end`, and gives the errors.
 fn tick_until(rig: &Rig, scheduler: &mut Scheduler, end: &str) -> Vec<String> {
-    let (clock, mut errors) = (&rig.service.clock, Vec::new());
+    let clock = &rig.service.clock;
+    let mut errors = Vec::new();
     while clock.now() < at(end) {
         clock.set(clock.now().plus(TimeDelta::minutes(10)));
         errors.extend(scheduler.tick(&rig.service).err().map(|it| it.to_string()));
@@ -105,7 +106,8 @@ fn catches_up_with_one_edition_after_an_outage() {
 
 #[test]
 fn retries_until_the_fault_is_mended() {
-    let (rig, mut scheduler) = (Rig::new("2026-03-02"), Scheduler::default());
+    let rig = Rig::new("2026-03-02");
+    let mut scheduler = Scheduler::default();
     std::fs::remove_dir_all(rig.service.folder.public()).unwrap();
     std::fs::write(rig.service.folder.public(), "in the way").unwrap();
     assert_eq!(

@@ -73,7 +73,8 @@ pub fn parse_parts(date: &str, time: &str, half: &str, zone: &str) -> Result<Mom
                 "Rename or remove the column that is not the event's time",
             ));
         }
-        (written.time, written.offset) = (Some(apart), offset.or(written.offset));
+        written.time = Some(apart);
+        written.offset = offset.or(written.offset);
     } else if !half.is_empty() {
         written = read(&format!("{date} {half}"))?;
     }
@@ -216,7 +217,8 @@ fn time_of_day(text: &str) -> Option<(NaiveTime, Option<TimeDelta>)> {
         (hour @ 1..=12, Some(half)) => hour % 12 + half,
         _ => return None,
     };
-    let (minute, second) = (digits(minute, 2..=2)?, digits(second, 2..=2)?);
+    let minute = digits(minute, 2..=2)?;
+    let second = digits(second, 2..=2)?;
     let time = NaiveTime::from_hms_micro_opt(hour, minute, second, micros(fraction)?)?;
     Some((
         time,
@@ -245,7 +247,8 @@ fn offset(zone: &str) -> Option<TimeDelta> {
         None if amount.len() == 4 => amount.split_at_checked(2)?,
         None => (amount, "00"),
     };
-    let (hours, minutes) = (digits(hours, 1..=2)?, digits(minutes, 2..=2)?);
+    let hours = digits(hours, 1..=2)?;
+    let minutes = digits(minutes, 2..=2)?;
     let east =
         (hours <= 14 && minutes < 60).then(|| TimeDelta::minutes((hours * 60 + minutes).into()))?;
     match sign {

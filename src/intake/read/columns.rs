@@ -134,7 +134,8 @@ impl Shape {
                 continue;
             }
             if let Some(rival) = header.columns.iter().position(|it| *it == Some(column)) {
-                let (first, second) = (quoted(names[rival]), quoted(names[at]));
+                let first = quoted(names[rival]);
+                let second = quoted(names[at]);
                 let cause = format!("both {first} and {second} could be the column {column}");
                 return Err(Fault::new(cause, "Rename or remove one of them"));
             }

@@ -37,7 +37,8 @@ pub fn read(mut text: Text, shape: &Shape, log: &mut Log, sink: Sink) -> Result<
         if line.text.starts_with('#') && !line.text.split(separator).any(is_number) {
             log.note(format!("{} is a comment, and was skipped", log.place));
         } else if line.text.contains('"') {
-            let (mut row, mut ended) = (line.text.to_owned(), line.ended);
+            let mut row = line.text.to_owned();
+            let mut ended = line.ended;
             close_quotes(&mut row, &mut ended, separator, &mut text, log)?;
             rows.take_quoted(&row, separator, ended, log)?;
         } else {
@@ -79,7 +80,8 @@ fn close_quotes(
 }
 
 fn find_header(text: &mut Text, shape: &Shape, log: &mut Log) -> Result<(char, Table), Stop> {
-    let (mut search, mut separators) = (Search::new(shape), SEPARATORS.to_vec());
+    let mut search = Search::new(shape);
+    let mut separators = SEPARATORS.to_vec();
     while let Some(line) = text.next_line(log)?.filter(|_| !search.is_hopeless()) {
         let lower = line.text.trim_matches('"').to_ascii_lowercase();
         if let Some(declared) = lower
@@ -139,7 +141,8 @@ impl Rows<'_> {
         if !self.table.is_data(row, log) {
             return Ok(());
         }
-        let (count, width) = (row.len(), self.table.width());
+        let count = row.len();
+        let width = self.table.width();
         let mut beyond = row.iter().skip(self.table.header.columns.len());
         let (cause, cure) = if count < width {
             (
@@ -196,7 +199,8 @@ fn borrow<'a>(cells: &'a [Cow<str>]) -> Vec<&'a str> {
 /// RFC 4180, with spaces allowed around a quoted cell.
 fn split(row: &str, separator: char) -> Result<Vec<Cow<'_, str>>, Quote> {
     let padding = |c: char| c != separator && is_blank(c);
-    let (mut cells, mut rest) = (Vec::new(), Some(row));
+    let mut cells = Vec::new();
+    let mut rest = Some(row);
     while let Some(text) = rest {
         let Some(inside) = text.trim_start_matches(padding).strip_prefix('"') else {
             let (cell, after) = text.split_once(separator).unzip();

@@ -57,10 +57,8 @@ fn has_an_object_a_line(opening: &str) -> bool {
         .split(['\n', '\r'])
         .map(str::trim)
         .filter(|line| !line.is_empty());
-    let (first, second) = (
-        lines.next().unwrap_or_default(),
-        lines.next().unwrap_or_default(),
-    );
+    let first = lines.next().unwrap_or_default();
+    let second = lines.next().unwrap_or_default();
     first.starts_with('{') && !first.ends_with('[') && second.starts_with('{')
 }
 
@@ -95,7 +93,8 @@ struct Tracked<'a, R>(R, &'a Position);
 
 impl<R: Read> Read for Tracked<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let (count, Position { line, bytes }) = (self.0.read(buffer)?, self.1);
+        let count = self.0.read(buffer)?;
+        let Position { line, bytes } = self.1;
         line.update(|line| {
             line + buffer[..count]
                 .iter()
@@ -252,8 +251,10 @@ impl<'de> Visitor<'de> for Expected<'_, '_> {
 
     fn visit_map<A: MapAccess<'de>>(self, mut object: A) -> Result<(), A::Error> {
         let Self(level, reader) = self;
-        let (line, mut keys, mut values, mut is_row) =
-            (reader.position.line.get() + 1, Vec::new(), Vec::new(), true);
+        let line = reader.position.line.get() + 1;
+        let mut keys = Vec::new();
+        let mut values = Vec::new();
+        let mut is_row = true;
         while let Some(name) = object.next_key::<String>()? {
             let has_columns = || {
                 reader

@@ -128,9 +128,11 @@ pub fn read(
     mut sink: impl FnMut(Event, &mut Log) -> Result<(), Stop>,
 ) -> Result<(), Stop> {
     // G602.1 defines the file's header and trailer. Without it, they are known only by their place.
-    let (mut first, mut possible_trailer) = (true, None);
+    let mut first = true;
+    let mut possible_trailer = None;
     while let Some(line) = text.next_line(log)? {
-        let (line, place) = (line.text.trim_end_matches(is_blank), log.place.line);
+        let line = line.text.trim_end_matches(is_blank);
+        let place = log.place.line;
         if line.is_empty() {
             continue;
         }
@@ -171,15 +173,13 @@ fn event(
     envelope: Envelope,
 ) -> Result<Event, (Option<&'static str>, Fault)> {
     let bad = |column, cause: String| (column, Fault::new(cause, CURE));
-    let (
-        length,
-        &Layout {
-            number,
-            needed,
-            last,
-            ..
-        },
-    ) = (line.chars().count(), layout);
+    let length = line.chars().count();
+    let &Layout {
+        number,
+        needed,
+        last,
+        ..
+    } = layout;
     if !line.starts_with(VERSION) {
         return Err(bad(
             Some("version"),
@@ -193,7 +193,8 @@ fn event(
         let cause = format!("the record has text beyond column {last}, where its last field ends");
         return Err(bad(None, cause));
     }
-    let (at, reference) = (number..=number + 9, field(line, number + 10..=number + 18));
+    let at = number..=number + 9;
+    let reference = field(line, number + 10..=number + 18);
     let number = Number::from_digits(field(line, at.clone()).as_bytes()).ok_or_else(|| {
         let (first, last) = at.into_inner();
         bad(

@@ -45,7 +45,8 @@ impl Source {
         if path == Path::new("-") {
             return Self::spool("standard input", io::stdin().lock(), scratch);
         }
-        let (name, file) = (path.to_string_lossy(), File::open(path).on("read", path)?);
+        let name = path.to_string_lossy();
+        let file = File::open(path).on("read", path)?;
         if file.metadata().is_ok_and(|it| it.is_file()) {
             Ok(Self::new(&name, file))
         } else {
@@ -86,7 +87,8 @@ impl Source {
     }
 
     fn unpacked(&self, bar: ProgressBar) -> io::Result<Box<dyn Read + '_>> {
-        let (mut file, mut magic) = (&self.file, Vec::new());
+        let mut file = &self.file;
+        let mut magic = Vec::new();
         file.rewind()?;
         file.take(2).read_to_end(&mut magic)?;
         file.rewind()?;

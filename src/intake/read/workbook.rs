@@ -37,7 +37,8 @@ pub fn read(mut file: File, shape: &Shape, log: &mut Log, sink: Sink) -> Result<
     measure(&file)?;
     file.rewind()?;
     let mut book = Xlsx::new(BufReader::new(file)).map_err(damaged)?;
-    let (mut found, mut search) = (false, Search::new(shape));
+    let mut found = false;
+    let mut search = Search::new(shape);
     for sheet in book
         .sheets_metadata()
         .to_vec()
@@ -74,10 +75,8 @@ pub fn read(mut file: File, shape: &Shape, log: &mut Log, sink: Sink) -> Result<
 
 /// Unpacks every part once, to nowhere, since the sizes that a zip file declares may be false.
 fn measure(file: &File) -> Result<(), Stop> {
-    let (mut zip, mut left) = (
-        zip::ZipArchive::new(file).map_err(damaged)?,
-        limits::UNPACKED_BYTES,
-    );
+    let mut zip = zip::ZipArchive::new(file).map_err(damaged)?;
+    let mut left = limits::UNPACKED_BYTES;
     let mut chunk = Vec::new();
     for index in 0..zip.len() {
         let is_sheet = zip
@@ -141,8 +140,10 @@ fn read_sheet<'s>(
             .is_some_and(|it| it.format_code.contains(':'))
     };
     let timed: Vec<_> = cells.styles().iter().map(shows_time).collect();
-    let (mut search, mut table) = (Search::new(shape), None::<Table>);
-    let (mut row, mut line) = (Vec::<String>::new(), 0);
+    let mut search = Search::new(shape);
+    let mut table = None::<Table>;
+    let mut row = Vec::<String>::new();
+    let mut line = 0;
     loop {
         let next = cells.next_cell_with_style_id().map_err(damaged)?;
         if !row.is_empty()
@@ -161,13 +162,12 @@ fn read_sheet<'s>(
             row.clear();
         }
         let Some((cell, style)) = next else { break };
-        let (text, (at_line, column)) = (
-            text(cell.get_value(), timed.get(style) == Some(&true)),
-            cell.get_position(),
-        );
+        let text = text(cell.get_value(), timed.get(style) == Some(&true));
+        let (at_line, column) = cell.get_position();
         if !text.is_empty() && column < COLUMNS {
             row.resize(row.len().max(column as usize + 1), String::new());
-            (row[column as usize], line) = (text, at_line);
+            row[column as usize] = text;
+            line = at_line;
         }
     }
     Ok(table.is_none().then_some(search))

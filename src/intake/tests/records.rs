@@ -20,7 +20,8 @@ fn envelope() -> Intake {
 
 /// One of each layout in the order of section 8, with its name and gaining carrier.
 fn samples(number: &str, reference: &str) -> Vec<(String, String, u16)> {
-    let (subject, mut samples) = (format!("{number}{reference:9}"), Vec::new());
+    let subject = format!("{number}{reference:9}");
+    let mut samples = Vec::new();
     for (kind, name, width) in [
         (2, "SNA", 250),
         (3, "SNA Retarget", 250),
@@ -69,7 +70,8 @@ fn read(rig: &Rig) -> Vec<(String, u16)> {
 
 #[test]
 fn all_25_layouts_are_read_and_no_account_number_is_kept() {
-    let (rig, samples) = (rig(), samples("0255501001", "REF1"));
+    let rig = rig();
+    let samples = samples("0255501001", "REF1");
     let file: String = samples.iter().map(|it| format!("{}\r\n", it.0)).collect();
     assert_eq!(rig.offer(file, envelope()).new, 25);
     assert_eq!(
@@ -111,7 +113,8 @@ fn a_header_a_trailer_and_other_donors_numbers_are_passed_over() {
 
 #[test]
 fn the_same_file_again_is_the_same_events_unless_it_is_given_a_time() {
-    let (rig, file) = (rig(), "01006REQ0255501001\n");
+    let rig = rig();
+    let file = "01006REQ0255501001\n";
     rig.offer(file, envelope());
     rig.set_time("2026-12-02 09:00");
     assert_eq!(rig.offer(file, envelope()).repeated, 1);
@@ -130,7 +133,8 @@ fn the_same_file_again_is_the_same_events_unless_it_is_given_a_time() {
 
 #[test]
 fn bad_records_are_refused_without_being_quoted() {
-    let (rig, good) = (rig(), "01006REQ0255501001\n");
+    let rig = rig();
+    let good = "01006REQ0255501001\n";
     for (file, told) in [
         (
             format!("{good}01002RSP0255501001         00"),
@@ -187,7 +191,8 @@ fn bad_records_are_refused_without_being_quoted() {
 
 #[test]
 fn a_record_is_read_rightly_or_refused_however_it_is_cut() {
-    let (rig, time) = (rig(), std::cell::Cell::new(at("2026-03-02 00:00")));
+    let rig = rig();
+    let time = std::cell::Cell::new(at("2026-03-02 00:00"));
     proptest!(seeded(300), |(number in "025550[0-9]{4}", reference in "[A-Z0-9é]{0,9}", layout in 0..25usize, cut in 8..90usize, end in "\n|\r\n|\r|")| {
         let (record, name, _) = samples(&number, &reference).swap_remove(layout);
         time.set(time.get().plus(chrono::TimeDelta::seconds(1)));

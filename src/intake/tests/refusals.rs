@@ -194,10 +194,11 @@ fn a_hundred_bad_rows_are_listed_and_the_rest_counted() {
 
 #[test]
 fn skip_invalid_takes_the_good_rows_unless_they_cannot_be_trusted() {
-    let (rig, skip) = (rig(), || Intake {
+    let rig = rig();
+    let skip = || Intake {
         skip_invalid: true,
         ..Intake::default()
-    });
+    };
     let month_first = rig.offer(
         "at,event,number,carrier\n3/4/2026,completed,0255501001,22\n3/25/2026,completed,0255501002,22\n",
         skip(),
@@ -230,10 +231,8 @@ fn skip_invalid_takes_the_good_rows_unless_they_cannot_be_trusted() {
 
 #[test]
 fn an_id_never_names_two_events() {
-    let (rig, file) = (
-        rig(),
-        "id,at,event,number,carrier\ne1,2026-03-02,completed,0255501001,022\n",
-    );
+    let rig = rig();
+    let file = "id,at,event,number,carrier\ne1,2026-03-02,completed,0255501001,022\n";
     rig.ingest(file);
     for other in [
         file.replace("022", "033"),

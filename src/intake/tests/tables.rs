@@ -30,9 +30,8 @@ fn saved_forms(clean: &str) -> Vec<(&'static str, Vec<u8>)> {
     let objects: Vec<_> = (rows.lines())
         .map(|row| serde_json::Value::from_iter(header.split(',').zip(row.split(','))))
         .collect();
-    let (json, pretty) = (serde_json::json!(objects), |value: &serde_json::Value| {
-        format!("{value:#}\n")
-    });
+    let json = serde_json::json!(objects);
+    let pretty = |value: &serde_json::Value| format!("{value:#}\n");
     let mut book = Workbook::new();
     book.add_worksheet().write(0, 0, "Read me first").unwrap();
     book.add_worksheet()
@@ -196,7 +195,8 @@ fn a_register_in_any_form_is_the_same_register() {
 
 #[test]
 fn spreadsheet_cells_keep_their_values() {
-    let (rig, mut book) = (rig(), Workbook::new());
+    let rig = rig();
+    let mut book = Workbook::new();
     let sheet = book.add_worksheet();
     sheet
         .write_row(
@@ -302,7 +302,8 @@ fn no_data_in_a_workbook_is_passed_over() {
 
 #[test]
 fn a_quoted_cell_may_span_lines_and_chunks() {
-    let (rig, reason) = (rig(), format!("{}, \"so\"\nthey say", "é".repeat(900)));
+    let rig = rig();
+    let reason = format!("{}, \"so\"\nthey say", "é".repeat(900));
     let rows: String = (0..100)
         .map(|it| {
             format!(

@@ -88,7 +88,8 @@ impl LocalCopy {
 
     /// Opens the copy, if it is the edition that was last synced.
     pub fn open_whole(&self) -> Result<(File, Donor)> {
-        let (path, held) = (self.register(), self.held()?);
+        let path = self.register();
+        let held = self.held()?;
         let file = File::open(&path).on("read", &path)?;
         let digest = Digest::of_reader(&file).on("read", &path)?;
         match held.filter(|held| held.digest == digest) {
@@ -114,8 +115,9 @@ impl LocalCopy {
         } else {
             Box::new(file)
         };
-        let (mut lines, mut line, mut previous) =
-            (BufReader::with_capacity(1 << 18, bytes), Vec::new(), None);
+        let mut lines = BufReader::with_capacity(1 << 18, bytes);
+        let mut line = Vec::new();
+        let mut previous = None;
         for count in 1u64.. {
             line.clear();
             lines
@@ -145,11 +147,10 @@ impl LocalCopy {
         changes: BTreeMap<Number, Option<Entry>>,
         out: &mut impl Write,
     ) -> Result<()> {
-        let (path, mut changes) = (self.register(), changes.into_iter());
-        let (file, mut chunk) = (
-            File::open(&path).on("read", &path)?,
-            csv::REGISTER_HEADER.to_vec(),
-        );
+        let path = self.register();
+        let mut changes = changes.into_iter();
+        let file = File::open(&path).on("read", &path)?;
+        let mut chunk = csv::REGISTER_HEADER.to_vec();
         let write = |number, entry| {
             csv::write_entry(&mut chunk, donor, number, entry);
             if chunk.len() > 1 << 18 {

@@ -32,7 +32,9 @@ impl Follower {
 
     /// Only a refusal at the start ends it, since that is most likely a mistake in the command.
     pub fn watch(&self, interval: Duration, tell: &mut dyn FnMut(&Updated)) -> Result<()> {
-        let (mut seen, mut failures, mut first) = (None, 0, true);
+        let mut seen = None;
+        let mut failures = 0;
+        let mut first = true;
         loop {
             let started = Instant::now();
             let pause = match self.with_retries(seen.take(), tell) {
@@ -46,7 +48,8 @@ impl Follower {
                     let server_waits = now
                         .as_ref()
                         .is_some_and(|(validator, _)| validator.can_wait);
-                    (seen, failures) = (now, 0);
+                    seen = now;
+                    failures = 0;
                     if server_waits { FIRST_PAUSE } else { interval }
                         .saturating_sub(started.elapsed())
                 }

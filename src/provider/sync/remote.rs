@@ -100,11 +100,10 @@ impl Remote {
     pub(super) fn download(&self, file: &Listed, out: impl Write) -> Result<()> {
         let bar = progress::bar("downloading", file.digest.bytes);
         let body = self.get(&file.path, None)?.into_body().into_reader();
-        let (mut body, mut out) = (
-            bar.wrap_read(body.take(file.digest.bytes.saturating_add(1))),
-            Hashing::new(out),
-        );
-        let (mut chunk, damaged) = (vec![0; 1 << 16], "it does not match the manifest's hash");
+        let mut body = bar.wrap_read(body.take(file.digest.bytes.saturating_add(1)));
+        let mut out = Hashing::new(out);
+        let mut chunk = vec![0; 1 << 16];
+        let damaged = "it does not match the manifest's hash";
         loop {
             let count = body
                 .read(&mut chunk)

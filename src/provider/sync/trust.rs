@@ -32,7 +32,8 @@ pub fn verified(
         );
     }
     let signature = remote.small_file(&manifest.signature)?;
-    let (pin, signs) = (copy.key(), |key: &PublicKey| key.signed(bytes, &signature));
+    let pin = copy.key();
+    let signs = |key: &PublicKey| key.signed(bytes, &signature);
     if let Some(path) = given {
         let key = read_key(path)?;
         if !signs(&key) {

@@ -96,10 +96,8 @@ impl Update<'_> {
             ..
         } = *self.manifest;
         let no_csv = || self.remote.failed(Manifest::FILE, "it lists no csv file");
-        let (csv, held) = (
-            self.manifest.file(FileKind::Csv).ok_or_else(no_csv)?,
-            self.copy.held()?,
-        );
+        let csv = self.manifest.file(FileKind::Csv).ok_or_else(no_csv)?;
+        let held = self.copy.held()?;
         held.iter().try_for_each(|held| self.check_forward(held))?;
         let local = Digest::of_file(&self.copy.register())?;
 
@@ -113,7 +111,8 @@ impl Update<'_> {
             false => self.fetch_edition(held.as_ref().zip(local.as_ref()), csv)?,
         };
         if !matches!(way, Way::Current) || !is_noted || is_ahead {
-            let (epoch, digest) = (epoch.clone(), csv.digest.clone());
+            let epoch = epoch.clone();
+            let digest = csv.digest.clone();
             self.copy.save(&Held {
                 donor,
                 epoch,
@@ -189,7 +188,8 @@ impl Update<'_> {
 
     /// The deltas from the copy to the newest edition, or why the full file is needed.
     fn chain(&self, copy: Option<(&Held, &Digest)>) -> Result<Vec<&ListedDelta>, &'static str> {
-        let ((held, local), manifest) = (copy.ok_or("there was no copy")?, self.manifest);
+        let (held, local) = copy.ok_or("there was no copy")?;
+        let manifest = self.manifest;
         let deltas: Vec<_> = manifest
             .deltas
             .iter()
@@ -224,7 +224,8 @@ impl Update<'_> {
 
     /// Returns the bytes fetched.
     fn apply(&self, deltas: &[&ListedDelta], csv: &Listed) -> Result<u64> {
-        let (mut changes, mut fetched) = (BTreeMap::new(), 0);
+        let mut changes = BTreeMap::new();
+        let mut fetched = 0;
         for delta in deltas {
             let mut bytes = Vec::new();
             fetched += self.fetch(&delta.file, delta.gzip.as_ref(), &mut bytes)?;

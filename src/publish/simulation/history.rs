@@ -164,7 +164,8 @@ impl Dice {
 
     /// One carrier's port of a number or a batch, which takes no notice of any other.
     fn story(&mut self, day: NaiveDate) {
-        let (carrier, batch) = (self.pick(&CARRIERS), self.maybe(25, &BATCHES));
+        let carrier = self.pick(&CARRIERS);
+        let batch = self.maybe(25, &BATCHES);
         let mut category = self.maybe(60, &['A', 'B', 'C', 'D']);
         let mut numbers = NUMBERS;
         self.rng.shuffle(&mut numbers);
@@ -216,11 +217,9 @@ impl Dice {
             Requested, Confirmed, Rejected, Retargeted, Completed, Withdrawn, Expired, Reversed,
             GivenBack, Corrected, Other,
         ]);
-        let (at, number, carrier) = (
-            self.time_on(day),
-            self.maybe(90, &NUMBERS),
-            self.pick(&CARRIERS),
-        );
+        let at = self.time_on(day);
+        let number = self.maybe(90, &NUMBERS);
+        let carrier = self.pick(&CARRIERS);
         let batch = self.maybe(if number.is_some() { 10 } else { 100 }, &BATCHES);
         let event = self.event(at, kind, number, carrier);
         self.events.push(Event { batch, ..event });
@@ -252,7 +251,8 @@ impl Dice {
 
     /// The nightly runs but for outages, and what operators do by day.
     fn runs(&mut self, days: &[NaiveDate]) -> Vec<(NaiveDateTime, Step)> {
-        let (mut steps, mut down) = (Vec::new(), false);
+        let mut steps = Vec::new();
+        let mut down = false;
         for &day in days {
             down = self.chance(if down { 60 } else { 8 });
             if down {

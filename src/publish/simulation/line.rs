@@ -173,7 +173,8 @@ impl Line {
         if let Some(port) = self.port.as_mut().filter(|port| port.to == event.carrier) {
             port.batch = event.batch.or(port.batch);
         } else {
-            let (to, category) = (event.carrier.unwrap(), self.category(event));
+            let to = event.carrier.unwrap();
+            let category = self.category(event);
             self.take_request(event.carrier);
             self.requests.push(Request {
                 to,
@@ -184,7 +185,8 @@ impl Line {
     }
 
     fn open(&mut self, event: &Event) -> Result<(), Code> {
-        let (to, confirmed) = (event.carrier.unwrap(), event.kind == Confirmed);
+        let to = event.carrier.unwrap();
+        let confirmed = event.kind == Confirmed;
         self.may_move_to(to)?;
         let id = match &self.port {
             Some(port) if confirmed && fits(port.to, Some(to)) => port.id,
@@ -214,11 +216,9 @@ impl Line {
     }
 
     fn complete(&mut self, event: &Event) -> Result<(), Code> {
-        let (to, category, day) = (
-            event.carrier.unwrap(),
-            self.category(event),
-            event.at.date(),
-        );
+        let to = event.carrier.unwrap();
+        let category = self.category(event);
+        let day = event.at.date();
         self.may_move_to(to)?;
         let until = if self.holder != DONOR && to != DONOR {
             time(next_business_day(day), 17, 0)
@@ -280,12 +280,16 @@ impl Line {
     }
 
     fn reset(&mut self, holder: Carrier) {
-        (self.holder, self.port, self.hold, self.requests) = (holder, None, None, Vec::new());
+        self.holder = holder;
+        self.port = None;
+        self.hold = None;
+        self.requests = Vec::new();
     }
 
     fn end_hold(&mut self) {
         if let Some(hold) = self.hold.take() {
-            (self.holder, self.port) = (hold.to, None);
+            self.holder = hold.to;
+            self.port = None;
             self.take_request(Some(hold.to));
         }
     }

@@ -33,10 +33,8 @@ const CODES: [&str; 11] = [
 #[test]
 fn every_edition_agrees_with_the_model() {
     let setting = |name| env::var(name).ok().map(|it| it.parse::<u64>().expect(name));
-    let (first, count) = (
-        setting("PLNR_FIRST_SEED").unwrap_or(0),
-        setting("PLNR_SIMULATIONS").unwrap_or(SEEDS),
-    );
+    let first = setting("PLNR_FIRST_SEED").unwrap_or(0);
+    let count = setting("PLNR_SIMULATIONS").unwrap_or(SEEDS);
     let mut seen = BTreeSet::new();
     for seed in first..first + count {
         for edition in simulate(seed).editions {
@@ -77,7 +75,8 @@ impl Drop for Seed {
 }
 
 fn simulate(seed: u64) -> Model {
-    let (_seed, history) = (Seed(seed), History::new(seed));
+    let _seed = Seed(seed);
+    let history = History::new(seed);
     let mut rig = Rig::new(&history.start.to_string());
     rig.set(SETTINGS);
     if !history.imported.is_empty() {
@@ -170,7 +169,8 @@ impl Check<'_> {
     }
 
     fn edition(&self) {
-        let (store, folder) = (&self.rig.service.store, &self.rig.service.folder);
+        let store = &self.rig.service.store;
+        let folder = &self.rig.service.folder;
         for number in NUMBERS {
             self.outcomes(
                 Some(number),
@@ -231,7 +231,8 @@ impl Check<'_> {
             .iter()
             .filter(|it| it.number == number);
         let expected = verdicts.map(|it| (it.event.tag, it.set_aside.map(String::from)));
-        let (found, expected) = (BTreeSet::from_iter(found), BTreeSet::from_iter(expected));
+        let found = BTreeSet::from_iter(found);
+        let expected = BTreeSet::from_iter(expected);
         assert_eq!(
             found,
             expected,
@@ -272,13 +273,12 @@ impl Check<'_> {
                 .iter()
                 .filter(|it| it.number == number || it.event.number.is_none())
             {
-                let (to, code) = (
-                    verdict.number.unwrap_or("no number"),
-                    verdict.set_aside.unwrap_or("accepted"),
-                );
+                let to = verdict.number.unwrap_or("no number");
+                let code = verdict.set_aside.unwrap_or("accepted");
                 story += &format!("    {}: {code} for {to}\n", verdict.event);
             }
-            let (date, cutoff) = (edition.date, edition.cutoff);
+            let date = edition.date;
+            let cutoff = edition.cutoff;
             let entry = number.and_then(|number| edition.lines[number].entry);
             story += &format!(
                 "serial {serial}, {} cut off at {cutoff}: {entry:?}\n",

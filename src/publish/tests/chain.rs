@@ -71,7 +71,8 @@ fn parse(rows: &str) -> Register {
 }
 
 fn check_every_edition(rig: &Rig, page: usize) {
-    let (store, folder) = (&rig.service.store, &rig.service.folder);
+    let store = &rig.service.store;
+    let folder = &rig.service.folder;
     let (manifest, _) = Manifest::read(&folder.public()).unwrap().unwrap();
     let rows = |path: &str| {
         fs::read_to_string(folder.public().join(path))
@@ -99,7 +100,8 @@ fn check_every_edition(rig: &Rig, page: usize) {
         }
         assert_eq!(by_deltas, newest);
 
-        let (mut by_netting, mut after) = (parse(&published), None);
+        let mut by_netting = parse(&published);
+        let mut after = None;
         let netted = |after| {
             let net = store
                 .net_changes(file.serial, manifest.serial, after)

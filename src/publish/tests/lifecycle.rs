@@ -27,7 +27,8 @@ fn rig(start: &str, entry: &str) -> Rig {
 
 /// Each change of a number's entry, by edition: `03-03 022A`.
 fn changes(rig: &Rig, number: &str) -> String {
-    let (store, number) = (&rig.service.store, number.parse().unwrap());
+    let store = &rig.service.store;
+    let number = number.parse().unwrap();
     let editions = store.editions().unwrap();
     let changes = store
         .changes_of(number, 1, u32::MAX)
@@ -63,7 +64,8 @@ fn codes(rig: &Rig, number: &str) -> String {
 
 /// Publishes daily for ten days from `start`.
 fn story(start: &str, entry: &str, events: &[&str]) -> Rig {
-    let (rig, last) = (rig(start, entry), day(start) + chrono::Days::new(10));
+    let rig = rig(start, entry);
+    let last = day(start) + chrono::Days::new(10);
     rig.set_time("2027-06-01 09:00");
     rig.ingest(file(events));
     rig.publish(Target::Through(last));
@@ -203,7 +205,8 @@ fn a_late_event_goes_into_the_next_edition_unless_it_is_stale() {
 
 #[test]
 fn every_contradiction_gets_its_code() {
-    let (first, second) = ("2026-03-02 09:00", "2026-03-02 10:00");
+    let first = "2026-03-02 09:00";
+    let second = "2026-03-02 10:00";
     for (entry, earlier, event, code) in [
         ("", "", "requested,900", "052"),
         ("", "", "completed,900", "052"),
@@ -218,17 +221,15 @@ fn every_contradiction_gets_its_code() {
         ("011,", "", "given-back,022", "038"),
         ("011,", "confirmed,022", "completed,033", ""),
     ] {
-        let (earlier, event) = (
-            format!(
-                "{first},{},",
-                if earlier.is_empty() {
-                    "CNA Receipt,"
-                } else {
-                    earlier
-                }
-            ),
-            format!("{second},{event},"),
+        let earlier = format!(
+            "{first},{},",
+            if earlier.is_empty() {
+                "CNA Receipt,"
+            } else {
+                earlier
+            }
         );
+        let event = format!("{second},{event},");
         assert_eq!(
             codes(&story("2026-03-02", entry, &[&earlier, &event]), NUMBER),
             code,

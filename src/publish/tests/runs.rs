@@ -60,7 +60,8 @@ fn a_date_that_cannot_be_published_is_refused_with_the_reason() {
 
 #[test]
 fn a_preview_says_what_the_run_then_does() {
-    let (rig, mut previewed) = (small(), Vec::new());
+    let rig = small();
+    let mut previewed = Vec::new();
     rig.set_time("2026-03-09 09:00");
     rig.ingest("at,event,number,carrier\n2026-03-05,given-back,0255501001,011\n");
     let target = Target::Through(day("2026-03-07"));
@@ -166,7 +167,8 @@ fn pruning_follows_the_settings_but_spares_what_the_previous_manifest_names() {
 #[test]
 fn verify_names_damaged_files_and_writes_them_again() {
     let rig = small();
-    let (gzip, csv) = (path(&rig, FileKind::CsvGz), path(&rig, FileKind::Csv));
+    let gzip = path(&rig, FileKind::CsvGz);
+    let csv = path(&rig, FileKind::Csv);
     let whole = fs::read(&gzip).unwrap();
     fs::write(&gzip, "damaged").unwrap();
     fs::remove_file(&csv).unwrap();

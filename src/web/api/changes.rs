@@ -92,24 +92,23 @@ pub async fn changes(
             .await?;
         check(&caller.view, &poll)?;
     }
-    let (app, view) = (&caller.app, caller.view.clone());
-    let (to, limit) = (
-        poll.to.unwrap_or(view.catalog.serial()),
-        poll.limit.unwrap_or(PAGE).clamp(1, PAGE),
-    );
+    let app = &caller.app;
+    let view = caller.view.clone();
+    let to = poll.to.unwrap_or(view.catalog.serial());
+    let limit = poll.limit.unwrap_or(PAGE).clamp(1, PAGE);
     let asks_csv = headers
         .get(header::ACCEPT)
         .is_some_and(|it| it.as_bytes().starts_with(b"text/csv"));
-    let (csv, origin) = (
-        poll.format.map_or(asks_csv, |it| it == Format::Csv),
-        middleware::origin(app, &headers),
-    );
+    let csv = poll.format.map_or(asks_csv, |it| it == Format::Csv);
+    let origin = middleware::origin(app, &headers);
     let page = app.read(move |store| {
-        let (catalog, net) = (&view.catalog, store.net_changes(since, to, poll.after)?);
+        let catalog = &view.catalog;
+        let net = store.net_changes(since, to, poll.after)?;
         let mut changes = net.take(limit + 1).collect::<Result<Vec<_>, _>>()?;
         // The link fixes both ends, so a run between two pages changes neither.
         let next = (changes.len() > limit).then(|| {
-            let (epoch, after) = (&catalog.epoch, changes[limit - 1].number);
+            let epoch = &catalog.epoch;
+            let after = changes[limit - 1].number;
             let rest = format!(
                 "after={after}&limit={limit}&format={}",
                 if csv { "csv" } else { "json" }
@@ -148,7 +147,9 @@ fn advice(since: Serial, to: Serial, has_next: bool) -> String {
 }
 
 fn check(view: &View, poll: &Poll) -> Answer<()> {
-    let (epoch, serial, since) = (&view.catalog.epoch, view.catalog.serial(), poll.since);
+    let epoch = &view.catalog.epoch;
+    let serial = view.catalog.serial();
+    let since = poll.since;
     // As far back as the deltas go.
     let oldest = view
         .manifest

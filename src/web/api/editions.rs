@@ -93,7 +93,8 @@ pub async fn editions(
 }
 
 pub async fn run(caller: &Caller, target: Target) -> Answer<Option<Report>> {
-    let (actor, mut last) = (caller.name(), None);
+    let actor = caller.name();
+    let mut last = None;
     let order = move |service: &_| {
         publish::publish(
             service,

@@ -65,7 +65,8 @@ pub async fn metrics(Caller { app, view, .. }: Caller) -> Answer {
 
 #[rustfmt::skip]
 fn gauges(status: &Status) -> [(&'static str, f64, &'static str); 14] {
-    let (edition, run) = (status.edition.as_ref(), status.last_run.as_ref());
+    let edition = status.edition.as_ref();
+    let run = status.last_run.as_ref();
     let seconds = |at: Moment| at.utc().timestamp() as f64;
     let last_run_is = |result| f64::from(run.is_some_and(|run| run.result == result));
     let run_seconds = run.and_then(|it| it.milliseconds).unwrap_or(0) as f64 / 1000.0;

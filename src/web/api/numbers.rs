@@ -107,10 +107,8 @@ pub async fn facts(caller: &Caller, numbers: Vec<Number>, date: Option<&str>) ->
             .map_or_else(|| view.catalog.dated(Some(date)), Ok),
         None => view.catalog.dated(None),
     };
-    let (edition, single) = (
-        *edition.map_err(Problem::not_found)?,
-        numbers.len() == 1 && date.is_none(),
-    );
+    let edition = *edition.map_err(Problem::not_found)?;
+    let single = numbers.len() == 1 && date.is_none();
     let look_up = move |store: &_| {
         numbers
             .into_iter()

@@ -31,7 +31,8 @@ pub struct Gate {
 }
 
 pub async fn gate(State(gate): State<Gate>, mut request: Request, next: Next) -> Answer {
-    let (view, changes) = (gate.app.view().await?, !request.method().is_safe());
+    let view = gate.app.view().await?;
+    let changes = !request.method().is_safe();
     // The API changes nothing on the strength of a cookie.
     let take_cookie = gate.is_page || !changes;
     let (caller, gave_token) = Caller::identify(gate.app, view, request.headers(), take_cookie);

@@ -41,7 +41,8 @@ fn is_cross_site(headers: &HeaderMap) -> bool {
 
 /// Looks for the field in the form's opening, however that is encoded, and gives the body back whole.
 async fn with_csrf(body: Body, csrf: &str) -> Answer<Body> {
-    let (mut rest, mut opening) = (body.into_data_stream(), Vec::new());
+    let mut rest = body.into_data_stream();
+    let mut opening = Vec::new();
     while memchr::memmem::find(&opening, csrf.as_bytes()).is_none() {
         match rest.next().await {
             Some(Ok(chunk)) if opening.len() < FORM_OPENING => opening.extend(chunk),

@@ -28,7 +28,8 @@ pub struct Sessions {
 impl Sessions {
     /// Returns the cookie's value.
     pub fn start(&self, token: &str, now: Moment) -> Result<String> {
-        let (cookie, mut open) = (random::hex(24)?, locked(&self.open));
+        let cookie = random::hex(24)?;
+        let mut open = locked(&self.open);
         let mut starts: Vec<_> = open
             .values()
             .filter(|it| it.0 == token)

@@ -59,7 +59,8 @@ enum Found {
 }
 
 pub async fn history(caller: Caller, Query(search): Query<Search>) -> Answer {
-    let (view, is_batch) = (caller.view.clone(), search.batch.is_some());
+    let view = caller.view.clone();
+    let is_batch = search.batch.is_some();
     let q = search.batch.unwrap_or(search.q).trim().to_owned();
     let asked = q.clone();
     let find = move |service: &Service| match parse_number(&asked) {

@@ -22,10 +22,8 @@ pub struct Frame {
 
 impl Frame {
     pub fn new(caller: &Caller, title: impl Into<String>) -> Self {
-        let (donor, name) = (
-            caller.view.catalog.donor.to_string(),
-            caller.view.settings.name.clone(),
-        );
+        let donor = caller.view.catalog.donor.to_string();
+        let name = caller.view.settings.name.clone();
         Self {
             title: title.into(),
             name: if name.is_empty() {

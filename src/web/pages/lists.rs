@@ -50,7 +50,8 @@ pub async fn list(
     let list: List = list
         .parse()
         .map_err(|_| Problem::not_found("There is no such list"))?;
-    let (app, view) = (caller.app.clone(), caller.view.clone());
+    let app = caller.app.clone();
+    let view = caller.view.clone();
     if matches!(list, List::Providers | List::Fetches) {
         caller
             .app
@@ -136,10 +137,8 @@ pub async fn report(caller: Caller, Query(choices): Query<Choices>) -> Answer {
         let write = move |_: &_, file: &File| monthly.ports.write_csv(file);
         return download(&caller, &name, write).await;
     }
-    let (previous, next) = (
-        monthly.month - Months::new(1),
-        monthly.month + Months::new(1),
-    );
+    let previous = monthly.month - Months::new(1);
+    let next = monthly.month + Months::new(1);
     render(&ReportPage {
         frame: Frame::new(&caller, "Monthly report"),
         monthly,

@@ -36,7 +36,8 @@ impl Paging {
             .filter(|it| !it.is_empty() && !it.starts_with("page="))
             .flat_map(|it| [it, "&"])
             .collect();
-        let (number, more) = (self.number(), table.rows.len() > ROWS_ON_A_PAGE as usize);
+        let number = self.number();
+        let more = table.rows.len() > ROWS_ON_A_PAGE as usize;
         let link = |number| format!("?{others}page={number}");
         table.rows.truncate(ROWS_ON_A_PAGE as usize);
         Pager {

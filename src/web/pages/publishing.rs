@@ -43,7 +43,8 @@ pub async fn preview(
     Query(paging): Query<Paging>,
     uri: Uri,
 ) -> Answer {
-    let (view, now) = (&caller.view, caller.app.clock.now());
+    let view = &caller.view;
+    let now = caller.app.clock.now();
     let date = parameter("date", choices.date.as_deref(), parse_date)?
         .unwrap_or_else(|| view.timetable(now).suggested());
     let rows = paging.rows();
@@ -63,7 +64,8 @@ pub async fn preview(
         it.map(|it| it.0)
             .ok_or_else(|| Problem::not_found("No edition is due"))
     });
-    let (pager, closes_early) = (paging.pager(&mut changes, &uri), now < Moment::end_of(date));
+    let pager = paging.pager(&mut changes, &uri);
+    let closes_early = now < Moment::end_of(date);
     render(&Preview {
         frame: Frame::new(&caller, "Preview and publish"),
         date,

@@ -54,7 +54,8 @@ pub async fn sign_in(
     Extension(Peer(address)): Extension<Peer>,
     Form(given): Form<Credentials>,
 ) -> Answer {
-    let (app, now) = (&caller.app, caller.app.clock.now());
+    let app = &caller.app;
+    let now = caller.app.clock.now();
     let refuse =
         |status: StatusCode, error| (status, page(&caller, given.next.clone(), Some(error)));
     if app.sessions.failures(address, now) >= app.limits.failed_sign_ins.get() {

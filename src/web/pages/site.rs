@@ -115,7 +115,8 @@ struct Archive {
 
 pub async fn archive(caller: Caller, Query(when): Query<When>) -> Answer {
     const RECENT: usize = 31;
-    let (view, newest_first) = (&caller.view, caller.view.catalog.editions.iter().rev());
+    let view = &caller.view;
+    let newest_first = caller.view.catalog.editions.iter().rev();
     if let Some(date) = parameter("date", when.date.as_deref(), parse_date)? {
         let serial = view
             .catalog
@@ -181,14 +182,10 @@ pub async fn edition(
         .read(move |store| store.changes(serial, wanted, paging.rows()))
         .await?;
     let mut changes = catalog.table(&changes);
-    let (pager, frame) = (
-        paging.pager(&mut changes, &uri),
-        Frame::new(&caller, display::day(edition.date)),
-    );
-    let (listing, is_newest) = (
-        Listing::new(&caller.view, edition),
-        serial == catalog.serial(),
-    );
+    let pager = paging.pager(&mut changes, &uri);
+    let frame = Frame::new(&caller, display::day(edition.date));
+    let listing = Listing::new(&caller.view, edition);
+    let is_newest = serial == catalog.serial();
     render(&EditionPage {
         frame,
         listing,

@@ -44,7 +44,8 @@ pub async fn list(caller: Caller) -> Answer {
 }
 
 pub async fn add(caller: Caller, Form(New { name, role }): Form<New>) -> Answer {
-    let (actor, name) = (caller.name(), name.trim().to_owned());
+    let actor = caller.name();
+    let name = name.trim().to_owned();
     let added = caller
         .app
         .work(move |service| {

@@ -129,7 +129,8 @@ impl App {
         seconds: u64,
         mut is_news: impl FnMut(&View) -> bool,
     ) -> Arc<View> {
-        let (mut views, mut stopping) = (self.view.subscribe(), self.stopping.subscribe());
+        let mut views = self.view.subscribe();
+        let mut stopping = self.stopping.subscribe();
         tokio::select! {
             _ = views.wait_for(|view| is_news(view)) => {}
             _ = stopping.wait_for(|stopping| *stopping) => {}

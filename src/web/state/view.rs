@@ -139,7 +139,9 @@ impl View {
 
     /// A file under its own path, and under `latest` and its date while those mean it.
     fn downloads_of(&self, folder: &Folder, file: &PublicFile) -> Vec<(String, Download)> {
-        let (epoch, serial, kind) = (&self.catalog.epoch, file.serial, file.kind);
+        let epoch = &self.catalog.epoch;
+        let serial = file.serial;
+        let kind = file.kind;
         let Some(Edition {
             date, published_at, ..
         }) = self.catalog.edition(serial)
