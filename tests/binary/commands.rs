@@ -12,7 +12,7 @@ use std::{
 
 use serde_json::{Value, json};
 
-use crate::tools::{Donor, ROOT, copy_folder, eventually, said, succeeds};
+use crate::tools::{Donor, HANG, ROOT, copy_folder, eventually, said, succeeds};
 
 const EDITION_2: &str = "number,carrier,indicator\n0255501001,011,\n0255501002,011,\n0255501003,011,D\n0255501004,022,A\n";
 
@@ -58,6 +58,7 @@ fn mistakes_are_named() {
     let donor = Donor::sample();
     donor.fails("--data elsewhere status", "elsewhere holds no register");
     donor.fails("init --donor 901", "already holds a register");
+    donor.fails("ingest absent.csv events.csv", "cannot read absent.csv");
     donor.fails("ingest absent.csv events.csv", "6 repeated");
     donor.fails("token add x=1 --role feed", "cannot name a token");
     donor.fails("backup data/plnr.db", "is not a backup");
@@ -259,7 +260,14 @@ fn the_webhook_hears_of_each_kind_of_news() {
     });
     donor.write("data/plnr.toml", &settings);
     let server = donor.start("serve");
-    let news: Vec<_> = heard.iter().take(2).collect();
+    let next_two = || {
+        [(); 2].map(|()| {
+            heard
+                .recv_timeout(HANG)
+                .expect("the webhook was not called")
+        })
+    };
+    let news = next_two();
     assert!(
         news.contains(&json!("braked")) && news.contains(&json!("overdue")),
         "{news:?}"
@@ -272,10 +280,7 @@ fn the_webhook_hears_of_each_kind_of_news() {
     donor.fails("publish", "layout.name");
     donor.write("data/plnr.toml", settings);
     donor.ok("publish");
-    assert_eq!(
-        heard.iter().take(2).collect::<Vec<_>>(),
-        ["failed", "published"]
-    );
+    assert_eq!(next_two(), ["failed", "published"]);
 }
 
 #[test]

@@ -292,10 +292,15 @@ fn readers_see_only_whole_editions_while_runs_go_on() {
                 );
             });
         });
-        for day in (4..=28).filter(|day| day % 7 != 1) {
-            succeeds(&mut donor.command(&format!("publish --date 2026-03-{day:02}")));
-        }
+        // On a thread of its own, so that the readers are stopped even if a run fails.
+        let runs = scope.spawn(|| {
+            for day in (4..=28).filter(|day| day % 7 != 1) {
+                succeeds(&mut donor.command(&format!("publish --date 2026-03-{day:02}")));
+            }
+        });
+        let ran = runs.join();
         done.store(true, Ordering::SeqCst);
+        ran.unwrap();
     });
     syncs(
         &donor,

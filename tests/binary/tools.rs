@@ -17,6 +17,9 @@ use ureq::http::{HeaderMap, Request};
 pub const PLNR: &str = env!("CARGO_BIN_EXE_plnr");
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
+/// A wait this long is a hang, and fails the test.
+pub const HANG: Duration = Duration::from_secs(120);
+
 /// A working folder with donor 900's register in `data/`.
 pub struct Donor(pub TempDir);
 
@@ -178,14 +181,11 @@ pub fn sha256(bytes: impl AsRef<[u8]>) -> String {
     hex::encode(<sha2::Sha256 as sha2::Digest>::digest(bytes))
 }
 
-/// Waits for something that another process will do. The limit only catches a hang.
+/// Waits for something that another process will do.
 pub fn eventually(what: &str, mut is_so: impl FnMut() -> bool) {
     let started = Instant::now();
     while !is_so() {
-        assert!(
-            started.elapsed() < Duration::from_secs(120),
-            "never happened: {what}"
-        );
+        assert!(started.elapsed() < HANG, "never happened: {what}");
         thread::sleep(Duration::from_millis(25));
     }
 }
