@@ -5,9 +5,9 @@ use tempfile::TempDir;
 
 use crate::{
     format::csv,
-    home::{Folder, Service},
-    intake::{self, Ingested, Intake, Source},
-    publish::{self, Order, Report, Target},
+    home::{DataFolder, Home},
+    intake::{self, IngestOptions, Ingested, Source},
+    publish::{self, Brake, RunOptions, RunReport, Target},
     register::{Event, Moment, Ranges, Serial},
     store::{Horizon, Identity},
     support::clock::Clock,
@@ -35,7 +35,7 @@ pub fn seeded(cases: u32) -> proptest::test_runner::Config {
 
 /// Donor 900's register.
 pub struct Rig {
-    pub service: Service,
+    pub home: Home,
     _folder: TempDir,
 }
 
@@ -49,52 +49,52 @@ impl Rig {
             start,
         };
         let clock = Clock::stopped(Moment::on(start, NaiveTime::MIN));
-        let service = Service::init(
-            &Folder::new(folder.path()),
+        let home = Home::init(
+            &DataFolder::new(folder.path()),
             clock,
             identity,
             "",
             &Ranges::default(),
         );
         Self {
-            service: service.unwrap(),
+            home: home.unwrap(),
             _folder: folder,
         }
     }
 
     /// As after a restart.
     pub fn reopen(&mut self) {
-        self.service = Service::open(&self.service.folder, self.service.clock.clone()).unwrap();
+        self.home = Home::open(&self.home.folder, self.home.clock.clone()).unwrap();
     }
 
     /// Replaces `plnr.toml`.
     pub fn set(&mut self, settings: &str) {
-        std::fs::write(self.service.folder.settings(), settings).unwrap();
+        std::fs::write(self.home.folder.settings(), settings).unwrap();
         self.reopen();
     }
 
     pub fn set_time(&self, time: &str) {
-        self.service.clock.set(at(time));
+        self.home.clock.set(at(time));
     }
 
     pub fn source(&self, bytes: impl AsRef<[u8]>) -> Source {
-        Source::spool("test", bytes.as_ref(), self.service.folder.root()).unwrap()
+        Source::spool("test", bytes.as_ref(), self.home.folder.root()).unwrap()
     }
 
     /// Rows of number, carrier and indicator.
     pub fn import(&self, rows: &str) {
         let source = self.source(format!("number,carrier,indicator\n{rows}"));
-        let imported = intake::import(&self.service, &source, "test").unwrap();
+        let imported = intake::import(&self.home, &source, "test").unwrap();
         assert!(imported.stored, "{}", imported.log);
     }
 
-    pub fn offer(&self, file: impl AsRef<[u8]>, intake: Intake) -> Ingested {
+    pub fn offer(&self, file: impl AsRef<[u8]>, options: IngestOptions) -> Ingested {
         intake::ingest(
-            &self.service,
+            &self.home,
             &self.source(file),
-            &Intake {
+            &IngestOptions {
                 is_operator: true,
-                ..intake
+                ..options
             },
         )
         .unwrap()
@@ -102,29 +102,29 @@ impl Rig {
 
     /// A whole file, which must be taken.
     pub fn ingest(&self, file: impl AsRef<[u8]>) -> Ingested {
-        let ingested = self.offer(file, Intake::default());
+        let ingested = self.offer(file, IngestOptions::default());
         assert!(ingested.stored, "{}", ingested.log);
         ingested
     }
 
-    pub fn publish(&self, target: Target) -> Vec<Report> {
-        let order = Order {
+    pub fn publish(&self, target: Target) -> Vec<RunReport> {
+        let options = RunOptions {
             actor: "test",
             target,
-            brake: false,
+            brake: Brake::Off,
         };
         let mut reports = Vec::new();
-        publish::publish(&self.service, &order, |report| reports.push(report)).unwrap();
+        publish::publish(&self.home, &options, |report| reports.push(report)).unwrap();
         reports
     }
 
     /// Moves the clock on to the date's nightly run, if that is still to come, and publishes it.
-    pub fn run(&self, date: NaiveDate) -> Report {
+    pub fn run(&self, date: NaiveDate) -> RunReport {
         let night = Moment::on(
             date + Days::new(1),
             NaiveTime::from_hms_opt(0, 30, 0).unwrap(),
         );
-        self.service.clock.set(night.max(self.service.clock.now()));
+        self.home.clock.set(night.max(self.home.clock.now()));
         self.publish(Target::Date(date)).remove(0)
     }
 
@@ -135,7 +135,7 @@ impl Rig {
             last_seq: i64::MAX,
         };
         let mut events = self
-            .service
+            .home
             .store
             .events_between(Horizon::NOTHING, everything)
             .unwrap();
@@ -146,7 +146,7 @@ impl Rig {
     /// An edition's rows, rebuilt from the database.
     pub fn rows(&self, serial: Serial) -> String {
         let mut csv = Vec::new();
-        self.service.store.write_edition(serial, &mut csv).unwrap();
+        self.home.store.write_edition(serial, &mut csv).unwrap();
         String::from_utf8(csv.split_off(csv::REGISTER_HEADER.len())).unwrap()
     }
 }

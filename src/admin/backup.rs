@@ -8,22 +8,22 @@ use std::{
 };
 
 use crate::{
-    home::{Folder, Service},
+    home::{DataFolder, Home},
     publish::live,
     store::Edition,
     support::{
         clock::Clock,
         digest::{Digest, Hashing},
         disk::{self, Replacement},
-        error::{Doing, Error, Result, refuse},
+        error::{Error, IoContext, Result, refuse},
     },
 };
 
 const INDEX: &str = "plnr-backup-1.json";
 /// The database is last: a folder holds a register once that is there.
-const MEMBERS: [&str; 3] = [Folder::SETTINGS, Folder::KEY, Folder::DATABASE];
+const MEMBERS: [&str; 3] = [DataFolder::SETTINGS, DataFolder::KEY, DataFolder::DATABASE];
 
-pub fn backup(service: &Service, actor: &str, to: &Path) -> Result<()> {
+pub fn backup(home: &Home, actor: &str, to: &Path) -> Result<()> {
     if to.exists() && !File::open(to).is_ok_and(is_replaceable) {
         refuse!(
             "{} exists and is not a backup. Give another name",
@@ -31,23 +31,23 @@ pub fn backup(service: &Service, actor: &str, to: &Path) -> Result<()> {
         );
     }
     // No key is rotated meanwhile, and the next run clears up after a kill.
-    let lock = service.folder.lock()?;
-    let copy = Folder::new(service.folder.staging(&lock));
+    let lock = home.folder.lock()?;
+    let copy = DataFolder::new(home.folder.staging(&lock));
     disk::remove(copy.root())?;
-    let packed = pack(service, &copy, to);
+    let packed = pack(home, &copy, to);
     disk::remove(copy.root())?;
-    packed.and_then(|()| service.audit(actor, "backup", to.to_string_lossy()))
+    packed.and_then(|()| home.audit(actor, "backup", to.to_string_lossy()))
 }
 
-fn pack(service: &Service, copy: &Folder, to: &Path) -> Result<()> {
+fn pack(home: &Home, copy: &DataFolder, to: &Path) -> Result<()> {
     disk::create_folder(copy.root())?;
     disk::create(&copy.database(), disk::PRIVATE)?;
-    service.store.copy_to(&copy.database())?;
+    home.store.copy_to(&copy.database())?;
     for (from, to) in [
-        (service.folder.settings(), copy.settings()),
-        (service.folder.key(), copy.key()),
+        (home.folder.settings(), copy.settings()),
+        (home.folder.key(), copy.key()),
     ] {
-        std::fs::copy(&from, to).on("copy", &from)?;
+        std::fs::copy(&from, to).path_context("copy", &from)?;
     }
     let hashed = MEMBERS
         .into_iter()
@@ -64,12 +64,12 @@ fn pack(service: &Service, copy: &Folder, to: &Path) -> Result<()> {
     for name in [INDEX].into_iter().chain(MEMBERS) {
         archive
             .append_path_with_name(copy.root().join(name), name)
-            .on("write", to)?;
+            .path_context("write", to)?;
     }
     archive
         .into_inner()
         .and_then(|mut out| out.flush())
-        .on("write", to)?;
+        .path_context("write", to)?;
     file.commit()
 }
 
@@ -84,11 +84,17 @@ fn is_replaceable(file: File) -> bool {
 
 /// Builds the whole register in a subfolder first, so an interrupted restore can be run again.
 /// Returns its newest edition.
-pub fn restore(folder: &Folder, clock: Clock, actor: &str, from: &Path) -> Result<Option<Edition>> {
-    let archive = File::open(from).on("read", from)?;
-    let work = Folder::new(folder.root().join("restoring"));
+pub fn restore(
+    folder: &DataFolder,
+    clock: Clock,
+    actor: &str,
+    from: &Path,
+) -> Result<Option<Edition>> {
+    let archive = File::open(from).path_context("read", from)?;
+    let work = DataFolder::new(folder.root().join("restoring"));
     let check_empty = || {
-        let harmless = |path: &Path| path.ends_with(Folder::LOCK) || path.ends_with("lost+found");
+        let harmless =
+            |path: &Path| path.ends_with(DataFolder::LOCK) || path.ends_with("lost+found");
         let empty = disk::list(folder.root())?.iter().all(|path| harmless(path));
         if folder.database().exists() || !(empty || work.root().exists()) {
             refuse!(
@@ -121,7 +127,7 @@ pub fn restore(folder: &Folder, clock: Clock, actor: &str, from: &Path) -> Resul
     built.and_then(|newest| cleared.map(|()| newest))
 }
 
-fn unpack(archive: File, from: &Path, into: &Folder) -> Result<()> {
+fn unpack(archive: File, from: &Path, into: &DataFolder) -> Result<()> {
     let unusable = || {
         Error::Refused(format!(
             "{} is damaged or is not a plnr backup. Try another",
@@ -145,22 +151,22 @@ fn unpack(archive: File, from: &Path, into: &Folder) -> Result<()> {
             &mut BufReader::with_capacity(1 << 20, next(name)?),
             &mut out,
         )
-        .on("write", &path)?;
+        .path_context("write", &path)?;
         let (file, digest) = out.finish();
         if index.get(name) != Some(&digest) {
             return Err(unusable());
         }
-        file.sync_all().on("write", &path)?;
+        file.sync_all().path_context("write", &path)?;
     }
     Ok(())
 }
 
 /// Serials after the backup will be used again for other content, so every path gets a new epoch.
-fn rebuild(folder: &Folder, clock: Clock, actor: &str, from: &Path) -> Result<Option<Edition>> {
-    let service = Service::open(folder, clock)?;
-    let store = &service.store;
+fn rebuild(folder: &DataFolder, clock: Clock, actor: &str, from: &Path) -> Result<Option<Edition>> {
+    let home = Home::open(folder, clock)?;
+    let store = &home.store;
     let lock = folder.lock()?;
-    store.start_new_epoch(service.clock.now())?;
+    store.start_new_epoch(home.clock.now())?;
     let editions = store.editions()?;
     let files = store.files()?;
     for edition in &editions {
@@ -170,11 +176,11 @@ fn rebuild(folder: &Folder, clock: Clock, actor: &str, from: &Path) -> Result<Op
             .map(|it| it.kind)
             .collect();
         if !kinds.is_empty() {
-            live::rebuild(&service, &lock, edition, &kinds)?;
+            live::rebuild(&home, &lock, edition, &kinds)?;
         }
     }
-    live::recover(&service, &lock)?;
-    service.audit(actor, "restore", from.to_string_lossy())?;
-    service.store.seal()?;
+    live::recover(&home, &lock)?;
+    home.audit(actor, "restore", from.to_string_lossy())?;
+    home.store.seal()?;
     Ok(editions.last().copied())
 }

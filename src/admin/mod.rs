@@ -12,6 +12,6 @@ mod rotate_key;
 mod tokens;
 mod verify;
 
-pub use rotate_key::rotate_key;
+pub use rotate_key::{OldKey, rotate_key};
 pub use tokens::token_hash;
 pub use verify::verify;

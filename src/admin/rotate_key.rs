@@ -2,19 +2,25 @@
 
 use crate::{
     format::{Handover, PublicKey, SigningKey},
-    home::Service,
+    home::Home,
     publish::live,
     support::error::Result,
 };
 
-/// Unless it is `compromised`, the old key vouches for the new one.
-pub fn rotate_key(service: &Service, actor: &str, compromised: bool) -> Result<PublicKey> {
-    let Service { store, folder, .. } = service;
+#[derive(Clone, Copy, PartialEq)]
+pub enum OldKey {
+    /// It vouches for the new one, so that a provider's `sync` follows by itself.
+    Trusted,
+    /// It is lost or stolen, and vouches for nothing.
+    Compromised,
+}
+pub fn rotate_key(home: &Home, actor: &str, old_key: OldKey) -> Result<PublicKey> {
+    let Home { store, folder, .. } = home;
     let lock = folder.lock()?;
     let new = SigningKey::generate()?;
     let public = new.public()?;
     store.write(|| {
-        if compromised {
+        if old_key == OldKey::Compromised {
             store.forget_handovers()?;
         } else {
             let key = public.to_string();
@@ -22,8 +28,8 @@ pub fn rotate_key(service: &Service, actor: &str, compromised: bool) -> Result<P
                 SigningKey::read(&folder.key())?.sign(key.as_bytes(), "the next key")?;
             store.add_handover(&Handover { key, signature })?;
         }
-        service.audit(actor, "rotate key", format!("to {public}"))
+        home.audit(actor, "rotate key", format!("to {public}"))
     })?;
     new.save(&folder.key())?;
-    live::recover(service, &lock).map(|_| public)
+    live::recover(home, &lock).map(|_| public)
 }

@@ -1,7 +1,7 @@
 //! Adding and revoking access tokens.
 
 use crate::{
-    home::Service,
+    home::Home,
     store::Role,
     support::{
         digest::Digest,
@@ -11,7 +11,7 @@ use crate::{
     },
 };
 
-impl Service {
+impl Home {
     /// Returns the token, which cannot be had again.
     pub fn add_token(&self, actor: &str, name: &str, role: Role) -> Result<String> {
         let plain = |c: char| c.is_alphanumeric() || " ._@-&'()".contains(c);
@@ -35,7 +35,7 @@ impl Service {
             }
             self.audit(actor, "add token", format!("{name} ({role})"))
         })?;
-        self.folder.announce();
+        self.folder.announce_change();
         Ok(token)
     }
 
@@ -49,7 +49,7 @@ impl Service {
             }
             self.audit(actor, "revoke token", name)
         })?;
-        self.folder.announce();
+        self.folder.announce_change();
         Ok(())
     }
 }

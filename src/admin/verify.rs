@@ -9,14 +9,14 @@ use serde::Serialize;
 
 use crate::{
     format::{FileKind, csv},
-    home::{RunLock, Service},
+    home::{Home, RunLock},
     publish::{files::Writer, live, plan::Plan},
     register::Closing,
     store::{ChangeFilter, Edition, Horizon, Page, PublicFile, Store},
     support::{
         digest::{Digest, Hashing},
         disk,
-        error::{Doing, Result},
+        error::{IoContext, Result},
         progress,
     },
 };
@@ -28,42 +28,41 @@ pub struct Findings {
     /// What is still wrong.
     pub faults: Vec<String>,
     pub repaired: Vec<String>,
-}
-
-impl Findings {
-    fn add(&mut self, fault: String, repaired: bool) {
-        if repaired {
-            self.repaired.push(fault);
-        } else {
-            self.faults.push(fault);
-        }
-    }
+    /// Some of the faults are in the database, so writing files again cannot mend them.
+    #[serde(skip)]
+    pub database_is_damaged: bool,
 }
 
 /// With `repair`, also writes missing or damaged files again, in the name of that actor.
-pub fn verify(service: &Service, repair: Option<&str>) -> Result<Findings> {
-    let store = &service.store;
+pub fn verify(home: &Home, repair: Option<&str>) -> Result<Findings> {
+    let store = &home.store;
     let corruption = store.corruption()?;
     let faults = if corruption.is_empty() {
-        replay(service)?
+        replay(home)?
     } else {
         corruption
     };
     // Files are only ever repaired from a sound database.
     let repair = repair.filter(|_| faults.is_empty());
-    let mut findings = Findings::default();
-    faults
-        .iter()
-        .for_each(|fault| findings.add(format!("database: {fault}"), false));
+    let mut findings = Findings {
+        database_is_damaged: !faults.is_empty(),
+        faults: faults
+            .iter()
+            .map(|fault| format!("database: {fault}"))
+            .collect(),
+        ..Findings::default()
+    };
 
-    let lock = service.folder.lock()?;
+    let lock = home.folder.lock()?;
     if let Some(newest) = store.newest_edition()?
-        && let Some(fault) = live::manifest_fault(service, &newest)?
+        && let Some(fault) = live::manifest_fault(home, &newest)?
     {
         if repair.is_some() {
-            live::recover(service, &lock)?;
+            live::recover(home, &lock)?;
+            findings.repaired.push(fault.into());
+        } else {
+            findings.faults.push(fault.into());
         }
-        findings.add(fault.into(), repair.is_some());
     }
     let editions = store.editions()?;
     let files = store.files()?;
@@ -71,7 +70,7 @@ pub fn verify(service: &Service, repair: Option<&str>) -> Result<Findings> {
     findings.files = files.len();
     for edition in progress::bar("checking", editions.len() as u64).wrap_iter(editions.iter()) {
         let damaged = check_files(
-            service,
+            home,
             files.iter().filter(|it| it.serial == edition.serial),
             &mut findings,
         )?;
@@ -80,34 +79,37 @@ pub fn verify(service: &Service, repair: Option<&str>) -> Result<Findings> {
             .map(|it| it.0)
             .filter(|_| repair.is_some())
             .collect();
-        let mended = write_again(service, &lock, edition, &wanted)?;
-        damaged
-            .into_iter()
-            .for_each(|(file, fault)| findings.add(fault, mended.contains(&file.kind)));
+        let mended = write_again(home, &lock, edition, &wanted)?;
+        for (file, fault) in damaged {
+            if mended.contains(&file.kind) {
+                findings.repaired.push(fault);
+            } else {
+                findings.faults.push(fault);
+            }
+        }
     }
     if let Some(actor) = repair.filter(|_| !findings.repaired.is_empty()) {
-        service.audit(actor, "repair", findings.repaired.join("; "))?;
+        home.audit(actor, "repair", findings.repaired.join("; "))?;
     }
     Ok(findings)
 }
 
 /// Returns the files that are missing or damaged. A file that was wrong when published is past repair.
 fn check_files<'a>(
-    service: &Service,
+    home: &Home,
     files: impl Iterator<Item = &'a PublicFile>,
     findings: &mut Findings,
 ) -> Result<Vec<(&'a PublicFile, String)>> {
-    let epoch = service.store.epoch()?;
+    let epoch = home.store.epoch()?;
     let mut damaged = Vec::new();
     for file in files {
         let path = file.path(&epoch);
-        if digest_from_database(service, file)?.is_some_and(|digest| digest != file.digest) {
-            findings.add(
-                format!("{path} was published with other content than the database gives"),
-                false,
-            );
+        if digest_from_database(home, file)?.is_some_and(|digest| digest != file.digest) {
+            findings.faults.push(format!(
+                "{path} was published with other content than the database gives"
+            ));
         }
-        match Digest::of_file(&service.folder.public().join(&path))? {
+        match Digest::of_file(&home.folder.public().join(&path))? {
             None => damaged.push((file, format!("{path} is missing"))),
             Some(digest) if digest != file.digest => {
                 damaged.push((file, format!("{path} is damaged")))
@@ -119,8 +121,8 @@ fn check_files<'a>(
 }
 
 /// Makes every edition again in a scratch database, and names where the real one differs.
-fn replay(service: &Service) -> Result<Vec<String>> {
-    Store::replay(&service.folder.database(), |store, editions| {
+fn replay(home: &Home) -> Result<Vec<String>> {
+    Store::replay(&home.folder.database(), |store, editions| {
         let mut counts = store.count_entries()?;
         let mut previous = None::<&Edition>;
         let mut found = Vec::new();
@@ -156,17 +158,17 @@ fn replay(service: &Service) -> Result<Vec<String>> {
 }
 
 /// What a register or delta file must hash to; other kinds follow from those two.
-fn digest_from_database(service: &Service, file: &PublicFile) -> Result<Option<Digest>> {
+fn digest_from_database(home: &Home, file: &PublicFile) -> Result<Option<Digest>> {
     let mut hashing = BufWriter::with_capacity(1 << 16, Hashing::new(io::sink()));
     match file.kind {
-        FileKind::Csv => service.store.write_edition(file.serial, &mut hashing)?,
+        FileKind::Csv => home.store.write_edition(file.serial, &mut hashing)?,
         FileKind::Delta => {
-            let changes = service
+            let changes = home
                 .store
                 .changes(file.serial, ChangeFilter::default(), Page::ALL)?;
             hashing
-                .write_all(&csv::delta(service.donor(), &changes))
-                .doing("hash a delta")?;
+                .write_all(&csv::delta(home.donor(), &changes))
+                .context("hash a delta")?;
         }
         _ => return Ok(None),
     }
@@ -174,7 +176,7 @@ fn digest_from_database(service: &Service, file: &PublicFile) -> Result<Option<D
         hashing
             .into_inner()
             .map_err(Into::into)
-            .doing("hash a file")?
+            .context("hash a file")?
             .finish()
             .1,
     ))
@@ -182,7 +184,7 @@ fn digest_from_database(service: &Service, file: &PublicFile) -> Result<Option<D
 
 /// Returns the kinds that came out with their published bytes, since a path never changes content.
 fn write_again(
-    service: &Service,
+    home: &Home,
     lock: &RunLock,
     edition: &Edition,
     files: &[&PublicFile],
@@ -191,11 +193,11 @@ fn write_again(
     if files.is_empty() {
         return Ok(mended);
     }
-    let staging = service.folder.staging(lock);
-    let place = live::edition_folder(service, edition.serial)?;
+    let staging = home.folder.staging(lock);
+    let place = live::edition_folder(home, edition.serial)?;
     let kinds: Vec<_> = files.iter().map(|file| file.kind).collect();
     disk::create_folder(&place)?;
-    for file in Writer::new(&staging, &service.store, edition)?.again(&service.store, &kinds)? {
+    for file in Writer::new(&staging, &home.store, edition)?.again(&home.store, &kinds)? {
         if files.contains(&&file) {
             disk::rename(&staging.join(&file.name), &place.join(&file.name))?;
             mended.insert(file.kind);

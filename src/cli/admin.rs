@@ -4,13 +4,13 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::{Context, Succeeded, args, remark};
+use super::{Context, Succeeded, args, print_note};
 use crate::{
     admin,
-    admin::backup,
+    admin::{OldKey, backup},
     daemon::{self, Runs},
     format::SigningKey,
-    home::{Service, Settings},
+    home::{Home, Settings},
     intake::{self, Source},
     publish::Timetable,
     report::{Table, row},
@@ -29,17 +29,17 @@ pub fn init(context: &Context, args: args::Init) -> Result<()> {
         donor: args.donor,
         start: args.start.unwrap_or(clock.now().day()),
     };
-    let service = Service::init(
+    let home = Home::init(
         &context.folder,
         clock,
         identity,
         &args.name,
         &args.range.into(),
     )?;
-    service.audit(&context.actor, "init", format!("donor {}", args.donor))?;
+    home.audit(&context.actor, "init", format!("donor {}", args.donor))?;
     let folder = context.folder.root().display();
-    let first = Timetable::of(&service, None).next_date();
-    context.tell(
+    let first = Timetable::of(&home, None).next_date();
+    context.print_result(
         &json!({ "donor": args.donor, "data": folder.to_string(), "first_edition": first }),
         format_args!(
             "Made donor {}'s register in {folder}. Its first edition will be dated {first}.\n\
@@ -52,7 +52,7 @@ pub fn init(context: &Context, args: args::Init) -> Result<()> {
 
 pub fn serve(context: &Context, listen: &str, runs: Runs) -> Result<()> {
     let server = Server::bind(&context.folder, Clock::system(), listen)?;
-    context.tell(
+    context.print_result(
         &json!({ "url": server.url() }),
         format_args!("Serving {}\n", server.url()),
     )?;
@@ -60,17 +60,17 @@ pub fn serve(context: &Context, listen: &str, runs: Runs) -> Result<()> {
 }
 
 pub fn token(context: &Context, command: args::Token) -> Result<()> {
-    let service = context.open()?;
+    let home = context.open()?;
     match command {
         args::Token::Add { name, role } => {
-            let token = service.add_token(&context.actor, &name, role)?;
-            context.tell(
+            let token = home.add_token(&context.actor, &name, role)?;
+            context.print_result(
                 &json!({ "name": name, "role": role, "token": token }),
                 format_args!("{token}\n"),
             )
         }
         args::Token::List => {
-            let tokens = service.store.tokens()?;
+            let tokens = home.store.tokens()?;
             let rows = tokens.iter().map(|it| {
                 row![
                     it.name.as_str(),
@@ -79,14 +79,14 @@ pub fn token(context: &Context, command: args::Token) -> Result<()> {
                     it.revoked_at
                 ]
             });
-            context.tell(
+            context.print_result(
                 &tokens,
                 Table::new(&["name", "role", "created", "revoked"], rows),
             )
         }
         args::Token::Revoke { name } => {
-            service.revoke_token(&context.actor, &name)?;
-            context.tell(
+            home.revoke_token(&context.actor, &name)?;
+            context.print_result(
                 &json!({ "revoked": name }),
                 format_args!("Revoked {name}\n"),
             )
@@ -95,21 +95,21 @@ pub fn token(context: &Context, command: args::Token) -> Result<()> {
 }
 
 pub fn ranges(context: &Context, command: args::Ranges) -> Result<Succeeded> {
-    let service = context.open()?;
+    let home = context.open()?;
     let args::Ranges::Load { file, holder } = command else {
-        let ranges = &service.settings.ranges;
+        let ranges = &home.settings.ranges;
         if ranges.as_slice().is_empty() {
-            remark("No ranges are set, so every geographic number counts as the donor's\n");
+            print_note("No ranges are set, so every geographic number counts as the donor's\n");
         }
         let lines: String = ranges
             .as_slice()
             .iter()
             .map(|range| format!("{range}\n"))
             .collect();
-        return context.tell(ranges, lines).map(|()| true);
+        return context.print_result(ranges, lines).map(|()| true);
     };
     let (ranges, log) = intake::read_ranges(&Source::open(&file, context.folder.root())?, &holder)?;
-    remark(&log);
+    print_note(&log);
     if log.is_clean() {
         Settings::write_ranges(&context.folder, &ranges)?;
         let numbers: u64 = ranges
@@ -122,29 +122,34 @@ pub fn ranges(context: &Context, command: args::Ranges) -> Result<Succeeded> {
             counted(ranges.as_slice().len(), "range"),
             counted(numbers, "number")
         );
-        service.audit(
+        home.audit(
             &context.actor,
             "load ranges",
             format!("{loaded}, from {}", log.file),
         )?;
-        context.tell(&ranges, format_args!("The donor now has {loaded}\n"))?;
+        context.print_result(&ranges, format_args!("The donor now has {loaded}\n"))?;
     }
     Ok(log.is_clean())
 }
 
 pub fn key(context: &Context, command: &args::Key) -> Result<()> {
-    let service = context.open()?;
+    let home = context.open()?;
     let key = match command {
         args::Key::Show => SigningKey::read(&context.folder.key())?.public()?,
         args::Key::Rotate { compromised } => {
-            let key = admin::rotate_key(&service, &context.actor, *compromised)?;
-            remark(
+            let old_key = if *compromised {
+                OldKey::Compromised
+            } else {
+                OldKey::Trusted
+            };
+            let key = admin::rotate_key(&home, &context.actor, old_key)?;
+            print_note(
                 "The key is replaced. Send this public key to every provider, and take a backup\n",
             );
             key
         }
     };
-    context.tell(&json!({ "key": key.to_string() }), key.file())
+    context.print_result(&json!({ "key": key.to_string() }), key.file())
 }
 
 pub fn verify(context: &Context, repair: bool) -> Result<Succeeded> {
@@ -161,14 +166,14 @@ pub fn verify(context: &Context, repair: bool) -> Result<Succeeded> {
     let faults = counted(found.faults.len(), "fault");
     words += &match found.faults.first() {
         None => format!("OK: {checked} agree with the journal\n"),
-        Some(first) if repair || first.starts_with("database") => {
+        Some(_) if repair || found.database_is_damaged => {
             format!("{faults} in {checked}. Restore the newest sound backup\n")
         }
         Some(_) => format!("{faults} in {checked}. Run `plnr verify --repair`\n"),
     };
-    let told = context.tell(&found, words);
+    let printed = context.print_result(&found, words);
     if found.faults.is_empty() {
-        told.map(|()| true)
+        printed.map(|()| true)
     } else {
         Ok(false)
     }
@@ -177,7 +182,7 @@ pub fn verify(context: &Context, repair: bool) -> Result<Succeeded> {
 pub fn backup(context: &Context, file: &Path) -> Result<()> {
     backup::backup(&context.open()?, &context.actor, file)?;
     let file = file.to_string_lossy();
-    context.tell(
+    context.print_result(
         &json!({ "file": file }),
         format_args!("Backed up to {file}. It holds the signing key, so keep it private\n"),
     )
@@ -189,7 +194,7 @@ pub fn restore(context: &Context, file: &Path) -> Result<()> {
     let reach = newest.map_or("no edition".into(), |it| {
         format!("editions up to {}", it.date)
     });
-    context.tell(
+    context.print_result(
         &json!({ "epoch": epoch, "serial": newest.map(|it| it.serial), "date": newest.map(|it| it.date) }),
         format_args!(
             "Restored {reach}, in the new epoch {epoch}.\n\

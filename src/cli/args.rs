@@ -70,7 +70,7 @@ pub enum Command {
     /// Publish the newest edition that is due
     Publish(Publish),
     /// Print an edition as CSV, however old
-    Show(Which),
+    Show(EditionChoice),
     /// Explain a number's entry, route, deadlines and history
     Lookup {
         #[arg(value_parser = parse_number)]
@@ -184,7 +184,7 @@ pub struct Publish {
 }
 
 #[derive(Args)]
-pub struct Which {
+pub struct EditionChoice {
     /// The edition's date [default: the newest]
     #[arg(long, value_parser = parse_date)]
     pub date: Option<NaiveDate>,
@@ -276,7 +276,7 @@ pub struct Export {
     #[arg(long, requires = "from", value_name = "CODE")]
     pub donor: Option<Donor>,
     #[command(flatten)]
-    pub which: Which,
+    pub which: EditionChoice,
     /// Replace this file, once the table is whole
     #[arg(long, short, value_name = "FILE")]
     pub output: Option<PathBuf>,

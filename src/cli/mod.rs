@@ -25,18 +25,18 @@ use tracing_subscriber::{filter::Targets, prelude::*};
 use crate::{
     daemon::Runs,
     format::Manifest,
-    home::{Folder, Service},
+    home::{DataFolder, Home},
     report::Catalog,
     support::{
         clock::Clock,
-        error::{Doing, Error, Result},
+        error::{Error, IoContext, Result},
         progress,
     },
 };
 
 /// What every command is given.
 struct Context {
-    folder: Folder,
+    folder: DataFolder,
     json: bool,
     /// Who the audit log names.
     actor: String,
@@ -61,7 +61,7 @@ pub fn main() -> ExitCode {
         format!("(command line, {user})")
     });
     let context = Context {
-        folder: Folder::new(arguments.data),
+        folder: DataFolder::new(arguments.data),
         json: arguments.json,
         actor,
     };
@@ -73,7 +73,7 @@ pub fn main() -> ExitCode {
             ExitCode::SUCCESS
         }
         Err(error) => {
-            remark(format_args!("error: {error}\n"));
+            print_note(format_args!("error: {error}\n"));
             ExitCode::FAILURE
         }
     }
@@ -114,26 +114,26 @@ fn run(context: &Context, command: Command) -> Result<Succeeded> {
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "plnr", &mut script);
-            io::stdout().write_all(&script).doing("write the script")
+            io::stdout().write_all(&script).context("write the script")
         }
     };
     done.map(|()| true)
 }
 
 impl Context {
-    fn open(&self) -> Result<Service> {
-        Service::open(&self.folder, Clock::system())
+    fn open(&self) -> Result<Home> {
+        Home::open(&self.folder, Clock::system())
     }
 
-    fn open_with_catalog(&self) -> Result<(Service, Catalog)> {
-        let service = self.open()?;
+    fn open_with_catalog(&self) -> Result<(Home, Catalog)> {
+        let home = self.open()?;
         let manifest = Manifest::read(&self.folder.public())?.map(|it| it.0);
-        let catalog = Catalog::load(&service.store, &service.settings.ranges, manifest.as_ref())?;
-        Ok((service, catalog))
+        let catalog = Catalog::load(&home.store, &home.settings.ranges, manifest.as_ref())?;
+        Ok((home, catalog))
     }
 
     /// Prints a result: one line of JSON, or `words`.
-    fn tell(&self, result: &impl Serialize, words: impl Display) -> Result<()> {
+    fn print_result(&self, result: &impl Serialize, words: impl Display) -> Result<()> {
         let mut out = io::stdout().lock();
         match self.json {
             true => serde_json::to_writer(&mut out, result)
@@ -141,18 +141,20 @@ impl Context {
                 .and_then(|()| writeln!(out)),
             false => write!(out, "{words}"),
         }
-        .doing("write the result")
+        .context("write the result")
     }
 }
 
 /// Streams a long result.
-fn print(write: impl FnOnce(&mut io::BufWriter<io::StdoutLock>) -> Result<()>) -> Result<()> {
+fn stream_result(
+    write: impl FnOnce(&mut io::BufWriter<io::StdoutLock>) -> Result<()>,
+) -> Result<()> {
     let mut out = io::BufWriter::with_capacity(1 << 16, io::stdout().lock());
     write(&mut out)?;
-    out.flush().doing("write the result")
+    out.flush().context("write the result")
 }
 
-fn remark(words: impl Display) {
+fn print_note(words: impl Display) {
     let _ = io::stderr().write_all(words.to_string().as_bytes());
 }
 

@@ -5,30 +5,30 @@ use std::{io::Write, path::Path};
 use chrono::NaiveDate;
 use serde_json::json;
 
-use super::{Context, Succeeded, args, print, remark};
+use super::{Context, Succeeded, args, print_note, stream_result};
 use crate::{
     format::csv,
-    home::Service,
-    intake::{self, Intake, Source},
-    publish::{self, Order, Target, Timetable},
+    home::Home,
+    intake::{self, IngestOptions, Source},
+    publish::{self, Brake, RunOptions, Target, Timetable},
     register::{Number, Serial},
     report::{Catalog, History, List, Monthly, Status},
     store::RunResult,
     support::{
         display::{counted, printable},
-        error::{Doing, Error, Result},
+        error::{Error, IoContext, Result},
     },
 };
 
 pub fn import(context: &Context, file: &Path) -> Result<Succeeded> {
-    let service = context.open()?;
+    let home = context.open()?;
     let imported = intake::import(
-        &service,
+        &home,
         &Source::open(file, context.folder.root())?,
         &context.actor,
     )?;
-    remark(&imported.log);
-    context.tell(&imported, format_args!("{imported}\n"))?;
+    print_note(&imported.log);
+    context.print_result(&imported, format_args!("{imported}\n"))?;
     Ok(imported.stored)
 }
 
@@ -42,7 +42,7 @@ pub fn ingest(context: &Context, args: args::Ingest) -> Result<Succeeded> {
         to,
         at,
     } = args;
-    let intake = Intake {
+    let options = IngestOptions {
         actor: context.actor.clone(),
         is_operator: true,
         check_only,
@@ -51,19 +51,19 @@ pub fn ingest(context: &Context, args: args::Ingest) -> Result<Succeeded> {
         to,
         at,
     };
-    let service = context.open()?;
+    let home = context.open()?;
     let mut succeeded = true;
     for file in files {
         match Source::open(&file, context.folder.root()) {
             Ok(source) => {
-                let ingested = intake::ingest(&service, &source, &intake)?;
-                remark(&ingested.log);
+                let ingested = intake::ingest(&home, &source, &options)?;
+                print_note(&ingested.log);
                 succeeded &= ingested.accepted;
                 // A reader that has gone away must not keep the other files out.
-                let _ = context.tell(&ingested, format_args!("{ingested}\n"));
+                let _ = context.print_result(&ingested, format_args!("{ingested}\n"));
             }
             Err(error) => {
-                remark(format_args!("error: {}\n", printable(&error.to_string())));
+                print_note(format_args!("error: {}\n", printable(&error.to_string())));
                 succeeded = false;
             }
         }
@@ -72,7 +72,7 @@ pub fn ingest(context: &Context, args: args::Ingest) -> Result<Succeeded> {
 }
 
 pub fn publish(context: &Context, args: &args::Publish) -> Result<Succeeded> {
-    let service = context.open()?;
+    let home = context.open()?;
     let target = args
         .date
         .map(Target::Date)
@@ -80,42 +80,42 @@ pub fn publish(context: &Context, args: &args::Publish) -> Result<Succeeded> {
         .unwrap_or(Target::Due);
     let mut last = None;
     if args.dry_run {
-        publish::preview(&service, target, |report, changes| {
+        publish::preview(&home, target, |report, changes| {
             last = Some(report.result);
             if !context.json {
-                remark(format_args!("{report}\n"));
+                print_note(format_args!("{report}\n"));
             }
-            let delta = csv::delta(service.donor(), changes);
+            let delta = csv::delta(home.donor(), changes);
             let delta = String::from_utf8_lossy(&delta);
             let mut result = json!(report);
             result["delta"] = json!(delta);
-            context.tell(&result, delta)
+            context.print_result(&result, delta)
         })?;
     } else {
         publish::publish(
-            &service,
-            &Order {
+            &home,
+            &RunOptions {
                 actor: &context.actor,
                 target,
-                brake: args.brake,
+                brake: if args.brake { Brake::On } else { Brake::Off },
             },
             |report| {
                 last = Some(report.result);
-                let _ = context.tell(&report, format_args!("{report}\n"));
+                let _ = context.print_result(&report, format_args!("{report}\n"));
             },
         )?;
     }
     if last.is_none() {
-        context.tell(
+        context.print_result(
             &json!({ "result": RunResult::Unchanged }),
-            nothing_due(&service)? + "\n",
+            nothing_due(&home)? + "\n",
         )?;
     }
     Ok(last != Some(RunResult::Braked))
 }
 
-fn nothing_due(service: &Service) -> Result<String> {
-    let timetable = Timetable::of(service, service.store.newest_live_date()?);
+fn nothing_due(home: &Home) -> Result<String> {
+    let timetable = Timetable::of(home, home.store.newest_live_date()?);
     let next = timetable.next_date();
     let early = if next == timetable.now.day() {
         format!(". `plnr publish --date {next}` closes it early")
@@ -127,7 +127,7 @@ fn nothing_due(service: &Service) -> Result<String> {
     ))
 }
 
-pub fn chosen(catalog: &Catalog, which: &args::Which) -> Result<Serial> {
+pub fn chosen_serial(catalog: &Catalog, which: &args::EditionChoice) -> Result<Serial> {
     match which.serial {
         None => Ok(catalog.dated(which.date)?.serial),
         Some(serial) => catalog.edition(serial).map(|it| it.serial).ok_or_else(|| {
@@ -139,60 +139,56 @@ pub fn chosen(catalog: &Catalog, which: &args::Which) -> Result<Serial> {
     }
 }
 
-pub fn show(context: &Context, which: &args::Which) -> Result<()> {
-    let (service, catalog) = context.open_with_catalog()?;
-    let serial = chosen(&catalog, which)?;
-    print(|out| match context.json {
-        false => service.store.write_edition(serial, out),
-        true => service.store.each_entry_at(serial, |number, entry| {
+pub fn show(context: &Context, which: &args::EditionChoice) -> Result<()> {
+    let (home, catalog) = context.open_with_catalog()?;
+    let serial = chosen_serial(&catalog, which)?;
+    stream_result(|out| match context.json {
+        false => home.store.write_edition(serial, out),
+        true => home.store.each_entry_at(serial, |number, entry| {
             let carrier = catalog.donor.code(entry.carrier);
             let indicator = entry.indicator;
             writeln!(
                 out,
                 r#"{{"number":"{number}","carrier":"{carrier}","indicator":"{indicator}"}}"#
             )
-            .doing("write the edition")
+            .context("write the edition")
         }),
     })
 }
 
 pub fn lookup(context: &Context, number: Number) -> Result<()> {
-    let (service, catalog) = context.open_with_catalog()?;
-    let history = History::of(&service, &catalog, number)?;
+    let (home, catalog) = context.open_with_catalog()?;
+    let history = History::of(&home, &catalog, number)?;
     let mut result = json!(history);
     result["number"] = json!(number);
-    context.tell(&result, &history)
+    context.print_result(&result, &history)
 }
 
 pub fn status(context: &Context) -> Result<Succeeded> {
-    let (service, catalog) = context.open_with_catalog()?;
-    let status = Status::of(&service, &catalog)?;
-    let told = context.tell(&status, &status);
+    let (home, catalog) = context.open_with_catalog()?;
+    let status = Status::of(&home, &catalog)?;
+    let printed = context.print_result(&status, &status);
     if status.overdue.is_some() {
         Ok(false)
     } else {
-        told.map(|()| true)
+        printed.map(|()| true)
     }
 }
 
 pub fn list(context: &Context, list: List) -> Result<()> {
-    let (service, catalog) = context.open_with_catalog()?;
-    print(|out| match context.json {
-        true => list.write_json(&service, &catalog, out),
-        false => list.write_csv(&service, &catalog, out),
+    let (home, catalog) = context.open_with_catalog()?;
+    stream_result(|out| match context.json {
+        true => list.write_json(&home, &catalog, out),
+        false => list.write_csv(&home, &catalog, out),
     })
 }
 
 pub fn report(context: &Context, month: Option<NaiveDate>) -> Result<()> {
-    let (service, catalog) = context.open_with_catalog()?;
-    let it = Monthly::of(
-        &service,
-        &catalog,
-        month.unwrap_or(service.clock.now().day()),
-    )?;
+    let (home, catalog) = context.open_with_catalog()?;
+    let it = Monthly::of(&home, &catalog, month.unwrap_or(home.clock.now().day()))?;
     let month = it.month.format("%B %Y");
     let due = counted(it.editions_due, "edition");
-    context.tell(
+    context.print_result(
         &it,
         format_args!(
             "{month}: {} of {due} live on time\n\n{}\n{}",

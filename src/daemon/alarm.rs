@@ -3,7 +3,7 @@
 use chrono::NaiveDate;
 
 use crate::{
-    home::Service,
+    home::Home,
     publish::{Timetable, webhook},
     support::error::Result,
 };
@@ -14,13 +14,13 @@ pub struct Alarm(Option<NaiveDate>);
 
 impl Alarm {
     /// Goes off once for each overdue date.
-    pub fn watch(&mut self, service: &Service) -> Result<()> {
-        let timetable = Timetable::of(service, service.store.newest_live_date()?);
+    pub fn watch(&mut self, home: &Home) -> Result<()> {
+        let timetable = Timetable::of(home, home.store.newest_live_date()?);
         if let Some(date) = timetable.overdue().filter(|date| Some(*date) != self.0) {
             self.0 = Some(date);
             let alarm = timetable.overdue_in_words(date);
             tracing::error!("{alarm}");
-            webhook::send(service, "overdue", Some(date), None, &alarm);
+            webhook::send(home, "overdue", Some(date), None, &alarm);
         }
         Ok(())
     }

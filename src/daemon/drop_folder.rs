@@ -14,10 +14,10 @@ use chrono::TimeDelta;
 
 use crate::{
     home::{
-        Service,
+        Home,
         drop_paths::{DEPTH, DONE, FAILED, REPORT, files_in},
     },
-    intake::{Intake, Source, ingest},
+    intake::{IngestOptions, Source, ingest},
     register::Moment,
     support::{disk, display::printable, error::Result},
 };
@@ -29,7 +29,7 @@ const UNFINISHED: [&str; 5] = [".part", ".partial", ".filepart", ".tmp", ".crdow
 
 /// A file's time and size, which stop changing once it is complete.
 #[derive(Clone, Copy, PartialEq)]
-struct Look {
+struct FileState {
     modified: SystemTime,
     bytes: u64,
 }
@@ -37,59 +37,59 @@ struct Look {
 #[derive(Default)]
 pub struct DropFolder {
     /// How each file looked, and since when.
-    seen: HashMap<PathBuf, (Look, Moment)>,
+    seen: HashMap<PathBuf, (FileState, Moment)>,
 }
 
 impl DropFolder {
     /// Takes the files that have settled, oldest first.
-    pub fn poll(&mut self, service: &Service) -> Result<()> {
-        let Some(root) = &service.settings.drop.folder else {
+    pub fn poll(&mut self, home: &Home) -> Result<()> {
+        let Some(root) = &home.settings.drop.folder else {
             return Ok(());
         };
-        let root = service.folder.root().join(root);
-        let now = service.clock.now();
+        let root = home.folder.root().join(root);
+        let now = home.clock.now();
         disk::create_folder(&root)?;
         let incoming = disk::list(&root)?
             .into_iter()
             .filter(|it| !it.ends_with(DONE) && !it.ends_with(FAILED));
         let paths = incoming.flat_map(|it| files_in(it, DEPTH));
         let mut files: Vec<_> = paths
-            .filter_map(|path| Some((look(&path)?, path)))
+            .filter_map(|path| Some((file_state(&path)?, path)))
             .collect();
-        files.sort_by_key(|(look, _)| look.modified);
-        let settle = TimeDelta::seconds(service.settings.drop.settle_seconds.into());
+        files.sort_by_key(|(state, _)| state.modified);
+        let settle = TimeDelta::seconds(home.settings.drop.settle_seconds.into());
         let earlier = std::mem::take(&mut self.seen);
         let mut outcome = Ok(());
-        for (look, path) in files {
+        for (state, path) in files {
             let since = earlier
                 .get(&path)
-                .filter(|seen| seen.0 == look)
+                .filter(|seen| seen.0 == state)
                 .map(|seen| seen.1);
             // An empty file has only been opened so far. One that cannot be taken holds up no other.
-            if look.bytes > 0 && since.is_some_and(|since| now.since(since) >= settle) {
-                outcome = outcome.and(take(service, &root, &path, look));
+            if state.bytes > 0 && since.is_some_and(|since| now.since(since) >= settle) {
+                outcome = outcome.and(take(home, &root, &path, state));
             }
-            self.seen.insert(path, (look, since.unwrap_or(now)));
+            self.seen.insert(path, (state, since.unwrap_or(now)));
         }
         outcome
     }
 }
 
 /// Nothing for what is not a plain, finished file: a link could lead out of the folder.
-fn look(path: &Path) -> Option<Look> {
+fn file_state(path: &Path) -> Option<FileState> {
     let name = path.file_name()?.to_string_lossy().to_lowercase();
     let unfinished =
         name.starts_with(['.', '~']) || UNFINISHED.iter().any(|ending| name.ends_with(ending));
     let file = fs::symlink_metadata(path)
         .ok()
         .filter(|it| it.is_file() && !unfinished)?;
-    Some(Look {
+    Some(FileState {
         modified: file.modified().ok()?,
         bytes: file.len(),
     })
 }
 
-fn take(service: &Service, root: &Path, path: &Path, settled: Look) -> Result<()> {
+fn take(home: &Home, root: &Path, path: &Path, settled: FileState) -> Result<()> {
     let relative = path.strip_prefix(root).unwrap_or(path);
     let subfolder = relative
         .iter()
@@ -101,19 +101,19 @@ fn take(service: &Service, root: &Path, path: &Path, settled: Look) -> Result<()
         .split_once(['-', '_'])
         .and_then(|(from, to)| from.parse().ok().zip(to.parse().ok()))
         .unzip();
-    let intake = Intake {
+    let options = IngestOptions {
         actor: ACTOR.into(),
         from,
         to,
-        ..Intake::default()
+        ..IngestOptions::default()
     };
     let (stored, has_notes, report) = match fs::File::open(path) {
         // A fault of the service, such as a full disk, leaves the file for the next poll.
         Ok(file) => {
             let ingested = ingest(
-                service,
+                home,
                 &Source::new(&relative.to_string_lossy(), file),
-                &intake,
+                &options,
             )?;
             (
                 ingested.stored,
@@ -130,7 +130,7 @@ fn take(service: &Service, root: &Path, path: &Path, settled: Look) -> Result<()
             ),
         ),
     };
-    if look(path) != Some(settled) {
+    if file_state(path) != Some(settled) {
         return Ok(());
     }
     let wanted = root.join(if stored { DONE } else { FAILED }).join(relative);

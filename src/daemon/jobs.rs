@@ -26,8 +26,7 @@ pub enum Runs {
 pub fn serve(server: Server, runs: Runs) -> Result<()> {
     let app = server.app();
     thread::scope(|scope| start(scope, &app, runs).map(|()| server.run()))?;
-    app.open()
-        .and_then(|service| app.fetches.save(&service.store))
+    app.open().and_then(|home| app.fetches.save(&home.store))
 }
 
 fn start<'scope>(scope: &'scope Scope<'scope, '_>, app: &'scope App, runs: Runs) -> Result<()> {

@@ -3,10 +3,10 @@
 use chrono::{NaiveDate, TimeDelta};
 
 use crate::{
-    home::Service,
-    publish::{Order, Target, Timetable, publish},
+    home::Home,
+    publish::{Brake, RunOptions, Target, Timetable, publish},
     register::Moment,
-    store::RunResult,
+    store::{Edition, RunResult},
     support::error::Result,
 };
 
@@ -23,27 +23,24 @@ pub struct Scheduler {
 }
 
 impl Scheduler {
-    /// Publishes what is owed, unless a failed run is waiting to be tried again.
-    pub fn tick(&mut self, service: &Service) -> Result<()> {
-        let newest = service.store.newest_edition()?;
-        let scheduled = Timetable::of(service, None).scheduled();
-        let date = match newest {
-            // A crash left it stored but not live.
-            Some(it) if !it.live => scheduled.max(Some(it.date)),
-            _ if scheduled <= self.settled => None,
-            // An edition that was closed early still lacks the rest of its day.
-            Some(it) if Some(it.date) == scheduled => scheduled.filter(|_| it.closed_early()),
-            _ => scheduled.filter(|date| newest.is_none_or(|it| it.date < *date)),
-        };
-        let Some(date) = date.filter(|_| self.retry_at <= Some(service.clock.now())) else {
+    /// Publishes what is owed. It is called about once a second, and nearly always finds nothing.
+    ///
+    /// A run that fails is tried again after a wait that doubles each time. One that ends in any other
+    /// way settles its date, even if the brake stopped it: trying again would only stop again.
+    pub fn tick(&mut self, home: &Home) -> Result<()> {
+        let scheduled = Timetable::of(home, None).scheduled();
+        let Some(date) = self.owed(home.store.newest_edition()?, scheduled) else {
             return Ok(());
         };
-        let order = Order {
+        if self.retry_at.is_some_and(|at| home.clock.now() < at) {
+            return Ok(());
+        }
+        let options = RunOptions {
             actor: ACTOR,
             target: Target::Date(date),
-            brake: true,
+            brake: Brake::On,
         };
-        let done = publish(service, &order, |report| match report.result {
+        let done = publish(home, &options, |report| match report.result {
             RunResult::Braked => tracing::error!("{report}"),
             _ => tracing::info!("{report}"),
         });
@@ -55,8 +52,21 @@ impl Scheduler {
         } else {
             let wait = (FIRST_RETRY_SECONDS << self.failures.min(8)).min(LONGEST_RETRY_SECONDS);
             self.failures += 1;
-            self.retry_at = Some(service.clock.now().plus(TimeDelta::seconds(wait)));
+            self.retry_at = Some(home.clock.now().plus(TimeDelta::seconds(wait)));
         }
         done
+    }
+
+    /// The date to run. `scheduled` is the newest date whose run time has come; after an outage, its
+    /// one edition takes in all the days that were missed.
+    fn owed(&self, newest: Option<Edition>, scheduled: Option<NaiveDate>) -> Option<NaiveDate> {
+        match newest {
+            // A crash left it stored but not live. Any run makes it live before all else.
+            Some(it) if !it.live => scheduled.max(Some(it.date)),
+            _ if scheduled <= self.settled => None,
+            // An edition that was closed early still lacks the rest of its day.
+            Some(it) if Some(it.date) == scheduled => scheduled.filter(|_| it.closed_early()),
+            _ => scheduled.filter(|date| newest.is_none_or(|it| it.date < *date)),
+        }
     }
 }

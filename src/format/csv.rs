@@ -5,7 +5,7 @@ use std::io::Write;
 use super::Visit;
 use crate::{
     register::{Action, Change, Code, Donor, Entry, Indicator, Number},
-    support::error::{Doing, Result},
+    support::error::{IoContext, Result},
 };
 
 pub const REGISTER_HEADER: &[u8] = b"number,carrier,indicator\n";
@@ -37,9 +37,10 @@ pub fn read_entry(line: &[u8]) -> Option<(Number, Entry)> {
     let (number, rest) = line.split_at_checked(10)?;
     let (carrier, indicator) = match rest {
         [b',', carrier @ .., b','] => (carrier, Indicator::Settled),
-        [b',', carrier @ .., b',', letter @ b'A'..=b'F'] => {
-            (carrier, Indicator::ALL[usize::from(letter - b'@')])
-        }
+        [b',', carrier @ .., b',', letter @ b'A'..=b'F'] => (
+            carrier,
+            Indicator::from_index(usize::from(letter - b'A') + 1)?,
+        ),
         _ => return None,
     };
     Some((
@@ -77,10 +78,11 @@ pub fn write_register(
     out: &mut impl Write,
 ) -> Result<()> {
     let mut line = Vec::new();
-    out.write_all(REGISTER_HEADER).doing("write the edition")?;
+    out.write_all(REGISTER_HEADER)
+        .context("write the edition")?;
     entries(&mut |number, entry| {
         line.clear();
         write_entry(&mut line, donor, number, entry);
-        out.write_all(&line).doing("write the edition")
+        out.write_all(&line).context("write the edition")
     })
 }

@@ -13,7 +13,7 @@ const SYMBOLS: usize = 268;
 const DISTANCES: RangeInclusive<usize> = 13..=24;
 
 /// Bits to be sent lowest first, and how many.
-type Code = (u32, u32);
+type HuffmanCode = (u32, u32);
 
 /// Short codes for digits, commas and the usual matches. Together they fill the code space exactly.
 fn code_length(symbol: usize) -> u32 {
@@ -26,7 +26,7 @@ fn code_length(symbol: usize) -> u32 {
 }
 
 /// The canonical code for those lengths (3.2.2).
-static CODES: LazyLock<[Code; SYMBOLS]> = LazyLock::new(|| {
+static CODES: LazyLock<[HuffmanCode; SYMBOLS]> = LazyLock::new(|| {
     let mut codes = [(0, 0); SYMBOLS];
     let mut next = 0;
     for length in 1..=15 {
@@ -40,7 +40,7 @@ static CODES: LazyLock<[Code; SYMBOLS]> = LazyLock::new(|| {
 });
 
 /// Huffman codes alone are sent highest bit first.
-fn huffman(code: u32, length: u32) -> Code {
+fn huffman(code: u32, length: u32) -> HuffmanCode {
     (code.reverse_bits() >> (32 - length), length)
 }
 
@@ -101,7 +101,7 @@ struct Bits {
 
 impl Bits {
     #[inline]
-    fn put(&mut self, (bits, count): Code) {
+    fn put(&mut self, (bits, count): HuffmanCode) {
         self.waiting |= u64::from(bits) << self.count;
         self.count += count;
         if self.count >= 32 {
@@ -136,7 +136,7 @@ impl Bits {
 
     /// A length and a distance, each a symbol and then its extra bits (3.2.5).
     #[inline]
-    fn put_match(&mut self, codes: &[Code; SYMBOLS], length: u32, distance: u32) {
+    fn put_match(&mut self, codes: &[HuffmanCode; SYMBOLS], length: u32, distance: u32) {
         let (symbol, extra) = if length < 11 {
             (254 + length, (0, 0))
         } else {

@@ -1,8 +1,8 @@
 //! The kinds of file that an edition has. The manifest and the database both hold these words.
 
-use crate::register::spelled;
+use crate::register::string_enum;
 
-spelled! {
+string_enum! {
     FileKind {
         Csv = "csv",
         CsvGz = "csv.gz",

@@ -6,7 +6,7 @@ use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    register::{Donor, Entry, Number, Route, Serial, serde_as_text, spelled},
+    register::{Donor, Entry, Number, Route, Serial, serde_as_text, string_enum},
     support::error::{Result, refuse},
 };
 
@@ -22,7 +22,7 @@ pub struct Layout {
     line_end: Option<LineEnd>,
 }
 
-spelled! {
+string_enum! {
     LineEnd {
         Lf = "lf",
         CrLf = "crlf",
@@ -32,7 +32,7 @@ spelled! {
 
 /// What patterns can say of an edition as a whole.
 #[derive(Debug, Clone, Copy)]
-pub struct Facts {
+pub struct EditionFacts {
     pub donor: Donor,
     pub date: NaiveDate,
     pub serial: Serial,
@@ -40,7 +40,7 @@ pub struct Facts {
 }
 
 impl Layout {
-    pub fn file_name(&self, facts: &Facts) -> Result<String> {
+    pub fn file_name(&self, facts: &EditionFacts) -> Result<String> {
         let mut name = Vec::new();
         self.name.write(facts, None, &mut name)?;
         let safe = name
@@ -55,17 +55,22 @@ impl Layout {
         Ok(name)
     }
 
-    pub fn header(&self, facts: &Facts, out: &mut Vec<u8>) -> Result<()> {
+    pub fn header(&self, facts: &EditionFacts, out: &mut Vec<u8>) -> Result<()> {
         self.header
             .iter()
             .try_for_each(|pattern| self.line(pattern, facts, None, out))
     }
 
-    pub fn record(&self, facts: &Facts, row: (Number, Entry), out: &mut Vec<u8>) -> Result<()> {
+    pub fn record(
+        &self,
+        facts: &EditionFacts,
+        row: (Number, Entry),
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
         self.line(&self.record, facts, Some(row), out)
     }
 
-    pub fn trailer(&self, facts: &Facts, out: &mut Vec<u8>) -> Result<()> {
+    pub fn trailer(&self, facts: &EditionFacts, out: &mut Vec<u8>) -> Result<()> {
         self.trailer
             .iter()
             .try_for_each(|pattern| self.line(pattern, facts, None, out))
@@ -74,7 +79,7 @@ impl Layout {
     fn line<const RECORD: bool>(
         &self,
         pattern: &Pattern<RECORD>,
-        facts: &Facts,
+        facts: &EditionFacts,
         row: Option<(Number, Entry)>,
         out: &mut Vec<u8>,
     ) -> Result<()> {
@@ -88,18 +93,28 @@ impl Layout {
     }
 }
 
-spelled! {
+string_enum! {
     Field {
         Donor = "donor",
         Serial = "serial",
         Count = "count",
         Filler = "filler",
-        // From here on, only a record has them.
+
         Number = "number",
         National = "national",
         Carrier = "carrier",
         Indicator = "indicator",
         RouteTo = "route_to",
+    }
+}
+
+impl Field {
+    /// Whether it differs from entry to entry, so that only a record can have it.
+    fn is_of_entry(self) -> bool {
+        !matches!(
+            self,
+            Self::Donor | Self::Serial | Self::Count | Self::Filler
+        )
     }
 }
 
@@ -124,7 +139,12 @@ struct Pattern<const RECORD: bool> {
 }
 
 impl<const RECORD: bool> Pattern<RECORD> {
-    fn write(&self, facts: &Facts, row: Option<(Number, Entry)>, out: &mut Vec<u8>) -> Result<()> {
+    fn write(
+        &self,
+        facts: &EditionFacts,
+        row: Option<(Number, Entry)>,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
         for piece in &self.pieces {
             match piece {
                 Piece::Text(text) => out.extend(text.as_bytes()),
@@ -157,7 +177,12 @@ impl<const RECORD: bool> Pattern<RECORD> {
     }
 }
 
-fn write_field(field: Field, facts: &Facts, row: Option<(Number, Entry)>, out: &mut Vec<u8>) {
+fn write_field(
+    field: Field,
+    facts: &EditionFacts,
+    row: Option<(Number, Entry)>,
+    out: &mut Vec<u8>,
+) {
     let donor = facts.donor;
     match (field, row) {
         (Field::Donor, _) => donor.code(donor.carrier()).write(out),
@@ -206,7 +231,7 @@ fn piece(inside: &str, record: bool) -> Result<Piece, String> {
     let field: Field = name
         .parse()
         .map_err(|cause| format!("{cause}, nor \"date\""))?;
-    if field >= Field::Number && !record {
+    if field.is_of_entry() && !record {
         return Err(format!("only layout.record can have {{{field}}}"));
     }
     let padding = form.map(|form| {

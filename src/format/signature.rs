@@ -6,7 +6,7 @@ use minisign::{KeyPair, SecretKey, SecretKeyBox, SignatureBox};
 
 use crate::support::{
     disk,
-    error::{Doing, Error, Result},
+    error::{Error, IoContext, Result},
 };
 
 /// Unencrypted, since the nightly run has nobody to type a password.
@@ -27,7 +27,7 @@ impl SigningKey {
     }
 
     pub fn read(path: &Path) -> Result<Self> {
-        let text = fs::read_to_string(path).on("read", path)?;
+        let text = fs::read_to_string(path).path_context("read", path)?;
         let key =
             SecretKeyBox::from_string(&text).and_then(SecretKeyBox::into_unencrypted_secret_key);
         key.map(Self).map_err(|cause| {
@@ -73,7 +73,17 @@ impl PublicKey {
         let verified = || {
             let key = minisign::PublicKey::from_base64(&self.0)?;
             let signature = SignatureBox::from_string(&String::from_utf8_lossy(signature))?;
-            minisign::verify(&key, &signature, Cursor::new(message), true, false, false)
+            let quiet = true;
+            let echo_message = false;
+            let allow_legacy = false;
+            minisign::verify(
+                &key,
+                &signature,
+                Cursor::new(message),
+                quiet,
+                echo_message,
+                allow_legacy,
+            )
         };
         verified().is_ok()
     }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{Folder, Settings};
+use super::{DataFolder, Settings};
 use crate::support::disk;
 
 pub const DONE: &str = "done";
@@ -29,7 +29,7 @@ pub fn files_in(path: PathBuf, depth: usize) -> Vec<PathBuf> {
 }
 
 /// How many refused files wait for an operator.
-pub fn count_failed(folder: &Folder, settings: &Settings) -> usize {
+pub fn count_failed(folder: &DataFolder, settings: &Settings) -> usize {
     let Some(root) = &settings.drop.folder else {
         return 0;
     };

@@ -1,6 +1,6 @@
 //! One open data folder: its paths, lock, settings and database.
 //!
-//! Every command of the donor's starts by opening a [`Service`], and passes that to the folder that does
+//! Every command of the donor's starts by opening a [`Home`], and passes that to the folder that does
 //! the work. It is cheap to open and is not shared, so each thread of the server has its own. It also
 //! carries the clock, so that a test can run the whole product at a time of its choosing.
 //!
@@ -13,7 +13,7 @@ mod settings;
 
 use std::fs;
 
-pub use paths::{Folder, RunLock};
+pub use paths::{DataFolder, RunLock};
 pub use settings::{ServerSettings, Settings};
 
 use crate::{
@@ -23,12 +23,12 @@ use crate::{
     support::{
         clock::Clock,
         disk,
-        error::{Doing, Error, Result, refuse},
+        error::{Error, IoContext, Result, refuse},
     },
 };
 
-pub struct Service {
-    pub folder: Folder,
+pub struct Home {
+    pub folder: DataFolder,
     pub store: Store,
     pub settings: Settings,
     pub identity: Identity,
@@ -37,10 +37,10 @@ pub struct Service {
     settings_text: String,
 }
 
-impl Service {
+impl Home {
     /// The database comes last, so that an interrupted `init` can simply be run again.
     pub fn init(
-        folder: &Folder,
+        folder: &DataFolder,
         clock: Clock,
         identity: Identity,
         name: &str,
@@ -75,13 +75,18 @@ impl Service {
         let unfinished = folder.root().join("unfinished");
         disk::remove(&unfinished)?;
         disk::create_folder(&unfinished)?;
-        Store::create(&unfinished.join(Folder::DATABASE), identity, clock.now())?.seal()?;
-        disk::rename(&unfinished.join(Folder::DATABASE), &folder.database())?;
+        Store::create(
+            &unfinished.join(DataFolder::DATABASE),
+            identity,
+            clock.now(),
+        )?
+        .seal()?;
+        disk::rename(&unfinished.join(DataFolder::DATABASE), &folder.database())?;
         disk::remove(&unfinished)?;
         Self::open(folder, clock)
     }
 
-    pub fn open(folder: &Folder, clock: Clock) -> Result<Self> {
+    pub fn open(folder: &DataFolder, clock: Clock) -> Result<Self> {
         if folder.database().try_exists().is_ok_and(|exists| !exists) {
             refuse!(
                 "{} holds no register. Make one with `plnr init --donor CODE`, \
@@ -93,7 +98,7 @@ impl Service {
         let identity = store.identity()?;
         let settings = Settings::default();
         let settings_text = String::new();
-        let mut service = Self {
+        let mut home = Self {
             folder: folder.clone(),
             store,
             settings,
@@ -101,16 +106,16 @@ impl Service {
             clock,
             settings_text,
         };
-        service.reread_settings().map(|()| service)
+        home.reread_settings().map(|()| home)
     }
 
     /// Cheap unless they have changed. On an error, the last good ones stay.
     pub fn reread_settings(&mut self) -> Result<()> {
         let path = self.folder.settings();
-        let text = fs::read_to_string(&path).on("read", &path)?;
+        let text = fs::read_to_string(&path).path_context("read", &path)?;
         if text != self.settings_text {
-            let refusal = |cause| Error::Refused(format!("{}: {cause}", path.display()));
-            self.settings = Settings::parse(&text).map_err(refusal)?;
+            self.settings =
+                Settings::parse(&text).map_err(|cause| Error::Settings { path, cause })?;
             self.settings_text = text;
         }
         Ok(())

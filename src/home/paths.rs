@@ -8,19 +8,19 @@ use std::{
     time::{Duration, Instant},
 };
 
-use crate::support::error::{Doing, Error, Result};
+use crate::support::error::{Error, IoContext, Result};
 
-const LOCK_PATIENCE: Duration = Duration::from_secs(600);
+const LOCK_TIMEOUT: Duration = Duration::from_secs(600);
 
 #[derive(Debug, Clone)]
-pub struct Folder(PathBuf);
+pub struct DataFolder(PathBuf);
 
 /// Proof that this is the only run, across processes. The system drops it if the process dies.
 pub struct RunLock {
     _file: File,
 }
 
-impl Folder {
+impl DataFolder {
     pub const SETTINGS: &str = "plnr.toml";
     pub const DATABASE: &str = "plnr.db";
     pub const KEY: &str = "plnr.key";
@@ -57,30 +57,35 @@ impl Folder {
 
     /// Grows by a byte whenever the live edition or the tokens change, so that a server can
     /// check for news with one cheap call on each request.
-    fn stamp(&self) -> PathBuf {
+    fn change_counter(&self) -> PathBuf {
         self.0.join("stamp")
     }
 
-    pub fn stamp_length(&self) -> u64 {
-        self.stamp().metadata().map_or(0, |stamp| stamp.len())
+    pub fn change_count(&self) -> u64 {
+        self.change_counter()
+            .metadata()
+            .map_or(0, |file| file.len())
     }
 
     /// A failure only delays a server's news, since it also reloads every few seconds.
-    pub fn announce(&self) {
-        let stamp = File::options().create(true).append(true).open(self.stamp());
-        let _ = stamp.and_then(|mut stamp| stamp.write_all(b"."));
+    pub fn announce_change(&self) {
+        let file = File::options()
+            .create(true)
+            .append(true)
+            .open(self.change_counter());
+        let _ = file.and_then(|mut file| file.write_all(b"."));
     }
 
     /// Waits for any run under way.
     pub fn lock(&self) -> Result<RunLock> {
         let path = self.0.join(Self::LOCK);
-        let file = File::create(&path).on("open", &path)?;
+        let file = File::create(&path).path_context("open", &path)?;
         let started = Instant::now();
         loop {
             match file.try_lock() {
                 Ok(()) => return Ok(RunLock { _file: file }),
-                Err(TryLockError::Error(error)) => return Err(error).on("lock", &path),
-                Err(TryLockError::WouldBlock) if started.elapsed() > LOCK_PATIENCE => {
+                Err(TryLockError::Error(error)) => return Err(error).path_context("lock", &path),
+                Err(TryLockError::WouldBlock) if started.elapsed() > LOCK_TIMEOUT => {
                     let cause =
                         "another run has been under way for ten minutes; try again when it ends";
                     return Err(Error::Failed(cause.into()));

@@ -10,13 +10,13 @@ use chrono::{NaiveTime, TimeDelta};
 use serde::Deserialize;
 use toml_edit::{Array, DocumentMut, Value, visit_mut::VisitMut};
 
-use super::Folder;
+use super::DataFolder;
 use crate::{
     format::Layout,
     register::{Calendar, Donor, Periods, Ranges, Rules},
     support::{
         disk,
-        error::{Doing, Error, Result},
+        error::{Error, IoContext, Result},
     },
 };
 
@@ -101,9 +101,9 @@ impl Settings {
     }
 
     /// Replaces `ranges`, keeping the rest of the file and its comments.
-    pub fn write_ranges(folder: &Folder, ranges: &Ranges) -> Result<()> {
+    pub fn write_ranges(folder: &DataFolder, ranges: &Ranges) -> Result<()> {
         let path = folder.settings();
-        let text = fs::read_to_string(&path).on("read", &path)?;
+        let text = fs::read_to_string(&path).path_context("read", &path)?;
         disk::rewrite(
             &path,
             edit(&text, |document| set_ranges(document, ranges))?.as_bytes(),

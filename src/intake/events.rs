@@ -4,7 +4,7 @@ use chrono::{Datelike, NaiveDate};
 
 use super::{
     limits,
-    log::{Fault, Log},
+    log::{Fault, ReadLog},
     parse::{
         times::{parse_date, parse_parts},
         values::{self, label, optional},
@@ -57,7 +57,7 @@ pub const SHAPE: Shape = Shape {
 pub fn of_row(
     cells: &Cells,
     start: NaiveDate,
-    log: &mut Log,
+    log: &mut ReadLog,
 ) -> Option<(register::Event, Option<NumberRange>)> {
     let at = log.check(At.as_str(), moment(cells, start));
     let name = log.check(Event.as_str(), values::name(&cells[Event]));

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::{
     limits,
-    log::{Fault, Log, Place},
+    log::{Fault, Place, ReadLog},
     parse::values,
     read::{
         columns::{self, Column::*, Shape},
@@ -15,7 +15,7 @@ use super::{
     },
 };
 use crate::{
-    home::Service,
+    home::Home,
     register::{self, Entry, NumberRange},
     support::{
         display::{counted, grouped, printable},
@@ -53,7 +53,7 @@ pub struct Imported {
     /// The entries of an earlier import, which this one replaced.
     pub replaced: u64,
     #[serde(flatten)]
-    pub log: Log,
+    pub log: ReadLog,
 }
 
 impl fmt::Display for Imported {
@@ -79,9 +79,9 @@ impl fmt::Display for Imported {
     }
 }
 
-pub fn import(service: &Service, source: &Source, actor: &str) -> Result<Imported> {
-    let store = &service.store;
-    let _lock = service.folder.lock()?;
+pub fn import(home: &Home, source: &Source, actor: &str) -> Result<Imported> {
+    let store = &home.store;
+    let _lock = home.folder.lock()?;
     if store.newest_edition()?.is_some() {
         refuse!(
             "an edition has been published, so it is too late to import. Change entries with `corrected` events"
@@ -89,7 +89,7 @@ pub fn import(service: &Service, source: &Source, actor: &str) -> Result<Importe
     }
     // The first reading keeps nothing, so that a bad or outsized file costs no memory.
     let mut count = 0;
-    let log = read(service, source, "checking", |numbers, _, _| {
+    let log = read(home, source, "checking", |numbers, _, _| {
         count += numbers.width() as usize
     })?;
     if !log.is_clean() {
@@ -99,7 +99,7 @@ pub fn import(service: &Service, source: &Source, actor: &str) -> Result<Importe
         });
     }
     let mut entries = Vec::with_capacity(count);
-    let mut log = read(service, source, "reading", |numbers, entry, _| {
+    let mut log = read(home, source, "reading", |numbers, entry, _| {
         entries.extend(numbers.numbers().map(|it| (it, entry)))
     })?;
     entries.sort_unstable_by_key(|it| it.0);
@@ -110,7 +110,7 @@ pub fn import(service: &Service, source: &Source, actor: &str) -> Result<Importe
         .map(|pair| (pair[0].0, None));
     let disputed: HashMap<_, _> = disputed.take(limits::BAD_ROWS as usize).collect();
     if !disputed.is_empty() {
-        log = name_disputes(service, source, disputed)?;
+        log = name_disputes(home, source, disputed)?;
     }
     if !log.is_clean() {
         return Ok(Imported {
@@ -121,8 +121,8 @@ pub fn import(service: &Service, source: &Source, actor: &str) -> Result<Importe
     store.write(|| {
         let replaced = store.count_entries()?.total();
         store.import(entries.iter().copied())?;
-        store.start_from_import(service.identity.start)?;
-        service.audit(
+        store.start_from_import(home.identity.start)?;
+        home.audit(
             actor,
             "import",
             format!("{}: {}", source.name, counted(entries.len(), "entry")),
@@ -144,20 +144,16 @@ fn is_event(cell: &str) -> bool {
 
 /// Reads the file again to find both lines of each number that is listed in two ways.
 fn name_disputes(
-    service: &Service,
+    home: &Home,
     source: &Source,
     mut disputed: HashMap<register::Number, Option<(Place, Entry)>>,
-) -> Result<Log> {
+) -> Result<ReadLog> {
     let words = |entry: Entry| {
-        format!(
-            "{} {}",
-            service.donor().code(entry.carrier),
-            entry.indicator
-        )
-        .trim()
-        .to_owned()
+        format!("{} {}", home.donor().code(entry.carrier), entry.indicator)
+            .trim()
+            .to_owned()
     };
-    read(service, source, "comparing", |numbers, entry, log| {
+    read(home, source, "comparing", |numbers, entry, log| {
         for number in numbers.numbers() {
             let Some(first) = disputed.get_mut(&number) else {
                 continue;
@@ -179,14 +175,14 @@ fn name_disputes(
 }
 
 fn read(
-    service: &Service,
+    home: &Home,
     source: &Source,
-    doing: &'static str,
-    mut take: impl FnMut(NumberRange, Entry, &mut Log),
-) -> Result<Log> {
+    activity: &'static str,
+    mut take: impl FnMut(NumberRange, Entry, &mut ReadLog),
+) -> Result<ReadLog> {
     let ours = |numbers: NumberRange| match numbers
         .numbers()
-        .find(|it| !service.settings.ranges.admit(*it))
+        .find(|it| !home.settings.ranges.admit(*it))
     {
         Some(number) => Err(Fault::new(
             format!("{number} is outside the donor's ranges"),
@@ -194,7 +190,7 @@ fn read(
         )),
         None => Ok(numbers),
     };
-    let not_the_donor = |carrier| match carrier == service.donor().carrier() {
+    let not_the_donor = |carrier| match carrier == home.donor().carrier() {
         true => Err(Fault::new(
             "this is the donor's own code",
             "Remove the row: a number that the donor holds has no entry",
@@ -202,8 +198,8 @@ fn read(
         false => Ok(carrier),
     };
     let mut count = 0;
-    Log::keep(&source.name, |log| {
-        formats::read(source.content(doing)?, &SHAPE, log, &mut |cells, log| {
+    ReadLog::collect(&source.name, |log| {
+        formats::read(source.content(activity)?, &SHAPE, log, &mut |cells, log| {
             if is_event(&cells[Event]) {
                 let cause = "it lists events or changes, not a register";
                 return Err(Fault::new(cause, "Use `plnr ingest` for events").into());

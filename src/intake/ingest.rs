@@ -3,30 +3,24 @@
 //! The file is read twice, as a stream: to check it without holding up any writer, then to store it.
 
 use super::{
-    Ingested, Intake,
-    log::{Fault, Log},
+    IngestOptions, Ingested,
+    log::{Fault, ReadLog},
     read::source::Source,
     reading::Reading,
 };
 use crate::{
-    home::Service,
+    home::Home,
     register::{Event, Moment, NumberRange},
     store::{Delivery, Horizon, Store},
     support::{display::quoted, error::Result},
 };
 
-pub fn ingest(service: &Service, source: &Source, intake: &Intake) -> Result<Ingested> {
-    let mut ingested = Reading::of(
-        service,
-        intake,
-        source,
-        "checking",
-        &mut |_, _, _, _| Ok(()),
-    )?;
+pub fn ingest(home: &Home, source: &Source, options: &IngestOptions) -> Result<Ingested> {
+    let mut ingested = Reading::of(home, options, source, "checking", &mut |_, _, _, _| Ok(()))?;
     if ingested.accepted {
-        ingested = service
+        ingested = home
             .store
-            .write_if(|| store(service, source, intake), |it| it.stored)?;
+            .write_if(|| store(home, source, options), |it| it.stored)?;
     }
     if !ingested.accepted {
         ingested.new = 0;
@@ -36,8 +30,8 @@ pub fn ingest(service: &Service, source: &Source, intake: &Intake) -> Result<Ing
     Ok(ingested)
 }
 
-fn store(service: &Service, source: &Source, intake: &Intake) -> Result<Ingested> {
-    let store = &service.store;
+fn store(home: &Home, source: &Source, options: &IngestOptions) -> Result<Ingested> {
+    let store = &home.store;
     let cutoff = store
         .newest_edition()?
         .map_or(Horizon::NOTHING, |it| it.horizon)
@@ -49,21 +43,21 @@ fn store(service: &Service, source: &Source, intake: &Intake) -> Result<Ingested
     };
     let mut append =
         |event, numbers, counts: &mut _, log: &mut _| journal.append(event, numbers, counts, log);
-    let mut ingested = Reading::of(service, intake, source, "storing", &mut append)?;
-    ingested.stored = ingested.accepted && !intake.check_only;
+    let mut ingested = Reading::of(home, options, source, "storing", &mut append)?;
+    ingested.stored = ingested.accepted && !options.check_only;
     if ingested.new > 0 {
-        let actor = intake.actor.clone();
+        let actor = options.actor.clone();
         let source = source.name.clone();
-        let stamp = ingested.stamp.take();
+        let records_file = ingested.records_file.take();
         let delivery = Delivery {
-            received_at: service.clock.now(),
+            received_at: home.clock.now(),
             actor,
             source,
-            stamp,
+            records_file,
         };
         store.add_delivery(journal.delivery, &delivery)?;
-        if intake.is_operator {
-            service.audit(&intake.actor, "ingest", ingested.to_string())?;
+        if options.is_operator {
+            home.audit(&options.actor, "ingest", ingested.to_string())?;
         }
     }
     Ok(ingested)
@@ -83,7 +77,7 @@ impl Journal<'_> {
         mut event: Event,
         numbers: Option<NumberRange>,
         counts: &mut Ingested,
-        log: &mut Log,
+        log: &mut ReadLog,
     ) -> Result<()> {
         let width = numbers.map_or(1, NumberRange::width);
         let late = event.at <= self.cutoff;

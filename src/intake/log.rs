@@ -12,7 +12,7 @@ use crate::support::{
 
 /// How many problems are kept, and how many of those are put into words.
 const KEPT: usize = 10_000;
-const TOLD: usize = 100;
+const SHOWN: usize = 100;
 
 /// Why a value or a file cannot be taken, and what to do about it.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, thiserror::Error, utoipa::ToSchema)]
@@ -59,7 +59,7 @@ impl From<io::Error> for Stop {
         match error.downcast::<Fault>() {
             Ok(fault) => fault.into(),
             Err(source) if source.raw_os_error().is_some() => Error::Io {
-                doing: "read the file".into(),
+                activity: "read the file".into(),
                 source,
             }
             .into(),
@@ -91,7 +91,8 @@ impl fmt::Display for Place {
 }
 
 #[derive(Debug, Clone, Serialize, utoipa::ToSchema)]
-pub struct Problem {
+#[schema(as = Problem)]
+pub struct InputError {
     #[serde(flatten)]
     pub place: Place,
     pub column: Option<&'static str>,
@@ -100,11 +101,12 @@ pub struct Problem {
 }
 
 #[derive(Debug, Default, Serialize, utoipa::ToSchema)]
-pub struct Log {
+#[schema(as = Log)]
+pub struct ReadLog {
     pub file: String,
     pub bad_rows: u64,
     /// The first 10,000.
-    pub errors: Vec<Problem>,
+    pub errors: Vec<InputError>,
     /// What was skipped or assumed.
     pub notes: Vec<String>,
     /// No row of the file can be taken.
@@ -117,9 +119,9 @@ pub struct Log {
     last_bad: Option<Place>,
 }
 
-impl Log {
+impl ReadLog {
     /// Runs a reader, and turns an unreadable file into one more problem.
-    pub(super) fn keep(
+    pub(super) fn collect(
         file: &str,
         read: impl FnOnce(&mut Self) -> Result<(), Stop>,
     ) -> Result<Self, Error> {
@@ -134,7 +136,7 @@ impl Log {
                 log.spoilt = true;
                 log.errors.insert(
                     0,
-                    Problem {
+                    InputError {
                         place: log.place.clone(),
                         column: None,
                         fault,
@@ -157,7 +159,7 @@ impl Log {
             self.bad_rows += 1;
         }
         if self.errors.len() < KEPT {
-            self.errors.push(Problem {
+            self.errors.push(InputError {
                 place: self.place.clone(),
                 column,
                 fault,
@@ -184,7 +186,7 @@ impl Log {
     }
 
     pub(super) fn note(&mut self, note: String) {
-        if self.notes.len() < TOLD && !self.notes.contains(&note) {
+        if self.notes.len() < SHOWN && !self.notes.contains(&note) {
             self.notes.push(note);
         }
     }
@@ -200,23 +202,23 @@ impl Log {
     }
 
     /// The problems that a person is shown, and how many more bad rows there are.
-    pub fn told(&self) -> (&[Problem], u64) {
-        let rows = self.errors.chunk_by(|a, b| a.place == b.place).take(TOLD);
-        let told = &self.errors[..rows.map(<[_]>::len).sum()];
-        (told, self.bad_rows.saturating_sub(TOLD as u64))
+    pub fn shown(&self) -> (&[InputError], u64) {
+        let rows = self.errors.chunk_by(|a, b| a.place == b.place).take(SHOWN);
+        let shown = &self.errors[..rows.map(<[_]>::len).sum()];
+        (shown, self.bad_rows.saturating_sub(SHOWN as u64))
     }
 }
 
 /// One line for each problem and note.
-impl fmt::Display for Log {
+impl fmt::Display for ReadLog {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let file = printable(&self.file);
-        let (told, more) = self.told();
-        for Problem {
+        let (shown, more) = self.shown();
+        for InputError {
             place,
             column,
             fault,
-        } in told
+        } in shown
         {
             match (place.line, column) {
                 (0, _) => writeln!(f, "{file}: {fault}")?,

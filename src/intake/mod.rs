@@ -24,8 +24,8 @@ mod tests;
 
 pub use import::import;
 pub use ingest::ingest;
-pub use log::Problem;
-pub use options::{Ingested, Intake};
+pub use log::InputError;
+pub use options::{IngestOptions, Ingested};
 pub use parse::{
     numbers::{parse_number, parse_range},
     times::{parse_date, parse_moment},

@@ -1,10 +1,10 @@
-//! What an ingest is told, and what it tells.
+//! The options of an ingest, and its result.
 
 use std::fmt;
 
 use serde::Serialize;
 
-use super::log::Log;
+use super::log::ReadLog;
 use crate::{
     register::{Carrier, Moment},
     support::display::{counted, grouped, printable},
@@ -12,7 +12,7 @@ use crate::{
 
 /// Who sends a file, and how it is to be taken.
 #[derive(Debug, Clone, Default)]
-pub struct Intake {
+pub struct IngestOptions {
     pub actor: String,
     pub is_operator: bool,
     pub check_only: bool,
@@ -43,9 +43,9 @@ pub struct Ingested {
     pub records: bool,
     /// For records: what identifies the file, and the time that its events were given.
     #[serde(skip)]
-    pub(super) stamp: Option<(String, Moment)>,
+    pub(super) records_file: Option<(String, Moment)>,
     #[serde(flatten)]
-    pub log: Log,
+    pub log: ReadLog,
 }
 
 impl Ingested {

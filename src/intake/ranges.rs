@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{
-    log::Log,
+    log::ReadLog,
     parse::{
         numbers::{parse_number, span},
         values::key,
@@ -37,12 +37,12 @@ const SHAPE: Shape = Shape {
 const SUGGESTIONS: usize = 5;
 
 /// The geographic ranges that any of `holders` now holds.
-pub fn read_ranges(source: &Source, holders: &[String]) -> Result<(Ranges, Log)> {
+pub fn read_ranges(source: &Source, holders: &[String]) -> Result<(Ranges, ReadLog)> {
     let wanted: Vec<_> = holders.iter().map(|it| key(it)).collect();
     let mut ranges = Vec::new();
     let mut found = BTreeSet::new();
     let mut alike = BTreeSet::new();
-    let mut log = Log::keep(&source.name, |log| {
+    let mut log = ReadLog::collect(&source.name, |log| {
         formats::read(
             source.content("reading")?,
             &SHAPE,

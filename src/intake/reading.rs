@@ -3,8 +3,8 @@
 use chrono::TimeDelta;
 
 use super::{
-    Ingested, Intake, events, limits,
-    log::{Fault, Log, Stop},
+    IngestOptions, Ingested, events, limits,
+    log::{Fault, ReadLog, Stop},
     read::{
         formats,
         records::{self, Envelope},
@@ -12,18 +12,18 @@ use super::{
     },
 };
 use crate::{
-    home::Service,
+    home::Home,
     register::{Event, Kind, Moment, NumberRange},
     support::{display::grouped, error::Result},
 };
 
 /// Takes an event and its numbers, and counts it or logs a problem with it.
 pub type Take<'a> =
-    &'a mut dyn FnMut(Event, Option<NumberRange>, &mut Ingested, &mut Log) -> Result<()>;
+    &'a mut dyn FnMut(Event, Option<NumberRange>, &mut Ingested, &mut ReadLog) -> Result<()>;
 
 pub struct Reading<'a> {
-    service: &'a Service,
-    intake: &'a Intake,
+    home: &'a Home,
+    options: &'a IngestOptions,
     take: Take<'a>,
     now: Moment,
     events: u64,
@@ -32,34 +32,39 @@ pub struct Reading<'a> {
 
 impl<'a> Reading<'a> {
     pub fn of(
-        service: &'a Service,
-        intake: &'a Intake,
+        home: &'a Home,
+        options: &'a IngestOptions,
         source: &Source,
-        doing: &'static str,
+        activity: &'static str,
         take: Take<'a>,
     ) -> Result<Ingested> {
         let mut reading = Self {
-            service,
-            intake,
+            home,
+            options,
             take,
-            now: service.clock.now(),
+            now: home.clock.now(),
             events: 0,
             found: Ingested::default(),
         };
-        let log = Log::keep(&source.name, |log| reading.read(source, doing, log))?;
+        let log = ReadLog::collect(&source.name, |log| reading.read(source, activity, log))?;
         let has_good_rows = reading.events > 0 && !log.spoilt && !reading.found.forbidden;
         Ok(Ingested {
-            accepted: log.is_clean() || (intake.skip_invalid && has_good_rows),
+            accepted: log.is_clean() || (options.skip_invalid && has_good_rows),
             log,
             ..reading.found
         })
     }
 
-    fn read(&mut self, source: &Source, doing: &'static str, log: &mut Log) -> Result<(), Stop> {
-        let ours = &self.service.settings.ranges;
-        let start = self.service.identity.start;
-        match source.content(doing)? {
-            Content::Text(text) if records::starts(text.ahead(), self.intake.from.is_some()) => {
+    fn read(
+        &mut self,
+        source: &Source,
+        activity: &'static str,
+        log: &mut ReadLog,
+    ) -> Result<(), Stop> {
+        let ours = &self.home.settings.ranges;
+        let start = self.home.identity.start;
+        match source.content(activity)? {
+            Content::Text(text) if records::starts(text.ahead(), self.options.from.is_some()) => {
                 self.found.records = true;
                 records::read(
                     text,
@@ -76,7 +81,7 @@ impl<'a> Reading<'a> {
                 )
             }
             content => {
-                if self.intake.from.is_some() || self.intake.at.is_some() {
+                if self.options.from.is_some() || self.options.at.is_some() {
                     log.note(
                         "the sender, receiver and time that were given apply only to records"
                             .into(),
@@ -96,7 +101,7 @@ impl<'a> Reading<'a> {
         &mut self,
         event: Event,
         numbers: Option<NumberRange>,
-        log: &mut Log,
+        log: &mut ReadLog,
     ) -> Result<(), Stop> {
         self.events += u64::from(numbers.map_or(1, NumberRange::width));
         if self.events > limits::EVENTS {
@@ -106,7 +111,7 @@ impl<'a> Reading<'a> {
             );
             return Err(Fault::new(cause, "Split it into smaller files").into());
         }
-        if event.name.kind() == Kind::Corrected && !self.intake.is_operator {
+        if event.name.kind() == Kind::Corrected && !self.options.is_operator {
             self.found.forbidden = true;
             let fault = Fault::new(
                 "only an operator may make a correction",
@@ -134,19 +139,19 @@ impl<'a> Reading<'a> {
         ))
     }
 
-    /// Without a time, records are stamped on arrival, and the same file again gets the same stamp.
-    fn envelope(&mut self, source: &Source, log: &mut Log) -> Result<Envelope, Stop> {
+    /// Without a time, records get that of their arrival, and the same file again gets the same one.
+    fn envelope(&mut self, source: &Source, log: &mut ReadLog) -> Result<Envelope, Stop> {
         let Some((from, to)) = self
-            .intake
+            .options
             .from
-            .zip(self.intake.to)
+            .zip(self.options.to)
             .filter(|(from, to)| from != to)
         else {
             let cure = "Give the sender and the receiver, two different carriers, as --from and --to \
                         (from and to over HTTP; a subfolder FROM-TO in the drop folder)";
             return Err(Fault::new("it holds G602.2 records, which name no carriers", cure).into());
         };
-        if self.service.settings.ranges.as_slice().is_empty() {
+        if self.home.settings.ranges.as_slice().is_empty() {
             let cause =
                 "records also cover other donors' numbers, and this donor's ranges are not set";
             return Err(
@@ -155,18 +160,18 @@ impl<'a> Reading<'a> {
         }
         let fingerprint = format!("{} {} {}", source.digest()?.sha256, from.get(), to.get());
         let earlier = self
-            .service
+            .home
             .store
-            .stamped_at(&fingerprint)?
-            .filter(|_| self.intake.at.is_none());
+            .time_of_records(&fingerprint)?
+            .filter(|_| self.options.at.is_none());
         if let Some(earlier) = earlier.map(Moment::plain) {
             log.note(format!(
                 "the same records were taken as at {earlier}; give a time if these are new"
             ));
         }
-        let at = self.intake.at.or(earlier).unwrap_or(self.now);
+        let at = self.options.at.or(earlier).unwrap_or(self.now);
         self.has_happened(at)?;
-        self.found.stamp = Some((fingerprint, at));
+        self.found.records_file = Some((fingerprint, at));
         Ok(Envelope { from, to, at })
     }
 }

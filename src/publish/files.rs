@@ -10,13 +10,13 @@ use std::{
 use flate2::{Compression, read::GzEncoder};
 
 use crate::{
-    format::{Facts, FileKind, Gzip, Layout, Visit, csv},
+    format::{EditionFacts, FileKind, Gzip, Layout, Visit, csv},
     register::Change,
     store::{ChangeFilter, Edition, Page, PublicFile, Store},
     support::{
         digest::Hashing,
         disk,
-        error::{Doing, Result, refuse},
+        error::{IoContext, Result, refuse},
         progress,
     },
 };
@@ -26,7 +26,7 @@ const CHECKSUMS: &str = "SHA256SUMS";
 
 pub struct Writer<'a> {
     folder: &'a Path,
-    facts: Facts,
+    facts: EditionFacts,
 }
 
 impl<'a> Writer<'a> {
@@ -40,7 +40,7 @@ impl<'a> Writer<'a> {
         } = *edition;
         Ok(Self {
             folder,
-            facts: Facts {
+            facts: EditionFacts {
                 donor: store.identity()?.donor,
                 date,
                 serial,
@@ -56,7 +56,8 @@ impl<'a> Writer<'a> {
         entries: impl FnOnce(Visit) -> Result<()>,
     ) -> Result<Vec<PublicFile>> {
         let facts = &self.facts;
-        let gzip = Gzip::new(self.create(&self.name(".csv.gz"))?).on("write into", self.folder)?;
+        let gzip = Gzip::new(self.create(&self.name(".csv.gz"))?)
+            .path_context("write into", self.folder)?;
         let mut csv = Output {
             gzip: Some(gzip),
             ..self.output(FileKind::Csv, &self.name(".csv"))?
@@ -99,7 +100,7 @@ impl<'a> Writer<'a> {
         let mut packed = Vec::new();
         GzEncoder::new(&delta[..], Compression::new(2))
             .read_to_end(&mut packed)
-            .doing("compress the delta")?;
+            .context("compress the delta")?;
         let mut files = self.whole(FileKind::Delta, &self.name(".delta.csv"), delta)?;
         files.extend(self.whole(FileKind::DeltaGz, &self.name(".delta.csv.gz"), packed)?);
         disk::sync(self.folder).map(|()| files)
@@ -172,7 +173,7 @@ impl<'a> Writer<'a> {
 /// A file, and for the register its gzip, written a chunk at a time.
 struct Output<'a> {
     folder: &'a Path,
-    facts: Facts,
+    facts: EditionFacts,
     kind: FileKind,
     name: String,
     file: Hashing<File>,
@@ -194,7 +195,7 @@ impl Output<'_> {
         let chunk = mem::replace(&mut self.chunk, Vec::with_capacity(CHUNK + 64));
         self.file
             .write_all(&chunk)
-            .on("write", &self.folder.join(&self.name))?;
+            .path_context("write", &self.folder.join(&self.name))?;
         if let Some(gzip) = &self.gzip {
             gzip.add(chunk);
         }
@@ -205,8 +206,8 @@ impl Output<'_> {
         self.pass_on()?;
         let seal = |kind, name: String, file: std::io::Result<Hashing<File>>| {
             let path = self.folder.join(&name);
-            let (file, digest) = file.on("write", &path)?.finish();
-            file.sync_all().on("write", &path)?;
+            let (file, digest) = file.path_context("write", &path)?.finish();
+            file.sync_all().path_context("write", &path)?;
             Ok(PublicFile {
                 serial: self.facts.serial,
                 kind,

@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use super::{files::Writer, prune};
 use crate::{
     format::{FileKind, Listed, ListedDelta, ListedFile, Manifest, PublicKey, SigningKey},
-    home::{Folder, RunLock, Service},
+    home::{DataFolder, Home, RunLock},
     register::{Deadlines, Serial},
     store::{Edition, PublicFile, Store},
     support::{
         disk,
-        error::{Doing, Result},
+        error::{IoContext, Result},
         random,
     },
 };
@@ -26,77 +26,84 @@ pub fn live_serial(store: &Store, manifest: Option<&Manifest>) -> Result<Serial>
 }
 
 /// Finishes or discards whatever an interrupted run left. Returns an edition that it made live.
-pub fn recover(service: &Service, lock: &RunLock) -> Result<Option<Edition>> {
-    let Service { store, folder, .. } = service;
+///
+/// A run can die between any two of its steps, and what it left tells which:
+///
+/// | it died after | what is left | recovery |
+/// |---|---|---|
+/// | writing some files | a staging folder, and no new edition | remove the folder; the date is still owed |
+/// | the commit | an edition that is not live, with no public folder | write its files again, and go live |
+/// | moving the files | the same, with its folder | go live |
+/// | swapping the manifest | providers see an edition that is not marked live | mark it |
+/// | marking it live | expired files | nothing; the next edition prunes them |
+///
+/// Each recovery is itself made of those steps, so it too may be interrupted.
+pub fn recover(home: &Home, lock: &RunLock) -> Result<Option<Edition>> {
+    let Home { store, folder, .. } = home;
     disk::remove(&folder.staging(lock))?;
     store.fail_unfinished_run()?;
     let Some(mut edition) = store.newest_edition()? else {
         return Ok(None);
     };
-    let is_shown = manifest_fault(service, &edition)?.is_none();
+    let is_shown = manifest_fault(home, &edition)?.is_none();
     if edition.live {
         // Only a restore, a new key or damage leaves a live edition without its manifest.
         return if is_shown {
             Ok(None)
         } else {
-            go_live(service, edition).map(|()| None)
+            go_live(home, edition).map(|()| None)
         };
     }
     if is_shown {
-        mark_live(service, edition)?;
+        mark_live(home, edition)?;
     } else {
-        if !edition_folder(service, edition.serial)?.exists() {
-            rebuild(service, lock, &edition, FileKind::ALL)?;
+        if !edition_folder(home, edition.serial)?.exists() {
+            rebuild(home, lock, &edition, FileKind::ALL)?;
         }
-        stamp(service, &mut edition)?;
-        go_live(service, edition)?;
+        restart_deadlines(home, &mut edition)?;
+        go_live(home, edition)?;
     }
     Ok(Some(edition))
 }
 
 /// Writes the files of an edition that has no public folder in this epoch.
-pub fn rebuild(
-    service: &Service,
-    lock: &RunLock,
-    edition: &Edition,
-    kinds: &[FileKind],
-) -> Result<()> {
-    let store = &service.store;
-    let staging = service.folder.staging(lock);
+pub fn rebuild(home: &Home, lock: &RunLock, edition: &Edition, kinds: &[FileKind]) -> Result<()> {
+    let store = &home.store;
+    let staging = home.folder.staging(lock);
     let files = Writer::new(&staging, store, edition)?.again(store, kinds)?;
-    store.write(|| files.iter().try_for_each(|file| store.put_file(file, true)))?;
-    make_public(service, lock, edition.serial)
+    store.write(|| files.iter().try_for_each(|file| store.put_file(file)))?;
+    make_public(home, lock, edition.serial)
 }
 
 /// Moves the staged files to where the edition's manifest will look for them.
-pub fn make_public(service: &Service, lock: &RunLock, serial: Serial) -> Result<()> {
-    let place = edition_folder(service, serial)?;
+pub fn make_public(home: &Home, lock: &RunLock, serial: Serial) -> Result<()> {
+    let place = edition_folder(home, serial)?;
     disk::create_folder(disk::parent(&place))?;
-    disk::rename(&service.folder.staging(lock), &place)
+    disk::rename(&home.folder.staging(lock), &place)
 }
 
 /// Deadlines count from the day that an edition goes live, however long it has been stored.
-fn stamp(service: &Service, edition: &mut Edition) -> Result<()> {
-    edition.published_at = service.clock.now();
-    edition.deadlines = Deadlines::new(edition.published_at, &service.rules());
-    service.store.update_publication(edition)
+fn restart_deadlines(home: &Home, edition: &mut Edition) -> Result<()> {
+    edition.published_at = home.clock.now();
+    edition.deadlines = Deadlines::new(edition.published_at, &home.rules());
+    home.store.update_publication(edition)
 }
 
-pub fn go_live(service: &Service, edition: Edition) -> Result<()> {
-    let Service { store, folder, .. } = service;
+pub fn go_live(home: &Home, edition: Edition) -> Result<()> {
+    let Home { store, folder, .. } = home;
     let key = SigningKey::read(&folder.key())?;
     let previous = Manifest::read(&folder.public())?.map(|it| it.0);
-    let (retained, expired) = prune::by_retention(service, &edition)?;
+    let (retained, expired) = prune::by_retention(home, &edition)?;
     let manifest = manifest_of(store, &edition, &retained)?;
     let mut bytes = serde_json::to_vec_pretty(&manifest)
         .map_err(Into::into)
-        .doing("write the manifest")?;
+        .context("write the manifest")?;
     bytes.push(b'\n');
     let comment = format!(
         "donor {} serial {} date {}",
         manifest.donor, manifest.serial, manifest.date
     );
-    disk::create_folder(&edition_folder(service, edition.serial)?)?;
+    disk::create_folder(&edition_folder(home, edition.serial)?)?;
     publish_file(
         folder,
         &manifest.signature,
@@ -104,9 +111,9 @@ pub fn go_live(service: &Service, edition: Edition) -> Result<()> {
     )?;
     publish_file(folder, PublicKey::FILE, key.public()?.file().as_bytes())?;
     publish_file(folder, Manifest::FILE, &bytes)?;
-    mark_live(service, edition)?;
+    mark_live(home, edition)?;
     if let Some(previous) = previous.filter(|it| it.serial < edition.serial)
-        && let Err(error) = prune::prune(service, &expired, &previous)
+        && let Err(error) = prune::prune(home, &expired, &previous)
     {
         tracing::warn!(
             "the edition is live, but old files were left for the next run to remove: {error}"
@@ -161,15 +168,15 @@ fn manifest_of(store: &Store, edition: &Edition, files: &[PublicFile]) -> Result
     })
 }
 
-fn mark_live(service: &Service, edition: Edition) -> Result<()> {
-    service.folder.announce();
-    service.store.update_publication(&Edition {
+fn mark_live(home: &Home, edition: Edition) -> Result<()> {
+    home.folder.announce_change();
+    home.store.update_publication(&Edition {
         live: true,
         ..edition
     })
 }
 
-fn publish_file(folder: &Folder, path: &str, bytes: &[u8]) -> Result<()> {
+fn publish_file(folder: &DataFolder, path: &str, bytes: &[u8]) -> Result<()> {
     let path = folder.public().join(path);
     if disk::read(&path)?.as_deref() == Some(bytes) {
         Ok(())
@@ -178,17 +185,17 @@ fn publish_file(folder: &Folder, path: &str, bytes: &[u8]) -> Result<()> {
     }
 }
 
-pub fn edition_folder(service: &Service, serial: Serial) -> Result<PathBuf> {
-    Ok(service
+pub fn edition_folder(home: &Home, serial: Serial) -> Result<PathBuf> {
+    Ok(home
         .folder
         .public()
-        .join(service.store.epoch()?)
+        .join(home.store.epoch()?)
         .join(serial.to_string()))
 }
 
 /// Why `public/` does not show `edition` under the present key, if it does not.
-pub fn manifest_fault(service: &Service, edition: &Edition) -> Result<Option<&'static str>> {
-    let Service { store, folder, .. } = service;
+pub fn manifest_fault(home: &Home, edition: &Edition) -> Result<Option<&'static str>> {
+    let Home { store, folder, .. } = home;
     let key = SigningKey::read(&folder.key())?.public()?;
     let Some((manifest, bytes)) = Manifest::read(&folder.public())? else {
         return Ok(Some("manifest.json is missing or damaged"));

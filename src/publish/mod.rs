@@ -25,6 +25,6 @@ mod timetable;
 pub mod webhook;
 
 pub use live::live_serial;
-pub use run::{Order, preview, publish};
-pub use summary::Report;
+pub use run::{Brake, RunOptions, preview, publish};
+pub use summary::RunReport;
 pub use timetable::{Target, Timetable};

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::{
     register::{Change, Closing, Draft, Moment, Number, Port, Rules, Serial, Slot, Subject},
-    store::{Horizon, Journalled, Store},
+    store::{Horizon, Store, StoredEvent},
     support::error::Result,
 };
 
@@ -76,7 +76,7 @@ impl<'a> Plan<'a> {
 }
 
 /// The numbers that `events` name, or that have a port in a batch that they name.
-fn numbers_of(store: &Store, events: &[Journalled]) -> Result<Vec<Number>> {
+fn numbers_of(store: &Store, events: &[StoredEvent]) -> Result<Vec<Number>> {
     let mut numbers = Vec::new();
     let mut batches = BTreeSet::new();
     for it in events {
@@ -94,7 +94,7 @@ fn numbers_of(store: &Store, events: &[Journalled]) -> Result<Vec<Number>> {
 /// Tells the slots that `late` events may touch when an edition last took in a decision.
 fn recall_decisions(
     store: &Store,
-    late: &[Journalled],
+    late: &[StoredEvent],
     slots: &mut BTreeMap<Number, Slot>,
 ) -> Result<()> {
     let Some(oldest) = late.first() else {
@@ -105,7 +105,7 @@ fn recall_decisions(
     }
     // Each number is looked up in every edition since its own oldest late event.
     let mut since: BTreeMap<Number, Moment> = BTreeMap::new();
-    for Journalled { event, .. } in late {
+    for StoredEvent { event, .. } in late {
         if let Some(number) = event.number {
             since.entry(number).or_insert(event.at);
         }
@@ -122,11 +122,11 @@ fn recall_decisions(
     );
     for (number, since) in since {
         let applied = store
-            .taken_for(number, since)?
+            .judged_events_of(number, since)?
             .into_iter()
             .filter(|it| it.outcome.result.is_ok());
         let decisions = applied
-            .map(|it| it.journalled.event)
+            .map(|it| it.stored.event)
             .filter(|event| event.name.kind().is_decision());
         let slot = slots.entry(number).or_default();
         slot.decided_at = slot.decided_at.max(decisions.map(|event| event.at).max());

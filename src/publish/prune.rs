@@ -6,22 +6,19 @@ use chrono::Days;
 
 use crate::{
     format::Manifest,
-    home::Service,
+    home::Home,
     register::Serial,
     store::{Edition, PublicFile},
     support::{disk, error::Result},
 };
 
 /// Splits the public files into those that the settings retain and those that have expired.
-pub fn by_retention(
-    service: &Service,
-    newest: &Edition,
-) -> Result<(Vec<PublicFile>, Vec<PublicFile>)> {
-    let retention = &service.settings.retention;
-    let oldest_delta = service
+pub fn by_retention(home: &Home, newest: &Edition) -> Result<(Vec<PublicFile>, Vec<PublicFile>)> {
+    let retention = &home.settings.retention;
+    let oldest_delta = home
         .store
         .first_serial_from(newest.date - Days::new(retention.delta_days.into()))?;
-    Ok(service
+    Ok(home
         .store
         .files()?
         .into_iter()
@@ -32,19 +29,19 @@ pub fn by_retention(
 }
 
 /// Spares what the `previous` manifest names, since a provider may be acting on it.
-pub fn prune(service: &Service, expired: &[PublicFile], previous: &Manifest) -> Result<()> {
-    let store = &service.store;
-    let epoch = service.store.epoch()?;
+pub fn prune(home: &Home, expired: &[PublicFile], previous: &Manifest) -> Result<()> {
+    let store = &home.store;
+    let epoch = home.store.epoch()?;
     let named: HashSet<&str> = previous.listed().map(|it| it.path.as_str()).collect();
     let mut unnamed = expired
         .iter()
         .filter(|file| !named.contains(file.path(&epoch).as_str()));
-    store.write(|| unnamed.try_for_each(|file| store.put_file(file, false)))?;
-    service.folder.announce();
+    store.write(|| unnamed.try_for_each(|file| store.mark_pruned(file)))?;
+    home.folder.announce_change();
 
     // Going by the disk also catches what an interrupted pruning left.
     let kept = store.files()?;
-    for folder in disk::list(&service.folder.public().join(&epoch))? {
+    for folder in disk::list(&home.folder.public().join(&epoch))? {
         let serial = folder
             .file_name()
             .and_then(|name| name.to_str()?.parse::<Serial>().ok());

@@ -7,9 +7,9 @@ use std::{thread, time::Instant};
 
 use chrono::NaiveDate;
 
-use super::{Report, Target, Timetable, files::Writer, live, plan::Plan, webhook};
+use super::{RunReport, Target, Timetable, files::Writer, live, plan::Plan, webhook};
 use crate::{
-    home::{RunLock, Service},
+    home::{Home, RunLock},
     register::{Change, Closing, Deadlines, Moment, Rules},
     store::{Edition, Horizon, RunResult, Store},
     support::{
@@ -18,24 +18,30 @@ use crate::{
     },
 };
 
-pub struct Order<'a> {
+pub struct RunOptions<'a> {
     pub actor: &'a str,
     pub target: Target,
-    /// Stop rather than publish an implausible edition.
-    pub brake: bool,
+    pub brake: Brake,
+}
+
+/// Whether a run stops rather than publish an implausible edition.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Brake {
+    On,
+    Off,
 }
 
 /// Publishes what was ordered, telling `each` of every date. With nothing due it tells of none.
-pub fn publish(service: &Service, order: &Order, mut each: impl FnMut(Report)) -> Result<()> {
+pub fn publish(home: &Home, options: &RunOptions, mut each: impl FnMut(RunReport)) -> Result<()> {
     let mut reports = Vec::new();
-    let done = service.folder.lock().and_then(|lock| {
-        let mut tell = |report: Report| {
+    let done = home.folder.lock().and_then(|lock| {
+        let mut tell = |report: RunReport| {
             reports.push(report.clone());
             each(report);
         };
-        let finished = live::recover(service, &lock)?.inspect(|edition| tell(Report::of(edition)));
-        for date in dates(service, order.target)? {
-            let report = logged_run(service, &lock, order, date)?;
+        let finished = live::recover(home, &lock)?.inspect(|edition| tell(RunReport::of(edition)));
+        for date in dates(home, options.target)? {
+            let report = logged_run(home, &lock, options, date)?;
             let braked = report.result == RunResult::Braked;
             if finished.is_none() || report.result != RunResult::Unchanged {
                 tell(report);
@@ -52,7 +58,7 @@ pub fn publish(service: &Service, order: &Order, mut each: impl FnMut(Report)) -
         .filter(|report| report.result != RunResult::Unchanged)
     {
         webhook::send(
-            service,
+            home,
             report.result.as_str(),
             Some(report.date),
             Some(report.serial),
@@ -61,25 +67,25 @@ pub fn publish(service: &Service, order: &Order, mut each: impl FnMut(Report)) -
     }
     done.inspect_err(|error| {
         if !matches!(error, Error::Refused(_)) {
-            webhook::send(service, RunResult::Failed.as_str(), None, None, error);
+            webhook::send(home, RunResult::Failed.as_str(), None, None, error);
         }
     })
 }
 
 /// Shows `each` what `publish` would do, and stores nothing.
 pub fn preview(
-    service: &Service,
+    home: &Home,
     target: Target,
-    mut each: impl FnMut(Report, &[Change]) -> Result<()>,
+    mut each: impl FnMut(RunReport, &[Change]) -> Result<()>,
 ) -> Result<()> {
-    let store = &service.store;
-    let rules = service.rules();
+    let store = &home.store;
+    let rules = home.rules();
     let mut work = || {
-        let dates = dates(service, target)?;
+        let dates = dates(home, target)?;
         for date in &dates {
-            let (plan, edition, report) = prepare(service, &rules, *date, false)?;
+            let (plan, edition, report) = prepare(home, &rules, *date, Brake::Off)?;
             each(
-                Report {
+                RunReport {
                     dry_run: true,
                     ..report
                 },
@@ -99,21 +105,29 @@ pub fn preview(
     }
 }
 
-fn dates(service: &Service, target: Target) -> Result<Vec<NaiveDate>> {
-    Timetable::of(service, service.store.newest_edition()?.map(|it| it.date)).dates(target)
+fn dates(home: &Home, target: Target) -> Result<Vec<NaiveDate>> {
+    Timetable::of(home, home.store.newest_edition()?.map(|it| it.date)).dates(target)
 }
 
-fn logged_run(service: &Service, lock: &RunLock, order: &Order, date: NaiveDate) -> Result<Report> {
-    let store = &service.store;
+fn logged_run(
+    home: &Home,
+    lock: &RunLock,
+    options: &RunOptions,
+    date: NaiveDate,
+) -> Result<RunReport> {
+    let store = &home.store;
     let started = Instant::now();
     store.write(|| {
-        store.start_run(order.actor, date, service.clock.now())?;
-        service.audit(order.actor, "start a run", date.to_string())
+        store.start_run(options.actor, date, home.clock.now())?;
+        home.audit(options.actor, "start a run", date.to_string())
     })?;
-    let done = run(service, lock, date, order.brake).map_err(|error| {
+    let done = run(home, lock, date, options.brake).map_err(|error| {
         // Frees the disk, if that was the trouble.
-        let _ = disk::remove(&service.folder.staging(lock));
-        Error::Failed(format!("the run for {date} failed: {error}"))
+        let _ = disk::remove(&home.folder.staging(lock));
+        Error::Run {
+            date,
+            source: error.into(),
+        }
     });
     let (result, detail) = match &done {
         Ok(report) => (report.result, report.to_string()),
@@ -125,14 +139,14 @@ fn logged_run(service: &Service, lock: &RunLock, order: &Order, date: NaiveDate)
     done
 }
 
-fn run(service: &Service, lock: &RunLock, date: NaiveDate, brake: bool) -> Result<Report> {
-    let store = &service.store;
-    let rules = service.rules();
-    let layout = service.settings.layout.as_ref();
-    let database = service.folder.database();
-    let staging = service.folder.staging(lock);
+fn run(home: &Home, lock: &RunLock, date: NaiveDate, brake: Brake) -> Result<RunReport> {
+    let store = &home.store;
+    let rules = home.rules();
+    let layout = home.settings.layout.as_ref();
+    let database = home.folder.database();
+    let staging = home.folder.staging(lock);
     let (edition, report) = store.write(|| {
-        let (plan, edition, report) = prepare(service, &rules, date, brake)?;
+        let (plan, edition, report) = prepare(home, &rules, date, brake)?;
         if report.result != RunResult::Published {
             return Ok((None, report));
         }
@@ -153,27 +167,25 @@ fn run(service: &Service, lock: &RunLock, date: NaiveDate, brake: bool) -> Resul
             Ok::<_, Error>([full, delta].concat())
         })?;
         store.add_edition(&edition, &rules, layout)?;
-        files
-            .iter()
-            .try_for_each(|file| store.put_file(file, true))?;
+        files.iter().try_for_each(|file| store.put_file(file))?;
         Ok((Some(edition), report))
     })?;
     if let Some(edition) = edition {
-        live::make_public(service, lock, edition.serial)?;
-        live::go_live(service, edition)?;
+        live::make_public(home, lock, edition.serial)?;
+        live::go_live(home, edition)?;
     }
     Ok(report)
 }
 
 /// Works out the edition for `date`, and whether it should be published.
 fn prepare<'a>(
-    service: &Service,
+    home: &Home,
     rules: &'a Rules,
     date: NaiveDate,
-    brake: bool,
-) -> Result<(Plan<'a>, Edition, Report)> {
-    let store = &service.store;
-    let now = service.clock.now();
+    brake: Brake,
+) -> Result<(Plan<'a>, Edition, RunReport)> {
+    let store = &home.store;
+    let now = home.clock.now();
     let previous = store.newest_edition()?;
     let (from, before) = match previous {
         Some(previous) => (previous.horizon, previous.counts),
@@ -213,23 +225,18 @@ fn prepare<'a>(
     let events = plan.events;
     let late = plan.late;
     let set_aside = plan.set_aside();
-    let mut report = Report {
+    let mut report = RunReport {
         revision,
         disturbed,
         events,
         late,
         set_aside,
-        ..Report::of(&edition)
+        ..RunReport::of(&edition)
     };
     if revision && events == 0 && plan.changes.is_empty() {
         report.result = RunResult::Unchanged;
         report.serial = serial - 1;
-    } else if brake
-        && service
-            .settings
-            .brake
-            .trips(disturbed as u64, before.total())
-    {
+    } else if brake == Brake::On && home.settings.brake.trips(disturbed as u64, before.total()) {
         report.result = RunResult::Braked;
     }
     Ok((plan, edition, report))

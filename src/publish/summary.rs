@@ -13,7 +13,8 @@ use crate::{
 
 /// What a run did, or would do, for one date.
 #[derive(Debug, Clone, Serialize, utoipa::ToSchema)]
-pub struct Report {
+#[schema(as = Report)]
+pub struct RunReport {
     /// `published`, `unchanged` or `braked`.
     #[schema(value_type = String)]
     pub result: RunResult,
@@ -30,7 +31,7 @@ pub struct Report {
     pub set_aside: usize,
 }
 
-impl Report {
+impl RunReport {
     /// For an edition whose events were counted by an earlier run.
     pub(super) fn of(edition: &Edition) -> Self {
         Self {
@@ -49,7 +50,7 @@ impl Report {
     }
 }
 
-impl fmt::Display for Report {
+impl fmt::Display for RunReport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { date, serial, .. } = self;
         match self.result {

@@ -3,7 +3,7 @@
 use chrono::{Days, NaiveDate, NaiveTime};
 
 use crate::{
-    home::{Service, Settings},
+    home::{Home, Settings},
     register::Moment,
     support::error::{Result, refuse},
 };
@@ -28,12 +28,12 @@ pub struct Timetable<'a> {
 }
 
 impl<'a> Timetable<'a> {
-    pub fn of(service: &'a Service, newest: Option<NaiveDate>) -> Self {
+    pub fn of(home: &'a Home, newest: Option<NaiveDate>) -> Self {
         Self {
-            settings: &service.settings,
-            start: service.identity.start,
+            settings: &home.settings,
+            start: home.identity.start,
             newest,
-            now: service.clock.now(),
+            now: home.clock.now(),
         }
     }
 

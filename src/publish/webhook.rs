@@ -4,30 +4,30 @@ use std::{fmt::Display, time::Duration};
 
 use chrono::NaiveDate;
 
-use crate::{home::Service, register::Serial, support::http_client};
+use crate::{home::Home, register::Serial, support::http_client};
 
-const PATIENCE: Duration = Duration::from_secs(5);
+const TIMEOUT: Duration = Duration::from_secs(5);
 
 pub fn send(
-    service: &Service,
+    home: &Home,
     event: &str,
     date: Option<NaiveDate>,
     serial: Option<Serial>,
     text: &impl Display,
 ) {
-    let Some(url) = &service.settings.webhook.url else {
+    let Some(url) = &home.settings.webhook.url else {
         return;
     };
     let body = serde_json::json!({
         "event": event,
-        "donor": service.donor(),
-        "at": service.clock.now(),
+        "donor": home.donor(),
+        "at": home.clock.now(),
         "date": date,
         "serial": serial,
         "text": text.to_string(),
     });
     let post = || {
-        let agent = http_client::agent(PATIENCE, None).map_err(|error| error.to_string())?;
+        let agent = http_client::agent(TIMEOUT, None).map_err(|error| error.to_string())?;
         match agent
             .post(url)
             .content_type("application/json")

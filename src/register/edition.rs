@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::{
-    Change, Effect, Entry, Event, Kind, Moment, Number, Outcome, Refusal, Rules, Serial, State,
-    Subject, Tally, Warning,
+    Change, Effect, Entry, Event, Kind, Moment, Number, Outcome, ResponseCode, Rules, Serial,
+    State, Subject, Tally, Warning,
 };
 
 /// All that a run needs to know of one number.
@@ -44,7 +44,7 @@ pub struct Closing {
 
 /// What one event did to one number, or to none if its batch was empty.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Judged {
+pub struct Judgement {
     pub number: Option<Number>,
     /// The event's place in the journal.
     pub seq: i64,
@@ -59,7 +59,7 @@ pub struct Draft<'a> {
     pub slots: BTreeMap<Number, Slot>,
     /// For each reference, the numbers that may be under way in it.
     batches: HashMap<Box<str>, BTreeSet<Number>>,
-    pub judged: Vec<Judged>,
+    pub judged: Vec<Judgement>,
     pub tally: Tally,
 }
 
@@ -106,15 +106,15 @@ impl<'a> Draft<'a> {
         let members = self.members(event, batch);
         if members.is_empty() {
             let outcome = match event.name.kind() {
-                kind if kind.needs_carrier() => Err(Refusal::NoPort).into(),
-                Kind::Reversed | Kind::GivenBack => Err(Refusal::NoPort).into(),
+                kind if kind.needs_carrier() => Err(ResponseCode::NoPort).into(),
+                Kind::Reversed | Kind::GivenBack => Err(ResponseCode::NoPort).into(),
                 kind if kind.is_advice() => Ok(Effect::Noted).into(),
                 _ => Outcome {
                     warning: Some(Warning::NoSuchBatch),
                     ..Ok(Effect::Nothing).into()
                 },
             };
-            self.judged.push(Judged {
+            self.judged.push(Judgement {
                 number: None,
                 seq,
                 outcome,
@@ -127,7 +127,7 @@ impl<'a> Draft<'a> {
         let whole = if verdicts.iter().all(Result::is_ok) {
             Ok(())
         } else {
-            Err(Refusal::WithItsBatch)
+            Err(ResponseCode::WithItsBatch)
         };
         for (number, verdict) in members.into_iter().zip(verdicts) {
             self.enter(number, seq, event, verdict.and(whole));
@@ -157,18 +157,24 @@ impl<'a> Draft<'a> {
         }
     }
 
-    fn judge(&mut self, number: Number, event: &Event) -> Result<(), Refusal> {
+    fn judge(&mut self, number: Number, event: &Event) -> Result<(), ResponseCode> {
         if !self.rules.ranges.admit(number) {
-            return Err(Refusal::NotOurs);
+            return Err(ResponseCode::NotOurs);
         }
         let slot = self.slots.entry(number).or_default();
         if slot.decided_at > Some(event.at) && !event.name.kind().is_advice() {
-            return Err(Refusal::Stale);
+            return Err(ResponseCode::Stale);
         }
         slot.state.judge(event, self.rules)
     }
 
-    fn enter(&mut self, number: Number, seq: i64, event: &Event, verdict: Result<(), Refusal>) {
+    fn enter(
+        &mut self,
+        number: Number,
+        seq: i64,
+        event: &Event,
+        verdict: Result<(), ResponseCode>,
+    ) {
         let outcome = match verdict {
             Err(refusal) => Err(refusal).into(),
             Ok(()) => {
@@ -185,15 +191,25 @@ impl<'a> Draft<'a> {
                 slot.state.apply(event, self.rules, &mut self.tally)
             }
         };
-        self.judged.push(Judged {
+        self.judged.push(Judgement {
             number: Some(number),
             seq,
             outcome,
         });
     }
 
-    /// Ends the holds that have run their time and works out every slot's new entry. Returns the
-    /// changes, ascending by number.
+    /// Closes the edition, and returns its changes in ascending order of number.
+    ///
+    /// Events change only a number's state. Its entry changes here, once, so that several events in
+    /// a day show as their net effect. For each slot:
+    ///
+    /// 1. A hold that has run its time ends, and its carrier becomes the holder.
+    /// 2. The indicator table gives the new entry from the previous one and the state.
+    /// 3. If that is just the previous entry a day older (A to blank, D to E, C to none), it is
+    ///    *ageing*. A revision leaves it be, since an indicator must show for a whole date. Ageing
+    ///    also keeps `since`, so that providers' deadline does not move.
+    /// 4. An open port that is now on the register is marked as shown, which makes it E from the next
+    ///    date. A port that replaces it is not marked, and so is D again.
     pub fn close(&mut self, closing: Closing) -> Vec<Change> {
         let mut changes = Vec::new();
         for (&number, slot) in &mut self.slots {

@@ -1,11 +1,12 @@
 //! Entries, and the table that decides their indicators (10.2.2).
 
-use super::{Carrier, Number, State, spelled};
+use super::{Carrier, Number, State, string_enum};
 
 /// Counts editions from 1, revisions included. 0 stands for the imported register.
 pub type Serial = u32;
 
-spelled! {
+string_enum! {
+    /// The order of these is a stored format: see `index`.
     Indicator {
         Settled = "",
         Added = "A",
@@ -18,6 +19,15 @@ spelled! {
 }
 
 impl Indicator {
+    /// 0 for blank, and 1 to 6 for A to F. The database holds this number, so it never changes.
+    pub fn index(self) -> usize {
+        self as usize
+    }
+
+    pub fn from_index(index: usize) -> Option<Self> {
+        Self::ALL.get(index).copied()
+    }
+
     /// For places where the settled entry's blank would be lost.
     pub fn letter(self) -> &'static str {
         if self == Self::Settled {
@@ -114,7 +124,7 @@ impl Entry {
     }
 }
 
-spelled! {
+string_enum! {
     Action {
         Add = "add",
         Change = "change",

@@ -29,12 +29,12 @@ mod tests;
 
 pub use calendar::Calendar;
 pub use carrier::{Carrier, Code, Donor};
-pub use edition::{Closing, Draft, Judged, Slot};
+pub use edition::{Closing, Draft, Judgement, Slot};
 pub use entry::{Action, Change, Entry, Indicator, Serial};
 pub use event::{Event, Subject};
 pub use name::{Kind, Name};
 pub use number::{Number, NumberRange, Ranges};
-pub use outcome::{Effect, Outcome, Refusal, Warning};
+pub use outcome::{Effect, Outcome, ResponseCode, Warning};
 pub use port::{Category, Hold, Port, Stage};
 pub use routing::{Deadlines, Route};
 pub use rules::{Periods, Rules};
@@ -44,7 +44,7 @@ pub use tally::{Measure, Tally, TallyKey};
 
 /// Declares an enum whose variants each have one fixed spelling, shared by the database, JSON
 /// and people.
-macro_rules! spelled {
+macro_rules! string_enum {
     ($(#[$meta:meta])* $name:ident { $($(#[$doc:meta])* $variant:ident = $word:literal,)+ }) => {
         $(#[$meta])*
         #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -79,7 +79,7 @@ macro_rules! spelled {
         }
     };
 }
-pub(crate) use spelled;
+pub(crate) use string_enum;
 
 /// Gives a type the JSON and TOML form of its `Display` and `FromStr`.
 macro_rules! serde_as_text {

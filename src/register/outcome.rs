@@ -2,18 +2,18 @@
 
 use chrono::NaiveDate;
 
-use super::spelled;
+use super::string_enum;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Outcome {
-    pub result: Result<Effect, Refusal>,
+    pub result: Result<Effect, ResponseCode>,
     pub warning: Option<Warning>,
     /// For a give-back: the first day on which the number may be issued again.
     pub release_on: Option<NaiveDate>,
 }
 
-impl From<Result<Effect, Refusal>> for Outcome {
-    fn from(result: Result<Effect, Refusal>) -> Self {
+impl From<Result<Effect, ResponseCode>> for Outcome {
+    fn from(result: Result<Effect, ResponseCode>) -> Self {
         Self {
             result,
             warning: None,
@@ -22,7 +22,7 @@ impl From<Result<Effect, Refusal>> for Outcome {
     }
 }
 
-spelled! {
+string_enum! {
     Effect {
         Nothing = "nothing",
         Noted = "noted",
@@ -80,9 +80,9 @@ impl Effect {
     }
 }
 
-spelled! {
+string_enum! {
     /// Why an event was set aside: a response code of G602.2 section 9.
-    Refusal {
+    ResponseCode {
         PortOpen = "008",
         AlreadyHolder = "009",
         NoPort = "035",
@@ -97,7 +97,7 @@ spelled! {
     }
 }
 
-impl Refusal {
+impl ResponseCode {
     pub fn reason(self) -> &'static str {
         match self {
             Self::PortOpen => "a port to this carrier is already open",
@@ -118,7 +118,7 @@ impl Refusal {
     }
 }
 
-spelled! {
+string_enum! {
     /// Something odd about an event that applied.
     Warning {
         OtherPortOpen = "other-port-open",

@@ -2,9 +2,9 @@
 
 use chrono::{Days, NaiveDate};
 
-use super::{Carrier, Moment, spelled};
+use super::{Carrier, Moment, string_enum};
 
-spelled! {
+string_enum! {
     /// The porting process (7.2 to 7.5).
     Category {
         A = "A",
@@ -20,7 +20,7 @@ impl Category {
     }
 }
 
-spelled! {
+string_enum! {
     Stage {
         /// Asked for by a carrier other than the donor: on record, but not open.
         Requested = "requested",

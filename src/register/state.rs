@@ -3,8 +3,8 @@
 use chrono::{Days, Months, NaiveTime};
 
 use super::{
-    Carrier, Category, Effect, Event, Hold, Kind, Measure, Moment, Outcome, Port, Refusal, Rules,
-    Stage, Tally, TallyKey, Warning, port::last_day,
+    Carrier, Category, Effect, Event, Hold, Kind, Measure, Moment, Outcome, Port, ResponseCode,
+    Rules, Stage, Tally, TallyKey, Warning, port::last_day,
 };
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -30,7 +30,7 @@ impl State {
     }
 
     /// Whether `event` contradicts the register. Deciding may refuse; applying then cannot fail.
-    pub(super) fn judge(&self, event: &Event, rules: &Rules) -> Result<(), Refusal> {
+    pub(super) fn judge(&self, event: &Event, rules: &Rules) -> Result<(), ResponseCode> {
         let donor = Some(rules.donor.carrier());
         // An event that presumes a held completion is judged as if the hold had ended.
         let (holder, open) = match &self.hold {
@@ -38,8 +38,8 @@ impl State {
             None => (self.holder.or(donor), self.open_port()),
         };
         let gains = || match holder == event.carrier {
-            true if holder == donor => Err(Refusal::NotPorted),
-            true => Err(Refusal::AlreadyHolder),
+            true if holder == donor => Err(ResponseCode::NotPorted),
+            true => Err(ResponseCode::AlreadyHolder),
             false => Ok(()),
         };
         let refuse_if = |contradicts, refusal| if contradicts { Err(refusal) } else { Ok(()) };
@@ -47,27 +47,27 @@ impl State {
             Kind::Requested if event.carrier != donor => Ok(()),
             Kind::Confirmed if self.confirms_open_port(event, rules) => Ok(()),
             Kind::Requested | Kind::Confirmed => gains().and(match open {
-                Some(port) if port.carrier == event.carrier => Err(Refusal::PortOpen),
-                Some(_) => Err(Refusal::OtherPortOpen),
+                Some(port) if port.carrier == event.carrier => Err(ResponseCode::PortOpen),
+                Some(_) => Err(ResponseCode::OtherPortOpen),
                 None => Ok(()),
             }),
             Kind::Completed => gains(),
             Kind::Withdrawn | Kind::Expired => refuse_if(
                 self.hold.is_some() || open.is_some_and(|port| !event.names(port.carrier)),
-                Refusal::EndingInvalid,
+                ResponseCode::EndingInvalid,
             ),
             Kind::Reversed => refuse_if(
                 self.own_open_port(event).is_none() && self.own_hold(event).is_none(),
-                Refusal::NoPort,
+                ResponseCode::NoPort,
             ),
             Kind::GivenBack => {
                 refuse_if(
                     holder == donor || !event.names(holder),
-                    Refusal::GiveBackInvalid,
+                    ResponseCode::GiveBackInvalid,
                 )?;
                 refuse_if(
                     event.disconnected_on > Some(event.at.day()),
-                    Refusal::GiveBackDate,
+                    ResponseCode::GiveBackDate,
                 )
             }
             _ => Ok(()),
@@ -161,12 +161,12 @@ impl State {
 
     /// Where the event's carrier has its open port or, failing that, its request.
     fn own_port(&self, event: &Event) -> Option<usize> {
-        let own = |open| {
+        let position = |is_wanted: fn(&Port) -> bool| {
             self.ports
                 .iter()
-                .position(|port| port.is_open() == open && event.names(port.carrier))
+                .position(|port| is_wanted(port) && event.names(port.carrier))
         };
-        own(true).or_else(|| own(false))
+        position(Port::is_open).or_else(|| position(|port| !port.is_open()))
     }
 
     /// Otherwise a confirmation is a new port. An imported port has no carrier until one confirms

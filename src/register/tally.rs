@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use chrono::{Datelike, NaiveDate, TimeDelta};
 
-use super::{Carrier, Category, Hold, Moment, spelled};
+use super::{Carrier, Category, Hold, Moment, string_enum};
 
-spelled! {
+string_enum! {
     Measure {
         Completed = "completed",
         Withdrawn = "withdrawn",

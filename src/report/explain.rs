@@ -3,7 +3,7 @@
 use super::Catalog;
 use crate::{
     register::{Carrier, Change, Donor, Effect, Indicator, Moment, Outcome, Route, Serial, Slot},
-    store::Taken,
+    store::JudgedEvent,
     support::display::or_blank,
 };
 
@@ -29,7 +29,7 @@ pub fn entry(
     catalog: &Catalog,
     slot: &Slot,
     changes: &[(Serial, Change)],
-    taken: &[Taken],
+    taken: &[JudgedEvent],
     now: Moment,
 ) -> Vec<String> {
     let last = changes.iter().find(|(_, change)| !change.is_ageing());
@@ -41,7 +41,7 @@ pub fn entry(
             imported.then(|| "Its entry came with the imported register.".into()),
         );
     };
-    let is_cause = |it: &&Taken| {
+    let is_cause = |it: &&JudgedEvent| {
         it.serial <= edition.serial
             && it
                 .outcome
@@ -49,7 +49,7 @@ pub fn entry(
                 .is_ok_and(|it| leads_to(it, entry.indicator))
     };
     let cause = taken.iter().rfind(is_cause).map(|it| {
-        let event = &it.journalled.event;
+        let event = &it.stored.event;
         format!(
             ", because \"{}\" on {} {}",
             event.name,
@@ -84,7 +84,7 @@ fn leads_to(effect: Effect, indicator: Indicator) -> bool {
 }
 
 /// Its ports, its hold and its quarantine.
-pub fn under_way(donor: Donor, slot: &Slot, taken: &[Taken]) -> Vec<String> {
+pub fn under_way(donor: Donor, slot: &Slot, taken: &[JudgedEvent]) -> Vec<String> {
     let name = |carrier: Option<Carrier>| match carrier {
         None => "an unknown carrier".into(),
         Some(carrier) if carrier == donor.carrier() => "the donor".into(),

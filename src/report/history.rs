@@ -6,9 +6,9 @@ use serde::Serialize;
 
 use super::{Catalog, Cell, Fact, Table, explain, row};
 use crate::{
-    home::Service,
+    home::Home,
     register::{Change, Indicator, Moment, Number, Serial, Slot},
-    store::{Horizon, Journalled, Store, Taken},
+    store::{Horizon, JudgedEvent, Store, StoredEvent},
     support::{
         display::{or_blank, printable},
         error::Result,
@@ -35,20 +35,20 @@ pub struct History {
 }
 
 impl History {
-    pub fn of(service: &Service, catalog: &Catalog, number: Number) -> Result<Self> {
-        let store = &service.store;
+    pub fn of(home: &Home, catalog: &Catalog, number: Number) -> Result<Self> {
+        let store = &home.store;
         store.read(|| {
             let slot = store.slot(number)?;
-            let taken = store.taken_for(number, Moment::EARLIEST)?;
+            let taken = store.judged_events_of(number, Moment::EARLIEST)?;
             let waiting = waiting_for(store, number, &slot)?;
             let changes = store.changes_of(number, 1, catalog.serial())?;
 
-            let mut why = explain::entry(catalog, &slot, &changes, &taken, service.clock.now());
+            let mut why = explain::entry(catalog, &slot, &changes, &taken, home.clock.now());
             why.extend(explain::under_way(catalog.donor, &slot, &taken));
             if !waiting.is_empty() {
                 why.push("Its newest events wait for the next edition.".into());
             }
-            let events = taken.iter().map(|it| (&it.journalled, Some(it)));
+            let events = taken.iter().map(|it| (&it.stored, Some(it)));
             let events = events.chain(waiting.iter().map(|it| (it, None)));
             let events = events.map(|(it, taken)| event_row(store, catalog, it, taken));
             Ok(Self {
@@ -111,8 +111,8 @@ fn write_fact(f: &mut fmt::Formatter<'_>, fact: &Fact) -> fmt::Result {
 }
 
 /// Each event under a batch reference, with a row for each of its numbers.
-pub fn batch_history(service: &Service, catalog: &Catalog, batch: &str) -> Result<Table> {
-    let store = &service.store;
+pub fn batch_history(home: &Home, catalog: &Catalog, batch: &str) -> Result<Table> {
+    let store = &home.store;
     let mut rows = Vec::new();
     store.read(|| {
         for event in store.events_of_batch(batch, BATCH_ROWS)? {
@@ -132,7 +132,7 @@ pub fn batch_history(service: &Service, catalog: &Catalog, batch: &str) -> Resul
 }
 
 /// The number's own waiting events, and those for a batch that it is in or is about to join.
-fn waiting_for(store: &Store, number: Number, slot: &Slot) -> Result<Vec<Journalled>> {
+fn waiting_for(store: &Store, number: Number, slot: &Slot) -> Result<Vec<StoredEvent>> {
     let horizon = store
         .newest_edition()?
         .map_or(Horizon::NOTHING, |it| it.horizon);
@@ -183,8 +183,8 @@ fn editions_table(catalog: &Catalog, newest_first: &[(Serial, Change)]) -> Table
 fn event_row(
     store: &Store,
     catalog: &Catalog,
-    it: &Journalled,
-    taken: Option<&Taken>,
+    it: &StoredEvent,
+    taken: Option<&JudgedEvent>,
 ) -> Result<Vec<Cell>> {
     let event = &it.event;
     let delivery = store.delivery(it.delivery)?;

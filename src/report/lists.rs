@@ -9,13 +9,13 @@ use super::{
     table::row,
 };
 use crate::{
-    home::Service,
-    register::{Carrier, Category, Event, Number, Refusal, Serial, spelled},
-    store::{Delivery, Journalled, Page, Role, Token},
+    home::Home,
+    register::{Carrier, Category, Event, Number, ResponseCode, Serial, string_enum},
+    store::{Delivery, Page, Role, StoredEvent, Token},
     support::{display::counted, error::Result},
 };
 
-spelled! {
+string_enum! {
     List {
         SetAside = "set-aside",
         Late = "late",
@@ -64,40 +64,34 @@ impl List {
         }
     }
 
-    pub fn page(self, service: &Service, catalog: &Catalog, page: Page) -> Result<Table> {
+    pub fn page(self, home: &Home, catalog: &Catalog, page: Page) -> Result<Table> {
         let mut table = Table::new(self.columns(), []);
-        self.each_row(service, catalog, page, &mut |row| {
+        self.each_row(home, catalog, page, &mut |row| {
             table.rows.push(row);
             Ok(())
         })?;
         Ok(table)
     }
 
-    pub fn write_csv(self, service: &Service, catalog: &Catalog, out: impl Write) -> Result<()> {
+    pub fn write_csv(self, home: &Home, catalog: &Catalog, out: impl Write) -> Result<()> {
         rows::write_csv(
             self.columns(),
-            |take| self.each_row(service, catalog, Page::ALL, take),
+            |take| self.each_row(home, catalog, Page::ALL, take),
             out,
         )
     }
 
-    pub fn write_json(self, service: &Service, catalog: &Catalog, out: impl Write) -> Result<()> {
+    pub fn write_json(self, home: &Home, catalog: &Catalog, out: impl Write) -> Result<()> {
         rows::write_json(
             self.columns(),
-            |take| self.each_row(service, catalog, Page::ALL, take),
+            |take| self.each_row(home, catalog, Page::ALL, take),
             out,
         )
     }
 
-    fn each_row(
-        self,
-        service: &Service,
-        catalog: &Catalog,
-        page: Page,
-        take: TakeRow,
-    ) -> Result<()> {
-        let store = &service.store;
-        let today = service.clock.now().day();
+    fn each_row(self, home: &Home, catalog: &Catalog, page: Page, take: TakeRow) -> Result<()> {
+        let store = &home.store;
+        let today = home.clock.now().day();
         let code = |carrier: Option<Carrier>| carrier.map(|it| catalog.donor.code(it));
         let date = |serial| catalog.edition(serial).map(|it| it.date);
         let batch = |batch: Option<Box<str>>| batch.map(|it| Cell::Batch(it.into()));
@@ -112,11 +106,11 @@ impl List {
         };
         store.read(|| match self {
             Self::SetAside => store.to_review(page, |it| {
-                let Journalled { event, seq, .. } = it.journalled;
+                let StoredEvent { event, seq, .. } = it.stored;
                 let refusal = it.outcome.result.err();
                 let cause =
                     refusal.map_or_else(|| effect(Some(it.outcome)).0, |it| it.reason().into());
-                let response = refusal.map(Refusal::as_str);
+                let response = refusal.map(ResponseCode::as_str);
                 let reference = event.reference.as_deref();
                 let verdict = row![
                     response,
@@ -181,7 +175,7 @@ impl List {
                     disconnected_on,
                     nuisance,
                     ..
-                } = it.journalled.event;
+                } = it.stored.event;
                 let nuisance = nuisance.then_some("yes");
                 take(row![
                     it.number,
@@ -203,7 +197,7 @@ impl List {
                 ])
             }),
             Self::Providers => {
-                let tokens = providers(service)?.into_iter().skip(page.offset as usize);
+                let tokens = providers(home)?.into_iter().skip(page.offset as usize);
                 tokens.take(page.limit as usize).try_for_each(|token| {
                     let (serial, at) = store
                         .furthest_fetch(token.id)?
@@ -243,7 +237,7 @@ fn standing(fetched: Option<Serial>, catalog: &Catalog) -> String {
     }
 }
 
-pub(super) fn providers(service: &Service) -> Result<Vec<Token>> {
+pub(super) fn providers(home: &Home) -> Result<Vec<Token>> {
     let in_use = |token: &Token| token.role == Role::Provider && token.revoked_at.is_none();
-    Ok(service.store.tokens()?.into_iter().filter(in_use).collect())
+    Ok(home.store.tokens()?.into_iter().filter(in_use).collect())
 }

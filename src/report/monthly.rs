@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::{Catalog, Table, table::row};
 use crate::{
-    home::Service,
+    home::Home,
     publish::Timetable,
     register::{Category, Measure},
     support::error::Result,
@@ -33,10 +33,10 @@ impl Monthly {
         month.ok_or_else(|| "give the month as 2026-03".into())
     }
 
-    pub fn of(service: &Service, catalog: &Catalog, day: NaiveDate) -> Result<Self> {
+    pub fn of(home: &Home, catalog: &Catalog, day: NaiveDate) -> Result<Self> {
         let month = day.with_day(1).unwrap_or(day);
-        let timetable = Timetable::of(service, None);
-        let days = service
+        let timetable = Timetable::of(home, None);
+        let days = home
             .settings
             .calendar
             .edition_days(month.max(timetable.start));
@@ -47,12 +47,15 @@ impl Monthly {
             let first = catalog.editions.iter().find(|it| it.date >= day);
             let verdict = match first {
                 Some(it) if it.date > day => "missed; a later edition took it in",
-                Some(it) if it.published_at <= deadline => "on time",
+                Some(it) if it.published_at <= deadline => {
+                    on_time += 1;
+                    "on time"
+                }
                 Some(_) => "late",
                 None if deadline <= timetable.now => "overdue",
                 None => break,
             };
-            on_time += usize::from(verdict == "on time");
+
             editions.push(row![
                 day,
                 deadline,
@@ -61,7 +64,7 @@ impl Monthly {
             ]);
         }
 
-        let tally = service.store.tally(month)?.0;
+        let tally = home.store.tally(month)?.0;
         let keys: BTreeSet<_> = tally.keys().map(|it| it.0).collect();
         let ports = keys.into_iter().map(|key| {
             let count = |measure| tally.get(&(key, measure)).map_or(0, |it| it.unsigned_abs());

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::{Cell, Table, table::object};
 use crate::support::{
     display::printable,
-    error::{Doing, Result},
+    error::{IoContext, Result},
 };
 
 const WRITE: &str = "write the list";
@@ -18,13 +18,13 @@ pub fn write_csv(
     out: impl Write,
 ) -> Result<()> {
     let mut csv = csv::Writer::from_writer(out);
-    csv.write_record(columns).map_err(cause).doing(WRITE)?;
+    csv.write_record(columns).map_err(cause).context(WRITE)?;
     rows(&mut |row| {
         csv.write_record(row.iter().map(defused))
             .map_err(cause)
-            .doing(WRITE)
+            .context(WRITE)
     })?;
-    csv.flush().doing(WRITE)
+    csv.flush().context(WRITE)
 }
 
 impl Table {
@@ -44,14 +44,14 @@ pub fn write_json(
     mut out: impl Write,
 ) -> Result<()> {
     let mut separator = "";
-    write!(out, "[").doing(WRITE)?;
+    write!(out, "[").context(WRITE)?;
     rows(&mut |row| {
-        write!(out, "{}", std::mem::replace(&mut separator, ",")).doing(WRITE)?;
+        write!(out, "{}", std::mem::replace(&mut separator, ",")).context(WRITE)?;
         serde_json::to_writer(&mut out, &object(columns, &row))
             .map_err(io::Error::from)
-            .doing(WRITE)
+            .context(WRITE)
     })?;
-    writeln!(out, "]").doing(WRITE)
+    writeln!(out, "]").context(WRITE)
 }
 
 /// The crate's own conversion hides a full disk or a closed pipe.

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::{Catalog, List, lists::providers};
 use crate::{
-    home::{Service, drop_paths},
+    home::{Home, drop_paths},
     publish::Timetable,
     register::{Donor, Moment, Serial},
     store::{Horizon, Page, Run, RunResult},
@@ -61,23 +61,23 @@ pub struct Attention {
 }
 
 impl Status {
-    pub fn of(service: &Service, catalog: &Catalog) -> Result<Self> {
-        let store = &service.store;
+    pub fn of(home: &Home, catalog: &Catalog) -> Result<Self> {
+        let store = &home.store;
         let newest = catalog.newest();
-        let timetable = Timetable::of(service, newest.map(|it| it.date));
+        let timetable = Timetable::of(home, newest.map(|it| it.date));
         store.read(|| {
             let (waiting, waiting_late) =
                 store.count_waiting(newest.map_or(Horizon::NOTHING, |it| it.horizon))?;
             let (set_aside, warnings) = store.count_to_review()?;
             let mut providers_behind = 0;
-            for token in providers(service)? {
+            for token in providers(home)? {
                 // The newest edition may be only minutes old.
                 let has = store.furthest_fetch(token.id)?.map_or(0, |it| it.serial);
                 providers_behind += u64::from(has + 1 < catalog.serial());
             }
             let mut status = Self {
                 donor: catalog.donor,
-                name: service.settings.name.clone(),
+                name: home.settings.name.clone(),
                 epoch: catalog.epoch.clone(),
                 edition: newest.map(|it| Newest {
                     date: it.date,
@@ -98,7 +98,7 @@ impl Status {
                 warnings,
                 ports_past_lifetime: store.count_overdue_ports(timetable.now.day())?,
                 providers_behind,
-                failed_files: drop_paths::count_failed(&service.folder, &service.settings),
+                failed_files: drop_paths::count_failed(&home.folder, &home.settings),
                 last_run: store.runs(Page::first(1))?.pop(),
                 attention: Vec::new(),
             };

@@ -40,7 +40,7 @@ impl Store {
                    WHERE serial = ?1 AND (?2 IS NULL OR ?2 IN (before / 8, after / 8))
                      AND (?3 IS NULL OR after % 8 = ?3)
                    ORDER BY number LIMIT ?4 OFFSET ?5";
-        let indicator = filter.indicator.map(|it| it as u8);
+        let indicator = filter.indicator.map(Indicator::index);
         self.all(
             sql,
             (serial, filter.carrier, indicator, page.limit, page.offset),

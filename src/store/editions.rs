@@ -10,13 +10,13 @@ use crate::{
     support::error::{Error, Result},
 };
 
-/// Entries by indicator, in the order of `Indicator::ALL`.
+/// Entries by indicator, each at its `Indicator::index`. Stored as a JSON array.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Counts(pub [u64; 7]);
 
 impl Counts {
     pub fn of(&self, indicator: Indicator) -> u64 {
-        self.0[indicator as usize]
+        self.0[indicator.index()]
     }
 
     pub fn total(&self) -> u64 {
@@ -26,7 +26,7 @@ impl Counts {
     pub fn after(mut self, changes: &[Change]) -> Self {
         for change in changes {
             for (entry, step) in [(change.after, 1), (change.before, -1)] {
-                if let Some(count) = entry.map(|entry| &mut self.0[entry.indicator as usize]) {
+                if let Some(count) = entry.map(|entry| &mut self.0[entry.indicator.index()]) {
                     *count = count.saturating_add_signed(step);
                 }
             }
@@ -193,8 +193,8 @@ impl Store {
             ))
         };
         read().map_err(|cause: serde_json::Error| {
-            Error::Failed(format!(
-                "database: the rules of edition {serial} are damaged: {cause}"
+            Error::Damaged(format!(
+                "the rules of edition {serial} are damaged: {cause}"
             ))
         })
     }

@@ -34,8 +34,8 @@ fn decode_word(prefix: u32, word: [u8; 4]) -> Result<(Number, Entry)> {
             .saturating_add(word >> ENTRY_BITS),
     );
     number.zip(unpack(word % (1 << ENTRY_BITS))).ok_or_else(|| {
-        Error::Failed(format!(
-            "database: the entries from 0{prefix}000 are damaged. Restore the newest backup"
+        Error::Damaged(format!(
+            "the entries from 0{prefix}000 are damaged. Restore the newest backup"
         ))
     })
 }
@@ -137,7 +137,7 @@ impl Store {
     pub fn count_entries(&self) -> Result<Counts> {
         let mut counts = Counts::default();
         self.each_entry(|_, entry| {
-            counts.0[entry.indicator as usize] += 1;
+            counts.0[entry.indicator.index()] += 1;
             Ok(())
         })?;
         Ok(counts)

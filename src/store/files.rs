@@ -41,16 +41,20 @@ impl Store {
         })
     }
 
-    pub fn put_file(&self, file: &PublicFile, kept: bool) -> Result<()> {
+    pub fn put_file(&self, file: &PublicFile) -> Result<()> {
         let row = (
             file.serial,
             file.kind,
             &file.name,
             file.digest.bytes,
             &file.digest.sha256,
-            kept,
         );
-        self.execute("INSERT OR REPLACE INTO file VALUES (?, ?, ?, ?, ?, ?)", row)
+        self.execute("INSERT OR REPLACE INTO file VALUES (?, ?, ?, ?, ?, 1)", row)
             .map(drop)
+    }
+
+    pub fn mark_pruned(&self, file: &PublicFile) -> Result<()> {
+        let sql = "UPDATE file SET kept = 0 WHERE serial = ? AND kind = ?";
+        self.execute(sql, (file.serial, file.kind)).map(drop)
     }
 }

@@ -9,7 +9,7 @@ use crate::{
 };
 
 #[derive(Debug, Clone)]
-pub struct Journalled {
+pub struct StoredEvent {
     pub seq: i64,
     pub event: Event,
     pub late: bool,
@@ -22,7 +22,7 @@ pub struct Delivery {
     pub actor: String,
     pub source: String,
     /// For records: what identifies the file, and the time that its events were given.
-    pub stamp: Option<(String, Moment)>,
+    pub records_file: Option<(String, Moment)>,
 }
 
 pub(super) const COLUMNS: &str = "event.seq, event.at, event.name, event.number, event.carrier,
@@ -30,7 +30,7 @@ pub(super) const COLUMNS: &str = "event.seq, event.at, event.name, event.number,
     event.reason, event.late, event.delivery";
 pub(super) const WIDTH: usize = 14;
 
-pub(super) fn journalled(row: &Row) -> rusqlite::Result<Journalled> {
+pub(super) fn stored(row: &Row) -> rusqlite::Result<StoredEvent> {
     let event = Event {
         at: row.get(1)?,
         name: row.get(2)?,
@@ -44,7 +44,7 @@ pub(super) fn journalled(row: &Row) -> rusqlite::Result<Journalled> {
         nuisance: row.get(10)?,
         reason: row.get(11)?,
     };
-    Ok(Journalled {
+    Ok(StoredEvent {
         seq: row.get(0)?,
         event,
         late: row.get(12)?,
@@ -91,7 +91,7 @@ impl Store {
         let alike = self.all(
             &SQL,
             (event.at, event.number, &event.batch, &event.id),
-            journalled,
+            stored,
         )?;
         Ok(alike.iter().any(|stored| stored.event == *event))
     }
@@ -100,9 +100,7 @@ impl Store {
     pub fn event_with_id(&self, id: &str) -> Result<Option<(Event, u32)>> {
         let sql =
             format!("SELECT {COLUMNS}, count(*), min(seq) FROM event WHERE id = ? GROUP BY id");
-        self.maybe(&sql, [id], |row| {
-            Ok((journalled(row)?.event, row.get(WIDTH)?))
-        })
+        self.maybe(&sql, [id], |row| Ok((stored(row)?.event, row.get(WIDTH)?)))
     }
 
     pub fn last_seq(&self) -> Result<i64> {
@@ -111,9 +109,9 @@ impl Store {
 
     /// What an edition that reaches to `to` takes in after one that reached to `from`, in order of
     /// `at` and then of arrival.
-    pub fn events_between(&self, from: Horizon, to: Horizon) -> Result<Vec<Journalled>> {
+    pub fn events_between(&self, from: Horizon, to: Horizon) -> Result<Vec<StoredEvent>> {
         let bounds = (from.cutoff, from.last_seq, to.cutoff, to.last_seq);
-        let mut events = self.all(&between(COLUMNS, "true"), bounds, journalled)?;
+        let mut events = self.all(&between(COLUMNS, "true"), bounds, stored)?;
         events.sort_unstable_by_key(|it| (it.event.at, it.seq));
         Ok(events)
     }
@@ -132,12 +130,12 @@ impl Store {
     }
 
     /// The waiting events that may bear on `number`: its own and those for batches, in order.
-    pub fn waiting_for(&self, number: Number, horizon: Horizon) -> Result<Vec<Journalled>> {
+    pub fn waiting_for(&self, number: Number, horizon: Horizon) -> Result<Vec<StoredEvent>> {
         let sql = between(COLUMNS, "(+number = ?5 OR +number IS NULL)") + " ORDER BY 2, 1";
         self.all(
             &sql,
             (horizon.cutoff, horizon.last_seq, i64::MAX, i64::MAX, number),
-            journalled,
+            stored,
         )
     }
 
@@ -146,14 +144,14 @@ impl Store {
     }
 
     pub fn add_delivery(&self, id: i64, it: &Delivery) -> Result<()> {
-        let (fingerprint, stamped_at) = it.stamp.clone().unzip();
+        let (fingerprint, time_of_records) = it.records_file.clone().unzip();
         let row = (
             id,
             it.received_at,
             &it.actor,
             &it.source,
             fingerprint,
-            stamped_at,
+            time_of_records,
         );
         self.execute("INSERT INTO delivery VALUES (?, ?, ?, ?, ?, ?)", row)
             .map(drop)
@@ -168,14 +166,14 @@ impl Store {
                     received_at: row.get(0)?,
                     actor: row.get(1)?,
                     source: row.get(2)?,
-                    stamp: None,
+                    records_file: None,
                 })
             },
         )
     }
 
     /// The time that the records of an identical file were last given.
-    pub fn stamped_at(&self, fingerprint: &str) -> Result<Option<Moment>> {
+    pub fn time_of_records(&self, fingerprint: &str) -> Result<Option<Moment>> {
         let sql = "SELECT stamped_at FROM delivery WHERE fingerprint = ? ORDER BY id DESC LIMIT 1";
         self.maybe(sql, [fingerprint], first)
     }

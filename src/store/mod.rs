@@ -35,8 +35,8 @@ pub use editions::{Counts, Edition, Horizon};
 pub use fetches::Fetch;
 pub use files::PublicFile;
 pub use identity::Identity;
-pub use journal::{Delivery, Journalled};
-pub use outcomes::Taken;
+pub use journal::{Delivery, StoredEvent};
+pub use outcomes::JudgedEvent;
 pub use runs::{Run, RunResult};
 use rusqlite::{
     Connection, OpenFlags, OptionalExtension, Params, Row, Transaction, TransactionBehavior,
@@ -49,7 +49,7 @@ use crate::support::error::{Result, refuse};
 /// Applied in order. A database's `user_version` says how many it has had.
 const MIGRATIONS: &[&str] = &[include_str!("../../schema/001-register.sql")];
 /// How long a writer waits for another.
-const PATIENCE: Duration = Duration::from_secs(120);
+const TIMEOUT: Duration = Duration::from_secs(120);
 
 pub struct Store {
     db: Connection,
@@ -77,7 +77,7 @@ impl Store {
         let store = Self {
             db: Connection::open_with_flags(path, flags)?,
         };
-        store.db.busy_timeout(PATIENCE)?;
+        store.db.busy_timeout(TIMEOUT)?;
         store.db.set_prepared_statement_cache_capacity(64);
         let format = store.format()?;
         if format > MIGRATIONS.len() {

@@ -3,18 +3,18 @@
 use rusqlite::Row;
 
 use super::{
-    Journalled, Store,
-    journal::{COLUMNS, WIDTH, journalled},
+    Store, StoredEvent,
+    journal::{COLUMNS, WIDTH, stored},
 };
 use crate::{
-    register::{Judged, Moment, Number, Outcome, Refusal, Serial},
+    register::{Judgement, Moment, Number, Outcome, ResponseCode, Serial},
     support::error::Result,
 };
 
 /// An event that an edition took in, and what it did to one number.
 #[derive(Debug, Clone)]
-pub struct Taken {
-    pub journalled: Journalled,
+pub struct JudgedEvent {
+    pub stored: StoredEvent,
     pub serial: Serial,
     pub number: Option<Number>,
     pub outcome: Outcome,
@@ -28,13 +28,13 @@ pub(super) fn select_taken(rest: &str) -> String {
     )
 }
 
-pub(super) fn taken(row: &Row) -> rusqlite::Result<Taken> {
-    let result = match row.get::<_, Option<Refusal>>(WIDTH + 3)? {
+pub(super) fn taken(row: &Row) -> rusqlite::Result<JudgedEvent> {
+    let result = match row.get::<_, Option<ResponseCode>>(WIDTH + 3)? {
         Some(refusal) => Err(refusal),
         None => Ok(row.get(WIDTH + 2)?),
     };
-    Ok(Taken {
-        journalled: journalled(row)?,
+    Ok(JudgedEvent {
+        stored: stored(row)?,
         serial: row.get(WIDTH)?,
         number: row.get(WIDTH + 1)?,
         outcome: Outcome {
@@ -46,11 +46,11 @@ pub(super) fn taken(row: &Row) -> rusqlite::Result<Taken> {
 }
 
 impl Store {
-    pub fn add_outcomes(&self, serial: Serial, judged: &[Judged]) -> Result<()> {
+    pub fn add_outcomes(&self, serial: Serial, judged: &[Judgement]) -> Result<()> {
         let mut insert = self
             .db
             .prepare_cached("INSERT INTO outcome VALUES (?, ?, ?, ?, ?, ?, ?)")?;
-        for Judged {
+        for Judgement {
             number,
             seq,
             outcome,
@@ -76,7 +76,7 @@ impl Store {
     }
 
     /// What editions with a cut-off after `since` took in for a number, in the order applied.
-    pub fn taken_for(&self, number: Number, since: Moment) -> Result<Vec<Taken>> {
+    pub fn judged_events_of(&self, number: Number, since: Moment) -> Result<Vec<JudgedEvent>> {
         let sql = select_taken(
             "FROM edition CROSS JOIN outcome USING (serial) CROSS JOIN event USING (seq)
              WHERE date >= ? AND outcome.number = ? ORDER BY outcome.serial, at, seq",
@@ -85,13 +85,13 @@ impl Store {
     }
 
     /// The events that name a batch reference, in order.
-    pub fn events_of_batch(&self, batch: &str, limit: u32) -> Result<Vec<Journalled>> {
+    pub fn events_of_batch(&self, batch: &str, limit: u32) -> Result<Vec<StoredEvent>> {
         let sql = format!("SELECT {COLUMNS} FROM event WHERE batch = ? ORDER BY at, seq LIMIT ?");
-        self.all(&sql, (batch, limit), journalled)
+        self.all(&sql, (batch, limit), stored)
     }
 
     /// What an event did to each of its numbers; nothing while it waits.
-    pub fn outcomes_of(&self, event: &Journalled) -> Result<Vec<Taken>> {
+    pub fn outcomes_of(&self, event: &StoredEvent) -> Result<Vec<JudgedEvent>> {
         let sql = select_taken(
             "FROM outcome CROSS JOIN event USING (seq)
              WHERE serial = (SELECT min(serial) FROM edition WHERE last_seq >= ?1 AND cutoff >= ?2)

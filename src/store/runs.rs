@@ -5,11 +5,11 @@ use serde::Serialize;
 
 use super::{Page, Store, pair};
 use crate::{
-    register::{Moment, spelled},
+    register::{Moment, string_enum},
     support::error::Result,
 };
 
-spelled! {
+string_enum! {
     RunResult {
         Running = "running",
         Published = "published",

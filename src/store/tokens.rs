@@ -4,11 +4,11 @@ use serde::Serialize;
 
 use super::Store;
 use crate::{
-    register::{Moment, spelled},
+    register::{Moment, string_enum},
     support::error::Result,
 };
 
-spelled! {
+string_enum! {
     Role {
         Provider = "provider",
         Feed = "feed",

@@ -9,20 +9,20 @@ use super::{Counts, Role, RunResult};
 use crate::{
     format::FileKind,
     register::{
-        Carrier, Category, Donor, Effect, Entry, Indicator, Measure, Moment, Name, Number, Refusal,
-        Stage, Warning,
+        Carrier, Category, Donor, Effect, Entry, Indicator, Measure, Moment, Name, Number,
+        ResponseCode, Stage, Warning,
     },
 };
 
 pub(super) fn pack(entry: Entry) -> u32 {
-    u32::from(entry.carrier.get()) << 3 | entry.indicator as u32
+    u32::from(entry.carrier.get()) << 3 | entry.indicator.index() as u32
 }
 
 pub(super) fn unpack(packed: u32) -> Option<Entry> {
     let carrier = Carrier::new((packed >> 3).try_into().ok()?)?;
     Some(Entry {
         carrier,
-        indicator: *Indicator::ALL.get(packed as usize & 7)?,
+        indicator: Indicator::from_index(packed as usize & 7)?,
     })
 }
 
@@ -66,7 +66,7 @@ stored!(Donor, |donor: Donor| donor.to_string(), |value| value
     .ok());
 stored!(
     Counts,
-    |counts: Counts| format!("{:?}", counts.0),
+    |counts: Counts| serde_json::json!(counts.0).to_string(),
     |value| { serde_json::from_str(value.as_str().ok()?).map(Counts).ok() }
 );
-stored!(by spelling: Name, Category, Stage, Effect, Refusal, Warning, Measure, Role, FileKind, RunResult);
+stored!(by spelling: Name, Category, Stage, Effect, ResponseCode, Warning, Measure, Role, FileKind, RunResult);

@@ -3,8 +3,8 @@
 use chrono::NaiveDate;
 
 use super::{
-    Journalled, Page, Store, Taken, first,
-    journal::{COLUMNS, journalled},
+    JudgedEvent, Page, Store, StoredEvent, first,
+    journal::{COLUMNS, stored},
     outcomes::{select_taken, taken},
     pair,
     ports::{SELECT_HOLD, SELECT_PORT, hold, port},
@@ -21,7 +21,11 @@ const PAST_LIFETIME: &str =
 
 impl Store {
     /// Set-aside events and warnings that nobody has dealt with, newest first.
-    pub fn to_review(&self, page: Page, visit: impl FnMut(Taken) -> Result<()>) -> Result<()> {
+    pub fn to_review(
+        &self,
+        page: Page,
+        visit: impl FnMut(JudgedEvent) -> Result<()>,
+    ) -> Result<()> {
         let sql = select_taken(&format!(
             "FROM outcome INDEXED BY outcome_to_review CROSS JOIN event USING (seq)
              WHERE {TO_REVIEW} ORDER BY outcome.seq DESC LIMIT ? OFFSET ?"
@@ -51,11 +55,11 @@ impl Store {
     pub fn late_events(
         &self,
         page: Page,
-        visit: impl FnMut(Journalled) -> Result<()>,
+        visit: impl FnMut(StoredEvent) -> Result<()>,
     ) -> Result<()> {
         let sql =
             format!("SELECT {COLUMNS} FROM event WHERE late ORDER BY seq DESC LIMIT ? OFFSET ?");
-        self.each(&sql, (page.limit, page.offset), journalled, visit)
+        self.each(&sql, (page.limit, page.offset), stored, visit)
     }
 
     pub fn holds(&self, page: Page, visit: impl FnMut((Number, Hold)) -> Result<()>) -> Result<()> {
@@ -113,7 +117,7 @@ impl Store {
         &self,
         today: NaiveDate,
         page: Page,
-        visit: impl FnMut(Taken) -> Result<()>,
+        visit: impl FnMut(JudgedEvent) -> Result<()>,
     ) -> Result<()> {
         let sql = select_taken(
             "FROM outcome INDEXED BY outcome_quarantine CROSS JOIN event USING (seq)

@@ -11,7 +11,7 @@ use sha2::{Digest as _, Sha256};
 
 use super::{
     disk::unless_missing,
-    error::{Doing, Result},
+    error::{IoContext, Result},
 };
 
 /// A file's size and hash.
@@ -40,7 +40,7 @@ impl Digest {
 
     /// `None` if there is no such file.
     pub fn of_file(path: &Path) -> Result<Option<Self>> {
-        unless_missing(File::open(path).and_then(Self::of_reader)).on("read", path)
+        unless_missing(File::open(path).and_then(Self::of_reader)).path_context("read", path)
     }
 }
 

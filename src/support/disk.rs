@@ -7,7 +7,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::error::{Doing, Result};
+use super::error::{IoContext, Result};
 
 /// The mode of files that only their owner may read.
 pub const PRIVATE: u32 = 0o600;
@@ -32,7 +32,7 @@ impl Replacement {
     }
 
     pub fn commit(self) -> Result<()> {
-        self.file.sync_all().on("write", &self.path)?;
+        self.file.sync_all().path_context("write", &self.path)?;
         rename(&self.hidden, &self.path)
     }
 }
@@ -61,12 +61,12 @@ pub fn create(path: &Path, mode: u32) -> Result<File> {
         .create_new(true)
         .mode(mode)
         .open(path)
-        .on("create", path)
+        .path_context("create", path)
 }
 
 pub fn replace(path: &Path, bytes: &[u8], mode: u32) -> Result<()> {
     let mut file = Replacement::new(path, mode)?;
-    file.write_all(bytes).on("write", path)?;
+    file.write_all(bytes).path_context("write", path)?;
     file.commit()
 }
 
@@ -75,12 +75,15 @@ pub fn rewrite(path: &Path, bytes: &[u8]) -> Result<()> {
     replace(
         path,
         bytes,
-        fs::metadata(path).on("read", path)?.permissions().mode(),
+        fs::metadata(path)
+            .path_context("read", path)?
+            .permissions()
+            .mode(),
     )
 }
 
 pub fn rename(from: &Path, to: &Path) -> Result<()> {
-    fs::rename(from, to).on("move a file to", to)?;
+    fs::rename(from, to).path_context("move a file to", to)?;
     sync(parent(to))
 }
 
@@ -88,18 +91,18 @@ pub fn rename(from: &Path, to: &Path) -> Result<()> {
 pub fn sync(path: &Path) -> Result<()> {
     File::open(path)
         .and_then(|file| file.sync_all())
-        .on("sync", path)
+        .path_context("sync", path)
 }
 
 /// Waits for a turn at a file or folder that exists. Dropping the result ends the turn.
 pub fn lock(path: &Path) -> Result<File> {
-    let file = File::open(path).on("open", path)?;
+    let file = File::open(path).path_context("open", path)?;
     if file.try_lock().is_err() {
         tracing::info!(
             "waiting for another command that is using {}",
             path.display()
         );
-        file.lock().on("lock", path)?;
+        file.lock().path_context("lock", path)?;
     }
     Ok(file)
 }
@@ -107,7 +110,7 @@ pub fn lock(path: &Path) -> Result<File> {
 pub fn create_folder(path: &Path) -> Result<()> {
     if !path.is_dir() {
         create_folder(parent(path))?;
-        fs::create_dir_all(path).on("create", path)?;
+        fs::create_dir_all(path).path_context("create", path)?;
         sync(parent(path))?;
     }
     Ok(())
@@ -120,22 +123,24 @@ pub fn remove(path: &Path) -> Result<()> {
         Ok(_) => fs::remove_file(path),
         Err(error) => Err(error),
     };
-    unless_missing(removed).map(drop).on("remove", path)
+    unless_missing(removed)
+        .map(drop)
+        .path_context("remove", path)
 }
 
 /// `None` if there is no such file.
 pub fn read(path: &Path) -> Result<Option<Vec<u8>>> {
-    unless_missing(fs::read(path)).on("read", path)
+    unless_missing(fs::read(path)).path_context("read", path)
 }
 
 /// What a folder holds, by name; nothing if it is not there.
 pub fn list(folder: &Path) -> Result<Vec<PathBuf>> {
     let entries = unless_missing(fs::read_dir(folder))
-        .on("list", folder)?
+        .path_context("list", folder)?
         .into_iter()
         .flatten();
     let paths: io::Result<Vec<_>> = entries.map(|entry| Ok(entry?.path())).collect();
-    let mut paths = paths.on("list", folder)?;
+    let mut paths = paths.path_context("list", folder)?;
     paths.sort();
     Ok(paths)
 }

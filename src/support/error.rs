@@ -1,6 +1,11 @@
-//! The one error type. Its messages are written for the person who has to act on them.
+//! The one error type. Code branches on its kind; its message is for the person who has to act.
 
-use std::{io, path::Path};
+use std::{
+    io,
+    path::{Path, PathBuf},
+};
+
+use chrono::NaiveDate;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -9,13 +14,22 @@ pub enum Error {
     /// The request cannot be met as it stands, and repeating it will not help.
     #[error("{0}")]
     Refused(String),
-    /// Something is broken or out of reach.
+    /// Something is broken or out of reach, and may not be on another try.
     #[error("{0}")]
     Failed(String),
-    #[error("cannot {doing}: {source}{}", cure(source))]
-    Io { doing: String, source: io::Error },
+    /// The settings file does not parse, or holds a value that cannot be used.
+    #[error("{}: {cause}", path.display())]
+    Settings { path: PathBuf, cause: String },
+    /// A run was started, and did not finish.
+    #[error("the run for {date} failed: {source}")]
+    Run { date: NaiveDate, source: Box<Self> },
+    #[error("cannot {activity}: {source}{}", cure(source))]
+    Io { activity: String, source: io::Error },
     #[error("database: {0}{cure}", cure = database_cure(.0))]
     Database(#[from] rusqlite::Error),
+    /// SQLite reads the database, but a value in it is not one that `plnr` writes.
+    #[error("database: {0}")]
+    Damaged(String),
 }
 
 const FREE_SPACE: &str = ". Free some disk space and try again";
@@ -49,23 +63,25 @@ macro_rules! refuse {
 pub(crate) use refuse;
 
 /// Says what was being done when an I/O error struck.
-pub trait Doing<T>: Sized {
-    fn doing(self, what: &str) -> Result<T>;
+pub trait IoContext<T>: Sized {
+    /// Gives "cannot `activity`: ...".
+    fn context(self, activity: &str) -> Result<T>;
 
-    fn on(self, verb: &str, path: &Path) -> Result<T>;
+    /// Gives "cannot `verb` `path`: ...".
+    fn path_context(self, verb: &str, path: &Path) -> Result<T>;
 }
 
-impl<T> Doing<T> for io::Result<T> {
-    fn doing(self, what: &str) -> Result<T> {
+impl<T> IoContext<T> for io::Result<T> {
+    fn context(self, activity: &str) -> Result<T> {
         self.map_err(|source| Error::Io {
-            doing: what.into(),
+            activity: activity.into(),
             source,
         })
     }
 
-    fn on(self, verb: &str, path: &Path) -> Result<T> {
+    fn path_context(self, verb: &str, path: &Path) -> Result<T> {
         self.map_err(|source| Error::Io {
-            doing: format!("{verb} {}", path.display()),
+            activity: format!("{verb} {}", path.display()),
             source,
         })
     }

@@ -7,11 +7,11 @@ use ureq::{
     tls::{PemItem, RootCerts, TlsConfig, parse_pem},
 };
 
-use super::error::{Doing, Result, refuse};
+use super::error::{IoContext, Result, refuse};
 
 /// Gives up on a peer that is silent for `patience`. Trusts the certificates in the PEM file
 /// `authorities`, or else Mozilla's.
-pub fn agent(patience: Duration, authorities: Option<&Path>) -> Result<Agent> {
+pub fn agent(timeout: Duration, authorities: Option<&Path>) -> Result<Agent> {
     let tls = TlsConfig::builder()
         .unversioned_rustls_crypto_provider(cryptography())
         .root_certs(
@@ -24,9 +24,9 @@ pub fn agent(patience: Duration, authorities: Option<&Path>) -> Result<Agent> {
         .tls_config(tls.build())
         .user_agent(concat!("plnr/", env!("CARGO_PKG_VERSION")))
         .http_status_as_error(false)
-        .timeout_connect(Some(patience))
-        .timeout_recv_response(Some(patience))
-        .timeout_per_read(Some(patience));
+        .timeout_connect(Some(timeout))
+        .timeout_recv_response(Some(timeout))
+        .timeout_per_read(Some(timeout));
     Ok(config.build().into())
 }
 
@@ -40,7 +40,7 @@ pub fn cryptography() -> Arc<rustls::crypto::CryptoProvider> {
 }
 
 fn read_roots(path: &Path) -> Result<RootCerts> {
-    let pem = fs::read(path).on("read", path)?;
+    let pem = fs::read(path).path_context("read", path)?;
     let certificates: Vec<_> = parse_pem(&pem)
         .map_while(Result::ok)
         .filter_map(|item| {

@@ -10,7 +10,7 @@ pub fn show(wanted: bool) {
     WANTED.store(wanted, Ordering::Relaxed);
 }
 
-pub fn bar(doing: &'static str, total: u64) -> ProgressBar {
+pub fn bar(activity: &'static str, total: u64) -> ProgressBar {
     if !WANTED.load(Ordering::Relaxed) {
         return ProgressBar::hidden();
     }
@@ -21,6 +21,6 @@ pub fn bar(doing: &'static str, total: u64) -> ProgressBar {
         );
     ProgressBar::new(total)
         .with_style(style)
-        .with_message(doing)
+        .with_message(activity)
         .with_finish(ProgressFinish::AndClear)
 }

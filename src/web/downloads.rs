@@ -18,23 +18,23 @@ use crate::{format::Manifest, register::Serial, support::disk};
 
 #[derive(Deserialize, utoipa::IntoParams)]
 #[into_params(parameter_in = Query)]
-pub struct Patience {
+pub struct WaitQuery {
     /// With If-None-Match: hold the request for up to this many seconds (at most 120) until it changes.
     wait: Option<u64>,
 }
 
 /// The signed manifest of the newest edition
-#[utoipa::path(get, path = "/plnr/manifest.json", params(Patience), responses(
+#[utoipa::path(get, path = "/plnr/manifest.json", params(WaitQuery), responses(
     (status = 200, content_type = "application/json"),
     (status = 304),
 ))]
 pub async fn manifest(
     mut caller: Caller,
-    Query(patience): Query<Patience>,
+    Query(query): Query<WaitQuery>,
     request: Request,
 ) -> Answer {
     let request = request.into_parts().0;
-    if let Some(seconds) = patience.wait {
+    if let Some(seconds) = query.wait {
         let is_news = |view: &View| {
             view.downloads
                 .get(Manifest::FILE)

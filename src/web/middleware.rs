@@ -72,12 +72,12 @@ pub async fn handle(
 async fn answer_in_time(app: &App, mut router: Router, request: Request) -> Response {
     let limit = u64::from(app.limits.request_seconds.get());
     let waits = request.uri().query().is_some_and(|it| it.contains("wait="));
-    let patience = Duration::from_secs(if waits {
+    let time_limit = Duration::from_secs(if waits {
         limit + LONGEST_WAIT_SECONDS
     } else {
         limit
     });
-    match tokio::time::timeout(patience, router.call(request)).await {
+    match tokio::time::timeout(time_limit, router.call(request)).await {
         Ok(Ok(response)) if response.status().as_u16() < 400 => response,
         Ok(Ok(response)) => as_problem(response).await,
         Err(_) => {

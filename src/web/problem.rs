@@ -82,7 +82,7 @@ impl IntoResponse for Problem {
             axum::Json(&self).into_response().into_body(),
         )
             .into_response();
-        // For the gate, which shows it as a page where a page was asked for.
+        // For `authorize`, which shows it as a page where a page was asked for.
         response.extensions_mut().insert(self);
         response
     }

@@ -49,26 +49,26 @@ pub struct Resource {
 pub struct Variant {
     etag: Option<ETag>,
     length: u64,
-    content: Content,
+    content: Storage,
 }
 
 #[derive(Clone)]
-enum Content {
+enum Storage {
     Memory(Bytes),
     File(PathBuf),
 }
 
 impl Variant {
     pub fn file(path: PathBuf, digest: &Digest) -> Self {
-        Self::new(Content::File(path), digest)
+        Self::new(Storage::File(path), digest)
     }
 
     fn memory(bytes: Vec<u8>) -> Self {
         let digest = Digest::of(&bytes);
-        Self::new(Content::Memory(bytes.into()), &digest)
+        Self::new(Storage::Memory(bytes.into()), &digest)
     }
 
-    fn new(content: Content, digest: &Digest) -> Self {
+    fn new(content: Storage, digest: &Digest) -> Self {
         Self {
             etag: format!("\"{}\"", digest.sha256).parse().ok(),
             length: digest.bytes,
@@ -232,10 +232,10 @@ impl Resource {
         );
         let body = match &variant.content {
             _ if method == Method::HEAD => Body::empty(),
-            Content::Memory(content) => content
+            Storage::Memory(content) => content
                 .slice(bytes.start as usize..bytes.end as usize)
                 .into(),
-            Content::File(path) => stream(open(path.clone(), variant.length).await?, bytes),
+            Storage::File(path) => stream(open(path.clone(), variant.length).await?, bytes),
         };
         Ok((status, headers, body).into_response())
     }

@@ -23,7 +23,10 @@ use utoipa_axum::{
 
 use super::{
     api,
-    auth::authorize::{Gate, gate},
+    auth::{
+        authorize::{Access, Audience, authorize},
+        csrf,
+    },
     downloads,
     pages::{self, assets, console, lists, phone, publishing, sign_in, site, tokens, upload},
     problem::Problem,
@@ -147,7 +150,7 @@ impl Routes {
                 }
             }
         }
-        let handlers = self.gated(needs, false, handlers);
+        let handlers = self.authorized(needs, Audience::Programs, handlers);
         Self {
             router: self.router.routes((schemas, paths, handlers)),
             ..self
@@ -166,7 +169,7 @@ impl Routes {
         } else {
             MethodFilter::POST
         };
-        let handlers = self.gated(needs, true, on(filter, handler));
+        let handlers = self.authorized(needs, Audience::People, on(filter, handler));
         self.listed.push((method, path.into()));
         Self {
             router: self.router.route(path, handlers),
@@ -174,25 +177,31 @@ impl Routes {
         }
     }
 
-    fn gated(&self, needs: Option<Role>, is_page: bool, handlers: MethodRouter) -> MethodRouter {
-        handlers.route_layer(from_fn_with_state(
-            Gate {
-                app: self.app.clone(),
-                needs,
-                is_page,
-            },
-            gate,
+    fn authorized(
+        &self,
+        needs: Option<Role>,
+        audience: Audience,
+        handlers: MethodRouter,
+    ) -> MethodRouter {
+        let access = Access {
+            app: self.app.clone(),
+            needs,
+            audience,
+        };
+        handlers.route_layer((
+            from_fn_with_state(access, authorize),
+            csrf::same_site_only(),
         ))
     }
 
     pub fn into_router(self) -> Router {
         let elsewhere = axum::routing::any(pages::not_found).layer(from_fn_with_state(
-            Gate {
+            Access {
                 app: self.app,
                 needs: ANYONE,
-                is_page: false,
+                audience: Audience::Programs,
             },
-            gate,
+            authorize,
         ));
         let (router, description) = self.router.split_for_parts();
         api::describe(description);

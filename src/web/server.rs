@@ -25,19 +25,19 @@ use tokio_rustls::TlsAcceptor;
 
 use super::{middleware, problem::Problem, routes, state::app::App, tls};
 use crate::{
-    home::{Folder, Service},
+    home::{DataFolder, Home},
     support::{
         clock::Clock,
-        error::{Doing, Error, Result},
+        error::{Error, IoContext, Result},
     },
 };
 
 /// For a handshake, a request's headers, or the next request on an idle connection.
-const HEADER_PATIENCE: Duration = Duration::from_secs(30);
+const HEADER_TIMEOUT: Duration = Duration::from_secs(30);
 /// For a client that has stopped taking a response.
-const STALL_PATIENCE: Duration = Duration::from_secs(300);
+const STALL_TIMEOUT: Duration = Duration::from_secs(300);
 /// For requests under way when the server is told to stop.
-const STOP_PATIENCE: Duration = Duration::from_secs(20);
+const STOP_TIMEOUT: Duration = Duration::from_secs(20);
 /// Connections beyond the limit that are told why; any more are just closed.
 const REFUSALS: usize = 64;
 
@@ -57,20 +57,20 @@ struct Site {
 }
 
 impl Server {
-    pub fn bind(folder: &Folder, clock: Clock, listen: &str) -> Result<Self> {
-        let app = Arc::new(App::new(Service::open(folder, clock)?)?);
+    pub fn bind(folder: &DataFolder, clock: Clock, listen: &str) -> Result<Self> {
+        let app = Arc::new(App::new(Home::open(folder, clock)?)?);
         let site = Site {
             tls: tls::acceptor(folder, &app.limits)?,
             router: routes::all(&app).into_router(),
             app,
         };
-        let runtime = Runtime::new().doing("start the server")?;
+        let runtime = Runtime::new().context("start the server")?;
         let listener = runtime.block_on(TcpListener::bind(listen)).map_err(|cause| {
             Error::Failed(format!(
                 "cannot listen on {listen}: {cause}. Give --listen another address, such as 127.0.0.1:8081"
             ))
         })?;
-        let address = listener.local_addr().doing("listen")?;
+        let address = listener.local_addr().context("listen")?;
         if !address.ip().is_loopback() && !site.app.is_secure() {
             tracing::warn!(
                 "serving plain HTTP beyond loopback, so tokens cross the network unprotected. \
@@ -84,7 +84,7 @@ impl Server {
             ])
         });
         Ok(Self {
-            signals: signals.doing("watch for signals")?,
+            signals: signals.context("watch for signals")?,
             runtime,
             listener,
             address,
@@ -123,7 +123,7 @@ impl Server {
             tracing::info!("stopping");
             site.app.stopping.send_replace(true);
             tokio::select! {
-                _ = timeout(STOP_PATIENCE, connections.shutdown()) => {}
+                _ = timeout(STOP_TIMEOUT, connections.shutdown()) => {}
                 _ = interrupt.recv() => {}
             }
         });
@@ -154,7 +154,7 @@ async fn accept(listener: TcpListener, site: &Site, connections: &GracefulShutdo
             match &site.tls {
                 None => serve(socket, &site, peer, admitted, watcher).await,
                 Some(tls) => {
-                    if let Ok(Ok(socket)) = timeout(HEADER_PATIENCE, tls.accept(socket)).await {
+                    if let Ok(Ok(socket)) = timeout(HEADER_TIMEOUT, tls.accept(socket)).await {
                         serve(socket, &site, peer, admitted, watcher).await;
                     }
                 }
@@ -167,7 +167,7 @@ async fn accept(listener: TcpListener, site: &Site, connections: &GracefulShutdo
 fn tune(socket: &TcpStream) {
     let _ = socket.set_nodelay(true);
     #[cfg(target_os = "linux")]
-    let _ = socket2::SockRef::from(socket).set_tcp_user_timeout(Some(STALL_PATIENCE));
+    let _ = socket2::SockRef::from(socket).set_tcp_user_timeout(Some(STALL_TIMEOUT));
 }
 
 async fn serve(
@@ -178,7 +178,7 @@ async fn serve(
     watcher: Watcher,
 ) {
     let Site { app, router, .. } = site.clone();
-    let service = service_fn(move |request: hyper::Request<_>| {
+    let handler = service_fn(move |request: hyper::Request<_>| {
         let app = app.clone();
         let router = router.clone();
         async move {
@@ -190,11 +190,11 @@ async fn serve(
     });
     let mut http = http1::Builder::new();
     http.timer(TokioTimer::new())
-        .header_read_timeout(HEADER_PATIENCE)
+        .header_read_timeout(HEADER_TIMEOUT)
         .keep_alive(admitted);
     // An error here is a client that went away.
     let _ = watcher
-        .watch(http.serve_connection(TokioIo::new(socket), service))
+        .watch(http.serve_connection(TokioIo::new(socket), handler))
         .await;
 }
 

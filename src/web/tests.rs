@@ -6,7 +6,7 @@ use axum::{Router, body::Body, extract::Request, response::Response};
 
 use super::routes;
 use crate::{
-    home::Service,
+    home::Home,
     store::Role,
     testing::{Rig, day},
     web::{middleware, state::app::App},
@@ -51,7 +51,7 @@ const ACCESS: &str = "
     POST /console/tokens/revoke     ---O";
 
 fn app(rig: &Rig) -> Arc<App> {
-    App::new(Service::open(&rig.service.folder, rig.service.clock.clone()).unwrap())
+    App::new(Home::open(&rig.home.folder, rig.home.clock.clone()).unwrap())
         .unwrap()
         .into()
 }
@@ -75,7 +75,7 @@ async fn every_route_admits_exactly_its_roles() {
     let rig = Rig::new("2026-03-02");
     rig.run(day("2026-03-02"));
     let [provider, feed, operator] = [Role::Provider, Role::Feed, Role::Operator]
-        .map(|it| rig.service.add_token("test", it.as_str(), it).unwrap());
+        .map(|it| rig.home.add_token("test", it.as_str(), it).unwrap());
     let app = app(&rig);
     let rows = ACCESS
         .trim()

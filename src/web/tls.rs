@@ -9,7 +9,7 @@ use rustls::{
 use tokio_rustls::TlsAcceptor;
 
 use crate::{
-    home::{Folder, ServerSettings},
+    home::{DataFolder, ServerSettings},
     support::{
         error::{Error, Result},
         http_client,
@@ -17,7 +17,7 @@ use crate::{
 };
 
 /// `None` for plain HTTP.
-pub fn acceptor(folder: &Folder, settings: &ServerSettings) -> Result<Option<TlsAcceptor>> {
+pub fn acceptor(folder: &DataFolder, settings: &ServerSettings) -> Result<Option<TlsAcceptor>> {
     let (Some(chain), Some(key)) = (&settings.tls_certificate, &settings.tls_key) else {
         return Ok(None);
     };

@@ -18,23 +18,23 @@ use headers::{ContentLength, HeaderMapExt};
 use tokio::task::block_in_place;
 
 use super::problem::{Answer, Problem};
-use crate::{intake::Source, support::error::Doing};
+use crate::{intake::Source, support::error::IoContext};
 
 /// An uploaded file that waits to be accepted. An operator's next upload replaces it.
 #[derive(Clone)]
-pub struct Pending {
+pub struct PendingUpload {
     pub id: String,
     /// One reader at a time, since they share the file's position.
     pub source: Arc<Mutex<Source>>,
 }
 
 /// Where uploads are kept, and how large one may be.
-pub struct Inbox<'a> {
+pub struct UploadArea<'a> {
     pub folder: &'a Path,
     pub megabytes: u16,
 }
 
-impl Inbox<'_> {
+impl UploadArea<'_> {
     /// The body itself, under `name`, or the one file of a multipart form.
     pub async fn receive(&self, request: Request, name: &str) -> Answer<Source> {
         self.check_size(
@@ -79,8 +79,8 @@ impl Inbox<'_> {
     ) -> Answer<Source> {
         let mut chunks = pin!(chunks);
         let mut size = 0;
-        let mut file =
-            block_in_place(|| tempfile::tempfile_in(self.folder)).on("write into", self.folder)?;
+        let mut file = block_in_place(|| tempfile::tempfile_in(self.folder))
+            .path_context("write into", self.folder)?;
         while let Some(chunk) = chunks.next().await {
             let chunk = chunk.map_err(|cause| {
                 Problem::bad_request(format!(
@@ -89,7 +89,7 @@ impl Inbox<'_> {
             })?;
             size += chunk.len() as u64;
             self.check_size(size)?;
-            block_in_place(|| file.write_all(&chunk)).on("write into", self.folder)?;
+            block_in_place(|| file.write_all(&chunk)).path_context("write into", self.folder)?;
         }
         Ok(Source::new(name, file))
     }

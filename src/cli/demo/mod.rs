@@ -9,17 +9,17 @@ use chrono::{Days, NaiveTime, TimeDelta};
 use serde_json::json;
 use traffic::Traffic;
 
-use super::{Context, remark};
+use super::{Context, print_note};
 use crate::{
     daemon::{self, Runs},
-    home::{Folder, Service},
-    intake::{self, Intake, Source},
-    publish::{self, Order, Target, Timetable},
+    home::{DataFolder, Home},
+    intake::{self, IngestOptions, Source},
+    publish::{self, Brake, RunOptions, Target, Timetable},
     register::Moment,
     store::{Identity, Role},
     support::{
         clock::Clock,
-        error::{Doing, Error, Result},
+        error::{Error, IoContext, Result},
     },
     web::Server,
 };
@@ -31,23 +31,23 @@ pub fn demo(context: &Context, listen: &str) -> Result<()> {
     let scratch = tempfile::Builder::new()
         .prefix("plnr-demo-")
         .tempdir()
-        .doing("make a scratch folder")?;
-    let folder = Folder::new(scratch.path());
-    remark("Publishing six weeks of made-up traffic...\n");
-    let service = fill(&folder, Clock::system().now())?;
+        .context("make a scratch folder")?;
+    let folder = DataFolder::new(scratch.path());
+    print_note("Publishing six weeks of made-up traffic...\n");
+    let home = fill(&folder, Clock::system().now())?;
     let [provider, feed, operator] = [
         ("Demo provider", Role::Provider),
         ("Demo gateway", Role::Feed),
         ("Demo operator", Role::Operator),
     ]
-    .map(|(name, role)| service.add_token(ACTOR, name, role));
+    .map(|(name, role)| home.add_token(ACTOR, name, role));
     let provider = provider?;
     let feed = feed?;
     let operator = operator?;
     let server = Server::bind(&folder, Clock::system(), listen)?;
     let url = server.url();
     let data = folder.root().display().to_string();
-    context.tell(
+    context.print_result(
         &json!({ "url": url, "data": data, "provider": provider, "feed": feed, "operator": operator }),
         format_args!(
             "\nOpen {url} and sign in with a token:\n\n  \
@@ -60,14 +60,14 @@ pub fn demo(context: &Context, listen: &str) -> Result<()> {
 }
 
 /// Lives through each day with a stopped clock, so that editions go live when they would have.
-pub(super) fn fill(folder: &Folder, now: Moment) -> Result<Service> {
+pub(super) fn fill(folder: &DataFolder, now: Moment) -> Result<Home> {
     let start = now.day() - Days::new(DAYS);
     let clock = Clock::stopped(Moment::on(start, NaiveTime::MIN));
     let identity = Identity {
         donor: traffic::DONOR.parse().map_err(Error::Failed)?,
         start,
     };
-    let service = Service::init(
+    let home = Home::init(
         folder,
         clock.clone(),
         identity,
@@ -75,16 +75,12 @@ pub(super) fn fill(folder: &Folder, now: Moment) -> Result<Service> {
         &traffic::ranges(),
     )?;
     let source = |name: &str, text: String| Source::spool(name, text.as_bytes(), folder.root());
-    let mut traffic = Traffic::new(&service.settings.calendar, start, now.day());
-    intake::import(
-        &service,
-        &source("register.csv", traffic.register())?,
-        ACTOR,
-    )?;
-    let intake = Intake {
+    let mut traffic = Traffic::new(&home.settings.calendar, start, now.day());
+    intake::import(&home, &source("register.csv", traffic.register())?, ACTOR)?;
+    let options = IngestOptions {
         actor: ACTOR.into(),
         is_operator: true,
-        ..Intake::default()
+        ..IngestOptions::default()
     };
     for day in start.iter_days().take(DAYS as usize + 1) {
         clock.set(Moment::end_of(day).min(now));
@@ -92,27 +88,27 @@ pub(super) fn fill(folder: &Folder, now: Moment) -> Result<Service> {
             &format!("gateway-{day}.csv"),
             traffic.arriving(day, clock.now()),
         )?;
-        let ingested = intake::ingest(&service, &events, &intake)?;
+        let ingested = intake::ingest(&home, &events, &options)?;
         if !ingested.accepted {
             return Err(Error::Failed(ingested.log.to_string()));
         }
-        if day < now.day() && service.settings.calendar.closed(day).is_none() {
+        if day < now.day() && home.settings.calendar.closed(day).is_none() {
             clock.set(
-                Timetable::of(&service, None)
+                Timetable::of(&home, None)
                     .run_time(day)
                     .plus(TimeDelta::seconds(1))
                     .min(now),
             );
-            let order = Order {
+            let options = RunOptions {
                 actor: ACTOR,
                 target: Target::Date(day),
-                brake: false,
+                brake: Brake::Off,
             };
-            publish::publish(&service, &order, drop)?;
+            publish::publish(&home, &options, drop)?;
         }
     }
     clock.set(now);
-    Ok(service)
+    Ok(home)
 }
 
 #[cfg(test)]
@@ -131,10 +127,10 @@ mod tests {
             "2027-03-30 09:00",
         ] {
             let scratch = tempfile::tempdir().unwrap();
-            let service = fill(&Folder::new(scratch.path()), at(now)).unwrap();
-            let newest = service.store.newest_edition().unwrap().unwrap();
+            let home = fill(&DataFolder::new(scratch.path()), at(now)).unwrap();
+            let newest = home.store.newest_edition().unwrap().unwrap();
             assert_eq!(
-                Timetable::of(&service, Some(newest.date))
+                Timetable::of(&home, Some(newest.date))
                     .dates(Target::Due)
                     .unwrap(),
                 [newest.date]

@@ -13,7 +13,7 @@ const PORTED: usize = 12_000;
 
 /// Whose number a story is about, and who gains it.
 #[derive(Clone, Copy, PartialEq)]
-enum Cast {
+enum StoryKind {
     PortOut,
     PortBack,
     Transfer,
@@ -26,16 +26,16 @@ type Steps = &'static [(usize, i64, &'static str)];
 
 /// With about how many of each start on a business day.
 #[rustfmt::skip]
-const STORIES: [(usize, Cast, Steps); 9] = [
-    (24, Cast::PortOut, &[(0, 0, "SNA"), (1, 0, "SNA Confirmation"), (3, 0, "ECA"), (3, 14, "SNA Completion Notification")]),
-    (3, Cast::PortOut, &[(0, 0, "SNA"), (1, 0, "SNA Confirmation"), (4, 0, "ECA"), (4, 55, "SNA Completion Notification")]),
-    (1, Cast::PortOut, &[(0, 0, "SNA"), (1, 0, "SNA Confirmation"), (2, 0, "SNA Completion Notification"), (2, 90, "Reversal")]),
-    (7, Cast::PortBack, &[(0, 0, "SNA"), (1, 0, "SNA Confirmation"), (3, 0, "ECA"), (3, 20, "SNA Completion Notification")]),
-    (9, Cast::Transfer, &[(0, 0, "TSNA"), (1, 0, "TSNA Confirmation"), (4, 0, "TECA"), (4, 25, "TSNA Completion Notification")]),
-    (3, Cast::Transfer, &[(0, 0, "TSNA"), (1, 0, "TSNA Confirmation"), (3, 0, "TSNA Withdrawal Confirmation")]),
-    (1, Cast::PortBack, &[(0, 0, "SNA"), (1, 0, "SNA Confirmation"), (26, 0, "SNA Expiry Notification")]),
-    (2, Cast::PortBack, &[(0, 0, "SNA"), (1, 0, "SNA Rejection")]),
-    (4, Cast::Holder, &[(0, 0, "Giveback Notification"), (1, 0, "Giveback Confirmation")]),
+const STORIES: [(usize, StoryKind, Steps); 9] = [
+    (24, StoryKind::PortOut, &[(0, 0, "SNA"), (1, 0, "SNA Confirmation"), (3, 0, "ECA"), (3, 14, "SNA Completion Notification")]),
+    (3, StoryKind::PortOut, &[(0, 0, "SNA"), (1, 0, "SNA Confirmation"), (4, 0, "ECA"), (4, 55, "SNA Completion Notification")]),
+    (1, StoryKind::PortOut, &[(0, 0, "SNA"), (1, 0, "SNA Confirmation"), (2, 0, "SNA Completion Notification"), (2, 90, "Reversal")]),
+    (7, StoryKind::PortBack, &[(0, 0, "SNA"), (1, 0, "SNA Confirmation"), (3, 0, "ECA"), (3, 20, "SNA Completion Notification")]),
+    (9, StoryKind::Transfer, &[(0, 0, "TSNA"), (1, 0, "TSNA Confirmation"), (4, 0, "TECA"), (4, 25, "TSNA Completion Notification")]),
+    (3, StoryKind::Transfer, &[(0, 0, "TSNA"), (1, 0, "TSNA Confirmation"), (3, 0, "TSNA Withdrawal Confirmation")]),
+    (1, StoryKind::PortBack, &[(0, 0, "SNA"), (1, 0, "SNA Confirmation"), (26, 0, "SNA Expiry Notification")]),
+    (2, StoryKind::PortBack, &[(0, 0, "SNA"), (1, 0, "SNA Rejection")]),
+    (4, StoryKind::Holder, &[(0, 0, "Giveback Notification"), (1, 0, "Giveback Confirmation")]),
 ];
 
 pub fn ranges() -> Ranges {
@@ -95,14 +95,14 @@ impl Traffic {
             rows: BTreeMap::new(),
         };
         for day in 0..=newest + 1 {
-            for (usual, cast, steps) in STORIES {
+            for (usual, kind, steps) in STORIES {
                 let busy = calendar.is_business_day(traffic.days[day]);
                 for _ in 0..if busy {
                     traffic.rng.usize(usual.div_ceil(2)..=usual * 3 / 2)
                 } else {
                     1
                 } {
-                    traffic.story(day, cast, steps, "");
+                    traffic.story(day, kind, steps, "");
                 }
             }
             if let Some(block) = blocks.next().filter(|_| day % 5 == 1) {
@@ -112,17 +112,22 @@ impl Traffic {
         // What gives an operator something to look at.
         traffic.story(
             0,
-            Cast::PortBack,
+            StoryKind::PortBack,
             &[(0, 0, "SNA"), (1, 0, "SNA Confirmation")],
             "",
         );
-        traffic.story(newest - 1, Cast::Holder, &[(0, 0, "TSNA Confirmation")], "");
-        traffic.story(newest, Cast::Transfer, &[(0, 0, "Reversal")], "");
-        let reason = "The holder was mistyped in the old register";
-        traffic.story(newest, Cast::Transfer, &[(0, 0, "corrected")], reason);
         traffic.story(
             newest - 1,
-            Cast::Holder,
+            StoryKind::Holder,
+            &[(0, 0, "TSNA Confirmation")],
+            "",
+        );
+        traffic.story(newest, StoryKind::Transfer, &[(0, 0, "Reversal")], "");
+        let reason = "The holder was mistyped in the old register";
+        traffic.story(newest, StoryKind::Transfer, &[(0, 0, "corrected")], reason);
+        traffic.story(
+            newest - 1,
+            StoryKind::Holder,
             &[(0, -24 * 60 * 5, "Giveback Confirmation")],
             "",
         );
@@ -145,9 +150,9 @@ impl Traffic {
         format!("at,event,number,carrier,category,batch,reason\n{rows}")
     }
 
-    fn story(&mut self, start: usize, cast: Cast, steps: Steps, reason: &str) {
-        let taken = match cast {
-            Cast::PortOut => self
+    fn story(&mut self, start: usize, kind: StoryKind, steps: Steps, reason: &str) {
+        let taken = match kind {
+            StoryKind::PortOut => self
                 .free
                 .pop()
                 .map(|number| (number, self.rng.usize(..CARRIERS.len()))),
@@ -156,10 +161,10 @@ impl Traffic {
         let Some((number, holder)) = taken else {
             return;
         };
-        let carrier = match cast {
-            Cast::PortOut | Cast::Holder => CARRIERS[holder],
-            Cast::PortBack => DONOR,
-            Cast::Transfer => {
+        let carrier = match kind {
+            StoryKind::PortOut | StoryKind::Holder => CARRIERS[holder],
+            StoryKind::PortBack => DONOR,
+            StoryKind::Transfer => {
                 CARRIERS[(holder + self.rng.usize(1..CARRIERS.len())) % CARRIERS.len()]
             }
         };

@@ -10,17 +10,17 @@ fn rig() -> (Rig, PathBuf) {
     let mut rig = Rig::new("2026-03-02");
     rig.set_time("2026-12-01 09:00");
     rig.set("ranges = [\"0255500000-0255509999\"]\ndrop.folder = \"in\"");
-    let folder = rig.service.folder.root().join("in");
+    let folder = rig.home.folder.root().join("in");
     fs::create_dir_all(folder.join("900-022")).unwrap();
     (rig, folder)
 }
 
 fn poll(rig: &Rig, watcher: &mut DropFolder, seconds: u32) {
     for _ in 0..seconds {
-        watcher.poll(&rig.service).unwrap();
-        rig.service
+        watcher.poll(&rig.home).unwrap();
+        rig.home
             .clock
-            .set(rig.service.clock.now().plus(TimeDelta::seconds(1)));
+            .set(rig.home.clock.now().plus(TimeDelta::seconds(1)));
     }
 }
 
@@ -60,7 +60,7 @@ fn a_refused_file_gets_a_report_and_holds_up_no_other() {
     assert_eq!(
         (
             folder.join("failed/a.csv").exists(),
-            count_failed(&rig.service.folder, &rig.service.settings),
+            count_failed(&rig.home.folder, &rig.home.settings),
             rig.journal().len()
         ),
         (true, 1, 1)

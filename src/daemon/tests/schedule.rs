@@ -5,24 +5,25 @@ use chrono::TimeDelta;
 use crate::{
     daemon::scheduler::Scheduler,
     publish::{Target, Timetable},
+    report::{Catalog, Monthly},
     store::{Page, RunResult},
     testing::{Rig, at, day},
 };
 
 /// Ticks every ten minutes up to `end`, and gives the errors.
 fn tick_until(rig: &Rig, scheduler: &mut Scheduler, end: &str) -> Vec<String> {
-    let clock = &rig.service.clock;
+    let clock = &rig.home.clock;
     let mut errors = Vec::new();
     while clock.now() < at(end) {
         clock.set(clock.now().plus(TimeDelta::minutes(10)));
-        errors.extend(scheduler.tick(&rig.service).err().map(|it| it.to_string()));
+        errors.extend(scheduler.tick(&rig.home).err().map(|it| it.to_string()));
     }
     errors
 }
 
 /// Each edition's date, and when it went live.
 fn published(rig: &Rig) -> Vec<String> {
-    rig.service
+    rig.home
         .store
         .editions()
         .unwrap()
@@ -32,7 +33,7 @@ fn published(rig: &Rig) -> Vec<String> {
 }
 
 fn overdue(rig: &Rig) -> Option<chrono::NaiveDate> {
-    Timetable::of(&rig.service, rig.service.store.newest_live_date().unwrap()).overdue()
+    Timetable::of(&rig.home, rig.home.store.newest_live_date().unwrap()).overdue()
 }
 
 #[test]
@@ -81,7 +82,7 @@ fn a_run_time_in_the_skipped_or_repeated_hour_still_runs_once() {
         rig.set("schedule.run_at = \"02:30\"");
         tick_until(&rig, &mut Scheduler::default(), end);
         assert_eq!(published(&rig), [live]);
-        assert_eq!(rig.service.store.runs(Page::ALL).unwrap().len(), 1);
+        assert_eq!(rig.home.store.runs(Page::ALL).unwrap().len(), 1);
     }
 }
 
@@ -93,7 +94,7 @@ fn catches_up_with_one_edition_after_an_outage() {
     assert_eq!(overdue(&rig), None);
     rig.set_time("2026-03-09 14:00");
     assert_eq!(overdue(&rig), Some(day("2026-03-07")));
-    Scheduler::default().tick(&rig.service).unwrap();
+    Scheduler::default().tick(&rig.home).unwrap();
     assert_eq!(
         published(&rig),
         [
@@ -108,17 +109,17 @@ fn catches_up_with_one_edition_after_an_outage() {
 fn retries_until_the_fault_is_mended() {
     let rig = Rig::new("2026-03-02");
     let mut scheduler = Scheduler::default();
-    std::fs::remove_dir_all(rig.service.folder.public()).unwrap();
-    std::fs::write(rig.service.folder.public(), "in the way").unwrap();
+    std::fs::remove_dir_all(rig.home.folder.public()).unwrap();
+    std::fs::write(rig.home.folder.public(), "in the way").unwrap();
     assert_eq!(
         tick_until(&rig, &mut scheduler, "2026-03-03 01:00").len(),
         4
     );
     assert!(
-        scheduler.tick(&rig.service).is_ok(),
+        scheduler.tick(&rig.home).is_ok(),
         "it waits before it tries again"
     );
-    std::fs::remove_file(rig.service.folder.public()).unwrap();
+    std::fs::remove_file(rig.home.folder.public()).unwrap();
     assert_eq!(
         tick_until(&rig, &mut scheduler, "2026-03-03 02:00"),
         [""; 0]
@@ -161,7 +162,7 @@ fn the_brake_stops_a_scheduled_run_above_both_share_and_floor() {
         ));
         tick_until(&rig, &mut Scheduler::default(), "2026-03-03 04:00");
         let results: Vec<_> = rig
-            .service
+            .home
             .store
             .runs(Page::ALL)
             .unwrap()
@@ -183,4 +184,15 @@ fn the_brake_stops_a_scheduled_run_above_both_share_and_floor() {
             "an operator can publish it"
         );
     }
+}
+
+#[test]
+fn the_monthly_report_counts_the_editions_that_were_live_on_time() {
+    let rig = Rig::new("2026-03-02");
+    tick_until(&rig, &mut Scheduler::default(), "2026-03-04 12:00");
+    rig.set_time("2026-03-05 03:01");
+    rig.run(day("2026-03-04"));
+    let catalog = Catalog::load(&rig.home.store, &rig.home.settings.ranges, None).unwrap();
+    let report = Monthly::of(&rig.home, &catalog, day("2026-03-01")).unwrap();
+    assert_eq!((report.editions_on_time, report.editions_due), (2, 3));
 }

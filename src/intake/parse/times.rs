@@ -21,6 +21,13 @@ const ZONES: [(&str, i64); 8] = [
     ("awst", 480),
 ];
 
+/// How to read 03/04/2026.
+#[derive(Clone, Copy, PartialEq)]
+enum DateOrder {
+    DayFirst,
+    MonthFirst,
+}
+
 #[derive(Clone, Copy)]
 struct Written {
     date: NaiveDate,
@@ -109,7 +116,7 @@ fn tidy(cell: &str) -> String {
 fn read(cell: &str) -> Result<Written, Fault> {
     let text = tidy(cell);
     let refuse = |cause, cure| Fault::new(format!("{} {cause}", quoted(cell)), cure);
-    match unix_time(&text).or_else(|| date_and_time(&text, false)) {
+    match unix_time(&text).or_else(|| date_and_time(&text, DateOrder::DayFirst)) {
         Some(written) if YEARS.contains(&written.date.year()) => Ok(written),
         Some(_) => Err(refuse("is not from 1990 to 2099", CURE)),
         None if text
@@ -121,7 +128,7 @@ fn read(cell: &str) -> Result<Written, Fault> {
                 "Format the column as dates and save it again",
             ))
         }
-        None if date_and_time(&text, true).is_some() => {
+        None if date_and_time(&text, DateOrder::MonthFirst).is_some() => {
             let fault = refuse(
                 "can only be month first",
                 "Write every date day first, or as 2026-03-02",
@@ -153,7 +160,7 @@ fn unix_time(text: &str) -> Option<Written> {
 }
 
 /// Tries each place where the date could end and the time begin.
-fn date_and_time(text: &str, month_first: bool) -> Option<Written> {
+fn date_and_time(text: &str, order: DateOrder) -> Option<Written> {
     let text = text.strip_suffix("[australia/sydney]").unwrap_or(text);
     let ends = text.match_indices([' ', 't']).map(|(at, _)| (at, at + 1));
     let run_together =
@@ -175,14 +182,14 @@ fn date_and_time(text: &str, month_first: bool) -> Option<Written> {
                 return None;
             }
             Some(Written {
-                date: calendar_date(&text[..end], month_first)?,
+                date: calendar_date(&text[..end], order)?,
                 time: Some(time),
                 offset,
             })
         });
     let bare = || {
         Some(Written {
-            date: calendar_date(text, month_first)?,
+            date: calendar_date(text, order)?,
             time: None,
             offset: None,
         })
@@ -258,7 +265,7 @@ fn offset(zone: &str) -> Option<TimeDelta> {
     }
 }
 
-fn calendar_date(text: &str, month_first: bool) -> Option<NaiveDate> {
+fn calendar_date(text: &str, order: DateOrder) -> Option<NaiveDate> {
     let is_part = |it: &&str| !["", "at", "of"].contains(it);
     let mut parts: Vec<_> = text
         .split([' ', '-', '/', '.', ','])
@@ -281,7 +288,7 @@ fn calendar_date(text: &str, month_first: bool) -> Option<NaiveDate> {
         {
             return None;
         }
-        [month, day, year] if month_first => (year, month, day),
+        [month, day, year] if order == DateOrder::MonthFirst => (year, month, day),
         [day, month, year] => (year, month, day),
         _ => return None,
     };

@@ -11,11 +11,11 @@ use crate::{
             times, values,
         },
     },
-    register::{NumberRange, spelled},
+    register::{NumberRange, string_enum},
     support::display::{counted, grouped, quoted},
 };
 
-spelled! {
+string_enum! {
     Column {
         At = "at",
         Time = "time",
@@ -70,7 +70,7 @@ pub const EVENT: (Column, &str) = (
 
 /// A header cell that names a column.
 #[derive(Clone)]
-struct Named {
+struct NamedColumn {
     column: Column,
     /// It is the column's own name and nothing more.
     exact: bool,
@@ -79,7 +79,7 @@ struct Named {
 }
 
 impl Shape {
-    fn named(&self, name: &str) -> Option<Named> {
+    fn named(&self, name: &str) -> Option<NamedColumn> {
         let name = values::fold(name).to_ascii_lowercase();
         let (name, remark) = match name.split_once(['(', '[']) {
             Some((name, remark)) => (name, remark.trim_matches([' ', ')', ']'])),
@@ -96,7 +96,7 @@ impl Shape {
         let of_another = ["losing", "old", "previous", "donor", "contact"]
             .iter()
             .any(|it| remark.contains(it));
-        (!of_another).then(|| Named {
+        (!of_another).then(|| NamedColumn {
             column,
             exact: own && remark.is_empty(),
             remark: remark.into(),
@@ -112,7 +112,7 @@ impl Shape {
         };
         for (
             at,
-            Named {
+            NamedColumn {
                 column,
                 exact,
                 remark,

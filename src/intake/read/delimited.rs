@@ -7,13 +7,13 @@ use std::borrow::Cow;
 
 use super::{
     columns::{Column, Shape},
-    table::{Search, Sink, Table},
+    table::{HeaderSearch, InputTable, Sink},
     text::{Text, too_long},
 };
 use crate::{
     intake::{
         limits,
-        log::{Fault, Log, Stop},
+        log::{Fault, ReadLog, Stop},
         parse::{
             numbers::is_number,
             values::{self, is_blank},
@@ -26,7 +26,7 @@ const SEPARATORS: [char; 4] = [',', ';', '\t', '|'];
 const SEND_WHOLE: &str = "Send the whole file again, with every separator in every row";
 const QUOTE_IT: &str = "Put quotes around a cell that contains the separator";
 
-pub fn read(mut text: Text, shape: &Shape, log: &mut Log, sink: Sink) -> Result<(), Stop> {
+pub fn read(mut text: Text, shape: &Shape, log: &mut ReadLog, sink: Sink) -> Result<(), Stop> {
     let (separator, table) = find_header(&mut text, shape, log)?;
     let mut rows = Rows {
         table,
@@ -56,7 +56,7 @@ fn close_quotes(
     ended: &mut bool,
     separator: char,
     text: &mut Text,
-    log: &mut Log,
+    log: &mut ReadLog,
 ) -> Result<(), Stop> {
     let first_line = log.place.line;
     for _ in 0..limits::LINES_IN_A_ROW {
@@ -79,8 +79,12 @@ fn close_quotes(
     .into())
 }
 
-fn find_header(text: &mut Text, shape: &Shape, log: &mut Log) -> Result<(char, Table), Stop> {
-    let mut search = Search::new(shape);
+fn find_header(
+    text: &mut Text,
+    shape: &Shape,
+    log: &mut ReadLog,
+) -> Result<(char, InputTable), Stop> {
+    let mut search = HeaderSearch::new(shape);
     let mut separators = SEPARATORS.to_vec();
     while let Some(line) = text.next_line(log)?.filter(|_| !search.is_hopeless()) {
         let lower = line.text.trim_matches('"').to_ascii_lowercase();
@@ -105,7 +109,7 @@ fn find_header(text: &mut Text, shape: &Shape, log: &mut Log) -> Result<(char, T
 }
 
 struct Rows<'a> {
-    table: Table,
+    table: InputTable,
     sink: Sink<'a>,
     /// The width of zero-padded carrier codes, where they end the rows.
     padded_width: usize,
@@ -117,7 +121,7 @@ impl Rows<'_> {
         row: &str,
         separator: char,
         ended: bool,
-        log: &mut Log,
+        log: &mut ReadLog,
     ) -> Result<(), Stop> {
         let Ok(cells) = split(row, separator) else {
             let fault = Fault::new(
@@ -137,7 +141,7 @@ impl Rows<'_> {
         self.take(&borrow(&cells), ended, log)
     }
 
-    fn take(&mut self, row: &[&str], ended: bool, log: &mut Log) -> Result<(), Stop> {
+    fn take(&mut self, row: &[&str], ended: bool, log: &mut ReadLog) -> Result<(), Stop> {
         if !self.table.is_data(row, log) {
             return Ok(());
         }
@@ -167,7 +171,7 @@ impl Rows<'_> {
     }
 
     /// A file that stops inside `022` would otherwise name carrier 2.
-    fn ends_inside_code(&mut self, row: &[&str], ended: bool, log: &mut Log) -> bool {
+    fn ends_inside_code(&mut self, row: &[&str], ended: bool, log: &mut ReadLog) -> bool {
         let Some((code, Some(Column::Carrier))) =
             row.iter().zip(&self.table.header.columns).next_back()
         else {

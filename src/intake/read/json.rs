@@ -17,7 +17,7 @@ use super::{
 };
 use crate::intake::{
     limits,
-    log::{Fault, Log, Stop},
+    log::{Fault, ReadLog, Stop},
     parse::values::{is_blank, key},
 };
 
@@ -35,7 +35,7 @@ pub fn starts(text: &str) -> bool {
     )
 }
 
-pub fn read(text: Text, shape: &Shape, log: &mut Log, sink: Sink) -> Result<(), Stop> {
+pub fn read(text: Text, shape: &Shape, log: &mut ReadLog, sink: Sink) -> Result<(), Stop> {
     let position = Position::default();
     let mut reader = Reader {
         shape,
@@ -112,7 +112,7 @@ impl<R: Read> Read for Tracked<'_, R> {
 
 struct Reader<'a> {
     shape: &'a Shape,
-    log: &'a mut Log,
+    log: &'a mut ReadLog,
     sink: Sink<'a>,
     position: &'a Position,
     /// The last object's keys, and what they stood for.

@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 use super::text::Text;
 use crate::{
     intake::{
-        log::{Fault, Log, Stop},
+        log::{Fault, ReadLog, Stop},
         parse::values::is_blank,
     },
     register::{Carrier, Category, Event, Moment, Number, Ranges},
@@ -32,7 +32,7 @@ enum Names {
 }
 use Names::{Notice, Request, Response};
 
-struct Layout {
+struct RecordType {
     /// Columns 3 to 8: the record type and identifier.
     tag: &'static str,
     /// The first column of the number. The reference follows it.
@@ -44,14 +44,14 @@ struct Layout {
     names: Names,
 }
 
-const fn layout(
+const fn record_type(
     tag: &'static str,
     number: usize,
     needed: usize,
     last: usize,
     names: Names,
-) -> Layout {
-    Layout {
+) -> RecordType {
+    RecordType {
         tag,
         number,
         needed,
@@ -61,25 +61,25 @@ const fn layout(
 }
 
 #[rustfmt::skip]
-const LAYOUTS: [Layout; 18] = [
-    layout("002REQ", 10, 61, 61, Request("SNA")),                                                         // 8.1
-    layout("002RSP",  9, 30, 30, Response("SNA Confirmation", "SNA Rejection")),                          // 8.2, 8.3
-    layout("003REQ",  9, 18, 27, Request("SNA Retarget Notification")),                                   // 8.4
-    layout("003RSP",  9, 30, 30, Response("SNA Retarget Confirmation", "SNA Retarget Rejection")),        // 8.5, 8.6
-    layout("004REQ",  9, 18, 27, Request("SNA Withdrawal Notification")),                                 // 8.7
-    layout("004RSP",  9, 30, 30, Response("SNA Withdrawal Confirmation", "SNA Withdrawal Rejection")),    // 8.8, 8.9
-    layout("005REQ", 34, 43, 52, Request("ECA Cutover Notification")),                                    // 8.10
-    layout("005RSP",  9, 30, 30, Response("ECA Cutover Confirmation", "ECA Cutover Rejection")),          // 8.11, 8.12
-    layout("006REQ",  9, 18, 27, Notice("SNA Completion Notification")),                                  // 8.13
-    layout("007REQ",  9, 18, 27, Notice("SNA Expiry Notification")),                                      // 8.14
-    layout("010REQ",  9, 18, 27, Request("TSNA Port Notification")),                                      // 8.15
-    layout("010RSP",  9, 30, 31, Response("TSNA Port Confirmation", "TSNA Port Rejection")),              // 8.16, 8.17
-    layout("011REQ",  9, 18, 27, Request("TSNA Withdrawal Notification")),                                // 8.18
-    layout("011RSP",  9, 30, 30, Response("TSNA Withdrawal Confirmation", "TSNA Withdrawal Rejection")),  // 8.19, 8.20
-    layout("012REQ",  9, 18, 27, Request("TECA Cutover Notification")),                                   // 8.21
-    layout("012RSP",  9, 30, 30, Response("TECA Cutover Confirmation", "TECA Cutover Rejection")),        // 8.22, 8.23
-    layout("013REQ",  9, 18, 27, Notice("TSNA Completion Notification")),                                 // 8.24
-    layout("014REQ",  9, 18, 27, Notice("TSNA Expiry Notification")),                                     // 8.25
+const RECORD_TYPES: [RecordType; 18] = [
+    record_type("002REQ", 10, 61, 61, Request("SNA")),                                                         // 8.1
+    record_type("002RSP",  9, 30, 30, Response("SNA Confirmation", "SNA Rejection")),                          // 8.2, 8.3
+    record_type("003REQ",  9, 18, 27, Request("SNA Retarget Notification")),                                   // 8.4
+    record_type("003RSP",  9, 30, 30, Response("SNA Retarget Confirmation", "SNA Retarget Rejection")),        // 8.5, 8.6
+    record_type("004REQ",  9, 18, 27, Request("SNA Withdrawal Notification")),                                 // 8.7
+    record_type("004RSP",  9, 30, 30, Response("SNA Withdrawal Confirmation", "SNA Withdrawal Rejection")),    // 8.8, 8.9
+    record_type("005REQ", 34, 43, 52, Request("ECA Cutover Notification")),                                    // 8.10
+    record_type("005RSP",  9, 30, 30, Response("ECA Cutover Confirmation", "ECA Cutover Rejection")),          // 8.11, 8.12
+    record_type("006REQ",  9, 18, 27, Notice("SNA Completion Notification")),                                  // 8.13
+    record_type("007REQ",  9, 18, 27, Notice("SNA Expiry Notification")),                                      // 8.14
+    record_type("010REQ",  9, 18, 27, Request("TSNA Port Notification")),                                      // 8.15
+    record_type("010RSP",  9, 30, 31, Response("TSNA Port Confirmation", "TSNA Port Rejection")),              // 8.16, 8.17
+    record_type("011REQ",  9, 18, 27, Request("TSNA Withdrawal Notification")),                                // 8.18
+    record_type("011RSP",  9, 30, 30, Response("TSNA Withdrawal Confirmation", "TSNA Withdrawal Rejection")),  // 8.19, 8.20
+    record_type("012REQ",  9, 18, 27, Request("TECA Cutover Notification")),                                   // 8.21
+    record_type("012RSP",  9, 30, 30, Response("TECA Cutover Confirmation", "TECA Cutover Rejection")),        // 8.22, 8.23
+    record_type("013REQ",  9, 18, 27, Notice("TSNA Completion Notification")),                                 // 8.24
+    record_type("014REQ",  9, 18, 27, Notice("TSNA Expiry Notification")),                                     // 8.25
 ];
 const VERSION: &str = "01";
 const CURE: &str = "Ask the sender for the file again";
@@ -92,8 +92,10 @@ fn field(line: &str, columns: RangeInclusive<usize>) -> String {
         .collect()
 }
 
-fn layout_of(line: &str) -> Option<&'static Layout> {
-    LAYOUTS.iter().find(|it| line.get(2..8) == Some(it.tag))
+fn type_of(line: &str) -> Option<&'static RecordType> {
+    RECORD_TYPES
+        .iter()
+        .find(|it| line.get(2..8) == Some(it.tag))
 }
 
 /// Whether the opening of a file is that of records. With `expected`, a bare header and trailer are.
@@ -104,7 +106,7 @@ pub fn starts(text: &str, expected: bool) -> bool {
         .take(5)
         .collect();
     let is_plain = text.is_ascii() && !text.contains([',', ';', '\t', '|', '{', '[', '<']);
-    lines.iter().any(|line| layout_of(line).is_some()) || (expected && is_plain && lines.len() == 2)
+    lines.iter().any(|line| type_of(line).is_some()) || (expected && is_plain && lines.len() == 2)
 }
 
 /// Whether a line that is no record can be passed over as a header or trailer.
@@ -114,7 +116,7 @@ fn is_harmless(line: &str, ours: &Ranges) -> bool {
     let is_mangled =
         (upper.contains("REQ") || upper.contains("RSP")) && numbers.any(|it| ours.admit(it));
     let is_torn = line.len() > 3
-        && LAYOUTS
+        && RECORD_TYPES
             .iter()
             .any(|it| format!("{VERSION}{}", it.tag).starts_with(line));
     !is_mangled && !is_torn && line.chars().count() <= 250
@@ -124,8 +126,8 @@ pub fn read(
     mut text: Text,
     envelope: Envelope,
     ours: &Ranges,
-    log: &mut Log,
-    mut sink: impl FnMut(Event, &mut Log) -> Result<(), Stop>,
+    log: &mut ReadLog,
+    mut sink: impl FnMut(Event, &mut ReadLog) -> Result<(), Stop>,
 ) -> Result<(), Stop> {
     // G602.1 defines the file's header and trailer. Without it, they are known only by their place.
     let mut first = true;
@@ -144,8 +146,8 @@ pub fn read(
             );
             log.place.line = place;
         }
-        match layout_of(line) {
-            Some(layout) => match event(line, layout, envelope) {
+        match type_of(line) {
+            Some(record_type) => match event(line, record_type, envelope) {
                 Ok(event) => sink(event, log)?,
                 Err((column, fault)) => log.bad(column, fault),
             },
@@ -169,17 +171,17 @@ pub fn read(
 
 fn event(
     line: &str,
-    layout: &Layout,
+    record_type: &RecordType,
     envelope: Envelope,
 ) -> Result<Event, (Option<&'static str>, Fault)> {
     let bad = |column, cause: String| (column, Fault::new(cause, CURE));
     let length = line.chars().count();
-    let &Layout {
+    let &RecordType {
         number,
         needed,
         last,
         ..
-    } = layout;
+    } = record_type;
     if !line.starts_with(VERSION) {
         return Err(bad(
             Some("version"),
@@ -203,7 +205,7 @@ fn event(
         )
     })?;
     let code = field(line, 28..=30);
-    let (name, gaining, reason) = match layout.names {
+    let (name, gaining, reason) = match record_type.names {
         Request(name) => (name, envelope.from, None),
         Notice(name) => (name, envelope.to, None),
         Response(confirmation, _) if code == "000" => (confirmation, envelope.to, None),

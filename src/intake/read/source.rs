@@ -17,7 +17,7 @@ use crate::{
     },
     support::{
         digest::Digest,
-        error::{Doing, Result},
+        error::{IoContext, Result},
         progress,
     },
 };
@@ -46,7 +46,7 @@ impl Source {
             return Self::spool("standard input", io::stdin().lock(), scratch);
         }
         let name = path.to_string_lossy();
-        let file = File::open(path).on("read", path)?;
+        let file = File::open(path).path_context("read", path)?;
         if file.metadata().is_ok_and(|it| it.is_file()) {
             Ok(Self::new(&name, file))
         } else {
@@ -55,9 +55,9 @@ impl Source {
     }
 
     pub fn spool(name: &str, bytes: impl Read, scratch: &Path) -> Result<Self> {
-        let mut file = tempfile::tempfile_in(scratch).on("write into", scratch)?;
+        let mut file = tempfile::tempfile_in(scratch).path_context("write into", scratch)?;
         io::copy(&mut bytes.take(limits::FILE_BYTES + 1), &mut file)
-            .on("take in", Path::new(name))?;
+            .path_context("take in", Path::new(name))?;
         Ok(Self::new(name, file))
     }
 
@@ -65,12 +65,12 @@ impl Source {
         Digest::of_reader(self.unpacked(ProgressBar::hidden())?)
     }
 
-    pub fn content(&self, doing: &'static str) -> Result<Content<'_>, Stop> {
+    pub fn content(&self, activity: &'static str) -> Result<Content<'_>, Stop> {
         let size = self.file.metadata()?.len();
         if size > limits::FILE_BYTES {
             return Err(too_large("it is larger than", limits::FILE_BYTES).into());
         }
-        let mut bytes = self.unpacked(progress::bar(doing, size))?;
+        let mut bytes = self.unpacked(progress::bar(activity, size))?;
         let mut start = Vec::new();
         bytes.by_ref().take(512).read_to_end(&mut start)?;
         let mut whole = Box::new(io::Cursor::new(start.clone()).chain(bytes));

@@ -4,17 +4,17 @@ use super::columns::{Cells, Column, Header, Shape};
 use crate::{
     intake::{
         limits,
-        log::{Fault, Log, Stop},
+        log::{Fault, ReadLog, Stop},
         parse::{numbers::is_number, values},
     },
     support::display::quoted,
 };
 
 /// Takes each row of data.
-pub type Sink<'a> = &'a mut dyn FnMut(&Cells, &mut Log) -> Result<(), Stop>;
+pub type Sink<'a> = &'a mut dyn FnMut(&Cells, &mut ReadLog) -> Result<(), Stop>;
 
 /// The search for a header among a table's first rows.
-pub struct Search<'a> {
+pub struct HeaderSearch<'a> {
     shape: &'a Shape,
     rows: usize,
     /// The line that came closest, and what it lacked.
@@ -23,7 +23,7 @@ pub struct Search<'a> {
     pub data: Option<u64>,
 }
 
-impl<'a> Search<'a> {
+impl<'a> HeaderSearch<'a> {
     pub fn new(shape: &'a Shape) -> Self {
         Self {
             shape,
@@ -37,8 +37,8 @@ impl<'a> Search<'a> {
     pub fn offer(
         &mut self,
         ways: &[Vec<&str>],
-        log: &mut Log,
-    ) -> Result<Option<(usize, Table)>, Fault> {
+        log: &mut ReadLog,
+    ) -> Result<Option<(usize, InputTable)>, Fault> {
         self.rows += usize::from(!ways.iter().any(|names| is_empty(names)));
         for (way, names) in ways.iter().enumerate() {
             let missing = self.shape.missing(names);
@@ -60,7 +60,7 @@ impl<'a> Search<'a> {
         Ok(None)
     }
 
-    fn accept(&self, names: &[&str], log: &mut Log) -> Result<Table, Fault> {
+    fn accept(&self, names: &[&str], log: &mut ReadLog) -> Result<InputTable, Fault> {
         if let Some(line) = self.data {
             return Err(Fault::new(
                 format!("line {line} looks like data, but is above this header"),
@@ -80,7 +80,7 @@ impl<'a> Search<'a> {
             .iter()
             .rposition(|name| !values::clean(name).is_empty())
             .map_or(0, |last| last + 1);
-        Ok(Table {
+        Ok(InputTable {
             header,
             names: names[..width]
                 .iter()
@@ -93,7 +93,7 @@ impl<'a> Search<'a> {
         self.rows > limits::TITLE_ROWS
     }
 
-    pub fn failure(self, log: &mut Log) -> Fault {
+    pub fn failure(self, log: &mut ReadLog) -> Fault {
         log.place.line = self
             .closest
             .as_ref()
@@ -121,19 +121,19 @@ impl<'a> Search<'a> {
     }
 }
 
-pub struct Table {
+pub struct InputTable {
     pub header: Header,
     /// The header's cells as keys, up to the last that has a name.
     names: Vec<String>,
 }
 
-impl Table {
+impl InputTable {
     pub fn width(&self) -> usize {
         self.names.len()
     }
 
     /// False for an empty row, a rule, a total, and the header again where two files were joined.
-    pub fn is_data(&self, row: &[&str], log: &mut Log) -> bool {
+    pub fn is_data(&self, row: &[&str], log: &mut ReadLog) -> bool {
         let Some(first) = row
             .iter()
             .map(|cell| values::clean(cell))

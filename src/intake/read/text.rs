@@ -8,7 +8,7 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use crate::{
     intake::{
         limits,
-        log::{Fault, Log, Stop},
+        log::{Fault, ReadLog, Stop},
     },
     support::display::grouped,
 };
@@ -97,7 +97,7 @@ impl<'a> Text<'a> {
     }
 
     /// Lines may end in LF, CRLF or CR. Moves `log` to the line.
-    pub fn next_line(&mut self, log: &mut Log) -> Result<Option<Line<'_>>, Stop> {
+    pub fn next_line(&mut self, log: &mut ReadLog) -> Result<Option<Line<'_>>, Stop> {
         self.line += 1;
         log.reach(self.line)?;
         if self.line > limits::LINES {

@@ -11,13 +11,13 @@ use chrono::{NaiveDate, NaiveTime, TimeDelta, Timelike};
 use super::{
     columns::Shape,
     source::Bounded,
-    table::{Search, Sink, Table},
+    table::{HeaderSearch, InputTable, Sink},
     text::too_long,
 };
 use crate::{
     intake::{
         limits,
-        log::{Fault, Log, Stop},
+        log::{Fault, ReadLog, Stop},
     },
     support::display::{printable, quoted},
 };
@@ -33,12 +33,12 @@ fn damaged(cause: impl ToString) -> Fault {
     Fault::new(cause, "Save it again as .xlsx or CSV, or unzip it")
 }
 
-pub fn read(mut file: File, shape: &Shape, log: &mut Log, sink: Sink) -> Result<(), Stop> {
+pub fn read(mut file: File, shape: &Shape, log: &mut ReadLog, sink: Sink) -> Result<(), Stop> {
     measure(&file)?;
     file.rewind()?;
     let mut book = Xlsx::new(BufReader::new(file)).map_err(damaged)?;
     let mut found = false;
-    let mut search = Search::new(shape);
+    let mut search = HeaderSearch::new(shape);
     for sheet in book
         .sheets_metadata()
         .to_vec()
@@ -109,7 +109,7 @@ fn measure(file: &File) -> Result<(), Stop> {
 fn check_formulas(
     book: &mut Xlsx<impl Read + Seek>,
     name: &str,
-    log: &mut Log,
+    log: &mut ReadLog,
 ) -> Result<(), Fault> {
     let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
     while let Some(cell) = cells.next_cell_with_formula().map_err(damaged)? {
@@ -129,9 +129,9 @@ fn read_sheet<'s>(
     book: &mut Xlsx<impl Read + Seek>,
     name: &str,
     shape: &'s Shape,
-    log: &mut Log,
+    log: &mut ReadLog,
     sink: Sink,
-) -> Result<Option<Search<'s>>, Stop> {
+) -> Result<Option<HeaderSearch<'s>>, Stop> {
     let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
     let shows_time = |style: &calamine::Style| {
         style
@@ -140,8 +140,8 @@ fn read_sheet<'s>(
             .is_some_and(|it| it.format_code.contains(':'))
     };
     let timed: Vec<_> = cells.styles().iter().map(shows_time).collect();
-    let mut search = Search::new(shape);
-    let mut table = None::<Table>;
+    let mut search = HeaderSearch::new(shape);
+    let mut table = None::<InputTable>;
     let mut row = Vec::<String>::new();
     let mut line = 0;
     loop {

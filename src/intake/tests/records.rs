@@ -4,17 +4,17 @@ use proptest::prelude::*;
 
 use super::rig;
 use crate::{
-    intake::Intake,
+    intake::IngestOptions,
     testing::{Rig, at, seeded},
 };
 
 const ACCOUNT: &str = "ACCT-77001234";
 
-fn envelope() -> Intake {
-    Intake {
+fn envelope() -> IngestOptions {
+    IngestOptions {
         from: "22".parse().ok(),
         to: "900".parse().ok(),
-        ..Intake::default()
+        ..IngestOptions::default()
     }
 }
 
@@ -81,7 +81,7 @@ fn all_25_layouts_are_read_and_no_account_number_is_kept() {
             .map(|it| (it.1, it.2))
             .collect::<Vec<_>>()
     );
-    for path in crate::support::disk::list(rig.service.folder.root())
+    for path in crate::support::disk::list(rig.home.folder.root())
         .unwrap()
         .iter()
         .filter(|it| it.is_file())
@@ -121,7 +121,7 @@ fn the_same_file_again_is_the_same_events_unless_it_is_given_a_time() {
     assert_eq!(
         rig.offer(
             file,
-            Intake {
+            IngestOptions {
                 at: Some(at("2026-12-02 08:00")),
                 ..envelope()
             }
@@ -135,7 +135,7 @@ fn the_same_file_again_is_the_same_events_unless_it_is_given_a_time() {
 fn bad_records_are_refused_without_being_quoted() {
     let rig = rig();
     let good = "01006REQ0255501001\n";
-    for (file, told) in [
+    for (file, shown) in [
         (
             format!("{good}01002RSP0255501001         00"),
             "line 2: the record is cut short",
@@ -171,10 +171,10 @@ fn bad_records_are_refused_without_being_quoted() {
         ("01002RSP0255501001         OK!".into(), "not three digits"),
     ] {
         let log = rig.offer(file, envelope()).log.to_string();
-        assert!(log.contains(told) && !log.contains("1234"), "{log}");
+        assert!(log.contains(shown) && !log.contains("1234"), "{log}");
     }
     assert!(
-        rig.offer(good, Intake::default())
+        rig.offer(good, IngestOptions::default())
             .log
             .to_string()
             .contains("--from and --to")
@@ -197,7 +197,7 @@ fn a_record_is_read_rightly_or_refused_however_it_is_cut() {
         let (record, name, _) = samples(&number, &reference).swap_remove(layout);
         time.set(time.get().plus(chrono::TimeDelta::seconds(1)));
         let file = format!("{}{end}", record.chars().take(cut).collect::<String>());
-        let stored = rig.offer(file, Intake { at: Some(time.get()), ..envelope() }).stored;
+        let stored = rig.offer(file, IngestOptions { at: Some(time.get()), ..envelope() }).stored;
         prop_assert!(stored || cut < record.trim_end().chars().count());
         if let Some(event) = rig.journal().pop().filter(|_| stored) {
             prop_assert_eq!((event.name.to_string(), event.number.unwrap().to_string()), (name, number));

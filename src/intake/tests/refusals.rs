@@ -1,7 +1,7 @@
 //! A bad or ambiguous file stores nothing, and is told why.
 
 use super::{gzip, rig};
-use crate::intake::{Intake, import, ingest};
+use crate::intake::{IngestOptions, import, ingest};
 
 const GOOD: &str = "at,event,number,carrier\n2026-03-02,completed,0255501001,022\n";
 
@@ -11,7 +11,7 @@ fn each_bad_file_is_refused_with_its_line_and_cause() {
     let after_good = |row: &str| format!("{GOOD}{row}").into_bytes();
     let json =
         r#"{"at": "2026-03-02", "event": "completed", "number": "0255501001", "carrier": 22"#;
-    for (file, told) in [
+    for (file, shown) in [
         (
             after_good("2026-03-02,finished,0255501002,022"),
             "line 3, column event: \"finished\" is not a known event. Use requested",
@@ -167,10 +167,10 @@ fn each_bad_file_is_refused_with_its_line_and_cause() {
         ),
         ("[".repeat(200_000).into(), "expected an object"),
     ] {
-        let refused = rig.offer(file, Intake::default());
+        let refused = rig.offer(file, IngestOptions::default());
         assert!(
-            !refused.accepted && refused.log.to_string().contains(told),
-            "expected {told}, got {}",
+            !refused.accepted && refused.log.to_string().contains(shown),
+            "expected {shown}, got {}",
             refused.log
         );
     }
@@ -179,15 +179,15 @@ fn each_bad_file_is_refused_with_its_line_and_cause() {
 
 #[test]
 fn a_hundred_bad_rows_are_listed_and_the_rest_counted() {
-    let told = rig()
+    let shown = rig()
         .offer(
             format!("{GOOD}{}", "soon,finished,0255501001,022\n".repeat(250)),
-            Intake::default(),
+            IngestOptions::default(),
         )
         .log
         .to_string();
     assert_eq!(
-        (told.lines().count(), told.lines().last()),
+        (shown.lines().count(), shown.lines().last()),
         (201, Some("test: and 150 more bad rows"))
     );
 }
@@ -195,9 +195,9 @@ fn a_hundred_bad_rows_are_listed_and_the_rest_counted() {
 #[test]
 fn skip_invalid_takes_the_good_rows_unless_they_cannot_be_trusted() {
     let rig = rig();
-    let skip = || Intake {
+    let skip = || IngestOptions {
         skip_invalid: true,
-        ..Intake::default()
+        ..IngestOptions::default()
     };
     let month_first = rig.offer(
         "at,event,number,carrier\n3/4/2026,completed,0255501001,22\n3/25/2026,completed,0255501002,22\n",
@@ -214,7 +214,7 @@ fn skip_invalid_takes_the_good_rows_unless_they_cannot_be_trusted() {
     assert_eq!(
         rig.offer(
             &file,
-            Intake {
+            IngestOptions {
                 check_only: true,
                 ..skip()
             }
@@ -240,7 +240,7 @@ fn an_id_never_names_two_events() {
         format!("{file}e2,2026-03-02,expired,0255501002,\ne2,2026-03-02,expired,0255501003,\n"),
     ] {
         assert!(
-            rig.offer(other, Intake::default())
+            rig.offer(other, IngestOptions::default())
                 .log
                 .to_string()
                 .contains("is already the id of another event")
@@ -255,11 +255,11 @@ fn only_an_operator_corrects() {
     let source =
         rig.source("at,event,number,carrier,reason\n2026-03-02,corrected,0255501001,022,typo\n");
     let refused = ingest(
-        &rig.service,
+        &rig.home,
         &source,
-        &Intake {
+        &IngestOptions {
             skip_invalid: true,
-            ..Intake::default()
+            ..IngestOptions::default()
         },
     )
     .unwrap();
@@ -269,7 +269,7 @@ fn only_an_operator_corrects() {
 #[test]
 fn a_bad_register_is_refused() {
     let rig = rig();
-    for (file, told) in [
+    for (file, shown) in [
         (
             "number,carrier\n0255501001,022\n0255501002,022\n255501001,33\n",
             "line 4, column number: 0255501001 is listed here with 033, and on line 2 with 022",
@@ -285,9 +285,9 @@ fn a_bad_register_is_refused() {
         ),
         (GOOD, "not a register"),
     ] {
-        let refused = import(&rig.service, &rig.source(file), "test").unwrap();
+        let refused = import(&rig.home, &rig.source(file), "test").unwrap();
         assert!(
-            !refused.stored && refused.log.to_string().contains(told),
+            !refused.stored && refused.log.to_string().contains(shown),
             "{}",
             refused.log
         );
@@ -295,7 +295,7 @@ fn a_bad_register_is_refused() {
     rig.run(crate::testing::day("2026-03-02"));
     assert_eq!(rig.rows(1), "");
     assert!(
-        import(&rig.service, &rig.source("number,carrier\n"), "test")
+        import(&rig.home, &rig.source("number,carrier\n"), "test")
             .unwrap_err()
             .to_string()
             .contains("too late")

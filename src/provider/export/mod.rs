@@ -5,7 +5,7 @@ use std::{collections::BTreeMap, io::Write};
 use crate::{
     format::Visit,
     register::{Donor, Route},
-    support::error::{Doing, Result, refuse},
+    support::error::{IoContext, Result, refuse},
 };
 
 const PDBT_IDS: std::ops::RangeInclusive<u16> = 1..=999;
@@ -29,7 +29,7 @@ pub fn export(
     match format {
         ExportFormat::Routing => out
             .write_all(b"number,route_to\n")
-            .doing("write the table")?,
+            .context("write the table")?,
         // Before any output, so that a loader never gets half a table.
         ExportFormat::Pdbt => {
             let mut unfit = BTreeMap::new();
@@ -58,6 +58,6 @@ pub fn export(
                 writeln!(out, "61{};{:03}", number.national(), route(entry).get())
             }
         }
-        .doing("write the table")
+        .context("write the table")
     })
 }

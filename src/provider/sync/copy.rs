@@ -18,7 +18,7 @@ use crate::{
     support::{
         digest::Digest,
         disk,
-        error::{Doing, Result, refuse},
+        error::{IoContext, Result, refuse},
     },
 };
 
@@ -29,7 +29,7 @@ pub struct LocalCopy(PathBuf);
 
 /// What `sync.json` holds.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Held {
+pub struct SyncState {
     pub donor: Donor,
     pub epoch: String,
     pub epoch_began: DateTime<Utc>,
@@ -62,25 +62,25 @@ impl LocalCopy {
     pub(super) fn lock(&self) -> Result<File> {
         disk::create_folder(&self.0)?;
         let path = self.0.join(".lock");
-        File::create(&path).on("create", &path)?;
+        File::create(&path).path_context("create", &path)?;
         disk::lock(&path)
     }
 
     /// A damaged note counts as none: the full file is fetched again.
-    pub(super) fn held(&self) -> Result<Option<Held>> {
+    pub(super) fn state(&self) -> Result<Option<SyncState>> {
         Ok(disk::read(&self.note())?.and_then(|bytes| serde_json::from_slice(&bytes).ok()))
     }
 
-    pub(super) fn save(&self, held: &Held) -> Result<()> {
+    pub(super) fn save(&self, state: &SyncState) -> Result<()> {
         disk::replace(
             &self.note(),
-            format!("{:#}\n", serde_json::json!(held)).as_bytes(),
+            format!("{:#}\n", serde_json::json!(state)).as_bytes(),
             disk::SHARED,
         )
     }
 
     /// Changes whenever the register does.
-    pub(super) fn look(&self) -> Option<(SystemTime, u64)> {
+    pub(super) fn file_state(&self) -> Option<(SystemTime, u64)> {
         fs::metadata(self.register())
             .ok()
             .and_then(|it| Some((it.modified().ok()?, it.len())))
@@ -89,11 +89,11 @@ impl LocalCopy {
     /// Opens the copy, if it is the edition that was last synced.
     pub fn open_whole(&self) -> Result<(File, Donor)> {
         let path = self.register();
-        let held = self.held()?;
-        let file = File::open(&path).on("read", &path)?;
-        let digest = Digest::of_reader(&file).on("read", &path)?;
-        match held.filter(|held| held.digest == digest) {
-            Some(held) => Ok((file, held.donor)),
+        let state = self.state()?;
+        let file = File::open(&path).path_context("read", &path)?;
+        let digest = Digest::of_reader(&file).path_context("read", &path)?;
+        match state.filter(|state| state.digest == digest) {
+            Some(state) => Ok((file, state.donor)),
             None => {
                 refuse!(
                     "{} is not the edition that was last synced. Run `plnr sync` again",
@@ -109,7 +109,7 @@ impl LocalCopy {
         file.rewind()
             .and_then(|()| file.read(&mut first))
             .and_then(|_| file.rewind())
-            .on("read", path)?;
+            .path_context("read", path)?;
         let bytes: Box<dyn Read> = if first == [0x1f] {
             Box::new(MultiGzDecoder::new(file))
         } else {
@@ -124,7 +124,7 @@ impl LocalCopy {
                 .by_ref()
                 .take(LINE_BYTES)
                 .read_until(b'\n', &mut line)
-                .on("read", path)?;
+                .path_context("read", path)?;
             match line.strip_suffix(b"\n").and_then(csv::read_entry) {
                 Some((number, entry)) if count > 1 && previous.replace(number) < Some(number) => {
                     visit(number, entry)?
@@ -149,12 +149,12 @@ impl LocalCopy {
     ) -> Result<()> {
         let path = self.register();
         let mut changes = changes.into_iter();
-        let file = File::open(&path).on("read", &path)?;
+        let file = File::open(&path).path_context("read", &path)?;
         let mut chunk = csv::REGISTER_HEADER.to_vec();
         let write = |number, entry| {
             csv::write_entry(&mut chunk, donor, number, entry);
             if chunk.len() > 1 << 18 {
-                out.write_all(&chunk).on("write", &path)?;
+                out.write_all(&chunk).path_context("write", &path)?;
                 chunk.clear();
             }
             Ok(())
@@ -164,6 +164,6 @@ impl LocalCopy {
             || Ok(changes.next()),
             write,
         )?;
-        out.write_all(&chunk).on("write", &path)
+        out.write_all(&chunk).path_context("write", &path)
     }
 }

@@ -8,8 +8,10 @@ use std::{
     time::{Duration, Instant, SystemTime},
 };
 
-use super::{LocalCopy, Remote, Updated, copy::Held, remote::Validator, trust, update::Update};
-use crate::support::error::{Doing, Error, Result};
+use super::{
+    LocalCopy, Remote, Updated, copy::SyncState, remote::Validator, trust, update::Update,
+};
+use crate::support::error::{Error, IoContext, Result};
 
 const FIRST_PAUSE: Duration = Duration::from_millis(500);
 
@@ -23,7 +25,7 @@ pub struct Follower {
 }
 
 /// How a sync left things: the manifest's validator, and the copy's time and size.
-type Seen = (Validator, (SystemTime, u64));
+type LastSync = (Validator, (SystemTime, u64));
 
 impl Follower {
     pub fn once(&self, tell: &mut dyn FnMut(&Updated)) -> Result<()> {
@@ -61,9 +63,9 @@ impl Follower {
 
     fn with_retries(
         &self,
-        mut seen: Option<Seen>,
+        mut seen: Option<LastSync>,
         tell: &mut dyn FnMut(&Updated),
-    ) -> Result<Option<Seen>> {
+    ) -> Result<Option<LastSync>> {
         let mut failures = 0;
         loop {
             // A delta gets a second chance before the full file is taken in its place.
@@ -82,12 +84,12 @@ impl Follower {
 
     fn attempt(
         &self,
-        seen: Option<Seen>,
+        seen: Option<LastSync>,
         may_fall_back: bool,
         tell: &mut dyn FnMut(&Updated),
-    ) -> Result<Option<Seen>> {
+    ) -> Result<Option<LastSync>> {
         let Self { remote, copy, .. } = self;
-        let seen = seen.filter(|(_, look)| copy.look() == Some(*look));
+        let seen = seen.filter(|(_, file_state)| copy.file_state() == Some(*file_state));
         let Some((bytes, validator)) = remote.manifest(seen.as_ref().map(|it| &it.0))? else {
             return Ok(seen);
         };
@@ -102,7 +104,7 @@ impl Follower {
             }
             .run()?,
         );
-        Ok(validator.zip(copy.look()))
+        Ok(validator.zip(copy.file_state()))
     }
 
     /// Under the folder's lock, so that the copy holds still while the command reads it.
@@ -111,26 +113,26 @@ impl Follower {
             return Ok(());
         };
         let _lock = self.copy.lock()?;
-        let Some(held) = self.copy.held()?.filter(|held| held.command_owed) else {
+        let Some(state) = self.copy.state()?.filter(|state| state.command_owed) else {
             return Ok(());
         };
         let status = Command::new("sh")
             .args(["-c", command])
             .env("PLNR_FILE", self.copy.register())
-            .env("PLNR_EPOCH", &held.epoch)
-            .env("PLNR_SERIAL", held.serial.to_string())
-            .env("PLNR_DATE", held.date.to_string())
+            .env("PLNR_EPOCH", &state.epoch)
+            .env("PLNR_SERIAL", state.serial.to_string())
+            .env("PLNR_DATE", state.date.to_string())
             .env_remove("PLNR_TOKEN")
             .stdout(io::stderr())
             .status()
-            .doing("run the command")?;
+            .context("run the command")?;
         if !status.success() {
             let cause = format!("the copy is up to date, but the command failed ({status})");
             return Err(Error::Failed(cause + ". The next sync runs it again"));
         }
-        self.copy.save(&Held {
+        self.copy.save(&SyncState {
             command_owed: false,
-            ..held
+            ..state
         })
     }
 }

@@ -13,12 +13,12 @@ use crate::{
     support::{
         digest::Hashing,
         display::printable,
-        error::{Doing, Error, Result, refuse},
+        error::{Error, IoContext, Result, refuse},
         http_client, progress,
     },
 };
 
-const PATIENCE: Duration = Duration::from_secs(60);
+const TIMEOUT: Duration = Duration::from_secs(60);
 /// Less than `PATIENCE`, and than the minute that proxies usually allow.
 const WAIT: &str = "?wait=45";
 /// A manifest, a signature or a key.
@@ -57,7 +57,7 @@ impl Remote {
             url.trim_end_matches(Manifest::FILE).trim_end_matches('/')
         );
         Ok(Self {
-            agent: http_client::agent(PATIENCE, authorities)?,
+            agent: http_client::agent(TIMEOUT, authorities)?,
             base,
             token,
         })
@@ -112,7 +112,7 @@ impl Remote {
                 Ok(()) if count == 0 => break,
                 Ok(()) => {}
                 Err(error) if error.raw_os_error().is_some() => {
-                    return Err(error).doing("write the copy");
+                    return Err(error).context("write the copy");
                 }
                 Err(_) => return Err(self.failed(&file.path, damaged)),
             }
@@ -132,11 +132,12 @@ impl Remote {
         if let Some(etag) = etag {
             request = request.header("if-none-match", etag);
         }
-        let response = request.call().map_err(|cause| match cause.to_string() {
-            cause if cause.contains("certificate") => {
-                self.failed(path, cause + ". For a private authority, give --ca")
+        let response = request.call().map_err(|cause| {
+            if is_bad_certificate(&cause) {
+                self.failed(path, format!("{cause}. For a private authority, give --ca"))
+            } else {
+                self.failed(path, cause)
             }
-            cause => self.failed(path, cause),
         })?;
         match response.status().as_u16() {
             200 | 304 => Ok(response),
@@ -179,4 +180,13 @@ impl Remote {
             cause.to_string()
         )))
     }
+}
+
+fn is_bad_certificate(error: &ureq::Error) -> bool {
+    let tls = match error {
+        ureq::Error::Rustls(tls) => Some(tls),
+        ureq::Error::Io(io) => io.get_ref().and_then(|inner| inner.downcast_ref()),
+        _ => None,
+    };
+    matches!(tls, Some(rustls::Error::InvalidCertificate(_)))
 }

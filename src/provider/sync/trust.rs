@@ -7,7 +7,7 @@ use crate::{
     format::{Manifest, PublicKey},
     support::{
         disk,
-        error::{Doing, Error, Result, refuse},
+        error::{Error, IoContext, Result, refuse},
     },
 };
 
@@ -89,7 +89,7 @@ pub fn verified(
 }
 
 fn read_key(path: &Path) -> Result<PublicKey> {
-    let text = fs::read(path).on("read", path)?;
+    let text = fs::read(path).path_context("read", path)?;
     let key = String::from_utf8_lossy(&text).parse();
     key.map_err(|cause| {
         Error::Refused(format!(

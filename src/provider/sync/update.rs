@@ -10,7 +10,7 @@ use chrono::NaiveDate;
 use flate2::write::GzDecoder;
 use serde::Serialize;
 
-use super::{LocalCopy, Remote, copy::Held};
+use super::{LocalCopy, Remote, copy::SyncState};
 use crate::{
     format::{FileKind, Listed, ListedDelta, Manifest, csv},
     register::Serial,
@@ -18,7 +18,7 @@ use crate::{
         digest::{Digest, Hashing},
         disk::{self, Replacement},
         display::{counted, grouped},
-        error::{Doing, Error, Result, refuse},
+        error::{Error, IoContext, Result, refuse},
     },
 };
 
@@ -27,7 +27,7 @@ const DELTA_BYTES: u64 = 40 << 20;
 
 #[derive(Debug, Clone, Copy, Serialize)]
 #[serde(tag = "way", rename_all = "lowercase")]
-enum Way {
+enum Method {
     Current,
     Deltas {
         deltas: usize,
@@ -42,7 +42,7 @@ enum Way {
 #[derive(Debug, Serialize)]
 pub struct Updated {
     #[serde(flatten)]
-    way: Way,
+    way: Method,
     epoch: String,
     serial: Serial,
     date: NaiveDate,
@@ -58,12 +58,12 @@ impl fmt::Display for Updated {
             counted(self.entries, "entry")
         );
         let (source, bytes) = match self.way {
-            Way::Current => return write!(f, "Up to date: {edition}"),
-            Way::Deltas {
+            Method::Current => return write!(f, "Up to date: {edition}"),
+            Method::Deltas {
                 deltas,
                 bytes_fetched,
             } => (counted(deltas, "delta"), bytes_fetched),
-            Way::Full {
+            Method::Full {
                 reason,
                 bytes_fetched,
             } => (format!("the full file, because {reason}"), bytes_fetched),
@@ -97,23 +97,25 @@ impl Update<'_> {
         } = *self.manifest;
         let no_csv = || self.remote.failed(Manifest::FILE, "it lists no csv file");
         let csv = self.manifest.file(FileKind::Csv).ok_or_else(no_csv)?;
-        let held = self.copy.held()?;
-        held.iter().try_for_each(|held| self.check_forward(held))?;
+        let state = self.copy.state()?;
+        state
+            .iter()
+            .try_for_each(|state| self.check_forward(state))?;
         let local = Digest::of_file(&self.copy.register())?;
 
-        let is_noted = held
+        let is_noted = state
             .as_ref()
             .is_some_and(|it| it.epoch == *epoch && it.serial == serial);
         // A kill can come after the copy is replaced, and before that is noted.
-        let is_ahead = held.as_ref().is_some_and(|it| it.digest != csv.digest);
+        let is_ahead = state.as_ref().is_some_and(|it| it.digest != csv.digest);
         let way = match local.as_ref() == Some(&csv.digest) && (is_noted || is_ahead) {
-            true => Way::Current,
-            false => self.fetch_edition(held.as_ref().zip(local.as_ref()), csv)?,
+            true => Method::Current,
+            false => self.fetch_edition(state.as_ref().zip(local.as_ref()), csv)?,
         };
-        if !matches!(way, Way::Current) || !is_noted || is_ahead {
+        if !matches!(way, Method::Current) || !is_noted || is_ahead {
             let epoch = epoch.clone();
             let digest = csv.digest.clone();
-            self.copy.save(&Held {
+            self.copy.save(&SyncState {
                 donor,
                 epoch,
                 epoch_began,
@@ -133,7 +135,7 @@ impl Update<'_> {
     }
 
     /// Old manifests stay validly signed, so a stale mirror or an attacker could offer one.
-    fn check_forward(&self, held: &Held) -> Result<()> {
+    fn check_forward(&self, state: &SyncState) -> Result<()> {
         let Manifest {
             donor,
             ref epoch,
@@ -141,14 +143,14 @@ impl Update<'_> {
             serial,
             ..
         } = *self.manifest;
-        let older = if held.donor != donor {
+        let older = if state.donor != donor {
             refuse!(
                 "the folder holds donor {}'s register, and this is {donor}'s. Give --into another",
-                held.donor
+                state.donor
             )
-        } else if held.epoch == *epoch && serial < held.serial {
-            format!("serial {serial}, older than the copy's {}", held.serial)
-        } else if epoch_began < held.epoch_began {
+        } else if state.epoch == *epoch && serial < state.serial {
+            format!("serial {serial}, older than the copy's {}", state.serial)
+        } else if epoch_began < state.epoch_began {
             "an older epoch than the copy's".into()
         } else {
             return Ok(());
@@ -161,13 +163,13 @@ impl Update<'_> {
         )
     }
 
-    fn fetch_edition(&self, copy: Option<(&Held, &Digest)>, csv: &Listed) -> Result<Way> {
+    fn fetch_edition(&self, copy: Option<(&SyncState, &Digest)>, csv: &Listed) -> Result<Method> {
         let reason = match self
             .chain(copy)
             .map(|deltas| (deltas.len(), self.apply(&deltas, csv)))
         {
             Ok((deltas, Ok(bytes_fetched))) => {
-                return Ok(Way::Deltas {
+                return Ok(Method::Deltas {
                     deltas,
                     bytes_fetched,
                 });
@@ -180,39 +182,42 @@ impl Update<'_> {
             Err(reason) => reason,
         };
         let gzip = self.manifest.file(FileKind::CsvGz);
-        Ok(Way::Full {
+        Ok(Method::Full {
             reason,
             bytes_fetched: self.replace(csv, |out| self.fetch(csv, gzip, out))?,
         })
     }
 
     /// The deltas from the copy to the newest edition, or why the full file is needed.
-    fn chain(&self, copy: Option<(&Held, &Digest)>) -> Result<Vec<&ListedDelta>, &'static str> {
-        let (held, local) = copy.ok_or("there was no copy")?;
+    fn chain(
+        &self,
+        copy: Option<(&SyncState, &Digest)>,
+    ) -> Result<Vec<&ListedDelta>, &'static str> {
+        let (state, local) = copy.ok_or("there was no copy")?;
         let manifest = self.manifest;
         let deltas: Vec<_> = manifest
             .deltas
             .iter()
-            .filter(|delta| delta.serial > held.serial)
+            .filter(|delta| delta.serial > state.serial)
             .collect();
         let bytes = deltas
             .iter()
             .map(|delta| delta.file.digest.bytes)
             .fold(0, u64::saturating_add);
-        if held.epoch != manifest.epoch {
+        if state.epoch != manifest.epoch {
             Err("the donor has started a new epoch")
-        } else if held.digest != *local {
+        } else if state.digest != *local {
             Err("the copy was damaged")
-        } else if held.serial == manifest.serial {
+        } else if state.serial == manifest.serial {
             tracing::warn!(
                 "the donor has signed two registers as serial {}. Tell the donor",
-                held.serial
+                state.serial
             );
             Err("this serial now has other content")
         } else if !deltas
             .iter()
             .map(|delta| delta.serial)
-            .eq(held.serial + 1..=manifest.serial)
+            .eq(state.serial + 1..=manifest.serial)
         {
             Err("the deltas no longer reach back to the copy")
         } else if bytes > DELTA_BYTES {
@@ -258,7 +263,7 @@ impl Update<'_> {
         self.remote.download(gzip, &mut unpacked)?;
         if unpacked
             .finish()
-            .on("write", &self.copy.register())?
+            .path_context("write", &self.copy.register())?
             .finish()
             .1
             != file.digest

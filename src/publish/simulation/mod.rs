@@ -21,7 +21,7 @@ use crate::{
     admin::verify,
     format::{FileKind, Manifest},
     register::{Moment, Serial},
-    store::{RunResult, Taken},
+    store::{JudgedEvent, RunResult},
     testing::Rig,
 };
 
@@ -151,7 +151,7 @@ fn simulate(seed: u64) -> Model {
         }
         .rows("rebuilt", &rig.rows(serial));
     }
-    assert_eq!(verify(&rig.service, None).unwrap().faults, [""; 0]);
+    assert_eq!(verify(&rig.home, None).unwrap().faults, [""; 0]);
     model
 }
 
@@ -169,13 +169,13 @@ impl Check<'_> {
     }
 
     fn edition(&self) {
-        let store = &self.rig.service.store;
-        let folder = &self.rig.service.folder;
+        let store = &self.rig.home.store;
+        let folder = &self.rig.home.folder;
         for number in NUMBERS {
             self.outcomes(
                 Some(number),
                 store
-                    .taken_for(number.parse().unwrap(), Moment::EARLIEST)
+                    .judged_events_of(number.parse().unwrap(), Moment::EARLIEST)
                     .unwrap(),
             );
         }
@@ -207,19 +207,12 @@ impl Check<'_> {
         );
     }
 
-    fn outcomes(&self, number: Option<Number>, taken: Vec<Taken>) {
+    fn outcomes(&self, number: Option<Number>, taken: Vec<JudgedEvent>) {
         let found = taken
             .iter()
             .filter(|it| it.serial == self.serial)
             .map(|it| {
-                let tag: usize = it
-                    .journalled
-                    .event
-                    .reference
-                    .as_ref()
-                    .unwrap()
-                    .parse()
-                    .unwrap();
+                let tag: usize = it.stored.event.reference.as_ref().unwrap().parse().unwrap();
                 (
                     tag,
                     it.outcome.result.err().map(|refusal| refusal.to_string()),

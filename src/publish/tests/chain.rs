@@ -45,7 +45,7 @@ fn published(days: Vec<Vec<Drawn>>) -> Rig {
     let rig = Rig::new("2026-03-02");
     rig.import("0255501000-0255501005,011,\n");
     for (date, events) in rig
-        .service
+        .home
         .settings
         .calendar
         .edition_days(day("2026-03-02"))
@@ -71,8 +71,8 @@ fn parse(rows: &str) -> Register {
 }
 
 fn check_every_edition(rig: &Rig, page: usize) {
-    let store = &rig.service.store;
-    let folder = &rig.service.folder;
+    let store = &rig.home.store;
+    let folder = &rig.home.folder;
     let (manifest, _) = Manifest::read(&folder.public()).unwrap().unwrap();
     let rows = |path: &str| {
         fs::read_to_string(folder.public().join(path))

@@ -27,7 +27,7 @@ fn rig(start: &str, entry: &str) -> Rig {
 
 /// Each change of a number's entry, by edition: `03-03 022A`.
 fn changes(rig: &Rig, number: &str) -> String {
-    let store = &rig.service.store;
+    let store = &rig.home.store;
     let number = number.parse().unwrap();
     let editions = store.editions().unwrap();
     let changes = store
@@ -49,9 +49,9 @@ fn changes(rig: &Rig, number: &str) -> String {
 
 fn codes(rig: &Rig, number: &str) -> String {
     let taken = rig
-        .service
+        .home
         .store
-        .taken_for(number.parse::<Number>().unwrap(), Moment::EARLIEST)
+        .judged_events_of(number.parse::<Number>().unwrap(), Moment::EARLIEST)
         .unwrap();
     taken
         .iter()
@@ -325,7 +325,7 @@ fn after_an_outage_one_edition_shows_all_that_was_missed() {
 fn lifetimes_and_quarantine_end_on_the_codes_days() {
     let lives_until = |events: &[&str]| {
         let slot = story("2026-03-02", "011,", events)
-            .service
+            .home
             .store
             .slot(NUMBER.parse().unwrap())
             .unwrap();
@@ -353,11 +353,11 @@ fn lifetimes_and_quarantine_end_on_the_codes_days() {
     );
     rig.run(day("2026-03-02"));
     let mut releases = Vec::new();
-    let note = |it: crate::store::Taken| {
+    let note = |it: crate::store::JudgedEvent| {
         releases.push(or_blank(it.outcome.release_on));
         Ok(())
     };
-    rig.service
+    rig.home
         .store
         .in_quarantine(day("2026-03-03"), crate::store::Page::ALL, note)
         .unwrap();

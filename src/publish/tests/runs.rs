@@ -5,32 +5,32 @@ use std::{fs, io::Read, path::PathBuf};
 use crate::{
     admin::verify,
     format::{FileKind, Manifest},
-    publish::{Order, Target, preview, publish},
+    publish::{Brake, RunOptions, Target, preview, publish},
     store::Store,
     testing::{Rig, day},
 };
 
 fn manifest(rig: &Rig) -> Manifest {
-    Manifest::read(&rig.service.folder.public())
+    Manifest::read(&rig.home.folder.public())
         .unwrap()
         .unwrap()
         .0
 }
 
 fn path(rig: &Rig, kind: FileKind) -> PathBuf {
-    rig.service
+    rig.home
         .folder
         .public()
         .join(&manifest(rig).file(kind).unwrap().path)
 }
 
 fn refusal(rig: &Rig, date: &str) -> String {
-    let order = Order {
+    let options = RunOptions {
         actor: "test",
         target: Target::Date(day(date)),
-        brake: false,
+        brake: Brake::Off,
     };
-    publish(&rig.service, &order, drop).unwrap_err().to_string()
+    publish(&rig.home, &options, drop).unwrap_err().to_string()
 }
 
 /// Three editions of a small register.
@@ -65,7 +65,7 @@ fn a_preview_says_what_the_run_then_does() {
     rig.set_time("2026-03-09 09:00");
     rig.ingest("at,event,number,carrier\n2026-03-05,given-back,0255501001,011\n");
     let target = Target::Through(day("2026-03-07"));
-    preview(&rig.service, target, |report, changes| {
+    preview(&rig.home, target, |report, changes| {
         previewed.push((report.serial, changes.len() as u64));
         Ok(())
     })
@@ -136,7 +136,7 @@ fn pruning_follows_the_settings_but_spares_what_the_previous_manifest_names() {
     for date in ["2026-03-05", "2026-03-06", "2026-03-07"] {
         let previous = manifest(&rig);
         rig.run(day(date));
-        let public = rig.service.folder.public();
+        let public = rig.home.folder.public();
         assert!(
             previous.listed().all(|it| public.join(&it.path).exists())
                 && public.join(previous.signature).exists()
@@ -152,7 +152,7 @@ fn pruning_follows_the_settings_but_spares_what_the_previous_manifest_names() {
     );
     let files = |serial| {
         fs::read_dir(
-            rig.service
+            rig.home
                 .folder
                 .public()
                 .join(format!("{}/{serial}", manifest(&rig).epoch)),
@@ -161,7 +161,7 @@ fn pruning_follows_the_settings_but_spares_what_the_previous_manifest_names() {
     };
     assert_eq!([1, 2, 3, 4, 5, 6].map(files), [0, 0, 2, 2, 6, 6]);
     assert_eq!(rig.rows(1), "0255501001,011,\n0255501002,022,E\n");
-    assert_eq!(verify(&rig.service, None).unwrap().faults, [""; 0]);
+    assert_eq!(verify(&rig.home, None).unwrap().faults, [""; 0]);
 }
 
 #[test]
@@ -173,24 +173,21 @@ fn verify_names_damaged_files_and_writes_them_again() {
     fs::write(&gzip, "damaged").unwrap();
     fs::remove_file(&csv).unwrap();
     fs::write(
-        rig.service.folder.public().join(manifest(&rig).signature),
+        rig.home.folder.public().join(manifest(&rig).signature),
         "forged",
     )
     .unwrap();
-    let faults = verify(&rig.service, None).unwrap().faults.join("\n");
+    let faults = verify(&rig.home, None).unwrap().faults.join("\n");
     assert!(
         ["04.csv is missing", "04.csv.gz is damaged", "signature"]
             .iter()
             .all(|it| faults.contains(it)),
         "{faults}"
     );
-    assert_eq!(
-        verify(&rig.service, Some("test")).unwrap().repaired.len(),
-        3
-    );
+    assert_eq!(verify(&rig.home, Some("test")).unwrap().repaired.len(), 3);
     assert_eq!(
         (
-            verify(&rig.service, None).unwrap().faults.len(),
+            verify(&rig.home, None).unwrap().faults.len(),
             fs::read(gzip).unwrap()
         ),
         (0, whole)
@@ -214,14 +211,11 @@ fn verify_names_a_database_that_strays_from_the_journal() {
         ),
     ] {
         let rig = small();
-        rusqlite::Connection::open(rig.service.folder.database())
+        rusqlite::Connection::open(rig.home.folder.database())
             .unwrap()
             .execute(sql, ())
             .unwrap();
-        let faults = verify(&rig.service, Some("test"))
-            .unwrap()
-            .faults
-            .join("\n");
+        let faults = verify(&rig.home, Some("test")).unwrap().faults.join("\n");
         assert!(faults.contains(named), "{faults}");
     }
 }
@@ -230,13 +224,13 @@ fn verify_names_a_database_that_strays_from_the_journal() {
 fn later_settings_do_not_alter_a_replay() {
     let mut rig = small();
     rig.set("ranges = [\"0370100000-0370109999\"]\ncalendar.add_holidays = [2026-03-03]");
-    assert_eq!(verify(&rig.service, None).unwrap().faults, [""; 0]);
+    assert_eq!(verify(&rig.home, None).unwrap().faults, [""; 0]);
 }
 
 #[test]
 fn the_journal_is_append_only_and_a_newer_database_is_refused() {
     let rig = small();
-    let db = rusqlite::Connection::open(rig.service.folder.database()).unwrap();
+    let db = rusqlite::Connection::open(rig.home.folder.database()).unwrap();
     for sql in ["DELETE FROM event", "UPDATE event SET carrier = 1"] {
         assert!(
             db.execute(sql, ())
@@ -247,7 +241,7 @@ fn the_journal_is_append_only_and_a_newer_database_is_refused() {
     }
     db.pragma_update(None, "user_version", 999).unwrap();
     assert!(
-        Store::open(&rig.service.folder.database())
+        Store::open(&rig.home.folder.database())
             .err()
             .unwrap()
             .to_string()

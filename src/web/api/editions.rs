@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 
 use crate::{
     format::csv,
-    publish::{self, Order, Report, Target},
+    publish::{self, Brake, RunOptions, RunReport, Target},
     register::Change,
     store::RunResult,
     web::{
@@ -33,7 +33,7 @@ struct RunOrder {
 pub enum RunAnswer {
     Ran {
         #[serde(flatten)]
-        report: Report,
+        report: RunReport,
         detail: String,
         /// For a dry run: the delta, as far as its first 1,000 changes.
         #[serde(skip_serializing_if = "Option::is_none")]
@@ -92,16 +92,16 @@ pub async fn editions(
     }))
 }
 
-pub async fn run(caller: &Caller, target: Target) -> Answer<Option<Report>> {
+pub async fn run(caller: &Caller, target: Target) -> Answer<Option<RunReport>> {
     let actor = caller.name();
     let mut last = None;
-    let order = move |service: &_| {
+    let order = move |home: &_| {
         publish::publish(
-            service,
-            &Order {
+            home,
+            &RunOptions {
                 actor: &actor,
                 target,
-                brake: false,
+                brake: Brake::Off,
             },
             |it| last = Some(it),
         )
@@ -116,10 +116,10 @@ pub async fn preview(
     target: Target,
     skip: usize,
     count: usize,
-) -> Answer<Option<(Report, Vec<Change>)>> {
-    let preview = move |service: &_| {
+) -> Answer<Option<(RunReport, Vec<Change>)>> {
+    let preview = move |home: &_| {
         let mut found = None;
-        publish::preview(service, target, |report, changes| {
+        publish::preview(home, target, |report, changes| {
             found = Some((
                 report,
                 changes.iter().skip(skip).take(count).copied().collect(),

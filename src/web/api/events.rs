@@ -10,7 +10,7 @@ use utoipa::IntoParams;
 
 use super::parameter;
 use crate::{
-    intake::{self, Ingested, Intake, parse_flag, parse_moment},
+    intake::{self, IngestOptions, Ingested, parse_flag, parse_moment},
     store::Role,
     web::{
         auth::caller::Caller,
@@ -21,7 +21,7 @@ use crate::{
 #[derive(Default, Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
 #[serde(deny_unknown_fields)]
-pub struct Sending {
+pub struct EventsQuery {
     /// For records: the carrier that sent them.
     pub from: Option<String>,
     /// For records: the carrier that they were sent to.
@@ -37,15 +37,15 @@ pub struct Sending {
     pub name: Option<String>,
 }
 
-impl Sending {
-    pub fn intake(&self, caller: &Caller) -> Answer<Intake> {
+impl EventsQuery {
+    pub fn options(&self, caller: &Caller) -> Answer<IngestOptions> {
         // A bare `?check` means yes.
         let flag = |name, text: &Option<String>| {
             Ok::<_, Problem>(
                 parameter(name, text.as_deref(), parse_flag)?.unwrap_or(text.is_some()),
             )
         };
-        Ok(Intake {
+        Ok(IngestOptions {
             actor: caller.name(),
             is_operator: caller.may(Role::Operator),
             check_only: flag("check", &self.check)?,
@@ -68,7 +68,7 @@ fn restore_plus(time: &str) -> String {
 
 /// Events, in any form that `plnr ingest` takes
 #[utoipa::path(
-    post, path = "/api/v1/events", params(Sending), request_body(content = String, content_type = "text/csv"),
+    post, path = "/api/v1/events", params(EventsQuery), request_body(content = String, content_type = "text/csv"),
     responses(
         (status = 200, description = "The events are on disk", body = Ingested),
         (status = 413, description = "The body is over the limit", body = Problem),
@@ -77,18 +77,18 @@ fn restore_plus(time: &str) -> String {
 )]
 pub async fn events(
     caller: Caller,
-    Query(sending): Query<Sending>,
+    Query(query): Query<EventsQuery>,
     request: Request,
 ) -> Answer<Json<Ingested>> {
-    let intake = sending.intake(&caller)?;
+    let options = query.options(&caller)?;
     let source = caller
         .app
-        .inbox()
-        .receive(request, sending.name.as_deref().unwrap_or("request"))
+        .upload_area()
+        .receive(request, query.name.as_deref().unwrap_or("request"))
         .await?;
     match caller
         .app
-        .work(move |service| intake::ingest(service, &source, &intake))
+        .work(move |home| intake::ingest(home, &source, &options))
         .await?
     {
         ingested if ingested.accepted => Ok(Json(ingested)),

@@ -19,12 +19,7 @@ pub async fn metrics(Caller { app, view, .. }: Caller) -> Answer {
         .newest()
         .map(|it| it.counts)
         .unwrap_or_default();
-    let ask = move |service: &_| {
-        Ok((
-            Status::of(service, &view.catalog)?,
-            service.store.count_runs()?,
-        ))
-    };
+    let ask = move |home: &_| Ok((Status::of(home, &view.catalog)?, home.store.count_runs()?));
     let (status, runs) = app.work(ask).await?;
     let gauges =
         gauges(&status).map(|(name, value, help)| family(name, help, [(String::new(), value)]));

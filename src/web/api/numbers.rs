@@ -116,7 +116,7 @@ pub async fn facts(caller: &Caller, numbers: Vec<Number>, date: Option<&str>) ->
             .collect()
     };
     if single {
-        caller.app.desk.ask(look_up).await
+        caller.app.lookups.ask(look_up).await
     } else {
         caller.app.read(look_up).await
     }

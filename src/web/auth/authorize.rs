@@ -1,4 +1,4 @@
-//! The gate before every route: whether the caller may pass (6.2.3).
+//! Runs before every handler, and turns away a caller who lacks the route's role (6.2.3).
 
 use std::sync::Arc;
 
@@ -23,25 +23,33 @@ use crate::{
 };
 
 #[derive(Clone)]
-pub struct Gate {
+pub struct Access {
     pub app: Arc<App>,
     /// None for a route that is open to anyone.
     pub needs: Option<Role>,
-    pub is_page: bool,
+    pub audience: Audience,
 }
 
-pub async fn gate(State(gate): State<Gate>, mut request: Request, next: Next) -> Answer {
-    let view = gate.app.view().await?;
+/// Whom a route is for. People have cookies and forms, and are shown a problem as a page.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Audience {
+    People,
+    Programs,
+}
+
+pub async fn authorize(State(access): State<Access>, mut request: Request, next: Next) -> Answer {
+    let view = access.app.view().await?;
     let changes = !request.method().is_safe();
+    let is_page = access.audience == Audience::People;
     // The API changes nothing on the strength of a cookie.
-    let take_cookie = gate.is_page || !changes;
-    let (caller, gave_token) = Caller::identify(gate.app, view, request.headers(), take_cookie);
+    let take_cookie = is_page || !changes;
+    let (caller, gave_token) = Caller::identify(access.app, view, request.headers(), take_cookie);
     let wanted = request.uri().clone();
     let answer = async {
-        admit(&caller, gate.needs, gave_token)?;
-        if changes {
-            let is_form = gate.is_page && wanted.path() != pages::SIGN_IN;
-            csrf::check_sender(&mut request, caller.csrf().filter(|_| is_form)).await?;
+        admit(&caller, access.needs, gave_token)?;
+        let is_form = changes && is_page && wanted.path() != pages::SIGN_IN;
+        if is_form && let Some(token) = caller.csrf() {
+            csrf::check_token(&mut request, &token).await?;
         }
         request.extensions_mut().insert(caller.clone());
         Answer::Ok(next.run(request).await)
@@ -52,14 +60,14 @@ pub async fn gate(State(gate): State<Gate>, mut request: Request, next: Next) ->
             problem = Problem::internal("a request failed");
             response = problem.clone().into_response();
         }
-        if gate.is_page {
+        if is_page {
             response = pages::problem(&caller, &problem, (!changes).then_some(&wanted));
         }
     }
     if response.status() == StatusCode::UNAUTHORIZED {
         // Tools such as wget send a password only when asked; a browser should get the sign-in page.
         let schemes = [r#"Bearer realm="plnr""#, r#"Basic realm="plnr""#];
-        for scheme in &schemes[..if gate.is_page { 1 } else { 2 }] {
+        for scheme in &schemes[..if is_page { 1 } else { 2 }] {
             response
                 .headers_mut()
                 .append(header::WWW_AUTHENTICATE, HeaderValue::from_static(scheme));

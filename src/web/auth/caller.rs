@@ -104,7 +104,7 @@ impl<S: Sync> FromRequestParts<S> for Caller {
         parts
             .extensions
             .remove()
-            .ok_or_else(|| Problem::internal("a route has no gate"))
+            .ok_or_else(|| Problem::internal("a route is not authorized"))
     }
 }
 

@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use super::{Frame, chart::Chart, display, render};
 use crate::{
-    home::Service,
+    home::Home,
     intake::parse_number,
     report::{History, Status, Table, batch_history},
     support::display::or_blank,
@@ -15,7 +15,7 @@ use crate::{
 
 #[derive(Template)]
 #[template(path = "console/today.html")]
-struct Today {
+struct TodayPage {
     frame: Frame,
     status: Status,
     chart: Chart,
@@ -25,9 +25,9 @@ pub async fn today(caller: Caller) -> Answer {
     let view = caller.view.clone();
     let status = caller
         .app
-        .work(move |service| Status::of(service, &view.catalog))
+        .work(move |home| Status::of(home, &view.catalog))
         .await?;
-    render(&Today {
+    render(&TodayPage {
         frame: Frame::new(&caller, "Today"),
         status,
         chart: Chart::new(&caller.view.catalog.editions),
@@ -36,7 +36,7 @@ pub async fn today(caller: Caller) -> Answer {
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
-pub struct Search {
+pub struct HistoryQuery {
     /// A number or a batch reference.
     q: String,
     batch: Option<String>,
@@ -58,17 +58,17 @@ enum Found {
     Nothing(String),
 }
 
-pub async fn history(caller: Caller, Query(search): Query<Search>) -> Answer {
+pub async fn history(caller: Caller, Query(search): Query<HistoryQuery>) -> Answer {
     let view = caller.view.clone();
     let is_batch = search.batch.is_some();
     let q = search.batch.unwrap_or(search.q).trim().to_owned();
     let asked = q.clone();
-    let find = move |service: &Service| match parse_number(&asked) {
+    let find = move |home: &Home| match parse_number(&asked) {
         _ if asked.is_empty() => Ok(Found::Unasked),
         Ok(number) if !is_batch => Ok(Found::Number(
-            History::of(service, &view.catalog, number)?.into(),
+            History::of(home, &view.catalog, number)?.into(),
         )),
-        number => Ok(match batch_history(service, &view.catalog, &asked)? {
+        number => Ok(match batch_history(home, &view.catalog, &asked)? {
             events if events.rows.is_empty() => Found::Nothing(or_blank(number.err())),
             events => Found::Batch(events),
         }),

@@ -14,9 +14,9 @@ use serde::Deserialize;
 
 use super::{Frame, Pager, Paging, render};
 use crate::{
-    home::Service,
+    home::Home,
     report::{List, Monthly, Table},
-    support::error::{Doing, Result},
+    support::error::{IoContext, Result},
     web::{
         api::parameter,
         auth::caller::Caller,
@@ -26,7 +26,7 @@ use crate::{
 };
 
 #[derive(Deserialize)]
-pub struct Choices {
+pub struct ListQuery {
     month: Option<String>,
     format: Option<String>,
 }
@@ -43,7 +43,7 @@ struct ListPage {
 pub async fn list(
     caller: Caller,
     Path(list): Path<String>,
-    Query(choices): Query<Choices>,
+    Query(query): Query<ListQuery>,
     Query(paging): Query<Paging>,
     uri: Uri,
 ) -> Answer {
@@ -55,17 +55,16 @@ pub async fn list(
     if matches!(list, List::Providers | List::Fetches) {
         caller
             .app
-            .work(move |service| app.fetches.save(&service.store))
+            .work(move |home| app.fetches.save(&home.store))
             .await?;
     }
-    if choices.format.is_some() {
-        let write =
-            move |service: &Service, file: &File| list.write_csv(service, &view.catalog, file);
+    if query.format.is_some() {
+        let write = move |home: &Home, file: &File| list.write_csv(home, &view.catalog, file);
         return download(&caller, list.as_str(), write).await;
     }
     let mut table = caller
         .app
-        .work(move |service| list.page(service, &view.catalog, paging.rows()))
+        .work(move |home| list.page(home, &view.catalog, paging.rows()))
         .await?;
     let pager = paging.pager(&mut table, &uri);
     render(&ListPage {
@@ -80,12 +79,12 @@ pub async fn list(
 async fn download(
     caller: &Caller,
     name: &str,
-    write: impl FnOnce(&Service, &File) -> Result<()> + Send + 'static,
+    write: impl FnOnce(&Home, &File) -> Result<()> + Send + 'static,
 ) -> Answer {
-    let spool = move |service: &Service| {
-        let mut file = tempfile::tempfile_in(service.folder.root()).doing("write the list")?;
-        write(service, &file)?;
-        Ok((file.stream_position().doing("write the list")?, file))
+    let spool = move |home: &Home| {
+        let mut file = tempfile::tempfile_in(home.folder.root()).context("write the list")?;
+        write(home, &file)?;
+        Ok((file.stream_position().context("write the list")?, file))
     };
     let (length, file) = caller.app.work(spool).await?;
     let headers = [
@@ -110,36 +109,36 @@ pub async fn dealt_with(
     let actor = caller.name();
     caller
         .app
-        .work(move |service| service.mark_dealt_with(&actor, event))
+        .work(move |home| home.mark_dealt_with(&actor, event))
         .await?;
     Ok(Redirect::to("/console/lists/set-aside"))
 }
 
 #[derive(Template)]
 #[template(path = "console/report.html")]
-struct ReportPage {
+struct RunReportPage {
     frame: Frame,
     monthly: Monthly,
     previous: NaiveDate,
     next: NaiveDate,
 }
 
-pub async fn report(caller: Caller, Query(choices): Query<Choices>) -> Answer {
-    let day = parameter("month", choices.month.as_deref(), Monthly::parse_month)?
+pub async fn report(caller: Caller, Query(query): Query<ListQuery>) -> Answer {
+    let day = parameter("month", query.month.as_deref(), Monthly::parse_month)?
         .unwrap_or(caller.app.clock.now().day());
     let view = caller.view.clone();
     let monthly = caller
         .app
-        .work(move |service| Monthly::of(service, &view.catalog, day))
+        .work(move |home| Monthly::of(home, &view.catalog, day))
         .await?;
-    if choices.format.is_some() {
+    if query.format.is_some() {
         let name = monthly.month.format("ports-%Y-%m").to_string();
         let write = move |_: &_, file: &File| monthly.ports.write_csv(file);
         return download(&caller, &name, write).await;
     }
     let previous = monthly.month - Months::new(1);
     let next = monthly.month + Months::new(1);
-    render(&ReportPage {
+    render(&RunReportPage {
         frame: Frame::new(&caller, "Monthly report"),
         monthly,
         previous,

@@ -10,10 +10,10 @@ use serde::{Deserialize, Serialize};
 
 use super::{Frame, render};
 use crate::{
-    home::Service,
+    home::Home,
     intake::{self, Source, parse_range},
     web::{
-        api::events::Sending,
+        api::events::EventsQuery,
         auth::caller::Caller,
         problem::{Answer, Problem},
     },
@@ -22,7 +22,7 @@ use crate::{
 /// The columns of an event, as they were typed.
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Call {
+pub struct PhoneForm {
     event: String,
     at: String,
     number: String,
@@ -35,13 +35,13 @@ pub struct Call {
 
 #[derive(Template)]
 #[template(path = "console/phone.html")]
-struct Phone {
+struct PhonePage {
     frame: Frame,
-    call: Call,
-    problems: Vec<intake::Problem>,
+    call: PhoneForm,
+    problems: Vec<intake::InputError>,
 }
 
-impl Phone {
+impl PhonePage {
     /// What was typed into the form for `events`; the other forms stay empty.
     fn typed<'a>(&self, events: &str, value: &'a str) -> &'a str {
         if self.is_for(events) { value } else { "" }
@@ -53,31 +53,27 @@ impl Phone {
 }
 
 pub async fn form(caller: Caller) -> Answer {
-    render(&Phone {
+    render(&PhonePage {
         frame: Frame::new(&caller, "By telephone"),
-        call: Call::default(),
+        call: PhoneForm::default(),
         problems: Vec::new(),
     })
 }
 
 /// Goes through the same intake as any file, then shows the history that it has joined.
-pub async fn enter(caller: Caller, Form(call): Form<Call>) -> Answer {
+pub async fn enter(caller: Caller, Form(call): Form<PhoneForm>) -> Answer {
     let mut row = serde_json::json!(call);
     if call.at.trim().is_empty() {
         row["at"] = caller.app.clock.now().utc().to_rfc3339().into();
     }
-    let intake = Sending::default().intake(&caller)?;
-    let enter = move |service: &Service| {
-        let source = Source::spool(
-            "telephone",
-            row.to_string().as_bytes(),
-            service.folder.root(),
-        )?;
-        intake::ingest(service, &source, &intake)
+    let options = EventsQuery::default().options(&caller)?;
+    let enter = move |home: &Home| {
+        let source = Source::spool("telephone", row.to_string().as_bytes(), home.folder.root())?;
+        intake::ingest(home, &source, &options)
     };
     let ingested = caller.app.work(enter).await?;
     if !ingested.stored {
-        let page = Phone {
+        let page = PhonePage {
             frame: Frame::new(&caller, "By telephone"),
             call,
             problems: ingested.log.errors,

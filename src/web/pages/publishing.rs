@@ -8,7 +8,7 @@ use serde::Deserialize;
 use super::{Frame, Message, Pager, Paging, display, render};
 use crate::{
     intake::parse_date,
-    publish::{Report, Target},
+    publish::{RunReport, Target},
     register::Moment,
     report::Table,
     store::RunResult,
@@ -21,31 +21,31 @@ use crate::{
 };
 
 #[derive(Deserialize)]
-pub struct Choices {
+pub struct PreviewQuery {
     date: Option<String>,
 }
 
 #[derive(Template)]
 #[template(path = "console/preview.html")]
-struct Preview {
+struct PreviewPage {
     frame: Frame,
     date: NaiveDate,
     closes_early: bool,
     /// Or why the date cannot be published.
-    report: Answer<Report>,
+    report: Answer<RunReport>,
     changes: Table,
     pager: Pager,
 }
 
 pub async fn preview(
     caller: Caller,
-    Query(choices): Query<Choices>,
+    Query(query): Query<PreviewQuery>,
     Query(paging): Query<Paging>,
     uri: Uri,
 ) -> Answer {
     let view = &caller.view;
     let now = caller.app.clock.now();
-    let date = parameter("date", choices.date.as_deref(), parse_date)?
+    let date = parameter("date", query.date.as_deref(), parse_date)?
         .unwrap_or_else(|| view.timetable(now).suggested());
     let rows = paging.rows();
     let previewed = editions::preview(
@@ -66,7 +66,7 @@ pub async fn preview(
     });
     let pager = paging.pager(&mut changes, &uri);
     let closes_early = now < Moment::end_of(date);
-    render(&Preview {
+    render(&PreviewPage {
         frame: Frame::new(&caller, "Preview and publish"),
         date,
         closes_early,

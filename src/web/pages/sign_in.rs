@@ -72,7 +72,7 @@ pub async fn sign_in(
         let error = "That token is unknown or revoked. Check that you copied all of it.";
         return Ok(refuse(StatusCode::UNAUTHORIZED, error).into_response());
     };
-    let home = match token.role {
+    let landing = match token.role {
         Role::Feed => {
             let error = "That is a feed's token, which can only send events to the API.";
             return Ok(refuse(StatusCode::FORBIDDEN, error).into_response());
@@ -83,7 +83,7 @@ pub async fn sign_in(
             // Not awaited: an operator must get in even while a run holds the database, or the disk is full.
             let app = app.clone();
             tokio::spawn(async move {
-                app.work(move |service| service.audit(&name, "sign in", format!("from {address}")))
+                app.work(move |home| home.audit(&name, "sign in", format!("from {address}")))
                     .await
             });
             "/console"
@@ -103,7 +103,7 @@ pub async fn sign_in(
     );
     Ok((
         cookie,
-        Redirect::to(if is_ours { &given.next } else { home }),
+        Redirect::to(if is_ours { &given.next } else { landing }),
     )
         .into_response())
 }

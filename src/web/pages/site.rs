@@ -65,14 +65,14 @@ impl Listing {
 
 #[derive(Template)]
 #[template(path = "welcome.html")]
-struct Welcome<'a> {
+struct WelcomePage<'a> {
     frame: Frame,
     contact: &'a str,
 }
 
 #[derive(Template)]
 #[template(path = "newest.html")]
-struct Newest {
+struct NewestPage {
     frame: Frame,
     listing: Option<Listing>,
     origin: String,
@@ -81,7 +81,7 @@ struct Newest {
 pub async fn front(caller: Caller, headers: HeaderMap) -> Answer {
     let view = &caller.view;
     if !caller.may(Role::Provider) {
-        return render(&Welcome {
+        return render(&WelcomePage {
             frame: Frame::new(&caller, "Ported Local Number Register"),
             contact: &view.settings.contact,
         });
@@ -90,7 +90,7 @@ pub async fn front(caller: Caller, headers: HeaderMap) -> Answer {
         .catalog
         .newest()
         .map(|edition| Listing::new(view, edition));
-    render(&Newest {
+    render(&NewestPage {
         frame: Frame::new(&caller, "Register"),
         listing,
         origin: middleware::origin(&caller.app, &headers),
@@ -98,14 +98,14 @@ pub async fn front(caller: Caller, headers: HeaderMap) -> Answer {
 }
 
 #[derive(Deserialize)]
-pub struct When {
+pub struct ArchiveQuery {
     month: Option<String>,
     date: Option<String>,
 }
 
 #[derive(Template)]
 #[template(path = "archive.html")]
-struct Archive {
+struct ArchivePage {
     frame: Frame,
     listings: Vec<Listing>,
     /// The first day of each month that has an edition, newest first.
@@ -113,7 +113,7 @@ struct Archive {
     month: Option<NaiveDate>,
 }
 
-pub async fn archive(caller: Caller, Query(when): Query<When>) -> Answer {
+pub async fn archive(caller: Caller, Query(when): Query<ArchiveQuery>) -> Answer {
     const RECENT: usize = 31;
     let view = &caller.view;
     let newest_first = caller.view.catalog.editions.iter().rev();
@@ -136,7 +136,7 @@ pub async fn archive(caller: Caller, Query(when): Query<When>) -> Answer {
         .take(month.map_or(RECENT, |_| usize::MAX))
         .map(|it| Listing::new(view, it))
         .collect();
-    render(&Archive {
+    render(&ArchivePage {
         frame: Frame::new(&caller, "Archive"),
         listings,
         months,
@@ -198,20 +198,20 @@ pub async fn edition(
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
-pub struct Question {
+pub struct LookupForm {
     number: String,
     date: String,
 }
 
 #[derive(Template)]
 #[template(path = "lookup.html")]
-struct Lookup {
+struct LookupPage {
     frame: Frame,
-    question: Question,
+    question: LookupForm,
     answer: Answer<Vec<Fact>>,
 }
 
-impl Lookup {
+impl LookupPage {
     fn table(facts: &[Fact]) -> Table {
         let rows = facts.iter().map(|it| {
             row![
@@ -237,7 +237,7 @@ impl Lookup {
     }
 }
 
-pub async fn lookup(caller: Caller, Query(question): Query<Question>) -> Answer {
+pub async fn lookup(caller: Caller, Query(question): Query<LookupForm>) -> Answer {
     let numbers = question
         .number
         .split([',', ';', '\n'])
@@ -255,7 +255,7 @@ pub async fn lookup(caller: Caller, Query(question): Query<Question>) -> Answer 
     };
     Ok((
         status,
-        render(&Lookup {
+        render(&LookupPage {
             frame: Frame::new(&caller, "Look up"),
             question,
             answer,
@@ -266,14 +266,14 @@ pub async fn lookup(caller: Caller, Query(question): Query<Question>) -> Answer 
 
 #[derive(Template)]
 #[template(path = "guide.html")]
-struct Guide<'a> {
+struct GuidePage<'a> {
     frame: Frame,
     view: &'a View,
     origin: String,
 }
 
 pub async fn guide(caller: Caller, headers: HeaderMap) -> Answer {
-    render(&Guide {
+    render(&GuidePage {
         frame: Frame::new(&caller, "Guide"),
         view: &caller.view,
         origin: middleware::origin(&caller.app, &headers),

@@ -12,7 +12,7 @@ use crate::{
 
 #[derive(Template)]
 #[template(path = "console/tokens.html")]
-struct Tokens {
+struct TokensPage {
     frame: Frame,
     tokens: Vec<Token>,
     /// The name and secret of one that was just added.
@@ -20,19 +20,19 @@ struct Tokens {
 }
 
 #[derive(Deserialize)]
-pub struct New {
+pub struct NewToken {
     name: String,
     role: Role,
 }
 
 #[derive(Deserialize)]
-pub struct Named {
+pub struct TokenName {
     name: String,
 }
 
 async fn page(caller: &Caller, added: Option<(String, String)>) -> Answer {
     let tokens = caller.app.read(|store| store.tokens()).await?;
-    render(&Tokens {
+    render(&TokensPage {
         frame: Frame::new(caller, "Tokens"),
         tokens,
         added,
@@ -43,25 +43,24 @@ pub async fn list(caller: Caller) -> Answer {
     page(&caller, None).await
 }
 
-pub async fn add(caller: Caller, Form(New { name, role }): Form<New>) -> Answer {
+pub async fn add(caller: Caller, Form(NewToken { name, role }): Form<NewToken>) -> Answer {
     let actor = caller.name();
     let name = name.trim().to_owned();
     let added = caller
         .app
-        .work(move |service| {
-            service
-                .add_token(&actor, &name, role)
+        .work(move |home| {
+            home.add_token(&actor, &name, role)
                 .map(|token| (name, token))
         })
         .await?;
     page(&caller, Some(added)).await
 }
 
-pub async fn revoke(caller: Caller, Form(Named { name }): Form<Named>) -> Answer<Redirect> {
+pub async fn revoke(caller: Caller, Form(TokenName { name }): Form<TokenName>) -> Answer<Redirect> {
     let actor = caller.name();
     caller
         .app
-        .work(move |service| service.revoke_token(&actor, &name))
+        .work(move |home| home.revoke_token(&actor, &name))
         .await?;
     Ok(Redirect::to("/console/tokens"))
 }

@@ -8,20 +8,20 @@ use serde::Deserialize;
 
 use super::{Frame, display, render};
 use crate::{
-    intake::{self, Ingested, Intake},
+    intake::{self, IngestOptions, Ingested},
     support::random,
     web::{
-        api::events::Sending,
+        api::events::EventsQuery,
         auth::caller::Caller,
         locked,
         problem::{Answer, Problem},
-        upload::Pending,
+        upload::PendingUpload,
     },
 };
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
-pub struct Decision {
+pub struct UploadForm {
     upload: String,
     from: String,
     to: String,
@@ -32,39 +32,39 @@ pub struct Decision {
 
 #[derive(Template)]
 #[template(path = "console/upload.html")]
-struct Upload {
+struct UploadPage {
     frame: Frame,
-    decision: Decision,
+    decision: UploadForm,
     ingested: Option<Ingested>,
 }
 
 pub async fn form(caller: Caller) -> Answer {
-    render(&Upload {
+    render(&UploadPage {
         frame: Frame::new(&caller, "Upload"),
-        decision: Decision::default(),
+        decision: UploadForm::default(),
         ingested: None,
     })
 }
 
 pub async fn check(caller: Caller, request: Request) -> Answer {
-    let source = caller.app.inbox().receive(request, "upload").await?;
+    let source = caller.app.upload_area().receive(request, "upload").await?;
     let upload = random::hex(8)?;
-    let pending = Pending {
+    let pending = PendingUpload {
         id: upload.clone(),
         source: Arc::new(source.into()),
     };
     locked(&caller.app.uploads).insert(caller.id(), pending);
     accept(
         caller,
-        Form(Decision {
+        Form(UploadForm {
             upload,
-            ..Decision::default()
+            ..UploadForm::default()
         }),
     )
     .await
 }
 
-pub async fn accept(caller: Caller, Form(decision): Form<Decision>) -> Answer {
+pub async fn accept(caller: Caller, Form(decision): Form<UploadForm>) -> Answer {
     let pending = locked(&caller.app.uploads)
         .get(&caller.id())
         .filter(|it| it.id == decision.upload)
@@ -76,21 +76,21 @@ pub async fn accept(caller: Caller, Form(decision): Form<Decision>) -> Answer {
         )
     })?;
     let [from, to, at] = [&decision.from, &decision.to, &decision.at].map(|it| Some(it.clone()));
-    let intake = Intake {
+    let options = IngestOptions {
         check_only: !matches!(decision.action.as_str(), "accept" | "skip"),
         // A check also counts the good rows, so that the operator can choose to take those alone.
         skip_invalid: decision.action != "accept",
-        ..Sending {
+        ..EventsQuery {
             from,
             to,
             at,
-            ..Sending::default()
+            ..EventsQuery::default()
         }
-        .intake(&caller)?
+        .options(&caller)?
     };
     let ingested = caller
         .app
-        .work(move |service| intake::ingest(service, &locked(&pending.source), &intake))
+        .work(move |home| intake::ingest(home, &locked(&pending.source), &options))
         .await?;
     if ingested.stored {
         locked(&caller.app.uploads).remove(&caller.id());
@@ -101,7 +101,7 @@ pub async fn accept(caller: Caller, Form(decision): Form<Decision>) -> Answer {
     } else {
         StatusCode::UNPROCESSABLE_ENTITY
     };
-    let page = Upload {
+    let page = UploadPage {
         frame: Frame::new(&caller, "Upload"),
         decision,
         ingested: Some(ingested),

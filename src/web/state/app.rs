@@ -11,19 +11,16 @@ use tokio::{
     task::spawn_blocking,
 };
 
-use super::{fetches::Fetches, lookup_queue::Desk, view::View};
+use super::{fetches::Fetches, lookup_queue::LookupQueue, view::View};
 use crate::{
-    home::{Folder, ServerSettings, Service},
+    home::{DataFolder, Home, ServerSettings},
     store::Store,
-    support::{
-        clock::Clock,
-        error::{Error, Result},
-    },
+    support::{clock::Clock, error::Result},
     web::{
         auth::sessions::Sessions,
         locked,
         problem::{Answer, Problem},
-        upload::{Inbox, Pending},
+        upload::{PendingUpload, UploadArea},
     },
 };
 
@@ -33,40 +30,40 @@ const WORKERS: usize = 8;
 pub const LONGEST_WAIT_SECONDS: u64 = 120;
 
 pub struct App {
-    pub folder: Folder,
+    pub folder: DataFolder,
     pub clock: Clock,
     /// As at the start.
     pub limits: ServerSettings,
     pub sessions: Sessions,
-    pub desk: Desk,
+    pub lookups: LookupQueue,
     pub fetches: Fetches,
     /// Each operator's checked upload, by token.
-    pub uploads: Mutex<HashMap<i64, Pending>>,
+    pub uploads: Mutex<HashMap<i64, PendingUpload>>,
     /// Responses by the first digit of their status.
     pub responses: [AtomicU64; 6],
     pub stopping: watch::Sender<bool>,
     view: watch::Sender<Arc<View>>,
     /// Loads views, one at a time.
-    loader: Mutex<Service>,
+    loader: Mutex<Home>,
     idle_readers: Mutex<Vec<Store>>,
     readers: Arc<Semaphore>,
     workers: Arc<Semaphore>,
 }
 
 impl App {
-    pub fn new(service: Service) -> Result<Self> {
+    pub fn new(home: Home) -> Result<Self> {
         Ok(Self {
-            view: watch::Sender::new(View::load(&service, None)?.into()),
-            desk: Desk::open(Store::open(&service.folder.database())?.with_large_cache()?),
-            folder: service.folder.clone(),
-            clock: service.clock.clone(),
-            limits: service.settings.server.clone(),
+            view: watch::Sender::new(View::load(&home, None)?.into()),
+            lookups: LookupQueue::open(Store::open(&home.folder.database())?.with_large_cache()?),
+            folder: home.folder.clone(),
+            clock: home.clock.clone(),
+            limits: home.settings.server.clone(),
             sessions: Sessions::default(),
-            fetches: Fetches::new(service.clock.clone()),
+            fetches: Fetches::new(home.clock.clone()),
             uploads: Mutex::default(),
             responses: Default::default(),
             stopping: watch::Sender::new(false),
-            loader: service.into(),
+            loader: home.into(),
             idle_readers: Mutex::default(),
             readers: Semaphore::new(READERS).into(),
             workers: Semaphore::new(WORKERS).into(),
@@ -78,8 +75,8 @@ impl App {
         self.limits.behind_proxy || self.limits.tls_certificate.is_some()
     }
 
-    pub fn inbox(&self) -> Inbox<'_> {
-        Inbox {
+    pub fn upload_area(&self) -> UploadArea<'_> {
+        UploadArea {
             folder: self.folder.root(),
             megabytes: self.limits.max_body_mb.get(),
         }
@@ -88,7 +85,7 @@ impl App {
     /// A view that has everything done so far, by any process.
     pub async fn view(self: &Arc<Self>) -> Answer<Arc<View>> {
         let view = self.view.borrow().clone();
-        if view.stamp == self.folder.stamp_length() {
+        if view.change_count == self.folder.change_count() {
             return Ok(view);
         }
         let app = self.clone();
@@ -102,7 +99,7 @@ impl App {
     pub fn refresh_if_changed(&self) -> Result<Arc<View>> {
         let mut loader = locked(&self.loader);
         let view = self.view.borrow().clone();
-        if view.stamp == self.folder.stamp_length() {
+        if view.change_count == self.folder.change_count() {
             Ok(view)
         } else {
             self.load_view(&mut loader)
@@ -114,11 +111,11 @@ impl App {
         self.load_view(&mut locked(&self.loader))
     }
 
-    fn load_view(&self, service: &mut Service) -> Result<Arc<View>> {
+    fn load_view(&self, home: &mut Home) -> Result<Arc<View>> {
         // A slip in plnr.toml stops runs, which say so. It does not stop downloads.
-        let _ = service.reread_settings();
+        let _ = home.reread_settings();
         let previous = self.view.borrow().clone();
-        let view = Arc::new(View::load(service, Some(&previous))?);
+        let view = Arc::new(View::load(home, Some(&previous))?);
         self.view.send_replace(view.clone());
         Ok(view)
     }
@@ -160,16 +157,14 @@ impl App {
     /// Does a feed's or an operator's work, under the settings as they are now.
     pub async fn work<T: Send + 'static>(
         self: &Arc<Self>,
-        work: impl FnOnce(&Service) -> Result<T> + Send + 'static,
+        work: impl FnOnce(&Home) -> Result<T> + Send + 'static,
     ) -> Answer<T> {
         let app = self.clone();
-        // A fault in the settings is the server's, not the request's.
-        let open = move || app.open().map_err(|error| Error::Failed(error.to_string()));
-        Ok(blocking(&self.workers, move || work(&open()?)).await??)
+        Ok(blocking(&self.workers, move || work(&app.open()?)).await??)
     }
 
-    pub fn open(&self) -> Result<Service> {
-        Service::open(&self.folder, self.clock.clone())
+    pub fn open(&self) -> Result<Home> {
+        Home::open(&self.folder, self.clock.clone())
     }
 }
 

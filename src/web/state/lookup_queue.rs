@@ -15,14 +15,14 @@ use crate::{
     web::problem::{Answer, Problem},
 };
 
-type Question = Box<dyn FnOnce(&Store) + Send>;
+type QueuedLookup = Box<dyn FnOnce(&Store) + Send>;
 
 /// Its queue is no longer than the limit on connections.
-pub struct Desk(mpsc::Sender<Question>);
+pub struct LookupQueue(mpsc::Sender<QueuedLookup>);
 
-impl Desk {
+impl LookupQueue {
     pub fn open(store: Store) -> Self {
-        let (ask, asked) = mpsc::channel::<Question>();
+        let (ask, asked) = mpsc::channel::<QueuedLookup>();
         thread::spawn(move || {
             while let Ok(first) = asked.recv() {
                 // Gathered first, so that the snapshot is no older than any asker's view.

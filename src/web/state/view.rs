@@ -8,7 +8,7 @@ use std::{
 
 use crate::{
     format::{FileKind, Manifest, PublicKey},
-    home::{Folder, Service, Settings},
+    home::{DataFolder, Home, Settings},
     publish::Timetable,
     register::{Moment, Serial},
     report::Catalog,
@@ -18,8 +18,8 @@ use crate::{
 };
 
 pub struct View {
-    /// The length of the folder's stamp before this was loaded.
-    pub stamp: u64,
+    /// The folder's count of changes before this was loaded.
+    pub change_count: u64,
     pub identity: Identity,
     pub settings: Settings,
     pub catalog: Catalog,
@@ -41,15 +41,15 @@ pub struct Download {
 }
 
 impl View {
-    pub fn load(service: &Service, previous: Option<&Self>) -> Result<Self> {
-        let Service {
+    pub fn load(home: &Home, previous: Option<&Self>) -> Result<Self> {
+        let Home {
             folder,
             store,
             settings,
             identity,
             ..
-        } = service;
-        let stamp = folder.stamp_length();
+        } = home;
+        let change_count = folder.change_count();
         let (manifest, manifest_bytes) = Manifest::read(&folder.public())?.unzip();
         let catalog = Catalog::load(store, &settings.ranges, manifest.as_ref())?;
         let swapped = folder
@@ -73,7 +73,7 @@ impl View {
             .filter(|token| token.revoked_at.is_none());
         let key_file = disk::read(&folder.public().join(PublicKey::FILE))?;
         let mut view = Self {
-            stamp,
+            change_count,
             identity: *identity,
             settings: settings.clone(),
             manifest,
@@ -138,7 +138,7 @@ impl View {
     }
 
     /// A file under its own path, and under `latest` and its date while those mean it.
-    fn downloads_of(&self, folder: &Folder, file: &PublicFile) -> Vec<(String, Download)> {
+    fn downloads_of(&self, folder: &DataFolder, file: &PublicFile) -> Vec<(String, Download)> {
         let epoch = &self.catalog.epoch;
         let serial = file.serial;
         let kind = file.kind;
