@@ -10,6 +10,7 @@ use serde::Serialize;
 use crate::{
     format::{FileKind, csv},
     home::{Home, RunLock},
+    publish,
     publish::{files::Writer, live, plan::Plan},
     register::Closing,
     store::{ChangeFilter, Edition, Horizon, Page, PublicFile, Store},
@@ -123,36 +124,16 @@ fn check_files<'a>(
 /// Makes every edition again in a scratch database, and names where the real one differs.
 fn replay(home: &Home) -> Result<Vec<String>> {
     Store::replay(&home.folder.database(), |store, editions| {
-        let mut counts = store.count_entries()?;
-        let mut previous = None::<&Edition>;
         let mut found = Vec::new();
-        for edition in progress::bar("replaying", editions.len() as u64).wrap_iter(editions.iter())
-        {
-            let Edition {
-                serial,
-                date,
-                horizon: Horizon { cutoff, last_seq },
-                ..
-            } = *edition;
-            let (rules, _) = store.rulebook(serial)?;
-            let closing = Closing {
-                serial,
-                cutoff,
-                revision: previous.is_some_and(|it| it.date == date),
-            };
-            let from = previous.map_or(Horizon::NOTHING, |it| it.horizon);
-            let plan = Plan::new(store, &rules, from, last_seq, closing)?;
-            plan.store(store)?;
-            counts = counts.after(&plan.changes);
-            if (counts, plan.changes.len() as u64) != (edition.counts, edition.changes)
-                && found.is_empty()
-            {
+        publish::replay(store, editions, |edition, counts, changes| {
+            if (counts, changes) != (edition.counts, edition.changes) && found.is_empty() {
+                let Edition { serial, date, .. } = edition;
                 found.push(format!(
                     "the counts of serial {serial} ({date}) are not those that the journal gives"
                 ));
             }
-            previous = Some(edition);
-        }
+            Ok(())
+        })?;
         Ok([found, store.differences()?].concat())
     })
 }
@@ -162,14 +143,7 @@ fn digest_from_database(home: &Home, file: &PublicFile) -> Result<Option<Digest>
     let mut hashing = BufWriter::with_capacity(1 << 16, Hashing::new(io::sink()));
     match file.kind {
         FileKind::Csv => home.store.write_edition(file.serial, &mut hashing)?,
-        FileKind::Delta => {
-            let changes = home
-                .store
-                .changes(file.serial, ChangeFilter::default(), Page::ALL)?;
-            hashing
-                .write_all(&csv::delta(home.donor(), &changes))
-                .context("hash a delta")?;
-        }
+        FileKind::Delta => home.store.write_delta(file.serial, &mut hashing)?,
         _ => return Ok(None),
     }
     Ok(Some(

@@ -1,20 +1,27 @@
 //! Setting a register up and looking after it.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use chrono::NaiveDate;
+use clap::{Args, Subcommand};
 use serde_json::json;
 
-use super::{Context, Succeeded, args, print_note};
+use super::{
+    Context, Succeeded,
+    args::{LISTEN, one_of},
+    print_note,
+};
 use crate::{
     admin,
     admin::{OldKey, backup},
     daemon::{self, Runs},
     format::SigningKey,
-    home::{Home, Settings},
-    intake::{self, Source},
+    home::Home,
+    intake::{parse_date, parse_range},
     publish::Timetable,
-    report::{Table, row},
-    store::Identity,
+    register::{Donor, NumberRange},
+    report::{Status, Table, row},
+    store::{Identity, Role},
     support::{
         clock::Clock,
         display::{counted, printable},
@@ -23,7 +30,117 @@ use crate::{
     web::Server,
 };
 
-pub fn init(context: &Context, args: args::Init) -> Result<()> {
+#[derive(Subcommand)]
+pub enum Command {
+    /// Serve a scratch register with weeks of made-up traffic
+    Demo {
+        #[arg(long, default_value = LISTEN, value_name = "ADDR")]
+        listen: String,
+    },
+    /// Start a new register
+    Init(Init),
+    /// Run the website, the API and the nightly run
+    Serve {
+        #[arg(long, default_value = LISTEN, env = "PLNR_LISTEN", value_name = "ADDR")]
+        listen: String,
+        /// Publish only when told to
+        #[arg(long)]
+        no_schedule: bool,
+    },
+    /// Show the last edition, the next run and what needs attention; fails if an edition is overdue
+    Status,
+    /// Add, list and revoke access tokens
+    #[command(subcommand)]
+    Token(Token),
+    /// Show or replace the key that signs the manifest
+    #[command(subcommand)]
+    Key(Key),
+    /// Replay the journal, and check the database, files and signature against it
+    Verify {
+        /// Write missing or damaged files again
+        #[arg(long)]
+        repair: bool,
+    },
+    /// Write the database, settings and key to one file, even while serving
+    Backup { file: PathBuf },
+    /// Rebuild a register from a backup, in an empty data folder and a new epoch
+    Restore { file: PathBuf },
+}
+
+#[derive(Args)]
+pub struct Init {
+    /// The donor's carrier code; its width pads every other code
+    #[arg(long, value_name = "CODE")]
+    pub donor: Donor,
+    /// The donor's name, for the website
+    #[arg(
+        long,
+        default_value = "",
+        hide_default_value = true,
+        value_name = "TEXT"
+    )]
+    pub name: String,
+    /// The first edition's date [default: today]
+    #[arg(long, value_parser = parse_date, value_name = "DATE")]
+    pub start: Option<NaiveDate>,
+    /// Numbers allocated to the donor; may be repeated
+    #[arg(long, value_parser = parse_range, value_name = "FROM-TO")]
+    pub range: Vec<NumberRange>,
+}
+
+#[derive(Subcommand)]
+pub enum Token {
+    /// Print a new token, once
+    Add {
+        name: String,
+        #[arg(long, value_parser = one_of(Role::ALL, Role::as_str))]
+        role: Role,
+    },
+    /// List the tokens' names and roles
+    List,
+    /// End a token and its sign-ins at once
+    Revoke { name: String },
+}
+
+#[derive(Subcommand)]
+pub enum Key {
+    /// Print the public key
+    Show,
+    /// Make a new key, and sign the manifest with it
+    Rotate {
+        /// The old key is lost or stolen, so it does not vouch for the new one
+        #[arg(long)]
+        compromised: bool,
+    },
+}
+
+pub fn run(context: &Context, command: Command) -> Result<Succeeded> {
+    let done = match command {
+        Command::Status => return status(context),
+        Command::Verify { repair } => return verify(context, repair),
+        Command::Demo { listen } => super::demo::demo(context, &listen),
+        Command::Init(args) => init(context, args),
+        Command::Serve {
+            listen,
+            no_schedule,
+        } => serve(
+            context,
+            &listen,
+            if no_schedule {
+                Runs::ByHandOnly
+            } else {
+                Runs::Scheduled
+            },
+        ),
+        Command::Token(command) => token(context, command),
+        Command::Key(command) => key(context, &command),
+        Command::Backup { file } => backup(context, &file),
+        Command::Restore { file } => restore(context, &file),
+    };
+    done.map(|()| true)
+}
+
+fn init(context: &Context, args: Init) -> Result<()> {
     let clock = Clock::system();
     let identity = Identity {
         donor: args.donor,
@@ -50,7 +167,7 @@ pub fn init(context: &Context, args: args::Init) -> Result<()> {
     )
 }
 
-pub fn serve(context: &Context, listen: &str, runs: Runs) -> Result<()> {
+fn serve(context: &Context, listen: &str, runs: Runs) -> Result<()> {
     let server = Server::bind(&context.folder, Clock::system(), listen)?;
     context.print_result(
         &json!({ "url": server.url() }),
@@ -59,17 +176,17 @@ pub fn serve(context: &Context, listen: &str, runs: Runs) -> Result<()> {
     daemon::serve(server, runs)
 }
 
-pub fn token(context: &Context, command: args::Token) -> Result<()> {
+fn token(context: &Context, command: Token) -> Result<()> {
     let home = context.open()?;
     match command {
-        args::Token::Add { name, role } => {
+        Token::Add { name, role } => {
             let token = home.add_token(&context.actor, &name, role)?;
             context.print_result(
                 &json!({ "name": name, "role": role, "token": token }),
                 format_args!("{token}\n"),
             )
         }
-        args::Token::List => {
+        Token::List => {
             let tokens = home.store.tokens()?;
             let rows = tokens.iter().map(|it| {
                 row![
@@ -84,7 +201,7 @@ pub fn token(context: &Context, command: args::Token) -> Result<()> {
                 Table::new(&["name", "role", "created", "revoked"], rows),
             )
         }
-        args::Token::Revoke { name } => {
+        Token::Revoke { name } => {
             home.revoke_token(&context.actor, &name)?;
             context.print_result(
                 &json!({ "revoked": name }),
@@ -94,49 +211,11 @@ pub fn token(context: &Context, command: args::Token) -> Result<()> {
     }
 }
 
-pub fn ranges(context: &Context, command: args::Ranges) -> Result<Succeeded> {
-    let home = context.open()?;
-    let args::Ranges::Load { file, holder } = command else {
-        let ranges = &home.settings.ranges;
-        if ranges.as_slice().is_empty() {
-            print_note("No ranges are set, so every geographic number counts as the donor's\n");
-        }
-        let lines: String = ranges
-            .as_slice()
-            .iter()
-            .map(|range| format!("{range}\n"))
-            .collect();
-        return context.print_result(ranges, lines).map(|()| true);
-    };
-    let (ranges, log) = intake::read_ranges(&Source::open(&file, context.folder.root())?, &holder)?;
-    print_note(&log);
-    if log.is_clean() {
-        Settings::write_ranges(&context.folder, &ranges)?;
-        let numbers: u64 = ranges
-            .as_slice()
-            .iter()
-            .map(|range| u64::from(range.width()))
-            .sum();
-        let loaded = format!(
-            "{} of {}",
-            counted(ranges.as_slice().len(), "range"),
-            counted(numbers, "number")
-        );
-        home.audit(
-            &context.actor,
-            "load ranges",
-            format!("{loaded}, from {}", log.file),
-        )?;
-        context.print_result(&ranges, format_args!("The donor now has {loaded}\n"))?;
-    }
-    Ok(log.is_clean())
-}
-
-pub fn key(context: &Context, command: &args::Key) -> Result<()> {
+fn key(context: &Context, command: &Key) -> Result<()> {
     let home = context.open()?;
     let key = match command {
-        args::Key::Show => SigningKey::read(&context.folder.key())?.public()?,
-        args::Key::Rotate { compromised } => {
+        Key::Show => SigningKey::read(&context.folder.key())?.public()?,
+        Key::Rotate { compromised } => {
             let old_key = if *compromised {
                 OldKey::Compromised
             } else {
@@ -152,7 +231,7 @@ pub fn key(context: &Context, command: &args::Key) -> Result<()> {
     context.print_result(&json!({ "key": key.to_string() }), key.file())
 }
 
-pub fn verify(context: &Context, repair: bool) -> Result<Succeeded> {
+fn verify(context: &Context, repair: bool) -> Result<Succeeded> {
     let found = admin::verify(&context.open()?, repair.then_some(&context.actor))?;
     let repaired = found.repaired.iter().map(|it| format!("repaired: {it}\n"));
     let mut words: String = repaired
@@ -179,7 +258,7 @@ pub fn verify(context: &Context, repair: bool) -> Result<Succeeded> {
     }
 }
 
-pub fn backup(context: &Context, file: &Path) -> Result<()> {
+fn backup(context: &Context, file: &Path) -> Result<()> {
     backup::backup(&context.open()?, &context.actor, file)?;
     let file = file.to_string_lossy();
     context.print_result(
@@ -188,7 +267,7 @@ pub fn backup(context: &Context, file: &Path) -> Result<()> {
     )
 }
 
-pub fn restore(context: &Context, file: &Path) -> Result<()> {
+fn restore(context: &Context, file: &Path) -> Result<()> {
     let newest = backup::restore(&context.folder, Clock::system(), &context.actor, file)?;
     let epoch = context.open()?.store.epoch()?;
     let reach = newest.map_or("no edition".into(), |it| {
@@ -201,4 +280,14 @@ pub fn restore(context: &Context, file: &Path) -> Result<()> {
              Before you serve: ingest every event since the backup, and check `plnr token list`.\n"
         ),
     )
+}
+fn status(context: &Context) -> Result<Succeeded> {
+    let (home, catalog) = context.open_with_catalog()?;
+    let status = Status::of(&home, &catalog)?;
+    let printed = context.print_result(&status, &status);
+    if status.overdue.is_some() {
+        Ok(false)
+    } else {
+        printed.map(|()| true)
+    }
 }

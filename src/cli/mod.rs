@@ -1,6 +1,6 @@
 //! The command line: arguments in, one call, words out.
 //!
-//! `args` declares every command and flag. A handler in `register`, `admin` or `provider` opens what
+//! Each group of commands has a file, with its flags and its handlers. A handler opens what
 //! it needs, calls the folder that does the work, and prints the result as words or, with `--json`,
 //! as one line of JSON. Results go to standard output, and all else to standard error. The exit code
 //! is 0 for success, 1 for a failure and 2 for a mistake in the arguments.
@@ -8,22 +8,22 @@
 mod admin;
 mod args;
 mod demo;
+mod intake;
 mod provider;
 mod register;
 
 use std::{
     fmt::Display,
     io::{self, IsTerminal, Write},
+    path::PathBuf,
     process::ExitCode,
 };
 
-use args::{Arguments, Command};
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, Parser, Subcommand, builder::FalseyValueParser};
 use serde::Serialize;
 use tracing_subscriber::{filter::Targets, prelude::*};
 
 use crate::{
-    daemon::Runs,
     format::Manifest,
     home::{DataFolder, Home},
     report::Catalog,
@@ -33,6 +33,52 @@ use crate::{
         progress,
     },
 };
+
+/// Publishes Australia's Ported Local Number Register. Try `plnr demo`.
+#[derive(Parser)]
+#[command(version, next_help_heading = "Common")]
+struct Arguments {
+    /// The folder that holds the register
+    #[arg(
+        long,
+        global = true,
+        env = "PLNR_DATA",
+        default_value = "plnr-data",
+        value_name = "DIR"
+    )]
+    data: PathBuf,
+    /// Print results as JSON
+    #[arg(long, global = true)]
+    json: bool,
+    /// Write logs as JSON lines
+    #[arg(long, global = true, env = "PLNR_LOG_JSON", value_parser = FalseyValueParser::new())]
+    log_json: bool,
+    /// error, warn, info, or debug for every request
+    #[arg(
+        long,
+        global = true,
+        env = "PLNR_LOG",
+        default_value = "info",
+        value_name = "LEVEL"
+    )]
+    log_level: tracing::Level,
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    #[command(flatten)]
+    Admin(admin::Command),
+    #[command(flatten)]
+    Intake(intake::Command),
+    #[command(flatten)]
+    Register(register::Command),
+    #[command(flatten)]
+    Provider(provider::Command),
+    /// Print a shell's completion script
+    Completions { shell: clap_complete::Shell },
+}
 
 /// What every command is given.
 struct Context {
@@ -49,11 +95,11 @@ pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let serves = matches!(
         arguments.command,
-        Command::Serve { .. } | Command::Demo { .. }
+        Command::Admin(admin::Command::Serve { .. } | admin::Command::Demo { .. })
     );
     start_logs(
         &arguments,
-        serves || matches!(&arguments.command, Command::Sync(sync) if sync.watch),
+        serves || matches!(&arguments.command, Command::Provider(it) if it.is_endless()),
     );
     progress::show(!serves && io::stderr().is_terminal());
     let user = std::env::var("SUDO_USER").or_else(|_| std::env::var("USER"));
@@ -80,44 +126,20 @@ pub fn main() -> ExitCode {
 }
 
 fn run(context: &Context, command: Command) -> Result<Succeeded> {
-    let done = match command {
-        Command::Import { file } => return register::import(context, &file),
-        Command::Ingest(args) => return register::ingest(context, args),
-        Command::Publish(args) => return register::publish(context, &args),
-        Command::Status => return register::status(context),
-        Command::Verify { repair } => return admin::verify(context, repair),
-        Command::Ranges(command) => return admin::ranges(context, command),
-        Command::Demo { listen } => demo::demo(context, &listen),
-        Command::Init(args) => admin::init(context, args),
-        Command::Show(which) => register::show(context, &which),
-        Command::Lookup { number } => register::lookup(context, number),
-        Command::List { list } => register::list(context, list),
-        Command::Report { month } => register::report(context, month),
-        Command::Serve {
-            listen,
-            no_schedule,
-        } => admin::serve(
-            context,
-            &listen,
-            if no_schedule {
-                Runs::ByHandOnly
-            } else {
-                Runs::Scheduled
-            },
-        ),
-        Command::Token(command) => admin::token(context, command),
-        Command::Key(command) => admin::key(context, &command),
-        Command::Backup { file } => admin::backup(context, &file),
-        Command::Restore { file } => admin::restore(context, &file),
-        Command::Sync(args) => provider::sync(context, args),
-        Command::Export(args) => provider::export(context, &args),
+    match command {
+        Command::Admin(command) => admin::run(context, command),
+        Command::Intake(command) => intake::run(context, command),
+        Command::Register(command) => register::run(context, command),
+        Command::Provider(command) => provider::run(context, command),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "plnr", &mut script);
-            io::stdout().write_all(&script).context("write the script")
+            io::stdout()
+                .write_all(&script)
+                .context("write the script")
+                .map(|()| true)
         }
-    };
-    done.map(|()| true)
+    }
 }
 
 impl Context {

@@ -1,77 +1,82 @@
-//! The daily work: events in, editions out, and questions about both.
+//! The daily work: publishing editions, and questions about them.
 
-use std::{io::Write, path::Path};
+use std::io::Write;
 
 use chrono::NaiveDate;
+use clap::{Args, Subcommand};
 use serde_json::json;
 
-use super::{Context, Succeeded, args, print_note, stream_result};
+use super::{
+    Context, Succeeded,
+    args::{EditionChoice, one_of},
+    print_note, stream_result,
+};
 use crate::{
     format::csv,
     home::Home,
-    intake::{self, IngestOptions, Source},
+    intake::{parse_date, parse_number},
     publish::{self, Brake, RunOptions, Target, Timetable},
     register::{Number, Serial},
-    report::{Catalog, History, List, Monthly, Status},
+    report::{Catalog, History, List, Monthly},
     store::RunResult,
     support::{
-        display::{counted, printable},
+        display::counted,
         error::{Error, IoContext, Result},
     },
 };
 
-pub fn import(context: &Context, file: &Path) -> Result<Succeeded> {
-    let home = context.open()?;
-    let imported = intake::import(
-        &home,
-        &Source::open(file, context.folder.root())?,
-        &context.actor,
-    )?;
-    print_note(&imported.log);
-    context.print_result(&imported, format_args!("{imported}\n"))?;
-    Ok(imported.stored)
+#[derive(Subcommand)]
+pub enum Command {
+    /// Publish the newest edition that is due
+    Publish(Publish),
+    /// Print an edition as CSV, however old
+    Show(EditionChoice),
+    /// Explain a number's entry, route, deadlines and history
+    Lookup {
+        #[arg(value_parser = parse_number)]
+        number: Number,
+    },
+    /// Print a work list or a log as CSV
+    List {
+        #[arg(value_parser = one_of(List::ALL, List::as_str))]
+        list: List,
+    },
+    /// Print a month's editions, ports and service metrics
+    Report {
+        /// Such as 2026-03 [default: this month]
+        #[arg(long, value_parser = Monthly::parse_month)]
+        month: Option<NaiveDate>,
+    },
 }
 
-/// Each file stands or falls by itself.
-pub fn ingest(context: &Context, args: args::Ingest) -> Result<Succeeded> {
-    let args::Ingest {
-        files,
-        check: check_only,
-        skip_invalid,
-        from,
-        to,
-        at,
-    } = args;
-    let options = IngestOptions {
-        actor: context.actor.clone(),
-        is_operator: true,
-        check_only,
-        skip_invalid,
-        from,
-        to,
-        at,
+#[derive(Args)]
+pub struct Publish {
+    /// That date's edition; today's closes early, and the newest date's is revised
+    #[arg(long, value_parser = parse_date)]
+    pub date: Option<NaiveDate>,
+    /// One edition for each edition day up to this date
+    #[arg(long, value_parser = parse_date, conflicts_with = "date", value_name = "DATE")]
+    pub through: Option<NaiveDate>,
+    /// Show the changes, and publish nothing
+    #[arg(long)]
+    pub dry_run: bool,
+    /// Stop at an implausible edition, as a scheduled run does
+    #[arg(long, conflicts_with = "dry_run")]
+    pub brake: bool,
+}
+
+pub fn run(context: &Context, command: Command) -> Result<Succeeded> {
+    let done = match command {
+        Command::Publish(args) => return publish(context, &args),
+        Command::Show(which) => show(context, &which),
+        Command::Lookup { number } => lookup(context, number),
+        Command::List { list: which } => list(context, which),
+        Command::Report { month } => report(context, month),
     };
-    let home = context.open()?;
-    let mut succeeded = true;
-    for file in files {
-        match Source::open(&file, context.folder.root()) {
-            Ok(source) => {
-                let ingested = intake::ingest(&home, &source, &options)?;
-                print_note(&ingested.log);
-                succeeded &= ingested.accepted;
-                // A reader that has gone away must not keep the other files out.
-                let _ = context.print_result(&ingested, format_args!("{ingested}\n"));
-            }
-            Err(error) => {
-                print_note(format_args!("error: {}\n", printable(&error.to_string())));
-                succeeded = false;
-            }
-        }
-    }
-    Ok(succeeded)
+    done.map(|()| true)
 }
 
-pub fn publish(context: &Context, args: &args::Publish) -> Result<Succeeded> {
+fn publish(context: &Context, args: &Publish) -> Result<Succeeded> {
     let home = context.open()?;
     let target = args
         .date
@@ -127,7 +132,7 @@ fn nothing_due(home: &Home) -> Result<String> {
     ))
 }
 
-pub fn chosen_serial(catalog: &Catalog, which: &args::EditionChoice) -> Result<Serial> {
+pub fn chosen_serial(catalog: &Catalog, which: &EditionChoice) -> Result<Serial> {
     match which.serial {
         None => Ok(catalog.dated(which.date)?.serial),
         Some(serial) => catalog.edition(serial).map(|it| it.serial).ok_or_else(|| {
@@ -139,7 +144,7 @@ pub fn chosen_serial(catalog: &Catalog, which: &args::EditionChoice) -> Result<S
     }
 }
 
-pub fn show(context: &Context, which: &args::EditionChoice) -> Result<()> {
+fn show(context: &Context, which: &EditionChoice) -> Result<()> {
     let (home, catalog) = context.open_with_catalog()?;
     let serial = chosen_serial(&catalog, which)?;
     stream_result(|out| match context.json {
@@ -156,7 +161,7 @@ pub fn show(context: &Context, which: &args::EditionChoice) -> Result<()> {
     })
 }
 
-pub fn lookup(context: &Context, number: Number) -> Result<()> {
+fn lookup(context: &Context, number: Number) -> Result<()> {
     let (home, catalog) = context.open_with_catalog()?;
     let history = History::of(&home, &catalog, number)?;
     let mut result = json!(history);
@@ -164,18 +169,7 @@ pub fn lookup(context: &Context, number: Number) -> Result<()> {
     context.print_result(&result, &history)
 }
 
-pub fn status(context: &Context) -> Result<Succeeded> {
-    let (home, catalog) = context.open_with_catalog()?;
-    let status = Status::of(&home, &catalog)?;
-    let printed = context.print_result(&status, &status);
-    if status.overdue.is_some() {
-        Ok(false)
-    } else {
-        printed.map(|()| true)
-    }
-}
-
-pub fn list(context: &Context, list: List) -> Result<()> {
+fn list(context: &Context, list: List) -> Result<()> {
     let (home, catalog) = context.open_with_catalog()?;
     stream_result(|out| match context.json {
         true => list.write_json(&home, &catalog, out),
@@ -183,7 +177,7 @@ pub fn list(context: &Context, list: List) -> Result<()> {
     })
 }
 
-pub fn report(context: &Context, month: Option<NaiveDate>) -> Result<()> {
+fn report(context: &Context, month: Option<NaiveDate>) -> Result<()> {
     let (home, catalog) = context.open_with_catalog()?;
     let it = Monthly::of(&home, &catalog, month.unwrap_or(home.clock.now().day()))?;
     let month = it.month.format("%B %Y");

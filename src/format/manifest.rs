@@ -21,6 +21,9 @@ pub struct Manifest {
     pub serial: Serial,
     pub date: NaiveDate,
     pub published_at: Moment,
+    /// When a newer edition is due. Older releases wrote no such field.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub next_due: Option<Moment>,
     pub entries: u64,
     pub files: Vec<ListedFile>,
     pub deltas: Vec<ListedDelta>,

@@ -48,6 +48,8 @@ pub const SHAPE: Shape = Shape {
         ),
         (Nuisance, "nuisancecalls nuisancecall"),
         (Reason, "comment comments note notes"),
+        (Cutover, "cutoverat cutoverdatetime cutoverdateandtime"),
+        (FormerCarrier, ""),
     ],
     needs: &[&[At, Time], &[Event], &[Number, Batch]],
     cure: "Start the table with a header such as at,event,number,carrier",
@@ -87,6 +89,16 @@ pub fn of_row(
         reason => label(reason, limits::REASON_CHARS),
     };
     let reason = log.check(Reason.as_str(), reason);
+    let cutover = log.check(
+        Cutover.as_str(),
+        optional(&cells[Cutover], |cell| {
+            parse_parts(cell, "", "", &cells[Zone])
+        }),
+    );
+    let former_carrier = log.check(
+        FormerCarrier.as_str(),
+        optional(&cells[FormerCarrier], values::carrier),
+    );
     let event = register::Event {
         at: at?,
         name: name?,
@@ -99,6 +111,8 @@ pub fn of_row(
         disconnected_on: disconnected_on?,
         nuisance: nuisance?,
         reason: reason?,
+        cutover: cutover?,
+        former_carrier: former_carrier?,
     };
     Some((event, numbers?))
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{files::Writer, prune};
+use super::{Timetable, files::Writer, prune};
 use crate::{
     format::{FileKind, Listed, ListedDelta, ListedFile, Manifest, PublicKey, SigningKey},
     home::{DataFolder, Home, RunLock},
@@ -90,11 +90,11 @@ fn restart_deadlines(home: &Home, edition: &mut Edition) -> Result<()> {
 }
 
 pub fn go_live(home: &Home, edition: Edition) -> Result<()> {
-    let Home { store, folder, .. } = home;
+    let folder = &home.folder;
     let key = SigningKey::read(&folder.key())?;
     let previous = Manifest::read(&folder.public())?.map(|it| it.0);
     let (retained, expired) = prune::by_retention(home, &edition)?;
-    let manifest = manifest_of(store, &edition, &retained)?;
+    let manifest = manifest_of(home, &edition, &retained)?;
     let mut bytes = serde_json::to_vec_pretty(&manifest)
         .map_err(Into::into)
         .context("write the manifest")?;
@@ -123,7 +123,9 @@ pub fn go_live(home: &Home, edition: Edition) -> Result<()> {
 }
 
 /// Lists the edition's own files, and every delta among `files`.
-fn manifest_of(store: &Store, edition: &Edition, files: &[PublicFile]) -> Result<Manifest> {
+fn manifest_of(home: &Home, edition: &Edition, files: &[PublicFile]) -> Result<Manifest> {
+    let store = &home.store;
+    let timetable = Timetable::of(home, Some(edition.date));
     let epoch = &store.epoch()?;
     let listed = |file: &PublicFile| Listed {
         path: file.path(epoch),
@@ -150,6 +152,7 @@ fn manifest_of(store: &Store, edition: &Edition, files: &[PublicFile]) -> Result
         serial: edition.serial,
         date: edition.date,
         published_at: edition.published_at,
+        next_due: Some(timetable.deadline(timetable.next_date())),
         entries: edition.counts.total(),
         files: own
             .map(|it| ListedFile {

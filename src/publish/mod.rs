@@ -13,8 +13,9 @@
 
 pub mod files;
 pub mod live;
-pub mod plan;
+mod plan;
 mod prune;
+mod replay;
 mod run;
 #[cfg(test)]
 mod simulation;
@@ -25,6 +26,7 @@ mod timetable;
 pub mod webhook;
 
 pub use live::live_serial;
+pub use replay::replay;
 pub use run::{Brake, RunOptions, preview, publish};
 pub use summary::RunReport;
 pub use timetable::{Target, Timetable};

@@ -19,6 +19,10 @@ pub struct Event {
     pub disconnected_on: Option<NaiveDate>,
     pub nuisance: bool,
     pub reason: Option<Box<str>>,
+    /// When the port is to be cut over, as a cutover advice or a retarget gives it.
+    pub cutover: Option<Moment>,
+    /// On a merger: the code that `carrier` replaces.
+    pub former_carrier: Option<Carrier>,
 }
 
 /// What an event is about.
@@ -42,6 +46,8 @@ impl Event {
             disconnected_on: None,
             nuisance: false,
             reason: None,
+            cutover: None,
+            former_carrier: None,
         }
     }
 

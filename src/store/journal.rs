@@ -27,8 +27,8 @@ pub struct Delivery {
 
 pub(super) const COLUMNS: &str = "event.seq, event.at, event.name, event.number, event.carrier,
     event.category, event.batch, event.id, event.reference, event.disconnected_on, event.nuisance,
-    event.reason, event.late, event.delivery";
-pub(super) const WIDTH: usize = 14;
+    event.reason, event.late, event.delivery, event.cutover, event.former_carrier";
+pub(super) const WIDTH: usize = 16;
 
 pub(super) fn stored(row: &Row) -> rusqlite::Result<StoredEvent> {
     let event = Event {
@@ -43,6 +43,8 @@ pub(super) fn stored(row: &Row) -> rusqlite::Result<StoredEvent> {
         disconnected_on: row.get(9)?,
         nuisance: row.get(10)?,
         reason: row.get(11)?,
+        cutover: row.get(14)?,
+        former_carrier: row.get(15)?,
     };
     Ok(StoredEvent {
         seq: row.get(0)?,
@@ -63,7 +65,7 @@ fn between(columns: &str, filter: &str) -> String {
 
 impl Store {
     pub fn append(&self, it: &Event, late: bool, delivery: i64) -> Result<()> {
-        let sql = "INSERT INTO event VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
+        let sql = "INSERT INTO event VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
         let row = params![
             it.at,
             it.name,
@@ -77,7 +79,9 @@ impl Store {
             it.nuisance,
             it.reason,
             late,
-            delivery
+            delivery,
+            it.cutover,
+            it.former_carrier
         ];
         self.execute(sql, row).map(drop)
     }

@@ -47,7 +47,13 @@ pub use tokens::{Role, Token};
 use crate::support::error::{Result, refuse};
 
 /// Applied in order. A database's `user_version` says how many it has had.
-const MIGRATIONS: &[&str] = &[include_str!("../../schema/001-register.sql")];
+const MIGRATIONS: &[&str] = &[
+    include_str!("../../schema/001-register.sql"),
+    concat!(
+        include_str!("../../schema/002-corrections.sql"),
+        include_str!("../../schema/002-health.sql")
+    ),
+];
 /// How long a writer waits for another.
 const TIMEOUT: Duration = Duration::from_secs(120);
 

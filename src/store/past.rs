@@ -113,6 +113,15 @@ impl Store {
         )
     }
 
+    /// Streams the delta that led to edition `serial`, byte for byte as it was published.
+    pub fn write_delta(&self, serial: Serial, out: &mut impl Write) -> Result<()> {
+        let changes = self.changes(serial, super::ChangeFilter::default(), super::Page::ALL)?;
+        crate::support::error::IoContext::context(
+            out.write_all(&csv::delta(self.identity()?.donor, &changes)),
+            "write the delta",
+        )
+    }
+
     /// A number's entry in edition `serial`. Call it within `read`.
     pub fn entry_at(&self, number: Number, serial: Serial) -> Result<Option<Entry>> {
         let sql = "SELECT before FROM edition CROSS JOIN change USING (serial)

@@ -14,7 +14,7 @@ use crate::{
 const SHOWN: usize = 10;
 
 /// The tables that a replay rebuilds, each with the columns of its key.
-const DERIVED: [(&str, &str); 6] = [
+pub(super) const DERIVED: [(&str, &str); 6] = [
     ("change", "1, 2"),
     ("outcome", "1, 2, 3"),
     ("port", "1, 2"),

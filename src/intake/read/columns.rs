@@ -35,6 +35,8 @@ string_enum! {
         DisconnectedOn = "disconnected_on",
         Nuisance = "nuisance",
         Reason = "reason",
+        Cutover = "cutover",
+        FormerCarrier = "merged_from",
         Indicator = "indicator",
         Allocatee = "allocatee",
         Holder = "latest holder",

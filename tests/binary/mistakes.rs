@@ -1,0 +1,1 @@
+//! Seeing an effect first, and taking it back afterwards.

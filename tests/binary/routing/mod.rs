@@ -1,0 +1,1 @@
+//! From many donors' registers to a routed call.
