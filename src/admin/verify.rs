@@ -2,18 +2,16 @@
 
 use std::{
     collections::BTreeSet,
-    io::{self, BufWriter, Write},
+    io::{self, BufWriter},
 };
 
 use serde::Serialize;
 
 use crate::{
-    format::{FileKind, csv},
+    format::FileKind,
     home::{Home, RunLock},
-    publish,
-    publish::{files::Writer, live, plan::Plan},
-    register::Closing,
-    store::{ChangeFilter, Edition, Horizon, Page, PublicFile, Store},
+    publish::{self, files::Writer, live},
+    store::{Edition, PublicFile, Store},
     support::{
         digest::{Digest, Hashing},
         disk,

@@ -8,6 +8,7 @@
 mod admin;
 mod args;
 mod demo;
+mod find;
 mod intake;
 mod provider;
 mod register;
@@ -75,6 +76,8 @@ enum Command {
     #[command(flatten)]
     Register(register::Command),
     #[command(flatten)]
+    Find(find::Command),
+    #[command(flatten)]
     Provider(provider::Command),
     /// Print a shell's completion script
     Completions { shell: clap_complete::Shell },
@@ -130,6 +133,7 @@ fn run(context: &Context, command: Command) -> Result<Succeeded> {
         Command::Admin(command) => admin::run(context, command),
         Command::Intake(command) => intake::run(context, command),
         Command::Register(command) => register::run(context, command),
+        Command::Find(command) => find::run(context, command),
         Command::Provider(command) => provider::run(context, command),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -9,7 +9,7 @@ use std::{
 
 use clap::{Args, Subcommand, value_parser};
 
-use super::{Context, Succeeded, args::EditionChoice, register::chosen_serial, stream_result};
+use super::{Context, Succeeded, args::EditionChoice, find::chosen_serial, stream_result};
 use crate::{
     format::Visit,
     provider::{

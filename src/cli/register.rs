@@ -1,36 +1,26 @@
 //! The daily work: publishing editions, and questions about them.
 
-use std::io::Write;
-
 use chrono::NaiveDate;
 use clap::{Args, Subcommand};
 use serde_json::json;
 
-use super::{
-    Context, Succeeded,
-    args::{EditionChoice, one_of},
-    print_note, stream_result,
-};
+use super::{Context, Succeeded, args::one_of, print_note, stream_result};
 use crate::{
     format::csv,
     home::Home,
     intake::{parse_date, parse_number},
     publish::{self, Brake, RunOptions, Target, Timetable},
-    register::{Number, Serial},
-    report::{Catalog, History, List, Monthly},
+    register::Number,
+    report::{History, List, Monthly},
     store::RunResult,
-    support::{
-        display::counted,
-        error::{Error, IoContext, Result},
-    },
+    support::{display::counted, error::Result},
 };
 
 #[derive(Subcommand)]
 pub enum Command {
     /// Publish the newest edition that is due
     Publish(Publish),
-    /// Print an edition as CSV, however old
-    Show(EditionChoice),
+
     /// Explain a number's entry, route, deadlines and history
     Lookup {
         #[arg(value_parser = parse_number)]
@@ -68,7 +58,7 @@ pub struct Publish {
 pub fn run(context: &Context, command: Command) -> Result<Succeeded> {
     let done = match command {
         Command::Publish(args) => return publish(context, &args),
-        Command::Show(which) => show(context, &which),
+
         Command::Lookup { number } => lookup(context, number),
         Command::List { list: which } => list(context, which),
         Command::Report { month } => report(context, month),
@@ -130,35 +120,6 @@ fn nothing_due(home: &Home) -> Result<String> {
     Ok(format!(
         "No edition is due. The next is dated {next}{early}"
     ))
-}
-
-pub fn chosen_serial(catalog: &Catalog, which: &EditionChoice) -> Result<Serial> {
-    match which.serial {
-        None => Ok(catalog.dated(which.date)?.serial),
-        Some(serial) => catalog.edition(serial).map(|it| it.serial).ok_or_else(|| {
-            Error::Refused(format!(
-                "no edition has serial {serial}. The newest is {}",
-                catalog.serial()
-            ))
-        }),
-    }
-}
-
-fn show(context: &Context, which: &EditionChoice) -> Result<()> {
-    let (home, catalog) = context.open_with_catalog()?;
-    let serial = chosen_serial(&catalog, which)?;
-    stream_result(|out| match context.json {
-        false => home.store.write_edition(serial, out),
-        true => home.store.each_entry_at(serial, |number, entry| {
-            let carrier = catalog.donor.code(entry.carrier);
-            let indicator = entry.indicator;
-            writeln!(
-                out,
-                r#"{{"number":"{number}","carrier":"{carrier}","indicator":"{indicator}"}}"#
-            )
-            .context("write the edition")
-        }),
-    })
 }
 
 fn lookup(context: &Context, number: Number) -> Result<()> {

@@ -5,6 +5,7 @@ mod commands;
 mod console;
 mod docs;
 mod faults;
+mod find;
 mod g613;
 mod health;
 mod http;

@@ -1,4 +1,10 @@
-//! Every route, with the role that it needs. The API's description is made from the same list.
+//! Every route, with the role that it needs, in three lists: `register` for reading what is
+//! published, `porting` for the donor's daily work, and `service` for looking after the server.
+//! The API's description is made from the same lists.
+
+mod porting;
+mod register;
+mod service;
 
 use std::sync::Arc;
 
@@ -16,10 +22,7 @@ use utoipa::openapi::{
     Components, InfoBuilder, OpenApi, Paths, Response,
     security::{Http, HttpAuthScheme, SecurityRequirement, SecurityScheme},
 };
-use utoipa_axum::{
-    router::{OpenApiRouter, UtoipaMethodRouter},
-    routes,
-};
+use utoipa_axum::router::{OpenApiRouter, UtoipaMethodRouter};
 
 use super::{
     api,
@@ -27,8 +30,7 @@ use super::{
         authorize::{Access, Audience, authorize},
         csrf,
     },
-    downloads,
-    pages::{self, assets, console, lists, phone, publishing, sign_in, site, tokens, upload},
+    pages,
     problem::Problem,
     state::app::App,
 };
@@ -42,48 +44,7 @@ const OPERATOR: Option<Role> = Some(Role::Operator);
 const BODY_BYTES: usize = 256 << 10;
 
 pub fn all(app: &Arc<App>) -> Routes {
-    use Method as M;
-    Routes::new(app)
-        .api(PROVIDER, routes!(downloads::manifest))
-        .api(PROVIDER, routes!(downloads::file))
-        .api(PROVIDER, routes!(api::changes::changes))
-        .api(PROVIDER, routes!(api::numbers::one))
-        .api(PROVIDER, routes!(api::numbers::many))
-        .api(FEED, with_files(routes!(api::events::events)))
-        .api(OPERATOR, routes!(api::editions::editions))
-        .api(OPERATOR, routes!(api::metrics::metrics))
-        .api(ANYONE, routes!(api::health::healthz))
-        .api(ANYONE, routes!(api::health::readyz))
-        .api(ANYONE, routes!(api::description))
-        .page(ANYONE, M::GET, "/", site::front)
-        .page(ANYONE, M::GET, "/static/{name}", assets::asset)
-        .page(ANYONE, M::GET, pages::SIGN_IN, sign_in::form)
-        .page(ANYONE, M::POST, pages::SIGN_IN, sign_in::sign_in)
-        .page(ANYONE, M::POST, "/sign-out", sign_in::sign_out)
-        .page(PROVIDER, M::GET, "/editions", site::archive)
-        .page(PROVIDER, M::GET, "/editions/{serial}", site::edition)
-        .page(PROVIDER, M::GET, "/lookup", site::lookup)
-        .page(PROVIDER, M::GET, "/guide", site::guide)
-        .page(OPERATOR, M::GET, "/console", console::today)
-        .page(OPERATOR, M::GET, "/console/preview", publishing::preview)
-        .page(OPERATOR, M::POST, "/console/publish", publishing::publish)
-        .page(OPERATOR, M::GET, "/console/history", console::history)
-        .page(OPERATOR, M::GET, "/console/lists/{list}", lists::list)
-        .page(OPERATOR, M::POST, "/console/dealt-with", lists::dealt_with)
-        .page(OPERATOR, M::GET, "/console/report", lists::report)
-        .page(OPERATOR, M::GET, "/console/upload", upload::form)
-        .page(
-            OPERATOR,
-            M::POST,
-            "/console/upload",
-            upload::check.layer(DefaultBodyLimit::disable()),
-        )
-        .page(OPERATOR, M::POST, "/console/upload/accept", upload::accept)
-        .page(OPERATOR, M::GET, "/console/phone", phone::form)
-        .page(OPERATOR, M::POST, "/console/phone", phone::enter)
-        .page(OPERATOR, M::GET, "/console/tokens", tokens::list)
-        .page(OPERATOR, M::POST, "/console/tokens", tokens::add)
-        .page(OPERATOR, M::POST, "/console/tokens/revoke", tokens::revoke)
+    service::add(porting::add(register::add(Routes::new(app))))
 }
 
 pub struct Routes {
@@ -212,8 +173,4 @@ impl Routes {
             .layer((panicked, DefaultBodyLimit::max(BODY_BYTES)))
             .with_state(())
     }
-}
-
-fn with_files((schemas, paths, handlers): UtoipaMethodRouter) -> UtoipaMethodRouter {
-    (schemas, paths, handlers.layer(DefaultBodyLimit::disable()))
 }

@@ -1,0 +1,1 @@
+//! Searching, comparing, and the carrier table.
