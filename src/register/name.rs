@@ -1,4 +1,4 @@
-//! What events are called: ten plain names, and the Code's transactions.
+//! What events are called: the plain names, and the Code's transactions.
 
 use std::{collections::HashMap, fmt, str::FromStr, sync::LazyLock};
 
@@ -17,6 +17,8 @@ pub enum Kind {
     Reversed,
     GivenBack,
     Corrected,
+    /// One carrier has become another, which takes over its number and its ports.
+    Merged,
     /// Changes no entry, but starts the clock of the activation targets (7.2.37).
     CutoverAdvice,
     /// Changes no entry, but a confirmed retarget counts from it (7.2.12).
@@ -30,7 +32,7 @@ impl Kind {
     pub fn needs_carrier(self) -> bool {
         matches!(
             self,
-            Self::Requested | Self::Confirmed | Self::Completed | Self::Corrected
+            Self::Requested | Self::Confirmed | Self::Completed | Self::Corrected | Self::Merged
         )
     }
 
@@ -54,7 +56,7 @@ struct Transaction {
 }
 
 impl Name {
-    pub const PLAIN: [(&str, Kind); 10] = [
+    pub const PLAIN: [(&str, Kind); 11] = [
         ("requested", Kind::Requested),
         ("confirmed", Kind::Confirmed),
         ("rejected", Kind::Rejected),
@@ -65,6 +67,7 @@ impl Name {
         ("reversed", Kind::Reversed),
         ("given-back", Kind::GivenBack),
         ("corrected", Kind::Corrected),
+        ("merged", Kind::Merged),
     ];
 
     pub fn kind(self) -> Kind {

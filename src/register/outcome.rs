@@ -42,6 +42,7 @@ string_enum! {
         Returned = "returned",
         GivenBack = "given-back",
         Corrected = "corrected",
+        Merged = "merged",
     }
 }
 
@@ -76,6 +77,7 @@ impl Effect {
                 "10.6.1, 9.1.11",
             ),
             Self::Corrected => ("set the holder by correction", "9.1.13, 10.7"),
+            Self::Merged => ("replaced a carrier by the one that it merged into", "10.7"),
         }
     }
 }

@@ -70,6 +70,10 @@ impl State {
                     ResponseCode::GiveBackDate,
                 )
             }
+            Kind::Merged => refuse_if(
+                !self.carriers().any(|it| Some(it) == event.former_carrier),
+                ResponseCode::NoPort,
+            ),
             _ => Ok(()),
         }
     }
@@ -115,6 +119,7 @@ impl State {
                 *self = Self::held_by(event.carrier, rules);
                 Effect::Corrected
             }
+            Kind::Merged => self.merge(event, rules),
             Kind::CutoverAdvice => {
                 self.note(event, |port| port.cutover_advised_at = Some(event.at))
             }
@@ -136,6 +141,43 @@ impl State {
         self.holder = Self::held_by(Some(hold.carrier), rules).holder;
         self.ports
             .retain(|port| !port.is_open() && port.carrier != Some(hold.carrier));
+    }
+
+    /// The holder, and the carriers of the ports and the hold.
+    fn carriers(&self) -> impl Iterator<Item = Carrier> {
+        let of_ports = self.ports.iter().filter_map(|port| port.carrier);
+        let of_hold = self.hold.as_ref().map(|hold| hold.carrier);
+        of_ports.chain(self.holder).chain(of_hold)
+    }
+
+    fn merge(&mut self, event: &Event, rules: &Rules) -> Effect {
+        let Some((former, successor)) = event.former_carrier.zip(event.carrier) else {
+            return Effect::Nothing;
+        };
+        let rename = |carrier| {
+            if carrier == former {
+                successor
+            } else {
+                carrier
+            }
+        };
+        let holder = self.holder.map_or(rules.donor.carrier(), rename);
+        self.holder = Self::held_by(Some(holder), rules).holder;
+        for port in &mut self.ports {
+            port.carrier = port.carrier.map(rename);
+        }
+        if let Some(hold) = &mut self.hold {
+            hold.carrier = rename(hold.carrier);
+        }
+        // Nothing can move to the carrier that holds it.
+        self.ports.retain(|port| port.carrier != Some(holder));
+        self.hold.take_if(|hold| hold.carrier == holder);
+        // If both had a port, the open one stays, or else the newer request.
+        let is_successors = |port: &Port| port.carrier == Some(successor);
+        while self.ports.iter().filter(|it| is_successors(it)).count() > 1 {
+            self.take_request(Some(successor));
+        }
+        Effect::Merged
     }
 
     fn held_by(carrier: Option<Carrier>, rules: &Rules) -> Self {

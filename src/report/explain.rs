@@ -78,7 +78,7 @@ fn leads_to(effect: Effect, indicator: Indicator) -> bool {
     match effect {
         PortOutOpened | PortBackOpened | TransferOpened => indicator.is_pending(),
         Rejected | Withdrawn | Expired | Reversed => indicator == Indicator::NoLongerPending,
-        Held | TransferHeld | GivenBack | Corrected => !indicator.is_pending(),
+        Held | TransferHeld | GivenBack | Corrected | Merged => !indicator.is_pending(),
         Nothing | Noted | Recorded | Confirmed | Retargeted | RequestDropped | Returned => false,
     }
 }

@@ -5,12 +5,13 @@ use std::io::Write;
 use super::{
     Catalog, Cell, Table,
     explain::effect,
+    port_lists,
     rows::{self, TakeRow},
     table::row,
 };
 use crate::{
     home::Home,
-    register::{Carrier, Category, Event, Number, ResponseCode, Serial, string_enum},
+    register::{Carrier, Event, Number, ResponseCode, Serial, string_enum},
     store::{Delivery, Page, Role, StoredEvent, Token},
     support::{display::counted, error::Result},
 };
@@ -53,10 +54,10 @@ impl List {
         match self {
             Self::SetAside => &["at", "event", "number", "carrier", "batch", "code", "cause", "reference", "edition", "event no"],
             Self::Late => &["at", "event", "number", "carrier", "batch", "received", "source", "sender"],
-            Self::Held => &["number", "carrier", "category", "batch", "completed", "held until"],
-            Self::Overdue => &["number", "carrier", "category", "batch", "requested", "lifetime ended"],
-            Self::Transit => &["number", "holder", "until"],
-            Self::Quarantine => &["number", "given back", "by", "disconnected on", "nuisance", "release on"],
+            Self::Held => port_lists::HELD,
+            Self::Overdue => port_lists::OVERDUE,
+            Self::Transit => port_lists::TRANSIT,
+            Self::Quarantine => port_lists::QUARANTINE,
             Self::Runs => &["started", "edition", "by", "milliseconds", "result", "detail"],
             Self::Providers => &["provider", "standing", "edition", "serial", "fetched"],
             Self::Fetches => &["at", "token", "edition", "serial", "form"],
@@ -91,7 +92,6 @@ impl List {
 
     fn each_row(self, home: &Home, catalog: &Catalog, page: Page, take: TakeRow) -> Result<()> {
         let store = &home.store;
-        let today = home.clock.now().day();
         let code = |carrier: Option<Carrier>| carrier.map(|it| catalog.donor.code(it));
         let date = |serial| catalog.edition(serial).map(|it| it.date);
         let batch = |batch: Option<Box<str>>| batch.map(|it| Cell::Batch(it.into()));
@@ -136,56 +136,10 @@ impl List {
                     .concat(),
                 )
             }),
-            Self::Held => store.holds(page, |(number, it)| {
-                let carrier = code(Some(it.carrier));
-                let category = it.category.as_str();
-                take(row![
-                    number,
-                    carrier,
-                    category,
-                    batch(it.batch),
-                    it.completed_at,
-                    it.until
-                ])
-            }),
-            Self::Overdue => store.overdue_ports(today, page, |(number, it)| {
-                let carrier = code(it.carrier);
-                let category = it.category.map(Category::as_str);
-                take(row![
-                    number,
-                    carrier,
-                    category,
-                    batch(it.batch),
-                    it.requested_at,
-                    it.lives_until
-                ])
-            }),
-            Self::Transit => store.in_transit(today, page, |(number, until)| {
-                let holder = code(store.entry(number)?.map(|it| it.carrier));
-                take(row![
-                    number,
-                    holder,
-                    until.map_or("while pending".into(), Cell::Date)
-                ])
-            }),
-            Self::Quarantine => store.in_quarantine(today, page, |it| {
-                let Event {
-                    at,
-                    carrier,
-                    disconnected_on,
-                    nuisance,
-                    ..
-                } = it.stored.event;
-                let nuisance = nuisance.then_some("yes");
-                take(row![
-                    it.number,
-                    at,
-                    code(carrier),
-                    disconnected_on,
-                    nuisance,
-                    it.outcome.release_on
-                ])
-            }),
+            Self::Held => port_lists::held(home, page, take),
+            Self::Overdue => port_lists::overdue(home, page, take),
+            Self::Transit => port_lists::transit(home, page, take),
+            Self::Quarantine => port_lists::quarantine(home, page, take),
             Self::Runs => store.runs(page)?.into_iter().try_for_each(|it| {
                 take(row![
                     it.started_at,

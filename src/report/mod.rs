@@ -12,6 +12,7 @@ mod explain;
 mod history;
 mod lists;
 mod monthly;
+mod port_lists;
 mod rows;
 mod status;
 mod table;

@@ -1,0 +1,78 @@
+//! The rows of the work lists that are about ports: each list's columns, and a function for its rows.
+
+use super::{Cell, rows::TakeRow, table::row};
+use crate::{
+    home::Home,
+    register::{Carrier, Category, Code},
+    store::Page,
+    support::error::Result,
+};
+
+#[rustfmt::skip]
+pub const HELD: &[&str] = &["number", "carrier", "category", "batch", "completed", "held until"];
+#[rustfmt::skip]
+pub const OVERDUE: &[&str] = &["number", "carrier", "category", "batch", "requested", "lifetime ended"];
+pub const TRANSIT: &[&str] = &["number", "holder", "until"];
+#[rustfmt::skip]
+pub const QUARANTINE: &[&str] = &["number", "given back", "by", "disconnected on", "nuisance", "release on"];
+
+pub fn held(home: &Home, page: Page, take: TakeRow) -> Result<()> {
+    home.store.holds(page, |(number, hold)| {
+        take(row![
+            number,
+            code(home, Some(hold.carrier)),
+            hold.category.as_str(),
+            batch(hold.batch),
+            hold.completed_at,
+            hold.until
+        ])
+    })
+}
+
+pub fn overdue(home: &Home, page: Page, take: TakeRow) -> Result<()> {
+    let today = home.clock.now().day();
+    home.store.overdue_ports(today, page, |(number, port)| {
+        take(row![
+            number,
+            code(home, port.carrier),
+            port.category.map(Category::as_str),
+            batch(port.batch),
+            port.requested_at,
+            port.lives_until
+        ])
+    })
+}
+
+pub fn transit(home: &Home, page: Page, take: TakeRow) -> Result<()> {
+    let store = &home.store;
+    store.in_transit(home.clock.now().day(), page, |(number, until)| {
+        take(row![
+            number,
+            code(home, store.entry(number)?.map(|it| it.carrier)),
+            until.map_or("while pending".into(), Cell::Date)
+        ])
+    })
+}
+
+pub fn quarantine(home: &Home, page: Page, take: TakeRow) -> Result<()> {
+    let today = home.clock.now().day();
+    home.store.in_quarantine(today, page, |it| {
+        let event = it.stored.event;
+        take(row![
+            it.number,
+            event.at,
+            code(home, event.carrier),
+            event.disconnected_on,
+            event.nuisance.then_some("yes"),
+            it.outcome.release_on
+        ])
+    })
+}
+
+fn code(home: &Home, carrier: Option<Carrier>) -> Option<Code> {
+    carrier.map(|it| home.identity.donor.code(it))
+}
+
+fn batch(batch: Option<Box<str>>) -> Option<Cell> {
+    batch.map(|it| Cell::Batch(it.into()))
+}
