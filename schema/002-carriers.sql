@@ -1,1 +1,14 @@
--- Format 2: the carrier table.
+-- Format 2: the carrier table. It names codes for people, and no edition depends on it.
+
+CREATE TABLE carrier (
+    code  INTEGER PRIMARY KEY CHECK (code BETWEEN 0 AND 9999),
+    name  TEXT,
+    route TEXT -- what a switch is given for it, if that is not its code
+) STRICT;
+
+-- A carrier's names in the ACMA's register.
+CREATE TABLE carrier_holder (
+    code INTEGER NOT NULL,
+    name TEXT NOT NULL,
+    PRIMARY KEY (code, name)
+) STRICT, WITHOUT ROWID;

@@ -105,14 +105,10 @@ pub fn main() -> ExitCode {
         serves || matches!(&arguments.command, Command::Provider(it) if it.is_endless()),
     );
     progress::show(!serves && io::stderr().is_terminal());
-    let user = std::env::var("SUDO_USER").or_else(|_| std::env::var("USER"));
-    let actor = user.map_or("(command line)".into(), |user| {
-        format!("(command line, {user})")
-    });
     let context = Context {
         folder: DataFolder::new(arguments.data),
         json: arguments.json,
-        actor,
+        actor: format!("(command line, {})", system_user()),
     };
     match run(&context, arguments.command) {
         Ok(true) => ExitCode::SUCCESS,
@@ -125,6 +121,20 @@ pub fn main() -> ExitCode {
             print_note(format_args!("error: {error}\n"));
             ExitCode::FAILURE
         }
+    }
+}
+
+/// Asks the system, since `USER` is unset under cron and in containers, and anyone can set it.
+/// Under sudo it also names the person: `alice as plnr`.
+fn system_user() -> String {
+    let uid = uzers::get_effective_uid();
+    let user = match uzers::get_user_by_uid(uid) {
+        Some(user) => user.name().to_string_lossy().into_owned(),
+        None => format!("uid {uid}"),
+    };
+    match std::env::var("SUDO_USER") {
+        Ok(person) if !person.is_empty() && person != user => format!("{person} as {user}"),
+        _ => user,
     }
 }
 

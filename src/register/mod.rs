@@ -12,6 +12,7 @@
 
 mod calendar;
 mod carrier;
+mod carrier_table;
 mod edition;
 mod entry;
 mod event;
@@ -29,6 +30,7 @@ mod tests;
 
 pub use calendar::Calendar;
 pub use carrier::{Carrier, Code, Donor};
+pub use carrier_table::{CarrierDetails, CarrierTable};
 pub use edition::{Closing, Draft, Judgement, Slot};
 pub use entry::{Action, Change, Entry, Indicator, Serial};
 pub use event::{Event, Subject};

@@ -9,7 +9,8 @@ use crate::{
     format::Manifest,
     publish::live_serial,
     register::{
-        Action, Change, Code, Donor, Entry, Indicator, Moment, Number, Ranges, Route, Serial,
+        Action, CarrierTable, Change, Code, Donor, Entry, Indicator, Moment, Number, Ranges, Route,
+        Serial,
     },
     store::{Edition, Store},
     support::error::{Result, refuse},
@@ -21,6 +22,7 @@ const DEADLINE_DAYS: u64 = 31;
 pub struct Catalog {
     pub donor: Donor,
     pub epoch: String,
+    pub carriers: CarrierTable,
     ranges: Ranges,
     /// Serials 1 and up, without a gap.
     pub editions: Vec<Edition>,
@@ -73,6 +75,7 @@ impl Catalog {
             Ok(Self {
                 donor: store.identity()?.donor,
                 epoch: store.epoch()?,
+                carriers: store.carriers()?,
                 ranges: ranges.clone(),
                 editions,
             })

@@ -6,7 +6,7 @@ use chrono::NaiveDate;
 use serde::Serialize;
 
 use crate::{
-    register::{Code, Indicator, Moment, Number},
+    register::{CarrierTable, Code, Indicator, Moment, Number},
     support::display::printable,
 };
 
@@ -17,12 +17,24 @@ pub enum Cell {
     Text(String),
     Count(u64),
     Number(Number),
+    /// A page shows its name too. CSV and JSON have the code alone.
+    Carrier(Code),
     Batch(String),
+    /// Text that a page shows as a link.
+    #[serde(serialize_with = "text_alone")]
+    Link {
+        text: String,
+        href: String,
+    },
     Indicator(Indicator),
     Date(NaiveDate),
     Time(Moment),
     /// The journal's number for an event that can be marked as dealt with.
     ToReview(i64),
+}
+
+fn text_alone<S: serde::Serializer>(text: &str, _href: &str, to: S) -> Result<S::Ok, S::Error> {
+    to.serialize_str(text)
 }
 
 macro_rules! cell_from {
@@ -38,7 +50,7 @@ macro_rules! cell_from {
 cell_from! {
     String => Cell::Text,
     &str => |text: &str| Cell::Text(text.into()),
-    Code => |code: Code| Cell::Text(code.to_string()),
+    Code => Cell::Carrier,
     u64 => Cell::Count,
     u32 => |count: u32| Cell::Count(count.into()),
     Number => Cell::Number,
@@ -57,7 +69,8 @@ impl fmt::Display for Cell {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Empty => Ok(()),
-            Self::Text(text) | Self::Batch(text) => text.fmt(f),
+            Self::Text(text) | Self::Batch(text) | Self::Link { text, .. } => text.fmt(f),
+            Self::Carrier(code) => code.fmt(f),
             Self::Count(count) => count.fmt(f),
             Self::Number(number) => number.fmt(f),
             Self::Indicator(indicator) => indicator.fmt(f),
@@ -86,6 +99,17 @@ impl Table {
             columns: columns.into(),
             rows: rows.into_iter().collect(),
         }
+    }
+
+    /// For a terminal: the same table, with each carrier's name beside its code.
+    pub fn named(&self, carriers: &CarrierTable) -> Self {
+        let mut table = self.clone();
+        for cell in table.rows.iter_mut().flatten() {
+            if let Cell::Carrier(code) = cell {
+                *cell = carriers.named(*code).into();
+            }
+        }
+        table
     }
 
     pub fn without(mut self, column: &str) -> Self {

@@ -9,6 +9,7 @@
 //! of an older format migrates it in one transaction, and one of a newer format is refused.
 
 mod audit;
+mod carriers;
 mod changes;
 mod editions;
 mod entries;

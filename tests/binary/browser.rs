@@ -173,7 +173,7 @@ fn a_provider_finds_its_way_on_a_phone() {
     let browser = Browser::open(&donor, &format!("{}/editions", server.url), 360);
     browser.fill("Token", &(donor.token("provider") + ENTER));
     browser.shows("Archive");
-    browser.click("Tue 2026-03-03");
+    browser.click("Tue 3 Mar 2026");
     browser.shows("0255501003");
     browser.fill("Carrier", &format!("22{ENTER}"));
     eventually("the filter applies", || {

@@ -149,7 +149,10 @@ fn telephone_forms_record_events_and_every_action_is_audited() {
     )
     .is(303, "");
     operator.get("/console/lists/set-aside").is(200, "None.");
-    post("tokens", "name=Other+carrier&role=provider").is(200, "plnr_");
+    let added = post("tokens", "name=Other+carrier&role=provider");
+    operator.get(added.header("location")).is(200, "plnr_");
+    let reloaded = operator.get(added.header("location")).text();
+    assert!(reloaded.contains("Other carrier") && !reloaded.contains("plnr_"));
     post("tokens/revoke", "name=Other+carrier").is(303, "");
     let audit = operator.get("/console/lists/audit?format=csv").text();
     for action in [

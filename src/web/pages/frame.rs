@@ -1,13 +1,33 @@
 //! What surrounds every page, and the links and tables that it makes.
 
+use std::{borrow::Borrow, sync::Arc};
+
 use askama::{Template, filters::HtmlSafe};
+use axum::response::{IntoResponse, Redirect};
 
 use super::display;
 use crate::{
+    register::{CarrierTable, Code},
     report::{Cell, Table},
     store::Role,
-    web::auth::caller::Caller,
+    web::{
+        auth::caller::Caller,
+        problem::Answer,
+        state::{notices::Notice, view::View},
+    },
 };
+
+/// Ends a form: sends the browser to `path`, where the notice shows once. A reload then repeats nothing.
+pub fn redirect(caller: &Caller, path: &str, notice: Notice) -> Answer {
+    let app = &caller.app;
+    app.notices.put(reader(caller), notice, app.clock.now());
+    Ok(Redirect::to(path).into_response())
+}
+
+/// People who share a token each have their own sign-in, and so their own notices.
+fn reader(caller: &Caller) -> String {
+    caller.csrf().unwrap_or_else(|| caller.id().to_string())
+}
 
 pub struct Frame {
     /// Also marks the page's link in the menu.
@@ -18,6 +38,9 @@ pub struct Frame {
     pub csrf: String,
     pub is_provider: bool,
     pub is_operator: bool,
+    /// What the form that led here did.
+    pub notice: Option<Notice>,
+    view: Arc<View>,
 }
 
 impl Frame {
@@ -36,6 +59,25 @@ impl Frame {
             csrf: caller.csrf().unwrap_or_default(),
             is_provider: caller.may(Role::Provider),
             is_operator: caller.may(Role::Operator),
+            notice: caller
+                .app
+                .notices
+                .take(&reader(caller), caller.app.clock.now()),
+            view: caller.view.clone(),
+        }
+    }
+
+    pub fn carriers(&self) -> &CarrierTable {
+        &self.view.catalog.carriers
+    }
+
+    /// A code with its name, or with a warning if the carrier table lacks it.
+    pub fn carrier(&self, code: impl Borrow<Code>) -> NamedCarrier<'_> {
+        let code = *code.borrow();
+        NamedCarrier {
+            code,
+            name: self.carriers().name(code.carrier()),
+            is_unknown: self.is_operator && self.carriers().is_unknown(code.carrier()),
         }
     }
 
@@ -51,7 +93,7 @@ impl Frame {
     pub fn rows<'a>(&'a self, table: &'a Table) -> Rows<'a> {
         Rows {
             table,
-            csrf: &self.csrf,
+            frame: self,
             number_link: "/lookup?number=",
         }
     }
@@ -77,10 +119,18 @@ pub struct Link {
 }
 
 #[derive(Template)]
+#[template(path = "parts/carrier.html")]
+pub struct NamedCarrier<'a> {
+    code: Code,
+    name: Option<&'a str>,
+    is_unknown: bool,
+}
+
+#[derive(Template)]
 #[template(path = "parts/rows.html")]
 pub struct Rows<'a> {
     table: &'a Table,
-    csrf: &'a str,
+    frame: &'a Frame,
     number_link: &'static str,
 }
 
@@ -93,6 +143,20 @@ impl Rows<'_> {
             .any(|row| !matches!(row[column], Cell::Empty))
     }
 
+    /// Whether a phone should show each row as a card.
+    fn is_wide(&self) -> bool {
+        let columns = 0..self.table.columns.len();
+        columns.filter(|it| self.shows(*it)).count() > 3
+    }
+
+    /// Our own sentences get the pages' style of date. What a user wrote stays as it is.
+    fn text(&self, column: usize, text: &str) -> String {
+        match self.table.columns[column] {
+            "cause" | "detail" | "effect" => display::prose(text),
+            _ => text.into(),
+        }
+    }
+
     fn is_count(&self, column: usize) -> bool {
         self.table
             .rows
@@ -102,4 +166,5 @@ impl Rows<'_> {
 }
 
 impl HtmlSafe for Link {}
+impl HtmlSafe for NamedCarrier<'_> {}
 impl HtmlSafe for Rows<'_> {}

@@ -3,6 +3,7 @@
 //! A page is a struct that fills a template in `static/pages/`. It is rendered on the server, with
 //! no script, and the template escapes every value. Each has a `Frame`, which holds what the header
 //! and the menu need. A handler that fails returns a `Problem`, which [`problem`] shows as a page.
+//! A form that changes something ends in a `redirect` with a `Notice`, so that a reload is harmless.
 
 pub mod assets;
 mod chart;
@@ -24,12 +25,13 @@ use axum::{
     http::{StatusCode, Uri, header},
     response::{Html, IntoResponse, Response},
 };
-use frame::Frame;
+use frame::{Frame, redirect};
 use paging::{Pager, Paging};
 
 use super::{
     auth::caller::Caller,
     problem::{Answer, Problem},
+    state::notices::Notice,
 };
 
 pub const SIGN_IN: &str = "/sign-in";

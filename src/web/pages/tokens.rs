@@ -1,10 +1,10 @@
 //! Managing tokens in the console.
 
 use askama::Template;
-use axum::{Form, response::Redirect};
+use axum::Form;
 use serde::Deserialize;
 
-use super::{Frame, render};
+use super::{Frame, Notice, display, redirect, render};
 use crate::{
     store::{Role, Token},
     web::{auth::caller::Caller, problem::Answer},
@@ -15,8 +15,6 @@ use crate::{
 struct TokensPage {
     frame: Frame,
     tokens: Vec<Token>,
-    /// The name and secret of one that was just added.
-    added: Option<(String, String)>,
 }
 
 #[derive(Deserialize)]
@@ -30,37 +28,37 @@ pub struct TokenName {
     name: String,
 }
 
-async fn page(caller: &Caller, added: Option<(String, String)>) -> Answer {
+pub async fn list(caller: Caller) -> Answer {
     let tokens = caller.app.read(|store| store.tokens()).await?;
     render(&TokensPage {
-        frame: Frame::new(caller, "Tokens"),
+        frame: Frame::new(&caller, "Tokens"),
         tokens,
-        added,
     })
-}
-
-pub async fn list(caller: Caller) -> Answer {
-    page(&caller, None).await
 }
 
 pub async fn add(caller: Caller, Form(NewToken { name, role }): Form<NewToken>) -> Answer {
     let actor = caller.name();
     let name = name.trim().to_owned();
-    let added = caller
+    let text = format!(
+        "This is the token for {name}. Copy it now: it is not stored, and cannot be shown again"
+    );
+    let token = caller
         .app
-        .work(move |home| {
-            home.add_token(&actor, &name, role)
-                .map(|token| (name, token))
-        })
+        .work(move |home| home.add_token(&actor, &name, role))
         .await?;
-    page(&caller, Some(added)).await
+    let notice = Notice {
+        secret: Some(token),
+        ..Notice::good(text)
+    };
+    redirect(&caller, "/console/tokens", notice)
 }
 
-pub async fn revoke(caller: Caller, Form(TokenName { name }): Form<TokenName>) -> Answer<Redirect> {
+pub async fn revoke(caller: Caller, Form(TokenName { name }): Form<TokenName>) -> Answer {
     let actor = caller.name();
+    let notice = Notice::good(format!("The token for {name} is revoked"));
     caller
         .app
         .work(move |home| home.revoke_token(&actor, &name))
         .await?;
-    Ok(Redirect::to("/console/tokens"))
+    redirect(&caller, "/console/tokens", notice)
 }

@@ -11,7 +11,7 @@ use tokio::{
     task::spawn_blocking,
 };
 
-use super::{fetches::Fetches, lookup_queue::LookupQueue, view::View};
+use super::{fetches::Fetches, lookup_queue::LookupQueue, notices::Notices, view::View};
 use crate::{
     home::{DataFolder, Home, ServerSettings},
     store::Store,
@@ -35,6 +35,7 @@ pub struct App {
     /// As at the start.
     pub limits: ServerSettings,
     pub sessions: Sessions,
+    pub notices: Notices,
     pub lookups: LookupQueue,
     pub fetches: Fetches,
     /// Each operator's checked upload, by token.
@@ -59,6 +60,7 @@ impl App {
             clock: home.clock.clone(),
             limits: home.settings.server.clone(),
             sessions: Sessions::default(),
+            notices: Notices::default(),
             fetches: Fetches::new(home.clock.clone()),
             uploads: Mutex::default(),
             responses: Default::default(),

@@ -10,4 +10,5 @@
 pub mod app;
 pub mod fetches;
 pub mod lookup_queue;
+pub mod notices;
 pub mod view;
