@@ -9,7 +9,7 @@ use crate::{
     intake::{self, IngestOptions, Ingested, Source},
     publish::{self, Brake, RunOptions, RunReport, Target},
     register::{Event, Moment, Ranges, Serial},
-    store::{Horizon, Identity},
+    store::Identity,
     support::clock::Clock,
 };
 
@@ -130,16 +130,7 @@ impl Rig {
 
     /// Every event, in order of arrival.
     pub fn journal(&self) -> Vec<Event> {
-        let everything = Horizon {
-            cutoff: Moment::from_micros(i64::MAX),
-            last_seq: i64::MAX,
-        };
-        let mut events = self
-            .home
-            .store
-            .events_between(Horizon::NOTHING, everything)
-            .unwrap();
-        events.sort_by_key(|it| it.seq);
+        let events = self.home.store.all_events().unwrap();
         events.into_iter().map(|it| it.event).collect()
     }
 

@@ -1,5 +1,7 @@
 //! The daily work: publishing editions, and questions about them.
 
+use std::io::{self, Write};
+
 use chrono::NaiveDate;
 use clap::{Args, Subcommand};
 use serde_json::json;
@@ -13,7 +15,10 @@ use crate::{
     register::Number,
     report::{History, List, Monthly},
     store::RunResult,
-    support::{display::counted, error::Result},
+    support::{
+        display::counted,
+        error::{IoContext, Result},
+    },
 };
 
 #[derive(Subcommand)]
@@ -79,12 +84,19 @@ fn publish(context: &Context, args: &Publish) -> Result<Succeeded> {
             last = Some(report.result);
             if !context.json {
                 print_note(format_args!("{report}\n"));
+                return stream_result(|out| csv::write_delta(home.donor(), changes.iter(), out));
             }
-            let delta = csv::delta(home.donor(), changes);
-            let delta = String::from_utf8_lossy(&delta);
+            // The delta can be long, so it is streamed into its place in the object.
             let mut result = json!(report);
-            result["delta"] = json!(delta);
-            context.print_result(&result, delta)
+            result["delta"] = json!("");
+            let result = result.to_string();
+            let place = r#""delta":""#;
+            let (before, after) = result.split_once(place).unwrap_or_default();
+            stream_result(|out| {
+                write!(out, "{before}{place}").context("write the preview")?;
+                csv::write_delta(home.donor(), changes.iter(), &mut InJsonString(&mut *out))?;
+                writeln!(out, "{after}").context("write the preview")
+            })
         })?;
     } else {
         publish::publish(
@@ -107,6 +119,20 @@ fn publish(context: &Context, args: &Publish) -> Result<Succeeded> {
         )?;
     }
     Ok(last != Some(RunResult::Braked))
+}
+
+/// Escapes line ends, which are all that a delta holds that JSON does not take as it is.
+struct InJsonString<W>(W);
+
+impl<W: Write> Write for InJsonString<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let escaped = String::from_utf8_lossy(bytes).replace('\n', "\\n");
+        self.0.write_all(escaped.as_bytes()).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
 }
 
 fn nothing_due(home: &Home) -> Result<String> {

@@ -63,12 +63,20 @@ pub fn read_change(line: &[u8]) -> Option<(Number, Option<Entry>)> {
     }
 }
 
-pub fn delta(donor: Donor, changes: &[Change]) -> Vec<u8> {
-    let mut delta = DELTA_HEADER.to_vec();
-    changes
-        .iter()
-        .for_each(|change| write_change(&mut delta, donor, change));
-    delta
+/// Streams a delta.
+pub fn write_delta(
+    donor: Donor,
+    changes: impl Iterator<Item = Result<Change>>,
+    out: &mut impl Write,
+) -> Result<()> {
+    let mut line = Vec::new();
+    out.write_all(DELTA_HEADER).context("write the delta")?;
+    for change in changes {
+        line.clear();
+        write_change(&mut line, donor, &change?);
+        out.write_all(&line).context("write the delta")?;
+    }
+    Ok(())
 }
 
 /// Streams a whole register.

@@ -2,7 +2,7 @@
 
 use std::{
     fs::File,
-    io::{Read, Write},
+    io::{self, BufWriter, Write},
     mem,
     path::Path,
 };
@@ -12,7 +12,7 @@ use flate2::{Compression, read::GzEncoder};
 use crate::{
     format::{EditionFacts, FileKind, Gzip, Layout, Visit, csv},
     register::Change,
-    store::{ChangeFilter, Edition, Page, PublicFile, Store},
+    store::{Edition, PublicFile, Store},
     support::{
         digest::Hashing,
         disk,
@@ -92,17 +92,21 @@ impl<'a> Writer<'a> {
     }
 
     /// The delta and its gzip; the first edition has none.
-    pub fn delta(&self, changes: &[Change]) -> Result<Vec<PublicFile>> {
+    pub fn delta(&self, changes: impl Iterator<Item = Result<Change>>) -> Result<Vec<PublicFile>> {
         if self.facts.serial == 1 {
             return Ok(Vec::new());
         }
-        let delta = csv::delta(self.facts.donor, changes);
-        let mut packed = Vec::new();
-        GzEncoder::new(&delta[..], Compression::new(2))
-            .read_to_end(&mut packed)
-            .context("compress the delta")?;
-        let mut files = self.whole(FileKind::Delta, &self.name(".delta.csv"), delta)?;
-        files.extend(self.whole(FileKind::DeltaGz, &self.name(".delta.csv.gz"), packed)?);
+        let mut plain = self.output(FileKind::Delta, &self.name(".delta.csv"))?;
+        let path = self.folder.join(&plain.name);
+        let mut buffered = BufWriter::with_capacity(1 << 16, &mut plain.file);
+        csv::write_delta(self.facts.donor, changes, &mut buffered)?;
+        buffered.flush().path_context("write", &path)?;
+        drop(buffered);
+        let mut packed = self.output(FileKind::DeltaGz, &self.name(".delta.csv.gz"))?;
+        let written = File::open(&path).path_context("read", &path)?;
+        let mut encoder = GzEncoder::new(written, Compression::new(2));
+        io::copy(&mut encoder, &mut packed.file).path_context("compress", &path)?;
+        let files = [plain.finish()?, packed.finish()?].concat();
         disk::sync(self.folder).map(|()| files)
     }
 
@@ -115,11 +119,7 @@ impl<'a> Writer<'a> {
             files.extend(self.full(layout.as_ref(), |visit| store.each_entry_at(serial, visit))?);
         }
         if wanted.iter().any(|kind| kind.is_delta()) {
-            files.extend(self.delta(&store.changes(
-                serial,
-                ChangeFilter::default(),
-                Page::ALL,
-            )?)?);
+            files.extend(self.delta(store.changes_in(serial)?)?);
         }
         Ok(files)
     }
@@ -204,7 +204,7 @@ impl Output<'_> {
 
     fn finish(mut self) -> Result<Vec<PublicFile>> {
         self.pass_on()?;
-        let seal = |kind, name: String, file: std::io::Result<Hashing<File>>| {
+        let seal = |kind, name: String, file: io::Result<Hashing<File>>| {
             let path = self.folder.join(&name);
             let (file, digest) = file.path_context("write", &path)?.finish();
             file.sync_all().path_context("write", &path)?;

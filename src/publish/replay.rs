@@ -1,6 +1,6 @@
 //! Making past editions again from the journal, each under the rules that it was first made under.
 
-use super::plan::Plan;
+use super::plan::Worksheet;
 use crate::{
     register::Closing,
     store::{Counts, Edition, Horizon, Store},
@@ -24,10 +24,10 @@ pub fn replay(
             revision: previous.is_some_and(|it| it.date == edition.date),
         };
         let from = previous.map_or(Horizon::NOTHING, |it| it.horizon);
-        let plan = Plan::new(store, &rules, from, edition.horizon.last_seq, closing)?;
-        plan.store(store)?;
-        counts = counts.after(&plan.changes);
-        each(edition, counts, plan.changes.len() as u64)?;
+        let plan = Worksheet::new(store, &rules, from, edition.horizon)?.close(closing, counts)?;
+        plan.rows.store(store, &plan.changes)?;
+        counts = plan.counts;
+        each(edition, counts, plan.changes.count())?;
         previous = Some(edition);
     }
     Ok(())

@@ -7,14 +7,21 @@ use std::{thread, time::Instant};
 
 use chrono::NaiveDate;
 
-use super::{RunReport, Target, Timetable, files::Writer, live, plan::Plan, webhook};
+use super::{
+    RunReport, Target, Timetable,
+    files::Writer,
+    live,
+    plan::{Plan, Worksheet},
+    webhook,
+};
 use crate::{
     home::{Home, RunLock},
     register::{Change, Closing, Deadlines, Moment, Rules},
-    store::{Edition, Horizon, RunResult, Store},
+    store::{Edition, Horizon, RunResult, StandIn, Store},
     support::{
         disk,
         error::{Error, Result},
+        spool::Sorted,
     },
 };
 
@@ -76,33 +83,37 @@ pub fn publish(home: &Home, options: &RunOptions, mut each: impl FnMut(RunReport
 pub fn preview(
     home: &Home,
     target: Target,
-    mut each: impl FnMut(RunReport, &[Change]) -> Result<()>,
+    mut each: impl FnMut(RunReport, &Sorted<Change>) -> Result<()>,
 ) -> Result<()> {
     let store = &home.store;
     let rules = home.rules();
-    let mut work = || {
+    store.read(|| {
         let dates = dates(home, target)?;
-        for date in &dates {
-            let (plan, edition, report) = prepare(home, &rules, *date, Brake::Off)?;
-            each(
-                RunReport {
-                    dry_run: true,
-                    ..report
-                },
-                &plan.changes,
-            )?;
-            if Some(date) != dates.last() {
-                plan.store(store)?;
-                store.add_edition(&edition, &rules, None)?;
-            }
+        let Some((first, later)) = dates.split_first() else {
+            return Ok(());
+        };
+        let mut show = |date| {
+            let (plan, edition, report) = prepare(home, &rules, date, Brake::Off)?;
+            let report = RunReport {
+                dry_run: true,
+                ..report
+            };
+            each(report, &plan.changes).map(|()| (plan, edition))
+        };
+        let (mut plan, mut edition) = show(*first)?;
+        if later.is_empty() {
+            return Ok(());
         }
-        Ok(())
-    };
-    match target {
-        // Each date follows from the one before, so they are stored and then undone.
-        Target::Through(_) => store.write_if(work, |()| false),
-        Target::Due | Target::Date(_) => store.read(&mut work),
-    }
+        // Each date follows from the one before, so that is stored, in private copies of the tables.
+        store.supposing(StandIn::FOR_EDITIONS, || {
+            for date in later {
+                plan.rows.store(store, &plan.changes)?;
+                store.add_edition(&edition, &rules, None)?;
+                (plan, edition) = show(*date)?;
+            }
+            Ok(())
+        })
+    })
 }
 
 fn dates(home: &Home, target: Target) -> Result<Vec<NaiveDate>> {
@@ -156,11 +167,11 @@ fn run(home: &Home, lock: &RunLock, date: NaiveDate, brake: Brake) -> Result<Run
             let full = scope.spawn(|| {
                 let previous = Store::open(&database)?;
                 writer.full(layout, |visit| {
-                    previous.each_entry_after(&plan.changes, visit)
+                    previous.each_entry_after(plan.changes.iter(), visit)
                 })
             });
-            plan.store(store)?;
-            let delta = writer.delta(&plan.changes)?;
+            plan.rows.store(store, &plan.changes)?;
+            let delta = writer.delta(plan.changes.iter())?;
             let full = full
                 .join()
                 .unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
@@ -179,7 +190,7 @@ fn run(home: &Home, lock: &RunLock, date: NaiveDate, brake: Brake) -> Result<Run
 
 /// Works out the edition for `date`, and whether it should be published.
 fn prepare<'a>(
-    home: &Home,
+    home: &'a Home,
     rules: &'a Rules,
     date: NaiveDate,
     brake: Brake,
@@ -196,35 +207,30 @@ fn prepare<'a>(
     let last_seq = store.last_seq()?;
     let serial = previous.map_or(1, |it| it.serial + 1);
     let revision = previous.is_some_and(|it| it.date == date);
-    let plan = Plan::new(
-        store,
-        rules,
-        from,
-        last_seq,
-        Closing {
-            serial,
-            cutoff,
-            revision,
-        },
-    )?;
+    let horizon = Horizon { cutoff, last_seq };
+    let closing = Closing {
+        serial,
+        cutoff,
+        revision,
+    };
+    let plan = Worksheet::new(store, rules, from, horizon)?.close(closing, before)?;
     let edition = Edition {
         serial,
         date,
-        horizon: Horizon { cutoff, last_seq },
-        counts: before.after(&plan.changes),
-        changes: plan.changes.len() as u64,
+        horizon,
+        counts: plan.counts,
+        changes: plan.changes.count(),
         live: false,
         published_at: now,
         deadlines: Deadlines::new(now, rules),
     };
-    let disturbed = plan
-        .changes
-        .iter()
-        .filter(|it| it.before.is_some() && !it.is_ageing())
-        .count();
-    let events = plan.events;
-    let late = plan.late;
-    let set_aside = plan.set_aside();
+    let mut disturbed = 0;
+    for change in plan.changes.iter() {
+        disturbed += usize::from(change?.disturbs());
+    }
+    let events = plan.taken.events;
+    let late = plan.taken.late;
+    let set_aside = plan.taken.set_aside;
     let mut report = RunReport {
         revision,
         disturbed,
@@ -233,7 +239,7 @@ fn prepare<'a>(
         set_aside,
         ..RunReport::of(&edition)
     };
-    if revision && events == 0 && plan.changes.is_empty() {
+    if revision && events == 0 && edition.changes == 0 {
         report.result = RunResult::Unchanged;
         report.serial = serial - 1;
     } else if brake == Brake::On && home.settings.brake.trips(disturbed as u64, before.total()) {

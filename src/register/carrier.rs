@@ -5,7 +5,9 @@ use std::{fmt, str::FromStr};
 use super::{number::last_four_digits, serde_as_text};
 
 /// A carrier. Codes compare as numbers, so `22` and `022` are the same one.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
+)]
 pub struct Carrier(u16);
 
 impl Carrier {

@@ -1,6 +1,8 @@
 //! Making an edition: events in order, then the cut-off.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
 
 use super::{
     Change, Effect, Entry, Event, Kind, Moment, Number, Outcome, ResponseCode, Rules, Serial,
@@ -8,7 +10,7 @@ use super::{
 };
 
 /// All that a run needs to know of one number.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Slot {
     /// Its entry in the previous edition.
     pub entry: Option<Entry>,
@@ -17,6 +19,24 @@ pub struct Slot {
     pub since: Option<Serial>,
     /// The time of its newest decision. Only late events need one from an earlier edition.
     pub decided_at: Option<Moment>,
+}
+
+/// The end of an edition.
+#[derive(Debug, Clone, Copy)]
+pub struct Closing {
+    pub serial: Serial,
+    pub cutoff: Moment,
+    /// Indicators do not age, as when the date is that of the previous edition.
+    pub revision: bool,
+}
+
+/// What one event did to one number, or to none if its batch was empty. Judgements sort by number.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Judgement {
+    pub number: Option<Number>,
+    /// The event's place in the journal.
+    pub seq: i64,
+    pub outcome: Outcome,
 }
 
 impl Slot {
@@ -31,35 +51,96 @@ impl Slot {
             ..Self::default()
         }
     }
+
+    /// Ends a hold that has run its time at `cutoff`, so that its carrier becomes the holder.
+    pub fn end_hold_by(&mut self, cutoff: Moment, rules: &Rules, tally: &mut Tally) {
+        let hold = self.state.hold.as_ref();
+        if hold.is_some_and(|hold| hold.until <= cutoff) {
+            self.state.end_hold(rules, tally);
+        }
+    }
+
+    /// Closes the edition for this number, and returns its change, if any.
+    ///
+    /// Events change only a number's state. Its entry changes here, once, so that several events in
+    /// a day show as their net effect:
+    ///
+    /// 1. A hold that has run its time ends.
+    /// 2. The indicator table gives the new entry from the previous one and the state.
+    /// 3. If that is just the previous entry a day older (A to blank, D to E, C to none), it is
+    ///    *ageing*. A revision leaves it be, since an indicator must show for a whole date. Ageing
+    ///    also keeps `since`, so that providers' deadline does not move.
+    /// 4. An open port that is now on the register is marked as shown, which makes it E from the next
+    ///    date. A port that replaces it is not marked, and so is D again.
+    pub fn close(
+        &mut self,
+        number: Number,
+        closing: Closing,
+        rules: &Rules,
+        tally: &mut Tally,
+    ) -> Option<Change> {
+        self.end_hold_by(closing.cutoff, rules, tally);
+        let before = self.entry;
+        let after = Entry::next(self.entry, &self.state);
+        let ageing = before.and_then(Entry::aged) == after;
+        if ageing && closing.revision {
+            return None;
+        }
+        let since = self.since.filter(|_| ageing).unwrap_or(closing.serial);
+        self.entry = after;
+        self.since = after
+            .filter(|entry| entry.indicator.is_fresh())
+            .map(|_| since);
+        if after.is_some_and(|entry| entry.indicator.is_pending()) {
+            for port in &mut self.state.ports {
+                port.shown = port.is_open();
+            }
+        }
+        (before != after).then_some(Change {
+            number,
+            before,
+            after,
+            since,
+        })
+    }
+
+    /// Takes the state that the number would have had without a mistake. Providers have seen only
+    /// the real entry, so a port counts as shown only if that is pending with the same holder.
+    pub fn restore(&mut self, state: State) {
+        let shown = self
+            .entry
+            .is_some_and(|it| it.indicator.is_pending() && Some(it.carrier) == state.holder);
+        self.state = state;
+        for port in &mut self.state.ports {
+            port.shown &= shown;
+        }
+    }
 }
 
-/// The end of an edition.
-#[derive(Debug, Clone, Copy)]
-pub struct Closing {
-    pub serial: Serial,
-    pub cutoff: Moment,
-    /// The date is that of the previous edition, so indicators do not age.
-    pub revision: bool,
+/// Where a draft keeps its work, which can be more than fits in memory.
+pub trait Ledger {
+    type Error;
+
+    /// Lends a number's slot, as the previous edition left it or as the draft has changed it since.
+    fn with_slot<T>(
+        &mut self,
+        number: Number,
+        work: impl FnOnce(&mut Slot) -> T,
+    ) -> Result<T, Self::Error>;
+
+    /// At least the numbers that are under way in a batch, ascending.
+    fn numbers_in(&mut self, batch: &str) -> Result<Vec<Number>, Self::Error>;
+
+    /// Notes that a number may now be under way in a batch.
+    fn join(&mut self, batch: &str, number: Number);
+
+    fn record(&mut self, judgement: Judgement) -> Result<(), Self::Error>;
 }
 
-/// What one event did to one number, or to none if its batch was empty.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Judgement {
-    pub number: Option<Number>,
-    /// The event's place in the journal.
-    pub seq: i64,
-    pub outcome: Outcome,
-}
-
-/// An edition in the making. It starts with every number that is held or has yet to age, and every
-/// number that one of its events names or that is under way in a batch that one names. A number
-/// without a slot is taken to be the donor's.
-pub struct Draft<'a> {
-    rules: &'a Rules,
-    pub slots: BTreeMap<Number, Slot>,
-    /// For each reference, the numbers that may be under way in it.
-    batches: HashMap<Box<str>, BTreeSet<Number>>,
-    pub judged: Vec<Judgement>,
+/// An edition in the making. It takes in events, and then each slot is closed.
+pub struct Draft<'a, L> {
+    pub rules: &'a Rules,
+    pub ledger: L,
     pub tally: Tally,
 }
 
@@ -73,37 +154,31 @@ impl Kind {
     }
 }
 
-impl<'a> Draft<'a> {
-    pub fn new(rules: &'a Rules, slots: BTreeMap<Number, Slot>) -> Self {
-        let mut batches: HashMap<_, BTreeSet<_>> = HashMap::new();
-        for (number, Slot { state, .. }) in &slots {
-            for batch in state.ports.iter().flat_map(|port| &port.batch) {
-                batches.entry(batch.clone()).or_default().insert(*number);
-            }
-        }
+type Verdict = Result<(), ResponseCode>;
+
+impl<'a, L: Ledger> Draft<'a, L> {
+    pub fn new(rules: &'a Rules, ledger: L) -> Self {
         Self {
             rules,
-            slots,
-            batches,
-            judged: Vec::new(),
+            ledger,
             tally: Tally::default(),
         }
     }
 
     /// Takes in the next event. They must come in order of `at`, then of arrival.
-    pub fn take(&mut self, seq: i64, event: &Event) {
+    pub fn take(&mut self, seq: i64, event: &Event) -> Result<(), L::Error> {
         match event.subject() {
             Subject::Number(number) => {
-                let verdict = self.judge(number, event);
-                self.enter(number, seq, event, verdict);
+                let verdict = self.judge(number, event)?;
+                self.enter(number, seq, event, verdict)
             }
             Subject::Batch(batch) => self.take_for_batch(seq, event, batch),
         }
     }
 
     /// All or none (6.10).
-    fn take_for_batch(&mut self, seq: i64, event: &Event, batch: &str) {
-        let members = self.members(event, batch);
+    fn take_for_batch(&mut self, seq: i64, event: &Event, batch: &str) -> Result<(), L::Error> {
+        let members = self.members(event, batch)?;
         if members.is_empty() {
             let outcome = match event.name.kind() {
                 kind if kind.needs_carrier() => Err(ResponseCode::NoPort).into(),
@@ -114,58 +189,55 @@ impl<'a> Draft<'a> {
                     ..Ok(Effect::Nothing).into()
                 },
             };
-            self.judged.push(Judgement {
+            return self.ledger.record(Judgement {
                 number: None,
                 seq,
                 outcome,
             });
         }
-        let verdicts: Vec<_> = members
-            .iter()
-            .map(|number| self.judge(*number, event))
-            .collect();
+        let verdicts = members.iter().map(|number| self.judge(*number, event));
+        let verdicts = verdicts.collect::<Result<Vec<_>, _>>()?;
         let whole = if verdicts.iter().all(Result::is_ok) {
             Ok(())
         } else {
             Err(ResponseCode::WithItsBatch)
         };
         for (number, verdict) in members.into_iter().zip(verdicts) {
-            self.enter(number, seq, event, verdict.and(whole));
+            self.enter(number, seq, event, verdict.and(whole))?;
         }
+        Ok(())
     }
 
     /// References belong to carriers, so an event that names none must fit exactly one.
-    fn members(&self, event: &Event, batch: &str) -> Vec<Number> {
+    fn members(&mut self, event: &Event, batch: &str) -> Result<Vec<Number>, L::Error> {
         let mut members = Vec::new();
         let mut carriers = BTreeSet::new();
-        for number in self.batches.get(batch).into_iter().flatten() {
-            let under_way = self
-                .slots
-                .get(number)
-                .into_iter()
-                .flat_map(|slot| slot.state.carriers_in(batch));
-            for carrier in under_way.filter(|carrier| event.names(Some(*carrier))) {
-                members.push(*number);
-                carriers.insert(carrier);
-            }
+        for number in self.ledger.numbers_in(batch)? {
+            self.ledger.with_slot(number, |slot| {
+                let under_way = slot.state.carriers_in(batch);
+                for carrier in under_way.filter(|carrier| event.names(Some(*carrier))) {
+                    members.push(number);
+                    carriers.insert(carrier);
+                }
+            })?;
         }
         members.dedup();
-        if carriers.len() == 1 {
-            members
-        } else {
-            Vec::new()
+        if carriers.len() != 1 {
+            members.clear();
         }
+        Ok(members)
     }
 
-    fn judge(&mut self, number: Number, event: &Event) -> Result<(), ResponseCode> {
+    fn judge(&mut self, number: Number, event: &Event) -> Result<Verdict, L::Error> {
         if !self.rules.ranges.admit(number) {
-            return Err(ResponseCode::NotOurs);
+            return Ok(Err(ResponseCode::NotOurs));
         }
-        let slot = self.slots.entry(number).or_default();
-        if slot.decided_at > Some(event.at) && !event.name.kind().is_advice() {
-            return Err(ResponseCode::Stale);
-        }
-        slot.state.judge(event, self.rules)
+        self.ledger.with_slot(number, |slot| {
+            if slot.decided_at > Some(event.at) && !event.name.kind().is_advice() {
+                return Err(ResponseCode::Stale);
+            }
+            slot.state.judge(event, self.rules)
+        })
     }
 
     fn enter(
@@ -173,82 +245,26 @@ impl<'a> Draft<'a> {
         number: Number,
         seq: i64,
         event: &Event,
-        verdict: Result<(), ResponseCode>,
-    ) {
+        verdict: Verdict,
+    ) -> Result<(), L::Error> {
         let outcome = match verdict {
             Err(refusal) => Err(refusal).into(),
             Ok(()) => {
-                let slot = self.slots.entry(number).or_default();
-                if event.name.kind().is_decision() {
-                    slot.decided_at = Some(event.at);
-                }
                 if let Some(batch) = &event.batch {
-                    self.batches
-                        .entry(batch.clone())
-                        .or_default()
-                        .insert(number);
+                    self.ledger.join(batch, number);
                 }
-                slot.state.apply(event, self.rules, &mut self.tally)
+                self.ledger.with_slot(number, |slot| {
+                    if event.name.kind().is_decision() {
+                        slot.decided_at = Some(event.at);
+                    }
+                    slot.state.apply(event, self.rules, &mut self.tally)
+                })?
             }
         };
-        self.judged.push(Judgement {
+        self.ledger.record(Judgement {
             number: Some(number),
             seq,
             outcome,
-        });
-    }
-
-    /// Closes the edition, and returns its changes in ascending order of number.
-    ///
-    /// Events change only a number's state. Its entry changes here, once, so that several events in
-    /// a day show as their net effect. For each slot:
-    ///
-    /// 1. A hold that has run its time ends, and its carrier becomes the holder.
-    /// 2. The indicator table gives the new entry from the previous one and the state.
-    /// 3. If that is just the previous entry a day older (A to blank, D to E, C to none), it is
-    ///    *ageing*. A revision leaves it be, since an indicator must show for a whole date. Ageing
-    ///    also keeps `since`, so that providers' deadline does not move.
-    /// 4. An open port that is now on the register is marked as shown, which makes it E from the next
-    ///    date. A port that replaces it is not marked, and so is D again.
-    pub fn close(&mut self, closing: Closing) -> Vec<Change> {
-        let mut changes = Vec::new();
-        for (&number, slot) in &mut self.slots {
-            if slot
-                .state
-                .hold
-                .as_ref()
-                .is_some_and(|hold| hold.until <= closing.cutoff)
-            {
-                slot.state.end_hold(self.rules, &mut self.tally);
-            }
-            let before = slot.entry;
-            let after = Entry::next(slot.entry, &slot.state);
-            let ageing = before.and_then(Entry::aged) == after;
-            if ageing && closing.revision {
-                continue;
-            }
-            let since = slot.since.filter(|_| ageing).unwrap_or(closing.serial);
-            if before != after {
-                changes.push(Change {
-                    number,
-                    before,
-                    after,
-                    since,
-                });
-            }
-            slot.entry = after;
-            slot.since = after
-                .filter(|entry| entry.indicator.is_fresh())
-                .map(|_| since);
-            if after.is_some_and(|entry| entry.indicator.is_pending()) {
-                slot.state
-                    .ports
-                    .iter_mut()
-                    .for_each(|port| port.shown = port.is_open());
-            }
-        }
-        self.judged
-            .sort_unstable_by_key(|judged| (judged.number, judged.seq));
-        changes
+        })
     }
 }

@@ -82,7 +82,9 @@ impl Indicator {
 }
 
 /// What the register says of a number.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
 pub struct Entry {
     pub carrier: Carrier,
     pub indicator: Indicator,
@@ -132,8 +134,10 @@ string_enum! {
     }
 }
 
-/// How a number's entry differs between two editions.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+/// How a number's entry differs between two editions. Changes sort by number.
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
 pub struct Change {
     pub number: Number,
     pub before: Option<Entry>,
@@ -154,5 +158,12 @@ impl Change {
     pub fn is_ageing(&self) -> bool {
         self.before
             .is_some_and(|before| before.aged() == self.after)
+    }
+
+    /// Whether a wrong one could take calls from a customer who has them today: what the brake
+    /// counts. A new D cannot, since it only sends calls to the donor.
+    pub fn disturbs(&self) -> bool {
+        let pending = self.after.is_some_and(|it| it.indicator.is_pending());
+        self.before.is_some() && !self.is_ageing() && !pending
     }
 }

@@ -31,7 +31,7 @@ mod tests;
 pub use calendar::Calendar;
 pub use carrier::{Carrier, Code, Donor};
 pub use carrier_table::{CarrierDetails, CarrierTable};
-pub use edition::{Closing, Draft, Judgement, Slot};
+pub use edition::{Closing, Draft, Judgement, Ledger, Slot};
 pub use entry::{Action, Change, Entry, Indicator, Serial};
 pub use event::{Event, Subject};
 pub use name::{Kind, Name};
@@ -83,8 +83,34 @@ macro_rules! string_enum {
 }
 pub(crate) use string_enum;
 
-/// Gives a type the JSON and TOML form of its `Display` and `FromStr`.
+/// Gives a type the JSON and TOML form of its `Display` and `FromStr`. With `packed as`, a run's
+/// scratch files hold the integer inside it instead, which is exact and quick.
 macro_rules! serde_as_text {
+    ($name:ty, packed as $inner:ty) => {
+        impl serde::Serialize for $name {
+            fn serialize<S: serde::Serializer>(
+                &self,
+                to: S,
+            ) -> std::result::Result<S::Ok, S::Error> {
+                match to.is_human_readable() {
+                    true => to.collect_str(self),
+                    false => serde::Serialize::serialize(&self.0, to),
+                }
+            }
+        }
+
+        impl<'de> serde::Deserialize<'de> for $name {
+            fn deserialize<D: serde::Deserializer<'de>>(
+                from: D,
+            ) -> std::result::Result<Self, D::Error> {
+                if !from.is_human_readable() {
+                    return <$inner as serde::Deserialize>::deserialize(from).map(Self);
+                }
+                let text: String = serde::Deserialize::deserialize(from)?;
+                text.parse().map_err(serde::de::Error::custom)
+            }
+        }
+    };
     ($name:ty) => {
         impl serde::Serialize for $name {
             fn serialize<S: serde::Serializer>(

@@ -75,7 +75,7 @@ impl FromStr for Number {
     }
 }
 
-serde_as_text!(Number);
+serde_as_text!(Number, packed as u32);
 
 /// Consecutive numbers in one area, both ends included.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -4,7 +4,9 @@ use chrono::NaiveDate;
 
 use super::string_enum;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
 pub struct Outcome {
     pub result: Result<Effect, ResponseCode>,
     pub warning: Option<Warning>,

@@ -30,7 +30,7 @@ string_enum! {
     }
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Port {
     /// Unknown for an imported D or E.
     pub carrier: Option<Carrier>,
@@ -73,7 +73,7 @@ pub(super) fn last_day(start: NaiveDate, days: u16) -> NaiveDate {
 }
 
 /// A completion that stays off the register while it can be reversed (10.3.2, 10.4.6).
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Hold {
     pub carrier: Carrier,
     pub category: Category,

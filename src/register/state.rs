@@ -7,7 +7,7 @@ use super::{
     Rules, Stage, Tally, TallyKey, Warning, port::last_day,
 };
 
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct State {
     /// `None` while the donor holds the number.
     pub holder: Option<Carrier>,
@@ -19,6 +19,13 @@ pub struct State {
 impl State {
     pub fn open_port(&self) -> Option<&Port> {
         self.ports.iter().find(|port| port.is_open())
+    }
+
+    /// The batch references that it is under way in.
+    pub fn batches(&self) -> impl Iterator<Item = &str> {
+        let held = self.hold.iter().map(|hold| &hold.batch);
+        let ports = self.ports.iter().map(|port| &port.batch);
+        ports.chain(held).filter_map(Option::as_deref)
     }
 
     /// The carriers that have this number requested or confirmed under `batch`.

@@ -98,4 +98,4 @@ impl FromStr for Moment {
     }
 }
 
-serde_as_text!(Moment);
+serde_as_text!(Moment, packed as i64);

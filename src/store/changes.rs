@@ -25,11 +25,16 @@ fn change(row: &Row) -> rusqlite::Result<Change> {
 }
 
 impl Store {
-    pub fn add_changes(&self, serial: Serial, changes: &[Change]) -> Result<()> {
+    pub fn add_changes(
+        &self,
+        serial: Serial,
+        changes: impl Iterator<Item = Result<Change>>,
+    ) -> Result<()> {
         let mut insert = self
             .db
             .prepare_cached("INSERT INTO change VALUES (?, ?, ?, ?, ?)")?;
-        for it in changes {
+        for change in changes {
+            let it = change?;
             insert.execute((serial, it.number, it.before, it.after, it.since))?;
         }
         Ok(())
@@ -66,13 +71,12 @@ impl Store {
     /// Streams the newest edition with `changes` made to it. They must ascend.
     pub fn each_entry_after(
         &self,
-        changes: &[Change],
+        mut changes: impl Iterator<Item = Result<Change>>,
         visit: impl FnMut(Number, Entry) -> Result<()>,
     ) -> Result<()> {
-        let mut changes = changes.iter();
         amend(
             |visit| self.each_entry(visit),
-            || Ok(changes.next().map(|it| (it.number, it.after))),
+            || Ok(changes.next().transpose()?.map(|it| (it.number, it.after))),
             visit,
         )
     }

@@ -23,15 +23,12 @@ impl Counts {
         self.0.iter().sum()
     }
 
-    pub fn after(mut self, changes: &[Change]) -> Self {
-        for change in changes {
-            for (entry, step) in [(change.after, 1), (change.before, -1)] {
-                if let Some(count) = entry.map(|entry| &mut self.0[entry.indicator.index()]) {
-                    *count = count.saturating_add_signed(step);
-                }
+    pub fn apply(&mut self, change: &Change) {
+        for (entry, step) in [(change.after, 1), (change.before, -1)] {
+            if let Some(count) = entry.map(|entry| &mut self.0[entry.indicator.index()]) {
+                *count = count.saturating_add_signed(step);
             }
         }
-        self
     }
 }
 

@@ -19,11 +19,23 @@ fn prefix(number: Number) -> u32 {
     number.national() / BLOCK
 }
 
+fn word(number: Number, entry: Entry) -> [u8; 4] {
+    ((number.national() % BLOCK) << ENTRY_BITS | pack(entry)).to_le_bytes()
+}
+
+/// The last three digits of a stored entry's number.
+fn offset(word: &[u8; 4]) -> u32 {
+    u32::from_le_bytes(*word) >> ENTRY_BITS
+}
+
+fn find(block: &[u8], number: Number) -> Option<[u8; 4]> {
+    let words = block.as_chunks().0;
+    let at = words.binary_search_by_key(&(number.national() % BLOCK), offset);
+    at.ok().map(|at| words[at])
+}
+
 fn encode(block: &[(Number, Entry)]) -> Vec<u8> {
-    let word = |(number, entry): &(Number, Entry)| {
-        (number.national() % BLOCK) << ENTRY_BITS | pack(*entry)
-    };
-    block.iter().flat_map(|it| word(it).to_le_bytes()).collect()
+    block.iter().flat_map(|it| word(it.0, it.1)).collect()
 }
 
 fn decode_word(prefix: u32, word: [u8; 4]) -> Result<(Number, Entry)> {
@@ -50,17 +62,31 @@ pub(super) fn decode(prefix: u32, bytes: &[u8]) -> impl Iterator<Item = Result<(
 
 impl Store {
     pub fn entry(&self, number: Number) -> Result<Option<Entry>> {
-        let offset = |word: &[u8; 4]| u32::from_le_bytes(*word) >> ENTRY_BITS;
         let word = self.maybe(SELECT_BLOCK, [prefix(number)], |row| {
-            let words = row.get_ref(0)?.as_blob()?.as_chunks().0;
-            Ok(words
-                .binary_search_by_key(&(number.national() % BLOCK), offset)
-                .ok()
-                .map(|at| words[at]))
+            Ok(find(row.get_ref(0)?.as_blob()?, number))
         })?;
         word.flatten()
             .map(|word| Ok(decode_word(prefix(number), word)?.1))
             .transpose()
+    }
+
+    /// The entries of `numbers`. If those ascend, each block is read once.
+    pub(super) fn ascending_entries(&self, numbers: &[Number]) -> Result<Vec<Option<Entry>>> {
+        let mut words = Vec::with_capacity(numbers.len());
+        for numbers in numbers.chunk_by(|a, b| prefix(*a) == prefix(*b)) {
+            let end = words.len() + numbers.len();
+            self.maybe(SELECT_BLOCK, [prefix(numbers[0])], |row| {
+                let block = row.get_ref(0)?.as_blob()?;
+                words.extend(numbers.iter().map(|number| find(block, *number)));
+                Ok(())
+            })?;
+            words.resize(end, None);
+        }
+        let entry = |(number, word): (&Number, Option<_>)| {
+            let decoded = word.map(|word| decode_word(prefix(*number), word));
+            Ok(decoded.transpose()?.map(|it| it.1))
+        };
+        numbers.iter().zip(words).map(entry).collect()
     }
 
     /// Streams every entry, ascending.
@@ -82,28 +108,46 @@ impl Store {
     }
 
     /// `changes` must ascend.
-    pub fn change_entries(&self, changes: &[Change]) -> Result<()> {
-        for changes in changes.chunk_by(|a, b| prefix(a.number) == prefix(b.number)) {
-            let prefix = prefix(changes[0].number);
-            let bytes: Vec<u8> = self
-                .maybe(SELECT_BLOCK, [prefix], first)?
-                .unwrap_or_default();
-            let mut block: Block = decode(prefix, &bytes).collect::<Result<_>>()?;
-            for change in changes {
-                match (
-                    block.binary_search_by_key(&change.number, |it| it.0),
-                    change.after,
-                ) {
-                    (Ok(at), Some(entry)) => block[at].1 = entry,
-                    (Ok(at), None) => drop(block.remove(at)),
-                    (Err(at), Some(entry)) => block.insert(at, (change.number, entry)),
-                    (Err(_), None) => {}
-                }
+    pub fn change_entries(&self, changes: impl Iterator<Item = Result<Change>>) -> Result<()> {
+        let mut gathered: Vec<Change> = Vec::new();
+        for change in changes {
+            let change = change?;
+            let elsewhere = |last: &Change| prefix(last.number) != prefix(change.number);
+            if gathered.last().is_some_and(elsewhere) {
+                self.change_block(&gathered)?;
+                gathered.clear();
             }
-            let sql = "INSERT INTO block VALUES (?, ?) ON CONFLICT DO UPDATE SET entries = excluded.entries";
-            self.execute(sql, (prefix, encode(&block)))?;
+            gathered.push(change);
         }
-        Ok(())
+        self.change_block(&gathered)
+    }
+
+    /// Entries that do not change are copied as they are stored, without being decoded.
+    fn change_block(&self, changes: &[Change]) -> Result<()> {
+        let Some(prefix) = changes.first().map(|it| prefix(it.number)) else {
+            return Ok(());
+        };
+        let old: Option<Vec<u8>> = self.maybe(SELECT_BLOCK, [prefix], first)?;
+        let old = old.unwrap_or_default();
+        let mut rest = old.as_chunks().0;
+        let mut new = Vec::with_capacity(old.len() + changes.len() * 4);
+        for change in changes {
+            let place = change.number.national() % BLOCK;
+            let kept = rest.partition_point(|word| offset(word) < place);
+            new.extend(rest[..kept].as_flattened());
+            new.extend(
+                change
+                    .after
+                    .map(|it| word(change.number, it))
+                    .iter()
+                    .flatten(),
+            );
+            rest = &rest[rest.partition_point(|word| offset(word) <= place)..];
+        }
+        new.extend(rest.as_flattened());
+        let sql =
+            "INSERT INTO block VALUES (?, ?) ON CONFLICT DO UPDATE SET entries = excluded.entries";
+        self.execute(sql, (prefix, new)).map(drop)
     }
 
     /// Replaces the imported register. `entries` must ascend.

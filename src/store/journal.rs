@@ -54,12 +54,15 @@ pub(super) fn stored(row: &Row) -> rusqlite::Result<StoredEvent> {
     })
 }
 
-/// The events beyond the horizon (?1, ?2) and within (?3, ?4): those that are due only now, and
-/// late ones. Each half is one stretch of an index.
+/// The events beyond the horizon (?1, ?2) and within (?3, ?4) are late ones, and then those that
+/// are due only now. Each kind is one stretch of an index.
+const LATE: &str = "seq > ?2 AND seq <= ?4 AND +at <= ?1";
+const DUE: &str = "at > ?1 AND at <= ?3 AND +seq <= ?4";
+
 fn between(columns: &str, filter: &str) -> String {
     format!(
-        "SELECT {columns} FROM event WHERE at > ?1 AND at <= ?3 AND +seq <= ?4 AND {filter} UNION ALL
-         SELECT {columns} FROM event WHERE seq > ?2 AND seq <= ?4 AND +at <= ?1 AND {filter}"
+        "SELECT {columns} FROM event WHERE {LATE} AND {filter} UNION ALL
+         SELECT {columns} FROM event WHERE {DUE} AND {filter}"
     )
 }
 
@@ -112,12 +115,28 @@ impl Store {
     }
 
     /// What an edition that reaches to `to` takes in after one that reached to `from`, in order of
-    /// `at` and then of arrival.
-    pub fn events_between(&self, from: Horizon, to: Horizon) -> Result<Vec<StoredEvent>> {
+    /// `at` and then of arrival. The events lack the texts that no rule reads, which can be long.
+    pub fn each_event_between(
+        &self,
+        from: Horizon,
+        to: Horizon,
+        mut visit: impl FnMut(StoredEvent) -> Result<()>,
+    ) -> Result<()> {
+        let columns = COLUMNS
+            .replace("event.id", "NULL")
+            .replace("event.reference", "NULL")
+            .replace("event.reason", "NULL");
         let bounds = (from.cutoff, from.last_seq, to.cutoff, to.last_seq);
-        let mut events = self.all(&between(COLUMNS, "true"), bounds, stored)?;
-        events.sort_unstable_by_key(|it| (it.event.at, it.seq));
-        Ok(events)
+        for stretch in [LATE, DUE] {
+            let sql = format!("SELECT {columns} FROM event WHERE {stretch} ORDER BY at, seq");
+            self.each(&sql, bounds, stored, &mut visit)?;
+        }
+        Ok(())
+    }
+
+    #[cfg(test)]
+    pub fn all_events(&self) -> Result<Vec<StoredEvent>> {
+        self.all(&format!("SELECT {COLUMNS} FROM event"), (), stored)
     }
 
     /// How many events wait beyond `horizon`, and how many of them are late.

@@ -19,10 +19,13 @@ mod handovers;
 mod identity;
 mod journal;
 mod outcomes;
+mod overflow;
 mod past;
 mod ports;
 mod replay;
 mod runs;
+mod scratch;
+mod slots;
 mod tally;
 mod tokens;
 mod types;
@@ -38,11 +41,13 @@ pub use files::PublicFile;
 pub use identity::Identity;
 pub use journal::{Delivery, StoredEvent};
 pub use outcomes::JudgedEvent;
+pub use overflow::Overflow;
 pub use runs::{Run, RunResult};
 use rusqlite::{
     Connection, OpenFlags, OptionalExtension, Params, Row, Transaction, TransactionBehavior,
     types::FromSql,
 };
+pub use scratch::StandIn;
 pub use tokens::{Role, Token};
 
 use crate::support::error::{Result, refuse};
@@ -79,14 +84,20 @@ impl Page {
 }
 
 impl Store {
-    /// Opens a database and brings it up to this release's format.
-    pub fn open(path: &Path) -> Result<Self> {
+    /// An empty path makes a temporary database, which even a kill does not leave behind.
+    fn connect(path: &Path) -> Result<Self> {
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
         let store = Self {
             db: Connection::open_with_flags(path, flags)?,
         };
         store.db.busy_timeout(TIMEOUT)?;
         store.db.set_prepared_statement_cache_capacity(64);
+        Ok(store)
+    }
+
+    /// Opens a database and brings it up to this release's format.
+    pub fn open(path: &Path) -> Result<Self> {
+        let store = Self::connect(path)?;
         let format = store.format()?;
         if format > MIGRATIONS.len() {
             refuse!(

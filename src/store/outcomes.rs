@@ -5,9 +5,10 @@ use rusqlite::Row;
 use super::{
     Store, StoredEvent,
     journal::{COLUMNS, WIDTH, stored},
+    pair,
 };
 use crate::{
-    register::{Judgement, Moment, Number, Outcome, ResponseCode, Serial},
+    register::{Judgement, Moment, Name, Number, Outcome, ResponseCode, Serial},
     support::error::Result,
 };
 
@@ -46,16 +47,20 @@ pub(super) fn taken(row: &Row) -> rusqlite::Result<JudgedEvent> {
 }
 
 impl Store {
-    pub fn add_outcomes(&self, serial: Serial, judged: &[Judgement]) -> Result<()> {
+    pub fn add_outcomes(
+        &self,
+        serial: Serial,
+        judged: impl Iterator<Item = Result<Judgement>>,
+    ) -> Result<()> {
         let mut insert = self
             .db
             .prepare_cached("INSERT INTO outcome VALUES (?, ?, ?, ?, ?, ?, ?)")?;
-        for Judgement {
-            number,
-            seq,
-            outcome,
-        } in judged
-        {
+        for judgement in judged {
+            let Judgement {
+                number,
+                seq,
+                outcome,
+            } = judgement?;
             let Outcome {
                 result,
                 warning,
@@ -82,6 +87,15 @@ impl Store {
              WHERE date >= ? AND outcome.number = ? ORDER BY outcome.serial, at, seq",
         );
         self.all(&sql, (since.day(), number), taken)
+    }
+
+    /// When a number's newest decision was made, if an edition with a cut-off after `since` took it in.
+    pub fn last_decision(&self, number: Number, since: Moment) -> Result<Option<Moment>> {
+        let sql = "SELECT name, at FROM edition CROSS JOIN outcome USING (serial) CROSS JOIN event USING (seq)
+                   WHERE date >= ? AND outcome.number = ? AND set_aside IS NULL";
+        let applied: Vec<(Name, Moment)> = self.all(sql, (since.day(), number), pair)?;
+        let decisions = applied.into_iter().filter(|it| it.0.kind().is_decision());
+        Ok(decisions.map(|it| it.1).max())
     }
 
     /// The events that name a batch reference, in order.

@@ -115,11 +115,12 @@ impl Store {
 
     /// Streams the delta that led to edition `serial`, byte for byte as it was published.
     pub fn write_delta(&self, serial: Serial, out: &mut impl Write) -> Result<()> {
-        let changes = self.changes(serial, super::ChangeFilter::default(), super::Page::ALL)?;
-        crate::support::error::IoContext::context(
-            out.write_all(&csv::delta(self.identity()?.donor, &changes)),
-            "write the delta",
-        )
+        csv::write_delta(self.identity()?.donor, self.changes_in(serial)?, out)
+    }
+
+    /// The changes that edition `serial` made, ascending.
+    pub fn changes_in(&self, serial: Serial) -> Result<NetChanges<'_>> {
+        self.net_changes(serial - 1, serial, None)
     }
 
     /// A number's entry in edition `serial`. Call it within `read`.

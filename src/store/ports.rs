@@ -1,13 +1,11 @@
 //! What is under way: requests, open ports, holds and indicators that have yet to age.
 
-use std::collections::BTreeMap;
-
 use chrono::NaiveDate;
 use rusqlite::{Row, params};
 
-use super::{Store, first, pair};
+use super::{Store, first};
 use crate::{
-    register::{Hold, Number, Periods, Port, Serial, Slot},
+    register::{Hold, Number, Periods, Port, State},
     support::error::Result,
 };
 
@@ -44,102 +42,45 @@ pub(super) fn hold(row: &Row) -> rusqlite::Result<(Number, Hold)> {
 }
 
 impl Store {
-    /// The slots of `numbers` and of every number that is held or has yet to age.
-    pub fn slots(&self, mut numbers: Vec<Number>) -> Result<BTreeMap<Number, Slot>> {
-        let holds = self.all(SELECT_HOLD, (), hold)?;
-        let fresh: Vec<(Number, Serial)> = self.all("SELECT number, since FROM fresh", (), pair)?;
-        numbers.extend(
-            holds
-                .iter()
-                .map(|it| it.0)
-                .chain(fresh.iter().map(|it| it.0)),
-        );
-        numbers.sort_unstable();
-        numbers.dedup();
-        let mut holds = holds.into_iter().peekable();
-        let mut fresh = fresh.into_iter().peekable();
-        let sql = format!("{SELECT_PORT} WHERE number = ? ORDER BY place");
-        let mut ports = self.db.prepare_cached(&sql)?;
-        let load = |number| {
-            let mut slot = Slot::new(self.entry(number)?);
-            for found in ports.query_map([number], port)? {
-                slot.state.ports.reserve_exact(1);
-                slot.state.ports.push(found?.1);
-            }
-            slot.state.hold = holds.next_if(|it| it.0 == number).map(|it| it.1);
-            slot.since = fresh.next_if(|it| it.0 == number).map(|it| it.1);
-            Ok((number, slot))
-        };
-        numbers.into_iter().map(load).collect()
-    }
-
-    pub fn slot(&self, number: Number) -> Result<Slot> {
-        let mut slot = Slot::new(self.entry(number)?);
-        let ports = self.all(
-            &format!("{SELECT_PORT} WHERE number = ? ORDER BY place"),
-            [number],
-            port,
-        )?;
-        slot.state.ports = ports.into_iter().map(|it| it.1).collect();
-        slot.state.hold = self
-            .maybe(&format!("{SELECT_HOLD} WHERE number = ?"), [number], hold)?
-            .map(|it| it.1);
-        slot.since = self.maybe("SELECT since FROM fresh WHERE number = ?", [number], first)?;
-        Ok(slot)
-    }
-
     /// The numbers with a request or open port under a batch reference.
     pub fn numbers_in_batch(&self, batch: &str) -> Result<Vec<Number>> {
         self.all("SELECT number FROM port WHERE batch = ?", [batch], first)
     }
 
-    /// Stores what `slots` gave, after a run. `had` holds the ports that each number started with.
-    pub fn save_slots(
-        &self,
-        slots: &BTreeMap<Number, Slot>,
-        had: &BTreeMap<Number, Vec<Port>>,
-    ) -> Result<()> {
-        self.db
-            .execute_batch("DELETE FROM hold; DELETE FROM fresh")?;
-        let mut add_hold = self
-            .db
-            .prepare_cached("INSERT INTO hold VALUES (?, ?, ?, ?, ?, ?, ?)")?;
-        let mut add_fresh = self.db.prepare_cached("INSERT INTO fresh VALUES (?, ?)")?;
-        for (number, Slot { state, since, .. }) in slots {
-            if let Some(Hold {
-                carrier,
-                category,
-                batch,
-                completed_at,
-                until,
-                timed_from,
-            }) = &state.hold
-            {
-                add_hold.execute((
-                    number,
-                    carrier,
-                    category,
-                    batch,
-                    completed_at,
-                    until,
-                    timed_from,
-                ))?;
-            }
-            if let Some(since) = since {
-                add_fresh.execute((number, since))?;
-            }
-            let had = had.get(number).map_or(&[][..], Vec::as_slice);
-            if had.len() > state.ports.len() {
-                let sql = "DELETE FROM port WHERE number = ? AND place >= ?";
-                self.execute(sql, (number, state.ports.len()))?;
-            }
-            for (place, port) in state.ports.iter().enumerate() {
-                if had.get(place) != Some(port) {
-                    self.put_port(*number, place, port)?;
-                }
+    /// Writes what differs between a number's stored state and its new one.
+    pub fn save_state(&self, number: Number, before: &State, after: &State) -> Result<()> {
+        match &after.hold {
+            same if *same == before.hold => {}
+            Some(hold) => self.put_hold(number, hold)?,
+            None => drop(self.execute("DELETE FROM hold WHERE number = ?", [number])?),
+        }
+        if before.ports.len() > after.ports.len() {
+            let sql = "DELETE FROM port WHERE number = ? AND place >= ?";
+            self.execute(sql, (number, after.ports.len()))?;
+        }
+        for (place, port) in after.ports.iter().enumerate() {
+            if before.ports.get(place) != Some(port) {
+                self.put_port(number, place, port)?;
             }
         }
         Ok(())
+    }
+
+    fn put_hold(&self, number: Number, it: &Hold) -> Result<()> {
+        let row = params![
+            number,
+            it.carrier,
+            it.category,
+            it.batch,
+            it.completed_at,
+            it.until,
+            it.timed_from
+        ];
+        self.execute(
+            "INSERT OR REPLACE INTO hold VALUES (?, ?, ?, ?, ?, ?, ?)",
+            row,
+        )
+        .map(drop)
     }
 
     fn put_port(&self, number: Number, place: usize, it: &Port) -> Result<()> {

@@ -2,7 +2,8 @@
 //!
 //! [`error`] has the one error type and its kinds. [`disk`] writes files so that a crash leaves the
 //! old content or the new, and [`digest`] hashes them. [`clock`] is the only source of the time,
-//! so that tests can stop it. [`display`] makes counts and users' text fit to print.
+//! so that tests can stop it. [`display`] makes counts and users' text fit to print, and [`spool`]
+//! sorts more than fits in memory.
 
 pub mod clock;
 pub mod digest;
@@ -12,3 +13,4 @@ pub mod error;
 pub mod http_client;
 pub mod progress;
 pub mod random;
+pub mod spool;

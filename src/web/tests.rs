@@ -82,16 +82,14 @@ async fn every_route_admits_exactly_its_roles() {
         .lines()
         .map(|line| line.split_whitespace().collect::<Vec<_>>());
     let routes = routes::all(&app);
-    let listed: Vec<_> = routes
+    let listed: std::collections::BTreeSet<_> = routes
         .listed
         .iter()
         .map(|(method, path)| format!("{method} {path}"))
         .collect();
     assert_eq!(
         listed,
-        rows.clone()
-            .map(|row| row[..2].join(" "))
-            .collect::<Vec<_>>(),
+        rows.clone().map(|row| row[..2].join(" ")).collect(),
         "each route needs a row"
     );
 

@@ -66,7 +66,7 @@ fn a_preview_says_what_the_run_then_does() {
     rig.ingest("at,event,number,carrier\n2026-03-05,given-back,0255501001,011\n");
     let target = Target::Through(day("2026-03-07"));
     preview(&rig.home, target, |report, changes| {
-        previewed.push((report.serial, changes.len() as u64));
+        previewed.push((report.serial, changes.count()));
         Ok(())
     })
     .unwrap();

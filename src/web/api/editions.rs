@@ -71,7 +71,10 @@ pub async fn editions(
     let target = order.date.map_or(Target::Due, Target::Date);
     let done = if order.dry_run == Some(true) {
         let delta = |changes: Vec<Change>| {
-            String::from_utf8(csv::delta(caller.view.catalog.donor, &changes)).ok()
+            let mut delta = Vec::new();
+            let donor = caller.view.catalog.donor;
+            csv::write_delta(donor, changes.into_iter().map(Ok), &mut delta).ok()?;
+            String::from_utf8(delta).ok()
         };
         preview(&caller, target, 0, PREVIEWED)
             .await?
@@ -122,7 +125,11 @@ pub async fn preview(
         publish::preview(home, target, |report, changes| {
             found = Some((
                 report,
-                changes.iter().skip(skip).take(count).copied().collect(),
+                changes
+                    .iter()
+                    .skip(skip)
+                    .take(count)
+                    .collect::<Result<_, _>>()?,
             ));
             Ok(())
         })?;

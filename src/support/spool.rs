@@ -1,0 +1,185 @@
+//! A sorted list that can be longer than memory allows.
+//!
+//! Items gather in memory. Each time that there are enough, they are sorted and written to a
+//! nameless file as one *stretch*. Reading merges the stretches, and can be done many times at once.
+
+use std::{
+    cmp::Reverse,
+    collections::BinaryHeap,
+    env,
+    fs::File,
+    io::{self, Write},
+    ops::Range,
+    os::unix::fs::FileExt,
+    slice, vec,
+};
+
+use serde::{Serialize, de::DeserializeOwned};
+
+use super::error::{IoContext, Result};
+
+/// How many items make a stretch, and a block of one. Small lists must overflow both in tests.
+const STRETCH: usize = if cfg!(test) { 16 } else { 1 << 19 };
+const BLOCK: usize = if cfg!(test) { 5 } else { 1 << 10 };
+
+pub struct Spool<T> {
+    recent: Vec<T>,
+    file: Option<File>,
+    /// Where each stretch's blocks lie in the file.
+    stretches: Vec<Vec<Range<u64>>>,
+    len: u64,
+}
+
+/// A spool that is complete, and so can be read.
+pub struct Sorted<T>(Spool<T>);
+
+impl<T> Default for Spool<T> {
+    fn default() -> Self {
+        Self {
+            recent: Vec::new(),
+            file: None,
+            stretches: Vec::new(),
+            len: 0,
+        }
+    }
+}
+
+impl<T: Ord + Serialize> Spool<T> {
+    pub fn push(&mut self, item: T) -> Result<()> {
+        if self.recent.len() == STRETCH {
+            self.write_stretch()
+                .context("write a scratch file in TMPDIR or /var/tmp")?;
+        }
+        self.recent.push(item);
+        self.len += 1;
+        Ok(())
+    }
+
+    pub fn sorted(mut self) -> Sorted<T> {
+        self.recent.sort_unstable();
+        Sorted(self)
+    }
+
+    fn write_stretch(&mut self) -> io::Result<()> {
+        let file = match &mut self.file {
+            Some(file) => file,
+            none => none.insert(scratch_file()?),
+        };
+        let mut end = file.metadata()?.len();
+        let mut blocks = Vec::new();
+        self.recent.sort_unstable();
+        for block in self.recent.chunks(BLOCK) {
+            let bytes = postcard::to_stdvec(block).map_err(io::Error::other)?;
+            file.write_all(&bytes)?;
+            blocks.push(end..end + bytes.len() as u64);
+            end += bytes.len() as u64;
+        }
+        self.stretches.push(blocks);
+        self.recent.clear();
+        Ok(())
+    }
+}
+
+/// Where SQLite puts its own: `/tmp` is often memory.
+fn scratch_file() -> io::Result<File> {
+    let folder = env::var_os("TMPDIR").unwrap_or("/var/tmp".into());
+    tempfile::tempfile_in(folder).or_else(|_| tempfile::tempfile())
+}
+
+impl<T: Ord + Copy + DeserializeOwned> Sorted<T> {
+    pub fn count(&self) -> u64 {
+        self.0.len
+    }
+
+    pub fn iter(&self) -> Box<dyn Iterator<Item = Result<T>> + '_> {
+        let recent = self.0.recent.iter().copied().map(Ok);
+        let Some(file) = &self.0.file else {
+            return Box::new(recent);
+        };
+        let written = self.0.stretches.iter().map(|blocks| -> Source<T> {
+            Box::new(Stretch {
+                file,
+                blocks: blocks.iter(),
+                block: Vec::new().into_iter(),
+            })
+        });
+        let sources: Vec<_> = written.chain([Box::new(recent) as Source<T>]).collect();
+        Box::new(Merge {
+            owing: (0..sources.len()).collect(),
+            sources,
+            heads: BinaryHeap::new(),
+        })
+    }
+}
+
+type Source<'a, T> = Box<dyn Iterator<Item = Result<T>> + 'a>;
+
+struct Stretch<'a, T> {
+    file: &'a File,
+    blocks: slice::Iter<'a, Range<u64>>,
+    block: vec::IntoIter<T>,
+}
+
+impl<T: DeserializeOwned> Iterator for Stretch<'_, T> {
+    type Item = Result<T>;
+
+    fn next(&mut self) -> Option<Result<T>> {
+        if self.block.len() == 0 {
+            match read_block(self.file, self.blocks.next()?).context("read a scratch file") {
+                Ok(block) => self.block = block.into_iter(),
+                Err(error) => return Some(Err(error)),
+            }
+        }
+        self.block.next().map(Ok)
+    }
+}
+
+fn read_block<T: DeserializeOwned>(file: &File, place: &Range<u64>) -> io::Result<Vec<T>> {
+    let mut bytes = vec![0; (place.end - place.start) as usize];
+    file.read_exact_at(&mut bytes, place.start)?;
+    postcard::from_bytes(&bytes).map_err(io::Error::other)
+}
+
+struct Merge<'a, T> {
+    sources: Vec<Source<'a, T>>,
+    /// The next item of each source, but for those that are `owing` one.
+    heads: BinaryHeap<Reverse<(T, usize)>>,
+    owing: Vec<usize>,
+}
+
+impl<T: Ord> Iterator for Merge<'_, T> {
+    type Item = Result<T>;
+
+    fn next(&mut self) -> Option<Result<T>> {
+        while let Some(at) = self.owing.pop() {
+            match self.sources[at].next() {
+                Some(Ok(item)) => self.heads.push(Reverse((item, at))),
+                Some(Err(error)) => return Some(Err(error)),
+                None => {}
+            }
+        }
+        let Reverse((item, at)) = self.heads.pop()?;
+        self.owing.push(at);
+        Some(Ok(item))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_length_comes_back_sorted_and_twice() {
+        let mut random = fastrand::Rng::with_seed(540);
+        for length in 0..STRETCH * 4 {
+            let mut items: Vec<u16> = (0..length).map(|_| random.u16(..40)).collect();
+            let mut spool = Spool::default();
+            items.iter().for_each(|it| spool.push(*it).unwrap());
+            let sorted = spool.sorted();
+            items.sort();
+            for _ in 0..2 {
+                assert_eq!(sorted.iter().collect::<Result<Vec<_>>>().unwrap(), items);
+            }
+        }
+    }
+}
