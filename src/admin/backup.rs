@@ -8,6 +8,7 @@ use std::{
 };
 
 use crate::{
+    format::SigningKey,
     home::{DataFolder, Home},
     publish::live,
     store::Edition,
@@ -20,35 +21,58 @@ use crate::{
 };
 
 const INDEX: &str = "plnr-backup-1.json";
+const TRIAL: &str =
+    "Made by `plnr restore --trial`. While this file is here, no webhook or drop folder is used.\n";
 /// The database is last: a folder holds a register once that is there.
 const MEMBERS: [&str; 3] = [DataFolder::SETTINGS, DataFolder::KEY, DataFolder::DATABASE];
 
-pub fn backup(home: &Home, actor: &str, to: &Path) -> Result<()> {
+/// What the audit log calls it.
+pub const ACTION: &str = "backup";
+
+/// What a restore is for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    Service,
+    /// It gets a key of its own, and never uses the webhook or the drop folder.
+    Trial,
+}
+
+/// Holds up no run and no writer. Returns whether it has replaced an earlier backup.
+pub fn backup(home: &Home, actor: &str, to: &Path) -> Result<bool> {
     if to.exists() && !File::open(to).is_ok_and(is_replaceable) {
         refuse!(
             "{} exists and is not a backup. Give another name",
             to.display()
         );
     }
-    // No key is rotated meanwhile, and the next run clears up after a kill.
-    let lock = home.folder.lock()?;
-    let copy = DataFolder::new(home.folder.staging(&lock));
+    let replaces = to.metadata().is_ok_and(|it| it.len() > 0);
+    // Backups take turns, and each clears up after one that was killed.
+    let _turn = disk::lock(home.folder.root())?;
+    let copy = DataFolder::new(home.folder.backing_up());
     disk::remove(copy.root())?;
-    let packed = pack(home, &copy, to);
+    let packed = gather(home, &copy).and_then(|()| pack(&copy, to));
     disk::remove(copy.root())?;
-    packed.and_then(|()| home.audit(actor, "backup", to.to_string_lossy()))
+    packed?;
+    home.audit(actor, ACTION, to.to_string_lossy())?;
+    Ok(replaces)
 }
 
-fn pack(home: &Home, copy: &DataFolder, to: &Path) -> Result<()> {
+fn gather(home: &Home, copy: &DataFolder) -> Result<()> {
     disk::create_folder(copy.root())?;
-    disk::create(&copy.database(), disk::PRIVATE)?;
-    home.store.copy_to(&copy.database())?;
-    for (from, to) in [
-        (home.folder.settings(), copy.settings()),
-        (home.folder.key(), copy.key()),
-    ] {
-        std::fs::copy(&from, to).path_context("copy", &from)?;
+    let settings = home.folder.settings();
+    std::fs::copy(&settings, copy.settings()).path_context("copy", &settings)?;
+    // The key must be the one that the copy of the database knows, so a rotation means another try.
+    loop {
+        let key = home.signing_key()?;
+        disk::create(&copy.database(), disk::PRIVATE)?;
+        home.store.copy_to(&copy.database())?;
+        if home.signing_key()?.public()? == key.public()? {
+            return key.save(&copy.key());
+        }
     }
+}
+
+fn pack(copy: &DataFolder, to: &Path) -> Result<()> {
     let hashed = MEMBERS
         .into_iter()
         .map(|name| Ok((name, Digest::of_file(&copy.root().join(name))?)));
@@ -89,9 +113,10 @@ pub fn restore(
     clock: Clock,
     actor: &str,
     from: &Path,
+    purpose: Purpose,
 ) -> Result<Option<Edition>> {
     let archive = File::open(from).path_context("read", from)?;
-    let work = DataFolder::new(folder.root().join("restoring"));
+    let work = DataFolder::new(folder.restoring());
     let check_empty = || {
         let harmless =
             |path: &Path| path.ends_with(DataFolder::LOCK) || path.ends_with("lost+found");
@@ -105,23 +130,32 @@ pub fn restore(
         Ok(())
     };
     check_empty()?;
-    disk::create_folder(folder.root())?;
+    disk::create_shared_folder(folder.root())?;
     let _lock = folder.lock()?;
     check_empty()?;
     disk::create_folder(work.root())?;
-    let leftovers = [folder.public(), folder.settings(), folder.key()];
+    let leftovers = [
+        folder.public(),
+        folder.settings(),
+        folder.key(),
+        folder.trial_mark(),
+    ];
     disk::list(work.root())?
         .iter()
         .chain(&leftovers)
         .try_for_each(|path| disk::remove(path))?;
 
-    let built = unpack(archive, from, &work).and_then(|()| rebuild(&work, clock, actor, from));
+    let built =
+        unpack(archive, from, &work).and_then(|()| revive(&work, clock, actor, from, purpose));
     if built.is_ok() {
-        disk::create_folder(&work.public())?;
+        if purpose == Purpose::Trial {
+            disk::replace(&folder.trial_mark(), TRIAL.as_bytes(), disk::SHARED)?;
+        }
         disk::rename(&work.public(), &folder.public())?;
         MEMBERS.iter().try_for_each(|name| {
             disk::rename(&work.root().join(name), &folder.root().join(name))
         })?;
+        folder.announce_change();
     }
     let cleared = disk::remove(work.root());
     built.and_then(|newest| cleared.map(|()| newest))
@@ -162,25 +196,25 @@ fn unpack(archive: File, from: &Path, into: &DataFolder) -> Result<()> {
 }
 
 /// Serials after the backup will be used again for other content, so every path gets a new epoch.
-fn rebuild(folder: &DataFolder, clock: Clock, actor: &str, from: &Path) -> Result<Option<Edition>> {
-    let home = Home::open(folder, clock)?;
-    let store = &home.store;
+fn revive(
+    folder: &DataFolder,
+    clock: Clock,
+    actor: &str,
+    from: &Path,
+    purpose: Purpose,
+) -> Result<Option<Edition>> {
+    let home = Home::open_leniently(folder, clock)?;
     let lock = folder.lock()?;
-    store.start_new_epoch(home.clock.now())?;
-    let editions = store.editions()?;
-    let files = store.files()?;
-    for edition in &editions {
-        let kinds: Vec<_> = files
-            .iter()
-            .filter(|it| it.serial == edition.serial)
-            .map(|it| it.kind)
-            .collect();
-        if !kinds.is_empty() {
-            live::rebuild(&home, &lock, edition, &kinds)?;
-        }
+    if purpose == Purpose::Trial {
+        // A provider who accepted a trial's newer epoch would refuse the real register from then on.
+        home.signing_key()?;
+        SigningKey::generate()?.save(&folder.key())?;
+        home.store.forget_handovers()?;
     }
-    live::recover(&home, &lock)?;
+    home.store.start_new_epoch(home.clock.now())?;
+    live::start_epoch(&home, &lock)?;
     home.audit(actor, "restore", from.to_string_lossy())?;
+    let newest = home.store.newest_edition()?;
     home.store.seal()?;
-    Ok(editions.last().copied())
+    Ok(newest)
 }

@@ -1,20 +1,16 @@
 //! Checking the database against the journal, and `public/` against the database.
 
-use std::{
-    collections::BTreeSet,
-    io::{self, BufWriter},
-};
+use std::io::{self, BufWriter};
 
 use serde::Serialize;
 
 use crate::{
     format::FileKind,
-    home::{Home, RunLock},
-    publish::{self, files::Writer, live},
+    home::Home,
+    publish::{self, live},
     store::{Edition, PublicFile, Store},
     support::{
         digest::{Digest, Hashing},
-        disk,
         error::{IoContext, Result},
         progress,
     },
@@ -52,40 +48,50 @@ pub fn verify(home: &Home, repair: Option<&str>) -> Result<Findings> {
         ..Findings::default()
     };
 
-    let lock = home.folder.lock()?;
-    if let Some(newest) = store.newest_edition()?
-        && let Some(fault) = live::manifest_fault(home, &newest)?
-    {
-        if repair.is_some() {
-            live::recover(home, &lock)?;
-            findings.repaired.push(fault.into());
-        } else {
-            findings.faults.push(fault.into());
+    let editions = store.editions()?;
+    findings.editions = editions.len();
+    findings.files = store.files()?.len();
+    // The long reading holds up no run. What looks wrong is looked at again under the lock, since
+    // a run may have been moving or pruning it.
+    let mut suspects = Vec::new();
+    for edition in progress::bar("checking", editions.len() as u64).wrap_iter(editions.iter()) {
+        let files = store.files_of(edition.serial)?;
+        findings.faults.extend(misprinted(home, &files)?);
+        if !damaged(home, files)?.is_empty() {
+            suspects.push(edition);
         }
     }
-    let editions = store.editions()?;
-    let files = store.files()?;
-    findings.editions = editions.len();
-    findings.files = files.len();
-    for edition in progress::bar("checking", editions.len() as u64).wrap_iter(editions.iter()) {
-        let damaged = check_files(
-            home,
-            files.iter().filter(|it| it.serial == edition.serial),
-            &mut findings,
-        )?;
-        let wanted: Vec<_> = damaged
-            .iter()
-            .map(|it| it.0)
-            .filter(|_| repair.is_some())
-            .collect();
-        let mended = write_again(home, &lock, edition, &wanted)?;
-        for (file, fault) in damaged {
-            if mended.contains(&file.kind) {
-                findings.repaired.push(fault);
-            } else {
-                findings.faults.push(fault);
+    let lock = home.folder.lock()?;
+    let mut found = Vec::new();
+    for edition in &suspects {
+        found.extend(damaged(home, store.files_of(edition.serial)?)?);
+    }
+    let newest = store.newest_edition()?;
+    let manifest_fault = newest
+        .map(|it| live::manifest_fault(home, &it))
+        .transpose()?
+        .flatten();
+    if repair.is_some() {
+        for edition in suspects {
+            let files = found
+                .iter()
+                .map(|it| &it.0)
+                .filter(|it| it.serial == edition.serial);
+            let files: Vec<_> = files.collect();
+            let different = live::write_again(home, &lock, edition, &files)?;
+            for (file, fault) in found.extract_if(.., |it| it.0.serial == edition.serial) {
+                if different.iter().any(|it| it.kind == file.kind) {
+                    findings.faults.push(fault);
+                } else {
+                    findings.repaired.push(fault);
+                }
             }
         }
+        live::recover(home, &lock)?;
+        findings.repaired.extend(manifest_fault.map(String::from));
+    } else {
+        findings.faults.extend(manifest_fault.map(String::from));
+        findings.faults.extend(found.into_iter().map(|it| it.1));
     }
     if let Some(actor) = repair.filter(|_| !findings.repaired.is_empty()) {
         home.audit(actor, "repair", findings.repaired.join("; "))?;
@@ -93,21 +99,28 @@ pub fn verify(home: &Home, repair: Option<&str>) -> Result<Findings> {
     Ok(findings)
 }
 
-/// Returns the files that are missing or damaged. A file that was wrong when published is past repair.
-fn check_files<'a>(
-    home: &Home,
-    files: impl Iterator<Item = &'a PublicFile>,
-    findings: &mut Findings,
-) -> Result<Vec<(&'a PublicFile, String)>> {
+/// Names the files that were wrong when they were published, and so are past repair.
+fn misprinted(home: &Home, files: &[PublicFile]) -> Result<Vec<String>> {
+    let epoch = home.store.epoch()?;
+    let mut faults = Vec::new();
+    for file in files {
+        let digest = home.store.read(|| digest_from_database(home, file))?;
+        if digest.is_some_and(|digest| digest != file.digest) {
+            let path = file.path(&epoch);
+            faults.push(format!(
+                "{path} was published with other content than the database gives"
+            ));
+        }
+    }
+    Ok(faults)
+}
+
+/// The files that are missing or damaged, each with its fault.
+fn damaged(home: &Home, files: Vec<PublicFile>) -> Result<Vec<(PublicFile, String)>> {
     let epoch = home.store.epoch()?;
     let mut damaged = Vec::new();
     for file in files {
         let path = file.path(&epoch);
-        if digest_from_database(home, file)?.is_some_and(|digest| digest != file.digest) {
-            findings.faults.push(format!(
-                "{path} was published with other content than the database gives"
-            ));
-        }
         match Digest::of_file(&home.folder.public().join(&path))? {
             None => damaged.push((file, format!("{path} is missing"))),
             Some(digest) if digest != file.digest => {
@@ -152,28 +165,4 @@ fn digest_from_database(home: &Home, file: &PublicFile) -> Result<Option<Digest>
             .finish()
             .1,
     ))
-}
-
-/// Returns the kinds that came out with their published bytes, since a path never changes content.
-fn write_again(
-    home: &Home,
-    lock: &RunLock,
-    edition: &Edition,
-    files: &[&PublicFile],
-) -> Result<BTreeSet<FileKind>> {
-    let mut mended = BTreeSet::new();
-    if files.is_empty() {
-        return Ok(mended);
-    }
-    let staging = home.folder.staging(lock);
-    let place = live::edition_folder(home, edition.serial)?;
-    let kinds: Vec<_> = files.iter().map(|file| file.kind).collect();
-    disk::create_folder(&place)?;
-    for file in Writer::new(&staging, &home.store, edition)?.again(&home.store, &kinds)? {
-        if files.contains(&&file) {
-            disk::rename(&staging.join(&file.name), &place.join(&file.name))?;
-            mended.insert(file.kind);
-        }
-    }
-    disk::remove(&staging).map(|()| mended)
 }

@@ -13,14 +13,17 @@ use super::{
 };
 use crate::{
     admin,
-    admin::{OldKey, backup},
+    admin::{
+        OldKey,
+        backup::{self, Purpose},
+    },
     daemon::{self, Runs},
-    format::SigningKey,
+    format::Manifest,
     home::Home,
     intake::{parse_date, parse_range},
     publish::Timetable,
     register::{Donor, NumberRange},
-    report::{Status, Table, row},
+    report::{Catalog, Status, Table, health::Severity, row},
     store::{Identity, Role},
     support::{
         clock::Clock,
@@ -47,8 +50,13 @@ pub enum Command {
         #[arg(long)]
         no_schedule: bool,
     },
-    /// Show the last edition, the next run and what needs attention; fails if an edition is overdue
-    Status,
+    /// Show the last edition and what needs attention; fails if providers lack the right register
+    #[command(after_help = "Example:\n  plnr status --strict")]
+    Status {
+        /// Fail whenever anything needs attention
+        #[arg(long)]
+        strict: bool,
+    },
     /// Add, list and revoke access tokens
     #[command(subcommand)]
     Token(Token),
@@ -64,7 +72,14 @@ pub enum Command {
     /// Write the database, settings and key to one file, even while serving
     Backup { file: PathBuf },
     /// Rebuild a register from a backup, in an empty data folder and a new epoch
-    Restore { file: PathBuf },
+    #[command(after_help = "Example:\n  plnr --data /tmp/trial restore --trial plnr.tar")]
+    Restore {
+        /// A file that `plnr backup` wrote
+        file: PathBuf,
+        /// Only to try the backup: use a new key, no webhook and no drop folder
+        #[arg(long)]
+        trial: bool,
+    },
 }
 
 #[derive(Args)]
@@ -116,7 +131,16 @@ pub enum Key {
 
 pub fn run(context: &Context, command: Command) -> Result<Succeeded> {
     let done = match command {
-        Command::Status => return status(context),
+        Command::Status { strict } => {
+            return status(
+                context,
+                if strict {
+                    Severity::Attention
+                } else {
+                    Severity::Failing
+                },
+            );
+        }
         Command::Verify { repair } => return verify(context, repair),
         Command::Demo { listen } => super::demo::demo(context, &listen),
         Command::Init(args) => init(context, args),
@@ -135,7 +159,15 @@ pub fn run(context: &Context, command: Command) -> Result<Succeeded> {
         Command::Token(command) => token(context, command),
         Command::Key(command) => key(context, &command),
         Command::Backup { file } => backup(context, &file),
-        Command::Restore { file } => restore(context, &file),
+        Command::Restore { file, trial } => restore(
+            context,
+            &file,
+            if trial {
+                Purpose::Trial
+            } else {
+                Purpose::Service
+            },
+        ),
     };
     done.map(|()| true)
 }
@@ -176,8 +208,17 @@ fn serve(context: &Context, listen: &str, runs: Runs) -> Result<()> {
     daemon::serve(server, runs)
 }
 
+/// For work that a slip in the settings must not stop.
+fn open_leniently(context: &Context) -> Result<Home> {
+    let home = Home::open_leniently(&context.folder, Clock::system())?;
+    if let Some(fault) = &home.settings_fault {
+        print_note(format_args!("warning: {fault}\n"));
+    }
+    Ok(home)
+}
+
 fn token(context: &Context, command: Token) -> Result<()> {
-    let home = context.open()?;
+    let home = open_leniently(context)?;
     match command {
         Token::Add { name, role } => {
             let token = home.add_token(&context.actor, &name, role)?;
@@ -212,9 +253,9 @@ fn token(context: &Context, command: Token) -> Result<()> {
 }
 
 fn key(context: &Context, command: &Key) -> Result<()> {
-    let home = context.open()?;
+    let home = open_leniently(context)?;
     let key = match command {
-        Key::Show => SigningKey::read(&context.folder.key())?.public()?,
+        Key::Show => home.signing_key()?.public()?,
         Key::Rotate { compromised } => {
             let old_key = if *compromised {
                 OldKey::Compromised
@@ -259,35 +300,69 @@ fn verify(context: &Context, repair: bool) -> Result<Succeeded> {
 }
 
 fn backup(context: &Context, file: &Path) -> Result<()> {
-    backup::backup(&context.open()?, &context.actor, file)?;
+    let replaced = backup::backup(&open_leniently(context)?, &context.actor, file)?;
     let file = file.to_string_lossy();
+    let earlier = if replaced {
+        ", replacing the backup that was there"
+    } else {
+        ""
+    };
     context.print_result(
-        &json!({ "file": file }),
-        format_args!("Backed up to {file}. It holds the signing key, so keep it private\n"),
-    )
-}
-
-fn restore(context: &Context, file: &Path) -> Result<()> {
-    let newest = backup::restore(&context.folder, Clock::system(), &context.actor, file)?;
-    let epoch = context.open()?.store.epoch()?;
-    let reach = newest.map_or("no edition".into(), |it| {
-        format!("editions up to {}", it.date)
-    });
-    context.print_result(
-        &json!({ "epoch": epoch, "serial": newest.map(|it| it.serial), "date": newest.map(|it| it.date) }),
+        &json!({ "file": file, "replaced": replaced }),
         format_args!(
-            "Restored {reach}, in the new epoch {epoch}.\n\
-             Before you serve: ingest every event since the backup, and check `plnr token list`.\n"
+            "Backed up to {file}{earlier}. It holds the signing key, so keep it private\n"
         ),
     )
 }
-fn status(context: &Context) -> Result<Succeeded> {
-    let (home, catalog) = context.open_with_catalog()?;
+
+fn restore(context: &Context, file: &Path, purpose: Purpose) -> Result<()> {
+    let newest = backup::restore(
+        &context.folder,
+        Clock::system(),
+        &context.actor,
+        file,
+        purpose,
+    )?;
+    let home = open_leniently(context)?;
+    let epoch = home.store.epoch()?;
+    let key = home.signing_key()?.public()?.to_string();
+    let reach = newest.map_or("no edition".into(), |it| {
+        format!("editions up to {}", it.date)
+    });
+    let next = match purpose {
+        Purpose::Trial => "This is a trial: it has a key of its own, no webhook and no drop folder",
+        Purpose::Service => {
+            // Nothing in a backup can tell what became of its key afterwards.
+            print_note(format_args!(
+                "warning: the signing key is again the backup's, {key}. If you have rotated it since, \
+                 above all as compromised, run `plnr key rotate --compromised` before you serve\n"
+            ));
+            "Before you serve: ingest every event since the backup, and check `plnr token list`"
+        }
+    };
+    context.print_result(
+        &json!({
+            "epoch": epoch,
+            "serial": newest.map(|it| it.serial),
+            "date": newest.map(|it| it.date),
+            "key": key,
+            "trial": purpose == Purpose::Trial,
+        }),
+        format_args!("Restored {reach}, in the new epoch {epoch}.\n{next}.\n"),
+    )
+}
+
+fn status(context: &Context, least: Severity) -> Result<Succeeded> {
+    let home = Home::open_leniently(&context.folder, Clock::system())?;
+    let manifest = Manifest::read(&home.folder.public())
+        .unwrap_or(None)
+        .map(|it| it.0);
+    let catalog = Catalog::load(&home.store, &home.settings.ranges, manifest.as_ref())?;
     let status = Status::of(&home, &catalog)?;
     let printed = context.print_result(&status, &status);
-    if status.overdue.is_some() {
-        Ok(false)
-    } else {
+    if status.passes(least) {
         printed.map(|()| true)
+    } else {
+        Ok(false)
     }
 }

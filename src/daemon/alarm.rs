@@ -1,27 +1,135 @@
-//! The alarm for an overdue edition.
+//! Tells the log and the webhook when a health check starts to fail, and when it passes again.
 
-use chrono::NaiveDate;
+use std::{
+    collections::BTreeSet,
+    time::{Duration, Instant},
+};
 
 use crate::{
     home::Home,
-    publish::{Timetable, webhook},
-    support::error::Result,
+    publish::{
+        Timetable,
+        webhook::{self, Message},
+    },
+    report::{
+        Catalog,
+        health::{self, Alert, CHECKS, Severity},
+    },
+    support::{display::printable, error::Result},
 };
 
-/// Holds the date that it last went off for.
-#[derive(Default)]
-pub struct Alarm(Option<NaiveDate>);
+/// The gravest checks run at every call. The others cost more, and can wait for a catch-up run.
+const FIRST_FULL_LOOK: Duration = Duration::from_secs(5);
+const BETWEEN_FULL_LOOKS: Duration = Duration::from_secs(30);
+/// The least and the most that a receiver which has failed is left alone.
+const SHORTEST_PAUSE: Duration = Duration::from_secs(30);
+const LONGEST_PAUSE: Duration = Duration::from_secs(3600);
+
+pub struct Alarm {
+    logged: BTreeSet<Known>,
+    told: BTreeSet<Known>,
+    next_full_look: Instant,
+    paused_until: Instant,
+}
+
+/// A failing check. Each overdue date is news of its own.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Known {
+    check: &'static str,
+    date: Option<chrono::NaiveDate>,
+}
 
 impl Alarm {
-    /// Goes off once for each overdue date.
-    pub fn watch(&mut self, home: &Home) -> Result<()> {
-        let timetable = Timetable::of(home, home.store.newest_live_date()?);
-        if let Some(date) = timetable.overdue().filter(|date| Some(*date) != self.0) {
-            self.0 = Some(date);
-            let alarm = timetable.overdue_in_words(date);
-            tracing::error!("{alarm}");
-            webhook::send(home, "overdue", Some(date), None, &alarm);
+    pub fn new(now: Instant) -> Self {
+        Self {
+            logged: BTreeSet::new(),
+            told: BTreeSet::new(),
+            next_full_look: now + FIRST_FULL_LOOK,
+            paused_until: now,
+        }
+    }
+
+    /// It paces itself by `now`, since the wall clock is among the things that may be wrong.
+    pub fn watch(&mut self, home: &Home, catalog: &Catalog, now: Instant) -> Result<()> {
+        let mut least = Severity::Failing;
+        if now >= self.next_full_look {
+            self.next_full_look = now + BETWEEN_FULL_LOOKS;
+            least = Severity::Attention;
+        }
+        let alerts = health::alerts(home, catalog, least)?;
+        let overdue = Timetable::after(home, catalog.newest())?.overdue();
+        let known = |alert: &Alert| Known {
+            check: alert.check,
+            date: overdue.filter(|_| alert.check == health::OVERDUE),
+        };
+        let passes = |known: &Known| {
+            CHECKS
+                .iter()
+                .any(|it| it.name == known.check && it.severity >= least)
+                && alerts.iter().all(|it| it.check != known.check)
+        };
+        self.logged.retain(|it| !passes(it));
+        alerts
+            .iter()
+            .filter(|it| self.logged.insert(known(it)))
+            .for_each(log);
+
+        let news = alerts.iter().filter(|it| it.check != health::LAST_RUN);
+        for alert in news {
+            let known = known(alert);
+            if !self.told.contains(&known) && self.tell(home, &failure(alert, known), now) {
+                self.told.retain(|it| it.check != known.check);
+                self.told.insert(known);
+            }
+        }
+        for known in self.told.clone().into_iter().filter(passes) {
+            if self.tell(home, &recovery(known), now) {
+                self.told.remove(&known);
+            }
         }
         Ok(())
+    }
+
+    /// False if the message is still to be told.
+    fn tell(&mut self, home: &Home, message: &Message, now: Instant) -> bool {
+        now >= self.paused_until
+            && webhook::deliver(home, message)
+                .inspect_err(|it| {
+                    self.paused_until = now + it.retry_after.clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
+                })
+                .is_ok()
+    }
+}
+
+fn log(alert: &Alert) {
+    let words = printable(&format!("{}. {}", alert.text, alert.cure));
+    if alert.urgent {
+        tracing::error!(check = alert.check, "{words}");
+    } else {
+        tracing::warn!(check = alert.check, "{words}");
+    }
+}
+
+fn failure(alert: &Alert, known: Known) -> Message<'_> {
+    Message {
+        event: if known.date.is_some() {
+            health::OVERDUE
+        } else {
+            alert.severity.as_str()
+        },
+        date: known.date,
+        serial: None,
+        text: alert.text.clone(),
+        check: Some(alert.check),
+        cure: Some(&alert.cure),
+    }
+}
+
+fn recovery(known: Known) -> Message<'static> {
+    Message {
+        event: "recovered",
+        text: format!("The check \"{}\" passes again", known.check),
+        check: Some(known.check),
+        ..Message::default()
     }
 }

@@ -15,14 +15,12 @@ use chrono::TimeDelta;
 use crate::{
     home::{
         Home,
-        drop_paths::{DEPTH, DONE, FAILED, REPORT, files_in},
+        drop_paths::{self, ACTOR, DEPTH, DONE, FAILED, REPORT, files_in},
     },
     intake::{IngestOptions, Source, ingest},
     register::Moment,
     support::{disk, display::printable, error::Result},
 };
-
-const ACTOR: &str = "(drop folder)";
 
 /// The endings that clients give a file while they upload it.
 const UNFINISHED: [&str; 5] = [".part", ".partial", ".filepart", ".tmp", ".crdownload"];
@@ -43,16 +41,15 @@ pub struct DropFolder {
 impl DropFolder {
     /// Takes the files that have settled, oldest first.
     pub fn poll(&mut self, home: &Home) -> Result<()> {
-        let Some(root) = &home.settings.drop.folder else {
+        let Some(root) = drop_paths::root(&home.folder, &home.settings)? else {
             return Ok(());
         };
-        let root = home.folder.root().join(root);
         let now = home.clock.now();
         disk::create_folder(&root)?;
         let incoming = disk::list(&root)?
             .into_iter()
             .filter(|it| !it.ends_with(DONE) && !it.ends_with(FAILED));
-        let paths = incoming.flat_map(|it| files_in(it, DEPTH));
+        let paths = incoming.flat_map(|it| files_in(it, DEPTH)).flatten();
         let mut files: Vec<_> = paths
             .filter_map(|path| Some((file_state(&path)?, path)))
             .collect();

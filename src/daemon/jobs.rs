@@ -8,6 +8,7 @@ use std::{
 
 use super::{alarm::Alarm, drop_folder::DropFolder, scheduler::Scheduler};
 use crate::{
+    home::Home,
     support::error::{Error, Result},
     web::{App, Server},
 };
@@ -30,36 +31,34 @@ pub fn serve(server: Server, runs: Runs) -> Result<()> {
 }
 
 fn start<'scope>(scope: &'scope Scope<'scope, '_>, app: &'scope App, runs: Runs) -> Result<()> {
-    let [fetches, mut dropping, mut running, mut watching] =
-        [app.open()?, app.open()?, app.open()?, app.open()?];
     let mut drop_folder = DropFolder::default();
     let mut scheduler = Scheduler::default();
-    let mut alarm = Alarm::default();
-    let take_files = move || {
-        dropping
-            .reread_settings()
-            .and_then(|()| drop_folder.poll(&dropping))
-    };
-    let run = move || {
-        running
-            .reread_settings()
-            .and_then(|()| scheduler.tick(&running))
-    };
-    let watch = move || {
-        // Broken settings stop the runs, but the last good ones still raise the alarm.
-        let _ = watching.reread_settings();
-        alarm.watch(&watching)
-    };
+    let mut alarm = Alarm::new(Instant::now());
+    let save_fetches = at_home(app, |home| app.fetches.save(&home.store))?;
+    let take_files = at_home(app, move |home| drop_folder.poll(home))?;
+    let run = at_home(app, move |home| scheduler.tick(home))?;
+    let watch = at_home(app, move |home| {
+        alarm.watch(home, &app.refresh_if_changed()?.catalog, Instant::now())
+    })?;
     // The first wakes requests that wait for an edition. The second picks up the settings.
     scope.spawn(|| every(app, BEAT, || app.refresh_if_changed().map(drop)));
     scope.spawn(|| every(app, 5 * SECOND, || app.refresh().map(drop)));
-    scope.spawn(move || every(app, SECOND, || app.fetches.save(&fetches.store)));
+    scope.spawn(|| every(app, SECOND, save_fetches));
     scope.spawn(|| every(app, SECOND, take_files));
-    scope.spawn(|| every(app, SECOND, watch));
+    scope.spawn(|| every(app, 2 * SECOND, watch));
     if runs == Runs::Scheduled {
         scope.spawn(|| every(app, SECOND, run));
     }
     Ok(())
+}
+
+/// Gives `job` a home of its own, which follows the settings and any restore.
+fn at_home(
+    app: &App,
+    mut job: impl FnMut(&Home) -> Result<()>,
+) -> Result<impl FnMut() -> Result<()>> {
+    let mut home = app.open()?;
+    Ok(move || home.refresh().and_then(|()| job(&home)))
 }
 
 /// Repeats `job` until the server stops. A fault that persists is logged once.

@@ -1,7 +1,7 @@
 //! What `plnr serve` does unasked.
 //!
 //! [`serve`] runs the web server, and beside it one thread for each of the `jobs`: the `scheduler`
-//! starts the nightly run, the `alarm` goes off when an edition is overdue, and the `drop_folder` is
+//! starts the nightly run, the `alarm` tells of health checks that fail, and the `drop_folder` is
 //! emptied into the journal.
 //!
 //! No job keeps a timer or a queue. Each is called about once a second, and asks the clock and the

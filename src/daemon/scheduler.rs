@@ -6,7 +6,7 @@ use crate::{
     home::Home,
     publish::{Brake, RunOptions, Target, Timetable, publish},
     register::Moment,
-    store::{Edition, RunResult},
+    store::{Edition, RunResult, Troubled},
     support::error::Result,
 };
 
@@ -16,10 +16,12 @@ const LONGEST_RETRY_SECONDS: i64 = 600;
 
 #[derive(Default)]
 pub struct Scheduler {
-    /// The newest date that was run to an end. A braked one waits for an operator.
-    settled: Option<NaiveDate>,
+    /// The date that was last run to an end, and in which epoch. A braked one waits for an operator.
+    settled: Option<(NaiveDate, String)>,
     failures: u32,
-    retry_at: Option<Moment>,
+    failed_at: Option<Moment>,
+    /// The time at the last tick that was believed.
+    believed: Option<Moment>,
 }
 
 impl Scheduler {
@@ -28,13 +30,17 @@ impl Scheduler {
     /// A run that fails is tried again after a wait that doubles each time. One that ends in any other
     /// way settles its date, even if the brake stopped it: trying again would only stop again.
     pub fn tick(&mut self, home: &Home) -> Result<()> {
-        let scheduled = Timetable::of(home, None).scheduled();
-        let Some(date) = self.owed(home.store.newest_edition()?, scheduled) else {
-            return Ok(());
-        };
-        if self.retry_at.is_some_and(|at| home.clock.now() < at) {
+        let timetable = Timetable::of(home, None);
+        let newest = home.store.newest_edition()?;
+        if self.is_held(home, &timetable, newest)? || self.is_waiting(timetable.now) {
             return Ok(());
         }
+        let scheduled = timetable.scheduled();
+        let attempt = scheduled.zip(Some(home.store.epoch()?));
+        let is_settled = attempt == self.settled && newest.is_none_or(|it| it.live);
+        let Some(date) = owed(newest, scheduled).filter(|_| !is_settled) else {
+            return Ok(());
+        };
         let options = RunOptions {
             actor: ACTOR,
             target: Target::Date(date),
@@ -45,28 +51,53 @@ impl Scheduler {
             _ => tracing::info!("{report}"),
         });
         if done.is_ok() {
-            *self = Self {
-                settled: scheduled,
-                ..Self::default()
-            };
+            self.settled = attempt;
+            self.failures = 0;
+            self.failed_at = None;
         } else {
-            let wait = (FIRST_RETRY_SECONDS << self.failures.min(8)).min(LONGEST_RETRY_SECONDS);
             self.failures += 1;
-            self.retry_at = Some(home.clock.now().plus(TimeDelta::seconds(wait)));
+            self.failed_at = Some(home.clock.now());
         }
         done
     }
 
-    /// The date to run. `scheduled` is the newest date whose run time has come; after an outage, its
-    /// one edition takes in all the days that were missed.
-    fn owed(&self, newest: Option<Edition>, scheduled: Option<NaiveDate>) -> Option<NaiveDate> {
-        match newest {
-            // A crash left it stored but not live. Any run makes it live before all else.
-            Some(it) if !it.live => scheduled.max(Some(it.date)),
-            _ if scheduled <= self.settled => None,
-            // An edition that was closed early still lacks the rest of its day.
-            Some(it) if Some(it.date) == scheduled => scheduled.filter(|_| it.closed_early()),
-            _ => scheduled.filter(|date| newest.is_none_or(|it| it.date < *date)),
+    fn is_waiting(&self, now: Moment) -> bool {
+        let doublings = self.failures.saturating_sub(1).min(8);
+        let wait =
+            TimeDelta::seconds((FIRST_RETRY_SECONDS << doublings).min(LONGEST_RETRY_SECONDS));
+        self.failed_at
+            .is_some_and(|at| (at..at.plus(wait)).contains(&now))
+    }
+
+    /// Whether the clock has leapt ahead since the last tick. The hold outlasts a restart. It ends when
+    /// the clock comes back, or when an operator vouches for it by publishing.
+    fn is_held(
+        &mut self,
+        home: &Home,
+        timetable: &Timetable,
+        newest: Option<Edition>,
+    ) -> Result<bool> {
+        let store = &home.store;
+        let held_since = store.trouble(Troubled::Clock)?.map(|it| it.since);
+        let believed = held_since.or(self.believed).unwrap_or(timetable.now);
+        let believed = newest.map_or(believed, |it| believed.max(it.published_at));
+        let is_held = timetable.is_leap_from(believed);
+        store.note_trouble(Troubled::Clock, is_held.then_some("it leapt"), believed)?;
+        if !is_held {
+            self.believed = Some(timetable.now);
         }
+        Ok(is_held)
+    }
+}
+
+/// The date to run. `scheduled` is the newest date whose run time has come; after an outage, its
+/// one edition takes in all the days that were missed.
+fn owed(newest: Option<Edition>, scheduled: Option<NaiveDate>) -> Option<NaiveDate> {
+    match newest {
+        // A crash left it stored but not live. Any run makes it live before all else.
+        Some(it) if !it.live => scheduled.max(Some(it.date)),
+        // An edition that was closed early still lacks the rest of its day.
+        Some(it) if Some(it.date) == scheduled => scheduled.filter(|_| it.closed_early()),
+        _ => scheduled.filter(|date| newest.is_none_or(|it| it.date < *date)),
     }
 }

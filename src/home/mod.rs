@@ -5,7 +5,8 @@
 //! carries the clock, so that a test can run the whole product at a time of its choosing.
 //!
 //! `paths` names the files in the folder, `settings` reads `plnr.toml`, and `drop_paths` lists the
-//! drop folder. Opening fails if the folder holds no register or its settings are not valid.
+//! drop folder. Opening fails if the folder holds no register or its settings are not valid. Work
+//! that must go on in spite of a slip in the settings opens it with others to fall back on.
 
 pub mod drop_paths;
 mod paths;
@@ -13,13 +14,13 @@ mod settings;
 
 use std::fs;
 
-pub use paths::{DataFolder, RunLock};
+pub use paths::{DataFolder, FileId, RunLock, Stamp};
 pub use settings::{ServerSettings, Settings};
 
 use crate::{
     format::{PublicKey, SigningKey},
     register::{Donor, Ranges, Rules},
-    store::{AuditLine, Identity, Store},
+    store::{AuditLine, Identity, Page, Run, RunResult, Store},
     support::{
         clock::Clock,
         disk,
@@ -33,8 +34,12 @@ pub struct Home {
     pub settings: Settings,
     pub identity: Identity,
     pub clock: Clock,
+    /// Why `plnr.toml` is not in use, if it is not.
+    pub settings_fault: Option<Error>,
     /// The text that `settings` was read from.
-    settings_text: String,
+    settings_text: Option<String>,
+    /// The file that `store` has open.
+    database: Option<FileId>,
 }
 
 impl Home {
@@ -46,7 +51,7 @@ impl Home {
         name: &str,
         ranges: &Ranges,
     ) -> Result<Self> {
-        disk::create_folder(folder.root())?;
+        disk::create_shared_folder(folder.root())?;
         let _lock = folder.lock()?;
         if folder.database().exists() {
             refuse!(
@@ -66,11 +71,10 @@ impl Home {
             SigningKey::generate()?.save(&folder.key())?;
         }
         let key = SigningKey::read(&folder.key())?.public()?;
-        disk::create_folder(&folder.public())?;
-        disk::replace(
+        disk::create_shared_folder(&folder.public())?;
+        disk::replace_shared(
             &folder.public().join(PublicKey::FILE),
             key.file().as_bytes(),
-            disk::SHARED,
         )?;
         let unfinished = folder.root().join("unfinished");
         disk::remove(&unfinished)?;
@@ -87,6 +91,26 @@ impl Home {
     }
 
     pub fn open(folder: &DataFolder, clock: Clock) -> Result<Self> {
+        let mut home = Self::open_or(folder, clock, Settings::default())?;
+        home.settings_fault.take().map_or(Ok(home), Err)
+    }
+
+    /// For commands that need few settings or none. While `plnr.toml` cannot be used, it has the
+    /// newest edition's calendar and ranges, and else the defaults.
+    pub fn open_leniently(folder: &DataFolder, clock: Clock) -> Result<Self> {
+        let mut home = Self::open_or(folder, clock, Settings::default())?;
+        if home.settings_fault.is_some()
+            && let Some(newest) = home.store.newest_edition()?
+        {
+            let (rules, _) = home.store.rulebook(newest.serial)?;
+            home.settings.calendar = rules.calendar;
+            home.settings.ranges = rules.ranges;
+        }
+        Ok(home)
+    }
+
+    /// Has the settings `last_good` while `plnr.toml` cannot be used.
+    pub fn open_or(folder: &DataFolder, clock: Clock, last_good: Settings) -> Result<Self> {
         if folder.database().try_exists().is_ok_and(|exists| !exists) {
             refuse!(
                 "{} holds no register. Make one with `plnr init --donor CODE`, \
@@ -94,31 +118,88 @@ impl Home {
                 folder.root().display()
             );
         }
+        let database = folder.database_id();
         let store = Store::open(&folder.database())?;
-        let identity = store.identity()?;
-        let settings = Settings::default();
-        let settings_text = String::new();
         let mut home = Self {
             folder: folder.clone(),
+            identity: store.identity()?,
             store,
-            settings,
-            identity,
+            settings: last_good,
             clock,
-            settings_text,
+            settings_fault: None,
+            settings_text: None,
+            database,
         };
-        home.reread_settings().map(|()| home)
+        home.settings_fault = home.read_settings().err();
+        Ok(home)
     }
 
-    /// Cheap unless they have changed. On an error, the last good ones stay.
-    pub fn reread_settings(&mut self) -> Result<()> {
+    /// For a home that stays open: follows the settings, and a restore into the same path.
+    /// It is cheap unless one of those has changed.
+    pub fn refresh(&mut self) -> Result<()> {
+        if self.folder.database_id() != self.database {
+            *self = Self::open_or(&self.folder, self.clock.clone(), self.settings.clone())?;
+        }
+        self.settings_fault = self.read_settings().err();
+        Ok(())
+    }
+
+    /// On an error, the last good ones stay.
+    fn read_settings(&mut self) -> Result<()> {
         let path = self.folder.settings();
         let text = fs::read_to_string(&path).path_context("read", &path)?;
-        if text != self.settings_text {
-            self.settings =
+        if self.settings_text.as_ref() != Some(&text) {
+            let mut settings =
                 Settings::parse(&text).map_err(|cause| Error::Settings { path, cause })?;
-            self.settings_text = text;
+            if self.is_trial() {
+                settings.webhook.url = None;
+                settings.drop.folder = None;
+            }
+            drop_paths::root(&self.folder, &settings)?;
+            self.settings = settings;
+            self.settings_text = Some(text);
         }
         Ok(())
+    }
+
+    /// A trial restore must not reach the real register's webhook or drop folder.
+    pub fn is_trial(&self) -> bool {
+        self.folder.trial_mark().exists()
+    }
+
+    /// The record of runs, newest first. One whose process has died shows as failed.
+    pub fn runs(&self, page: Page) -> Result<Vec<Run>> {
+        let no_run = self.folder.no_run();
+        let mut runs = self.store.runs(page)?;
+        let is_dead = |run: &&mut Run| run.result == RunResult::Running && no_run.is_some();
+        runs.iter_mut().filter(is_dead).for_each(Run::interrupt);
+        Ok(runs)
+    }
+
+    /// A rotation has happened once it is committed, even if its key has yet to take its place.
+    pub fn signing_key(&self) -> Result<SigningKey> {
+        match self.committed_next_key()? {
+            Some(key) => Ok(key),
+            None => SigningKey::read(&self.folder.key()),
+        }
+    }
+
+    /// Finishes a rotation that was committed, and discards one that was not.
+    pub fn settle_rotation(&self, _: &RunLock) -> Result<()> {
+        match self.committed_next_key()? {
+            Some(_) => disk::rename(&self.folder.next_key(), &self.folder.key()),
+            None => disk::remove(&self.folder.next_key()),
+        }
+    }
+
+    fn committed_next_key(&self) -> Result<Option<SigningKey>> {
+        let path = self.folder.next_key();
+        let next = match SigningKey::read(&path) {
+            Err(_) if !path.exists() => return Ok(None),
+            next => next?,
+        };
+        let is_committed = self.store.rotated_to()? == Some(next.public()?.to_string());
+        Ok(is_committed.then_some(next))
     }
 
     pub fn donor(&self) -> Donor {

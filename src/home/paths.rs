@@ -3,6 +3,7 @@
 use std::{
     fs::{File, TryLockError},
     io::Write,
+    os::unix::fs::MetadataExt,
     path::{Path, PathBuf},
     thread,
     time::{Duration, Instant},
@@ -20,11 +21,32 @@ pub struct RunLock {
     _file: File,
 }
 
+/// Proof that no run is under way. None starts while it is held, so hold it briefly.
+pub struct NoRun {
+    _file: Option<File>,
+}
+
+/// Tells a file from another that has since taken its name.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct FileId {
+    device: u64,
+    inode: u64,
+}
+
+/// Differs after each announced change, and in a data folder that has replaced another.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Stamp {
+    count: u64,
+    seconds: i64,
+    nanoseconds: i64,
+}
+
 impl DataFolder {
     pub const SETTINGS: &str = "plnr.toml";
     pub const DATABASE: &str = "plnr.db";
     pub const KEY: &str = "plnr.key";
     pub const LOCK: &str = "run.lock";
+    const STAGING: &str = "staging";
 
     pub fn new(root: impl Into<PathBuf>) -> Self {
         Self(root.into())
@@ -46,13 +68,50 @@ impl DataFolder {
         self.0.join(Self::KEY)
     }
 
+    /// The new key, while a rotation is under way.
+    pub fn next_key(&self) -> PathBuf {
+        self.0.join("plnr.key.next")
+    }
+
+    /// Present in a register that was restored as a trial.
+    pub fn trial_mark(&self) -> PathBuf {
+        self.0.join("TRIAL")
+    }
+
+    /// Where a backup gathers its copies, and where a restore builds its register.
+    pub fn backing_up(&self) -> PathBuf {
+        self.0.join("backing-up")
+    }
+
+    pub fn restoring(&self) -> PathBuf {
+        self.0.join("restoring")
+    }
+
+    /// The folders within this one that the product itself fills.
+    pub fn own_folders(&self) -> [PathBuf; 4] {
+        [
+            self.public(),
+            self.0.join(Self::STAGING),
+            self.backing_up(),
+            self.restoring(),
+        ]
+    }
+
+    pub fn database_id(&self) -> Option<FileId> {
+        let found = self.database().metadata().ok()?;
+        Some(FileId {
+            device: found.dev(),
+            inode: found.ino(),
+        })
+    }
+
     pub fn public(&self) -> PathBuf {
         self.0.join("public")
     }
 
     /// Where a run writes files that are not yet public. Only the holder of the lock uses it.
     pub fn staging(&self, _: &RunLock) -> PathBuf {
-        self.0.join("staging")
+        self.0.join(Self::STAGING)
     }
 
     /// Grows by a byte whenever the live edition or the tokens change, so that a server can
@@ -61,10 +120,13 @@ impl DataFolder {
         self.0.join("stamp")
     }
 
-    pub fn change_count(&self) -> u64 {
-        self.change_counter()
-            .metadata()
-            .map_or(0, |file| file.len())
+    pub fn stamp(&self) -> Stamp {
+        let found = self.change_counter().metadata();
+        found.map_or(Stamp::default(), |file| Stamp {
+            count: file.len(),
+            seconds: file.ctime(),
+            nanoseconds: file.ctime_nsec(),
+        })
     }
 
     /// A failure only delays a server's news, since it also reloads every few seconds.
@@ -74,6 +136,19 @@ impl DataFolder {
             .append(true)
             .open(self.change_counter());
         let _ = file.and_then(|mut file| file.write_all(b"."));
+    }
+
+    /// Nothing while a run is under way, or if that cannot be told.
+    pub fn no_run(&self) -> Option<NoRun> {
+        match File::open(self.0.join(Self::LOCK)) {
+            Ok(file) => file
+                .try_lock_shared()
+                .ok()
+                .map(|()| NoRun { _file: Some(file) }),
+            Err(error) => {
+                (error.kind() == std::io::ErrorKind::NotFound).then_some(NoRun { _file: None })
+            }
+        }
     }
 
     /// Waits for any run under way.
@@ -88,7 +163,7 @@ impl DataFolder {
                 Err(TryLockError::WouldBlock) if started.elapsed() > LOCK_TIMEOUT => {
                     let cause =
                         "another run has been under way for ten minutes; try again when it ends";
-                    return Err(Error::Failed(cause.into()));
+                    return Err(Error::Busy(cause.into()));
                 }
                 Err(TryLockError::WouldBlock) => thread::sleep(Duration::from_millis(20)),
             }

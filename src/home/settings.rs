@@ -36,6 +36,7 @@ pub struct Settings {
     pub server: ServerSettings,
     pub drop: DropSettings,
     pub webhook: WebhookSettings,
+    pub health: HealthSettings,
     pub layout: Option<Layout>,
 }
 
@@ -75,6 +76,7 @@ table!(ServerSettings {
     max_connections: NonZeroU16 = const { NonZeroU16::new(512).unwrap() },
     max_body_mb: NonZeroU16 = const { NonZeroU16::new(256).unwrap() },
     request_seconds: NonZeroU16 = const { NonZeroU16::new(300).unwrap() },
+    busy_seconds: u16 = 50,
     failed_sign_ins: NonZeroU32 = const { NonZeroU32::new(10).unwrap() },
 });
 table!(DropSettings {
@@ -84,6 +86,22 @@ table!(DropSettings {
 table!(WebhookSettings {
     url: Option<String> = None,
 });
+
+table!(HealthSettings {
+    silent_business_days: u8 = 2,
+    backup_days: u16 = 7,
+    certificate_days: u16 = 14,
+    spare_disk_mb: u32 = 100,
+});
+
+impl ServerSettings {
+    /// The certificate chain and its key, if the server speaks HTTPS itself.
+    pub fn tls_files(&self, folder: &DataFolder) -> Option<(PathBuf, PathBuf)> {
+        let chain = folder.root().join(self.tls_certificate.as_ref()?);
+        let key = folder.root().join(self.tls_key.as_ref()?);
+        Some((chain, key))
+    }
+}
 
 impl BrakeSettings {
     pub fn trips(&self, disturbed: u64, entries: u64) -> bool {

@@ -1,16 +1,16 @@
 //! Making the newest stored edition the live one: sign its manifest, and swap that in.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::{Timetable, files::Writer, prune};
 use crate::{
-    format::{FileKind, Listed, ListedDelta, ListedFile, Manifest, PublicKey, SigningKey},
+    format::{FileKind, Listed, ListedDelta, ListedFile, Manifest, PublicKey},
     home::{DataFolder, Home, RunLock},
     register::{Deadlines, Serial},
     store::{Edition, PublicFile, Store},
     support::{
         disk,
-        error::{IoContext, Result},
+        error::{Error, IoContext, Result},
         random,
     },
 };
@@ -37,15 +37,26 @@ pub fn live_serial(store: &Store, manifest: Option<&Manifest>) -> Result<Serial>
 /// | swapping the manifest | providers see an edition that is not marked live | mark it |
 /// | marking it live | expired files | nothing; the next edition prunes them |
 ///
-/// Each recovery is itself made of those steps, so it too may be interrupted.
+/// Each recovery is itself made of those steps, so it too may be interrupted. Files that were lost in
+/// any other way are written again too, so no manifest is signed for files that are not there.
 pub fn recover(home: &Home, lock: &RunLock) -> Result<Option<Edition>> {
     let Home { store, folder, .. } = home;
     disk::remove(&folder.staging(lock))?;
     store.fail_unfinished_run()?;
+    home.settle_rotation(lock)?;
     let Some(mut edition) = store.newest_edition()? else {
+        publish_key(home)?;
+        folder.announce_change();
         return Ok(None);
     };
-    let is_shown = manifest_fault(home, &edition)?.is_none();
+    let manifest = Manifest::read(&folder.public())?.map(|it| it.0);
+    let epoch = store.epoch()?;
+    let seen = match &manifest {
+        Some(it) if it.epoch != epoch => 0,
+        _ => live_serial(store, manifest.as_ref())?,
+    };
+    let is_relisted = replace_lost_files(home, lock, &edition, seen)?;
+    let is_shown = !is_relisted && manifest_fault(home, &edition)?.is_none();
     if edition.live {
         // Only a restore, a new key or damage leaves a live edition without its manifest.
         return if is_shown {
@@ -57,29 +68,109 @@ pub fn recover(home: &Home, lock: &RunLock) -> Result<Option<Edition>> {
     if is_shown {
         mark_live(home, edition)?;
     } else {
-        if !edition_folder(home, edition.serial)?.exists() {
-            rebuild(home, lock, &edition, FileKind::ALL)?;
-        }
         restart_deadlines(home, &mut edition)?;
         go_live(home, edition)?;
     }
     Ok(Some(edition))
 }
 
-/// Writes the files of an edition that has no public folder in this epoch.
-pub fn rebuild(home: &Home, lock: &RunLock, edition: &Edition, kinds: &[FileKind]) -> Result<()> {
+/// Fills `public/` for an epoch that no provider has seen yet.
+pub fn start_epoch(home: &Home, lock: &RunLock) -> Result<()> {
+    if let Some(newest) = home.store.newest_edition()? {
+        replace_lost_files(home, lock, &newest, 0)?;
+    }
+    recover(home, lock).map(drop)
+}
+
+/// Writes each retained file that is missing or has the wrong size. Providers may have `seen` the
+/// serials up to that. Returns whether the list of files has changed, and so needs signing again.
+fn replace_lost_files(home: &Home, lock: &RunLock, newest: &Edition, seen: Serial) -> Result<bool> {
     let store = &home.store;
+    let public = home.folder.public();
+    let epoch = store.epoch()?;
+    let is_lost =
+        |file: &&PublicFile| !is_in_place(&public.join(file.path(&epoch)), file.digest.bytes);
+    let (retained, expired) = prune::by_retention(home, newest)?;
+    let mut is_relisted = false;
+    for file in expired.iter().filter(is_lost) {
+        store.mark_pruned(file)?;
+        is_relisted = true;
+    }
+    let lost: Vec<_> = retained.iter().filter(is_lost).collect();
+    if lost.is_empty() {
+        return Ok(is_relisted);
+    }
+    for edition in store.editions()?.iter().rev() {
+        let files = lost
+            .iter()
+            .copied()
+            .filter(|it| it.serial == edition.serial);
+        for different in write_again(home, lock, edition, &files.collect::<Vec<_>>())? {
+            let path = different.path(&epoch);
+            if edition.serial > seen {
+                store.put_file(&different)?;
+                publish_staged(home, lock, &different)?;
+            } else if edition.serial == newest.serial && different.kind == FileKind::Csv {
+                return Err(Error::Damaged(format!(
+                    "it no longer gives the lost file {path}. Run `plnr rebuild`"
+                )));
+            } else {
+                // A public path has one content, and another release may compress differently.
+                tracing::warn!("{path} cannot be made again as it was, and is withdrawn");
+                store.mark_pruned(&different)?;
+            }
+            is_relisted = true;
+        }
+        disk::remove(&home.folder.staging(lock))?;
+    }
+    Ok(is_relisted)
+}
+
+/// Whether a file is there at its size. Only `verify` reads it through.
+pub fn is_in_place(path: &Path, bytes: u64) -> bool {
+    path.metadata()
+        .is_ok_and(|it| it.is_file() && it.len() == bytes)
+}
+
+/// Writes some of an edition's files from the database, and makes public those that come out with
+/// their recorded bytes. Returns the others, which it leaves in the staging folder.
+pub fn write_again(
+    home: &Home,
+    lock: &RunLock,
+    edition: &Edition,
+    files: &[&PublicFile],
+) -> Result<Vec<PublicFile>> {
+    let mut different = Vec::new();
+    if files.is_empty() {
+        return Ok(different);
+    }
     let staging = home.folder.staging(lock);
-    let files = Writer::new(&staging, store, edition)?.again(store, kinds)?;
-    store.write(|| files.iter().try_for_each(|file| store.put_file(file)))?;
-    make_public(home, lock, edition.serial)
+    let kinds: Vec<_> = files.iter().map(|file| file.kind).collect();
+    for file in Writer::new(&staging, &home.store, edition)?.again(&home.store, &kinds)? {
+        if files.contains(&&file) {
+            publish_staged(home, lock, &file)?;
+        } else if kinds.contains(&file.kind) {
+            different.push(file);
+        }
+    }
+    Ok(different)
+}
+
+fn publish_staged(home: &Home, lock: &RunLock, file: &PublicFile) -> Result<()> {
+    let staged = home.folder.staging(lock).join(&file.name);
+    let place = edition_folder(home, file.serial)?;
+    disk::create_shared_folder(&place)?;
+    disk::share(&staged)?;
+    disk::rename(&staged, &place.join(&file.name))
 }
 
 /// Moves the staged files to where the edition's manifest will look for them.
 pub fn make_public(home: &Home, lock: &RunLock, serial: Serial) -> Result<()> {
+    let staging = home.folder.staging(lock);
     let place = edition_folder(home, serial)?;
-    disk::create_folder(disk::parent(&place))?;
-    disk::rename(&home.folder.staging(lock), &place)
+    disk::create_shared_folder(disk::parent(&place))?;
+    disk::share(&staging)?;
+    disk::rename(&staging, &place)
 }
 
 /// Deadlines count from the day that an edition goes live, however long it has been stored.
@@ -91,7 +182,7 @@ fn restart_deadlines(home: &Home, edition: &mut Edition) -> Result<()> {
 
 pub fn go_live(home: &Home, edition: Edition) -> Result<()> {
     let folder = &home.folder;
-    let key = SigningKey::read(&folder.key())?;
+    let key = home.signing_key()?;
     let previous = Manifest::read(&folder.public())?.map(|it| it.0);
     let (retained, expired) = prune::by_retention(home, &edition)?;
     let manifest = manifest_of(home, &edition, &retained)?;
@@ -103,13 +194,12 @@ pub fn go_live(home: &Home, edition: Edition) -> Result<()> {
         "donor {} serial {} date {}",
         manifest.donor, manifest.serial, manifest.date
     );
-    disk::create_folder(&edition_folder(home, edition.serial)?)?;
     publish_file(
         folder,
         &manifest.signature,
         key.sign(&bytes, &comment)?.as_bytes(),
     )?;
-    publish_file(folder, PublicKey::FILE, key.public()?.file().as_bytes())?;
+    publish_key(home)?;
     publish_file(folder, Manifest::FILE, &bytes)?;
     mark_live(home, edition)?;
     if let Some(previous) = previous.filter(|it| it.serial < edition.serial)
@@ -179,12 +269,18 @@ fn mark_live(home: &Home, edition: Edition) -> Result<()> {
     })
 }
 
+fn publish_key(home: &Home) -> Result<()> {
+    let key = home.signing_key()?.public()?;
+    publish_file(&home.folder, PublicKey::FILE, key.file().as_bytes())
+}
+
 fn publish_file(folder: &DataFolder, path: &str, bytes: &[u8]) -> Result<()> {
     let path = folder.public().join(path);
     if disk::read(&path)?.as_deref() == Some(bytes) {
         Ok(())
     } else {
-        disk::replace(&path, bytes, disk::SHARED)
+        disk::create_shared_folder(disk::parent(&path))?;
+        disk::replace_shared(&path, bytes)
     }
 }
 
@@ -199,7 +295,7 @@ pub fn edition_folder(home: &Home, serial: Serial) -> Result<PathBuf> {
 /// Why `public/` does not show `edition` under the present key, if it does not.
 pub fn manifest_fault(home: &Home, edition: &Edition) -> Result<Option<&'static str>> {
     let Home { store, folder, .. } = home;
-    let key = SigningKey::read(&folder.key())?.public()?;
+    let key = home.signing_key()?.public()?;
     let Some((manifest, bytes)) = Manifest::read(&folder.public())? else {
         return Ok(Some("manifest.json is missing or damaged"));
     };

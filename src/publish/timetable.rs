@@ -1,12 +1,15 @@
 //! Which dates can be published, when each is run, and when it is overdue.
 
-use chrono::{Days, NaiveDate, NaiveTime};
+use chrono::{Days, NaiveDate, NaiveTime, TimeDelta};
 
 use crate::{
     home::{Home, Settings},
     register::Moment,
+    store::Edition,
     support::error::{Result, refuse},
 };
+
+const LEAP: TimeDelta = TimeDelta::weeks(1);
 
 /// What a run is asked to publish.
 #[derive(Debug, Clone, Copy)]
@@ -24,6 +27,8 @@ pub struct Timetable<'a> {
     pub start: NaiveDate,
     /// The date of the newest edition.
     pub newest: Option<NaiveDate>,
+    /// That date was closed early, and no run has come back for the rest of its day.
+    pub awaits_revision: bool,
     pub now: Moment,
 }
 
@@ -33,15 +38,28 @@ impl<'a> Timetable<'a> {
             settings: &home.settings,
             start: home.identity.start,
             newest,
+            awaits_revision: false,
             now: home.clock.now(),
         }
+    }
+
+    /// Like `of`, and also knows whether `newest` is still owed its revision.
+    pub fn after(home: &'a Home, newest: Option<&Edition>) -> Result<Self> {
+        let awaits_revision = match newest.filter(|it| it.closed_early()) {
+            Some(early) => home.store.found_unchanged_at(early.date)?.is_none(),
+            None => false,
+        };
+        Ok(Self {
+            awaits_revision,
+            ..Self::of(home, newest.map(|it| it.date))
+        })
     }
 
     /// The dates to publish, in order. The newest edition's own date means a revision.
     pub fn dates(&self, target: Target) -> Result<Vec<NaiveDate>> {
         match target {
             Target::Due => {
-                let due = self.last_day_past(NaiveTime::MIN);
+                let due = self.last_day_past(midnight_after);
                 Ok(due
                     .filter(|due| Some(*due) >= self.newest)
                     .into_iter()
@@ -90,57 +108,82 @@ impl<'a> Timetable<'a> {
 
     /// The newest date whose scheduled run time has come.
     pub fn scheduled(&self) -> Option<NaiveDate> {
-        self.last_day_past(self.settings.schedule.run_at)
+        self.last_day_past(|date| self.run_time(date))
     }
 
     /// The date that the next scheduled run will publish.
     pub fn upcoming(&self) -> NaiveDate {
-        self.scheduled()
-            .into_iter()
-            .fold(self.next_date(), NaiveDate::max)
+        let revision = self.newest.filter(|_| self.awaits_revision);
+        let next = revision.unwrap_or_else(|| self.next_date());
+        self.scheduled().into_iter().fold(next, NaiveDate::max)
     }
 
     /// What an operator most likely wants to publish now: a date that is owed, today, or a revision.
     pub fn suggested(&self) -> NaiveDate {
         let owed = self
-            .last_day_past(NaiveTime::MIN)
-            .filter(|due| Some(*due) > self.newest);
+            .last_day_past(midnight_after)
+            .filter(|due| self.is_owed(*due));
         let today = Some(self.next_date()).filter(|next| *next == self.now.day());
         owed.or(today).or(self.newest).unwrap_or(self.next_date())
     }
 
-    /// The newest date that is past its deadline and unpublished.
+    /// The newest date that is past its deadline and not published in full.
     pub fn overdue(&self) -> Option<NaiveDate> {
-        self.last_day_past(self.settings.schedule.due_by)
-            .filter(|date| Some(*date) > self.newest)
+        self.last_day_past(|date| self.deadline(date))
+            .filter(|date| self.is_owed(*date))
+    }
+
+    /// Whether now is so long after `earlier` that a running server cannot have missed the time between.
+    pub fn is_leap_from(&self, earlier: Moment) -> bool {
+        self.now.since(earlier) > LEAP
+    }
+
+    fn is_owed(&self, date: NaiveDate) -> bool {
+        Some(date) > self.newest || (Some(date) == self.newest && self.awaits_revision)
     }
 
     pub fn overdue_in_words(&self, date: NaiveDate) -> String {
-        format!(
-            "The edition of {date} is overdue: it was due by {}",
-            self.deadline(date).plain()
-        )
+        let deadline = self.deadline(date).plain();
+        if Some(date) == self.newest {
+            format!(
+                "The edition of {date} was closed early, and its revision is overdue: it was due by {deadline}"
+            )
+        } else {
+            format!("The edition of {date} is overdue: it was due by {deadline}")
+        }
     }
 
+    /// A time in the hour that daylight saving skips is kept an hour early, as far ahead of the
+    /// deadline as on any other night.
     pub fn run_time(&self, date: NaiveDate) -> Moment {
-        morning_after(date, self.settings.schedule.run_at)
+        let run_at = self.settings.schedule.run_at;
+        let at = morning_after(date, run_at);
+        if at.wall().time() == run_at {
+            at
+        } else {
+            at.plus(TimeDelta::hours(-1))
+        }
     }
 
     pub fn deadline(&self, date: NaiveDate) -> Moment {
         morning_after(date, self.settings.schedule.due_by)
     }
 
-    /// The newest edition day for which `time` on the next day has come.
-    fn last_day_past(&self, time: NaiveTime) -> Option<NaiveDate> {
+    /// The newest edition day whose `time`, which is on the day after it, has come.
+    fn last_day_past(&self, time: impl Fn(NaiveDate) -> Moment) -> Option<NaiveDate> {
         let calendar = &self.settings.calendar;
         let last = calendar.edition_day_before(self.now.day());
-        let past = if morning_after(last, time) <= self.now {
+        let past = if time(last) <= self.now {
             last
         } else {
             calendar.edition_day_before(last)
         };
         (past >= self.start).then_some(past)
     }
+}
+
+fn midnight_after(date: NaiveDate) -> Moment {
+    morning_after(date, NaiveTime::MIN)
 }
 
 fn morning_after(date: NaiveDate, time: NaiveTime) -> Moment {

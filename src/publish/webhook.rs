@@ -1,13 +1,43 @@
-//! Telling another system about runs. A receiver that fails never fails a run.
+//! Telling another system about runs and health checks. A receiver that fails never fails a run:
+//! it becomes a health check's finding, until it next takes a message.
 
-use std::{fmt::Display, time::Duration};
+use std::{
+    env,
+    fmt::Display,
+    path::PathBuf,
+    thread,
+    time::{Duration, SystemTime},
+};
 
 use chrono::NaiveDate;
+use serde::Serialize;
+use ureq::http::{HeaderMap, header};
 
-use crate::{home::Home, register::Serial, support::http_client};
+use crate::{home::Home, register::Serial, store::Troubled, support::http_client};
 
 const TIMEOUT: Duration = Duration::from_secs(5);
+/// A receiver that asks for a longer wait gets no second try at once.
+const LONGEST_WAIT: Duration = Duration::from_secs(15);
 
+#[derive(Default, Serialize)]
+pub struct Message<'a> {
+    pub event: &'a str,
+    pub date: Option<NaiveDate>,
+    pub serial: Option<Serial>,
+    pub text: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub check: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cure: Option<&'a str>,
+}
+
+pub struct Undelivered {
+    cause: String,
+    /// How long the receiver asked to be left alone.
+    pub retry_after: Duration,
+}
+
+/// Tells of a run.
 pub fn send(
     home: &Home,
     event: &str,
@@ -15,31 +45,86 @@ pub fn send(
     serial: Option<Serial>,
     text: &impl Display,
 ) {
+    let text = text.to_string();
+    let _ = deliver(
+        home,
+        &Message {
+            event,
+            date,
+            serial,
+            text,
+            ..Message::default()
+        },
+    );
+}
+
+/// Tries twice. With no webhook set, there is nothing to fail.
+pub fn deliver(home: &Home, message: &Message) -> Result<(), Undelivered> {
     let Some(url) = &home.settings.webhook.url else {
-        return;
+        return Ok(());
     };
-    let body = serde_json::json!({
-        "event": event,
-        "donor": home.donor(),
-        "at": home.clock.now(),
-        "date": date,
-        "serial": serial,
-        "text": text.to_string(),
-    });
-    let post = || {
-        let agent = http_client::agent(TIMEOUT, None).map_err(|error| error.to_string())?;
-        match agent
-            .post(url)
-            .content_type("application/json")
-            .send(body.to_string())
-        {
-            Ok(response) if response.status().is_success() => Ok(()),
-            Ok(response) => Err(format!("it answered {}", response.status())),
-            // The address may hold a secret, so it stays out of the log.
-            Err(error) => Err(error.to_string().replace(url, "webhook.url")),
+    let now = home.clock.now();
+    let mut body = serde_json::json!(message);
+    body["donor"] = serde_json::json!(home.donor());
+    body["at"] = serde_json::json!(now);
+    let body = body.to_string();
+    let done = post(url, &body).or_else(|first| {
+        if first.retry_after > LONGEST_WAIT {
+            return Err(first);
         }
-    };
-    if let Err(cause) = post().or_else(|_| post()) {
-        tracing::warn!("the webhook did not take \"{event}\": {cause}");
+        thread::sleep(first.retry_after);
+        post(url, &body)
+    });
+    let cause = done.as_ref().err().map(|it| &*it.cause);
+    if let Some(cause) = cause {
+        tracing::warn!("the webhook did not take \"{}\": {cause}", message.event);
     }
+    if let Err(error) = home.store.note_trouble(Troubled::Webhook, cause, now) {
+        tracing::warn!("the webhook's state was not recorded: {error}");
+    }
+    done
+}
+
+fn post(url: &str, body: &str) -> Result<(), Undelivered> {
+    let failed = |cause: String| Undelivered {
+        // The address may hold a secret, so it stays out of the log.
+        cause: cause.replace(url, "webhook.url"),
+        retry_after: Duration::ZERO,
+    };
+    let authorities = env::var_os("SSL_CERT_FILE")
+        .filter(|it| !it.is_empty())
+        .map(PathBuf::from);
+    let agent = http_client::agent(TIMEOUT, authorities.as_deref())
+        .map_err(|error| failed(error.to_string()))?;
+    // Following a 301 or 302 would turn the message into an empty GET.
+    let request = agent.post(url).config().max_redirects(0).build();
+    let response = request
+        .content_type("application/json")
+        .send(body)
+        .map_err(|error| failed(error.to_string()))?;
+    match response.status() {
+        status if status.is_success() => Ok(()),
+        status if status.is_redirection() => Err(failed(format!(
+            "it answered {status}, and a redirect is not followed"
+        ))),
+        status => Err(Undelivered {
+            cause: format!("it answered {status}"),
+            retry_after: retry_after(response.headers()).unwrap_or_default(),
+        }),
+    }
+}
+
+/// In seconds, or as a date (RFC 9110 10.2.3).
+fn retry_after(headers: &HeaderMap) -> Option<Duration> {
+    let text = headers.get(header::RETRY_AFTER)?.to_str().ok()?;
+    let until_date = || {
+        httpdate::parse_http_date(text)
+            .ok()?
+            .duration_since(SystemTime::now())
+            .ok()
+    };
+    text.parse()
+        .ok()
+        .map(Duration::from_secs)
+        .or_else(until_date)
 }

@@ -9,6 +9,7 @@
 
 mod catalog;
 mod explain;
+pub mod health;
 mod history;
 mod lists;
 mod monthly;

@@ -5,12 +5,15 @@ use std::fmt;
 use chrono::NaiveDate;
 use serde::Serialize;
 
-use super::{Catalog, List, lists::providers};
+use super::{
+    Catalog,
+    health::{self, Alert, Severity},
+};
 use crate::{
     home::{Home, drop_paths},
     publish::Timetable,
     register::{Donor, Moment, Serial},
-    store::{Horizon, Page, Run, RunResult},
+    store::{Horizon, Page, Run, Sender},
     support::{
         display::{counted, grouped, printable},
         error::Result,
@@ -39,7 +42,9 @@ pub struct Status {
     pub providers_behind: u64,
     pub failed_files: usize,
     pub last_run: Option<Run>,
-    pub attention: Vec<Attention>,
+    pub senders: Vec<Sender>,
+    /// The health checks that fail.
+    pub attention: Vec<Alert>,
 }
 
 #[derive(Debug, Serialize)]
@@ -51,31 +56,19 @@ pub struct Newest {
     pub published_at: Moment,
 }
 
-#[derive(Debug, Serialize)]
-pub struct Attention {
-    pub text: String,
-    /// The register is, or is about to be, out of date.
-    pub urgent: bool,
-    /// The list that tells more.
-    pub list: Option<List>,
-}
-
 impl Status {
     pub fn of(home: &Home, catalog: &Catalog) -> Result<Self> {
         let store = &home.store;
         let newest = catalog.newest();
-        let timetable = Timetable::of(home, newest.map(|it| it.date));
+        let timetable = Timetable::after(home, newest)?;
+        // Outside the snapshot below, in which a run that has just ended would look dead.
+        let attention = health::alerts(home, catalog, Severity::Attention)?;
+        let last_run = home.runs(Page::first(1))?.pop();
         store.read(|| {
             let (waiting, waiting_late) =
                 store.count_waiting(newest.map_or(Horizon::NOTHING, |it| it.horizon))?;
             let (set_aside, warnings) = store.count_to_review()?;
-            let mut providers_behind = 0;
-            for token in providers(home)? {
-                // The newest edition may be only minutes old.
-                let has = store.furthest_fetch(token.id)?.map_or(0, |it| it.serial);
-                providers_behind += u64::from(has + 1 < catalog.serial());
-            }
-            let mut status = Self {
+            Ok(Self {
                 donor: catalog.donor,
                 name: home.settings.name.clone(),
                 epoch: catalog.epoch.clone(),
@@ -97,73 +90,18 @@ impl Status {
                 set_aside,
                 warnings,
                 ports_past_lifetime: store.count_overdue_ports(timetable.now.day())?,
-                providers_behind,
+                providers_behind: health::count_providers_behind(home, catalog)?,
                 failed_files: drop_paths::count_failed(&home.folder, &home.settings),
-                last_run: store.runs(Page::first(1))?.pop(),
-                attention: Vec::new(),
-            };
-            status.attention = status.attention(&timetable);
-            Ok(status)
+                last_run,
+                senders: store.senders(timetable.now)?,
+                attention,
+            })
         })
     }
 
-    fn attention(&self, timetable: &Timetable) -> Vec<Attention> {
-        let urgent = |text, list| Attention {
-            text,
-            urgent: true,
-            list,
-        };
-        let overdue = self
-            .overdue
-            .map(|date| urgent(timetable.overdue_in_words(date), None));
-        let run = self.last_run.as_ref().and_then(|run| match run.result {
-            RunResult::Braked => Some(urgent(run.detail.clone(), None)),
-            RunResult::Failed => Some(urgent(
-                format!("The last run did not finish: {}", run.detail),
-                Some(List::Runs),
-            )),
-            _ => None,
-        });
-        let counts = [
-            (
-                self.failed_files as u64,
-                "file",
-                "refused in the drop folder, with a report in failed/",
-                None,
-            ),
-            (self.set_aside, "event", "set aside", Some(List::SetAside)),
-            (
-                self.warnings,
-                "event",
-                "applied with a warning",
-                Some(List::SetAside),
-            ),
-            (
-                self.waiting_late,
-                "late event",
-                "not yet published",
-                Some(List::Late),
-            ),
-            (
-                self.ports_past_lifetime,
-                "port",
-                "past the Code's lifetime",
-                Some(List::Overdue),
-            ),
-            (
-                self.providers_behind,
-                "provider",
-                "more than one edition behind",
-                Some(List::Providers),
-            ),
-        ];
-        let counts = counts.into_iter().filter(|it| it.0 > 0);
-        let others = counts.map(|(count, noun, what, list)| Attention {
-            text: format!("{} {what}", counted(count, noun)),
-            urgent: false,
-            list,
-        });
-        overdue.into_iter().chain(run).chain(others).collect()
+    /// Whether no check of at least that severity fails.
+    pub fn passes(&self, least: Severity) -> bool {
+        self.attention.iter().all(|it| it.severity < least)
     }
 }
 
@@ -205,16 +143,33 @@ impl fmt::Display for Status {
             grouped(self.waiting_late),
             counted(self.held, "held completion")
         )?;
+        for (place, it) in self.senders.iter().enumerate() {
+            let label = if place == 0 { "Last heard" } else { "" };
+            writeln!(
+                f,
+                "{label:14}{}, from {}",
+                it.last_heard.plain(),
+                printable(&it.name)
+            )?;
+        }
         if self.attention.is_empty() {
             writeln!(f, "Nothing needs attention")?;
         }
-        self.attention.iter().try_for_each(|it| match it.list {
-            Some(list) => writeln!(
+        for it in &self.attention {
+            let label = if it.severity == Severity::Failing {
+                "FAILING"
+            } else {
+                "Attention"
+            };
+            let list = it.list.map(|list| format!(" (plnr list {list})"));
+            writeln!(
                 f,
-                "Attention     {} (plnr list {list})",
-                printable(&it.text)
-            ),
-            None => writeln!(f, "Attention     {}", printable(&it.text)),
-        })
+                "{label:14}{}{}",
+                printable(&it.text),
+                list.unwrap_or_default()
+            )?;
+            writeln!(f, "{:16}{}", "", printable(&it.cure))?;
+        }
+        Ok(())
     }
 }

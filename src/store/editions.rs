@@ -7,7 +7,10 @@ use super::{Store, first, pair};
 use crate::{
     format::Layout,
     register::{Change, Deadlines, Indicator, Moment, Rules, Serial},
-    support::error::{Error, Result},
+    support::{
+        clock::Clock,
+        error::{Error, Result},
+    },
 };
 
 /// Entries by indicator, each at its `Indicator::index`. Stored as a JSON array.
@@ -60,6 +63,11 @@ pub struct Edition {
 }
 
 impl Edition {
+    /// Whether it was made at a time that has not come, as only a wrong clock allows.
+    pub fn is_from_the_future(&self, now: Moment) -> bool {
+        self.published_at.max(self.horizon.cutoff) > now.plus(Clock::TOLERANCE)
+    }
+
     /// Whether an operator published it before its day was over.
     pub fn closed_early(&self) -> bool {
         self.horizon.cutoff < Moment::end_of(self.date)

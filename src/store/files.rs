@@ -25,9 +25,17 @@ impl PublicFile {
 impl Store {
     /// The files that have not been pruned, oldest first.
     pub fn files(&self) -> Result<Vec<PublicFile>> {
-        let sql =
-            "SELECT serial, kind, name, bytes, sha256 FROM file WHERE kept ORDER BY serial, kind";
-        self.all(sql, (), |row| {
+        self.files_between(0, Serial::MAX)
+    }
+
+    pub fn files_of(&self, serial: Serial) -> Result<Vec<PublicFile>> {
+        self.files_between(serial, serial)
+    }
+
+    fn files_between(&self, first: Serial, last: Serial) -> Result<Vec<PublicFile>> {
+        let sql = "SELECT serial, kind, name, bytes, sha256 FROM file
+                   WHERE kept AND serial BETWEEN ? AND ? ORDER BY serial, kind";
+        self.all(sql, (first, last), |row| {
             let digest = Digest {
                 bytes: row.get(3)?,
                 sha256: row.get(4)?,

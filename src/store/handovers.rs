@@ -1,6 +1,6 @@
 //! The chain of signing keys.
 
-use super::Store;
+use super::{Store, first};
 use crate::{format::Handover, support::error::Result};
 
 impl Store {
@@ -23,6 +23,16 @@ impl Store {
             (&it.key, &it.signature),
         )
         .map(drop)
+    }
+
+    /// The public key of the last rotation.
+    pub fn rotated_to(&self) -> Result<Option<String>> {
+        self.maybe("SELECT key FROM rotation", (), first)
+    }
+
+    pub fn note_rotation(&self, key: &str) -> Result<()> {
+        self.execute("INSERT OR REPLACE INTO rotation VALUES (1, ?)", [key])
+            .map(drop)
     }
 
     pub fn forget_handovers(&self) -> Result<()> {

@@ -3,7 +3,7 @@
 use chrono::NaiveDate;
 use serde::Serialize;
 
-use super::{Page, Store, pair};
+use super::{Page, Store, first, pair};
 use crate::{
     register::{Moment, string_enum},
     support::error::Result,
@@ -29,12 +29,34 @@ pub struct Run {
     pub detail: String,
 }
 
+impl Run {
+    const INTERRUPTED: &str = "it was interrupted";
+
+    /// What a run that is marked as running has become, once its process is known to be gone.
+    pub fn interrupt(&mut self) {
+        self.result = RunResult::Failed;
+        self.detail = Self::INTERRUPTED.into();
+    }
+
+    pub fn was_interrupted(&self) -> bool {
+        self.result == RunResult::Failed && self.milliseconds.is_none()
+    }
+}
+
 impl Store {
     /// Runs take turns, so one still marked as running was cut off.
     pub fn fail_unfinished_run(&self) -> Result<()> {
-        let sql = "UPDATE run SET result = 'failed', detail = 'it was interrupted'
+        let sql = "UPDATE run SET result = 'failed', detail = ?
                    WHERE id = (SELECT max(id) FROM run) AND result = 'running'";
-        self.execute(sql, ()).map(drop)
+        self.execute(sql, [Run::INTERRUPTED]).map(drop)
+    }
+
+    /// When a run after the end of `date` first found nothing to add to its edition. That completes
+    /// a day that was closed early, as a revision would.
+    pub fn found_unchanged_at(&self, date: NaiveDate) -> Result<Option<Moment>> {
+        let sql = "SELECT min(started_at) FROM run
+                   WHERE date = ? AND started_at > ? AND result = 'unchanged'";
+        self.one(sql, (date, Moment::end_of(date)), first)
     }
 
     pub fn start_run(&self, actor: &str, date: NaiveDate, at: Moment) -> Result<()> {

@@ -13,6 +13,8 @@ string_enum! {
         Provider = "provider",
         Feed = "feed",
         Operator = "operator",
+        /// Reads the metrics, and nothing else.
+        Monitor = "monitor",
     }
 }
 

@@ -11,6 +11,9 @@ use crate::register::Moment;
 pub struct Clock(Option<Arc<AtomicI64>>);
 
 impl Clock {
+    /// How far a clock may be set back before what it dated counts as being in the future.
+    pub const TOLERANCE: chrono::TimeDelta = chrono::TimeDelta::minutes(10);
+
     pub fn system() -> Self {
         Self(None)
     }

@@ -12,6 +12,7 @@ use super::error::{IoContext, Result};
 /// The mode of files that only their owner may read.
 pub const PRIVATE: u32 = 0o600;
 pub const SHARED: u32 = 0o644;
+const SHARED_FOLDER: u32 = 0o755;
 
 /// A file being written under a hidden name, which takes its real one only when whole and synced.
 pub struct Replacement {
@@ -70,6 +71,14 @@ pub fn replace(path: &Path, bytes: &[u8], mode: u32) -> Result<()> {
     file.commit()
 }
 
+/// Like `replace`, but anyone may read the file, whatever the umask.
+pub fn replace_shared(path: &Path, bytes: &[u8]) -> Result<()> {
+    let mut file = Replacement::new(path, SHARED)?;
+    share(&file.hidden)?;
+    file.write_all(bytes).path_context("write", path)?;
+    file.commit()
+}
+
 /// Like `replace`, keeping the file's mode.
 pub fn rewrite(path: &Path, bytes: &[u8]) -> Result<()> {
     replace(
@@ -94,6 +103,13 @@ pub fn sync(path: &Path) -> Result<()> {
         .path_context("sync", path)
 }
 
+/// The bytes that can still be written on the disk that holds `path`.
+pub fn free_space(path: &Path) -> Result<u64> {
+    let found = rustix::fs::statvfs(path).map_err(io::Error::from);
+    let found = found.path_context("measure the disk of", path)?;
+    Ok(found.f_bavail.saturating_mul(found.f_frsize))
+}
+
 /// Waits for a turn at a file or folder that exists. Dropping the result ends the turn.
 pub fn lock(path: &Path) -> Result<File> {
     let file = File::open(path).path_context("open", path)?;
@@ -114,6 +130,31 @@ pub fn create_folder(path: &Path) -> Result<()> {
         sync(parent(path))?;
     }
     Ok(())
+}
+
+/// Like `create_folder`, but anyone may enter the folders that it makes, whatever the umask.
+pub fn create_shared_folder(path: &Path) -> Result<()> {
+    if !path.is_dir() {
+        create_shared_folder(parent(path))?;
+        create_folder(path)?;
+        share(path)?;
+    }
+    Ok(())
+}
+
+/// Lets anyone read a file, or a folder and all in it, whatever the umask was.
+pub fn share(path: &Path) -> Result<()> {
+    let mode = if path.is_dir() {
+        list(path)?.iter().try_for_each(|inside| share(inside))?;
+        SHARED_FOLDER
+    } else {
+        SHARED
+    };
+    let found = fs::metadata(path)
+        .path_context("read", path)?
+        .permissions()
+        .mode();
+    fs::set_permissions(path, fs::Permissions::from_mode(found | mode)).path_context("share", path)
 }
 
 /// Removes a file or a whole folder, if it is there.

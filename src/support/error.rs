@@ -17,6 +17,9 @@ pub enum Error {
     /// Something is broken or out of reach, and may not be on another try.
     #[error("{0}")]
     Failed(String),
+    /// Other work has the register for longer than this would wait.
+    #[error("{0}")]
+    Busy(String),
     /// The settings file does not parse, or holds a value that cannot be used.
     #[error("{}: {cause}", path.display())]
     Settings { path: PathBuf, cause: String },
@@ -30,6 +33,20 @@ pub enum Error {
     /// SQLite reads the database, but a value in it is not one that `plnr` writes.
     #[error("database: {0}")]
     Damaged(String),
+}
+
+impl Error {
+    /// Whether it only had to wait too long for other work.
+    pub fn is_busy(&self) -> bool {
+        match self {
+            Self::Busy(_) => true,
+            Self::Run { source, .. } => source.is_busy(),
+            Self::Database(error) => {
+                error.sqlite_error_code() == Some(rusqlite::ErrorCode::DatabaseBusy)
+            }
+            _ => false,
+        }
+    }
 }
 
 const FREE_SPACE: &str = ". Free some disk space and try again";

@@ -5,6 +5,7 @@
 //! so that tests can stop it. [`display`] makes counts and users' text fit to print, and [`spool`]
 //! sorts more than fits in memory.
 
+pub mod certificate;
 pub mod clock;
 pub mod digest;
 pub mod disk;

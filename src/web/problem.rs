@@ -11,6 +11,9 @@ use crate::support::error::Error;
 
 pub const PROBLEM_JSON: &str = "application/problem+json";
 
+/// When a client should try again after any 503.
+const RETRY_SECONDS: u16 = 5;
+
 pub type Answer<T = Response> = Result<T, Problem>;
 
 #[derive(Debug, Clone, Serialize, utoipa::ToSchema)]
@@ -43,6 +46,10 @@ impl Problem {
         Self::new(StatusCode::NOT_FOUND, detail)
     }
 
+    pub fn busy(detail: impl ToString) -> Self {
+        Self::new(StatusCode::SERVICE_UNAVAILABLE, detail)
+    }
+
     /// Adds the fields of an object.
     pub fn with(mut self, more: impl Serialize) -> Self {
         if let Ok(Value::Object(more)) = serde_json::to_value(more) {
@@ -65,6 +72,10 @@ impl From<Error> for Problem {
     fn from(error: Error) -> Self {
         match error {
             Error::Refused(cause) => Self::new(StatusCode::UNPROCESSABLE_ENTITY, cause),
+            _ if error.is_busy() => {
+                tracing::warn!("{error}");
+                Self::busy("The register is busy with other work. Send this again shortly")
+            }
             _ => Self {
                 detail: error.to_string(),
                 ..Self::internal(error)
@@ -82,6 +93,11 @@ impl IntoResponse for Problem {
             axum::Json(&self).into_response().into_body(),
         )
             .into_response();
+        if status == StatusCode::SERVICE_UNAVAILABLE {
+            response
+                .headers_mut()
+                .insert(header::RETRY_AFTER, RETRY_SECONDS.into());
+        }
         // For `authorize`, which shows it as a page where a page was asked for.
         response.extensions_mut().insert(self);
         response

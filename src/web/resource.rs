@@ -7,7 +7,7 @@ use std::{
     io::{self, Read, Seek, SeekFrom, Write},
     ops::Range,
     path::PathBuf,
-    time::SystemTime,
+    time::{Duration, SystemTime},
 };
 
 use axum::{
@@ -139,6 +139,8 @@ impl Resource {
                 .any(|etag| !known.precondition_passes(etag)),
             None => request
                 .typed_get::<IfModifiedSince>()
+                // A date that a wrong clock gave would hide every edition until it came.
+                .filter(|since| !is_in_the_future((*since).into()))
                 .zip(self.modified)
                 .is_some_and(|(since, at)| !since.is_modified(at)),
         }
@@ -175,12 +177,11 @@ impl Resource {
         if !request.contains_key(header::IF_RANGE) {
             return Some(wanted);
         }
-        let etag = self.plain.etag.as_ref();
-        let modified = self.modified.map(LastModified::from);
-        (!request
-            .typed_get::<IfRange>()?
-            .is_modified(etag, modified.as_ref()))
-        .then_some(wanted)
+        // A date must match exactly (13.1.5), as an ETag must.
+        let given = request.typed_get::<IfRange>()?;
+        let is_same = !given.is_modified(self.plain.etag.as_ref(), None)
+            || self.modified.is_some_and(|at| given == IfRange::date(at));
+        is_same.then_some(wanted)
     }
 
     pub async fn respond(&self, method: &Method, request: &HeaderMap) -> Answer {
@@ -239,6 +240,11 @@ impl Resource {
         };
         Ok((status, headers, body).into_response())
     }
+}
+
+/// Dates here are those of files, so they are held to the system's clock.
+pub fn is_in_the_future(time: SystemTime) -> bool {
+    time > SystemTime::now() + Duration::from_secs(600)
 }
 
 fn accepts_gzip(request: &HeaderMap) -> bool {

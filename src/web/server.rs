@@ -1,18 +1,15 @@
-//! Listening: the limit on connections, and a clean stop.
+//! Listening: the limit on connections, how each one ends, and a clean stop.
 
-use std::{convert::Infallible, net::SocketAddr, sync::Arc, time::Duration};
+use std::{convert::Infallible, net::SocketAddr, pin::pin, sync::Arc, time::Duration};
 
 use axum::{
     Router,
     body::Body,
-    http::{StatusCode, header},
+    http::header,
     response::{IntoResponse, Response},
 };
 use hyper::{server::conn::http1, service::service_fn};
-use hyper_util::{
-    rt::{TokioIo, TokioTimer},
-    server::graceful::{GracefulShutdown, Watcher},
-};
+use hyper_util::rt::{TokioIo, TokioTimer};
 use tokio::{
     io::{AsyncRead, AsyncWrite},
     net::{TcpListener, TcpStream},
@@ -21,9 +18,8 @@ use tokio::{
     sync::Semaphore,
     time::{sleep, timeout},
 };
-use tokio_rustls::TlsAcceptor;
 
-use super::{middleware, problem::Problem, routes, state::app::App, tls};
+use super::{middleware, problem::Problem, routes, state::app::App, tls::Tls};
 use crate::{
     home::{DataFolder, Home},
     support::{
@@ -38,6 +34,9 @@ const HEADER_TIMEOUT: Duration = Duration::from_secs(30);
 const STALL_TIMEOUT: Duration = Duration::from_secs(300);
 /// For requests under way when the server is told to stop.
 const STOP_TIMEOUT: Duration = Duration::from_secs(20);
+/// For the rest of a body that was refused: in all, and between two of its packets.
+const LINGER_TIMEOUT: Duration = Duration::from_secs(30);
+const LINGER_SILENCE: Duration = Duration::from_secs(2);
 /// Connections beyond the limit that are told why; any more are just closed.
 const REFUSALS: usize = 64;
 
@@ -45,7 +44,8 @@ pub struct Server {
     runtime: Runtime,
     listener: TcpListener,
     address: SocketAddr,
-    signals: [Signal; 2],
+    interrupt: Signal,
+    terminate: Signal,
     site: Site,
 }
 
@@ -53,14 +53,14 @@ pub struct Server {
 struct Site {
     app: Arc<App>,
     router: Router,
-    tls: Option<TlsAcceptor>,
+    tls: Option<Arc<Tls>>,
 }
 
 impl Server {
     pub fn bind(folder: &DataFolder, clock: Clock, listen: &str) -> Result<Self> {
         let app = Arc::new(App::new(Home::open(folder, clock)?)?);
         let site = Site {
-            tls: tls::acceptor(folder, &app.limits)?,
+            tls: Tls::of(folder, &app.limits)?.map(Arc::new),
             router: routes::all(&app).into_router(),
             app,
         };
@@ -77,14 +77,10 @@ impl Server {
                  Set server.tls_certificate, or server.behind_proxy if a proxy adds HTTPS"
             );
         }
-        let signals = runtime.block_on(async {
-            Ok([
-                signal(SignalKind::interrupt())?,
-                signal(SignalKind::terminate())?,
-            ])
-        });
+        let watch = |kind| runtime.block_on(async { signal(kind).context("watch for signals") });
         Ok(Self {
-            signals: signals.context("watch for signals")?,
+            interrupt: watch(SignalKind::interrupt())?,
+            terminate: watch(SignalKind::terminate())?,
             runtime,
             listener,
             address,
@@ -109,32 +105,36 @@ impl Server {
         let Self {
             runtime,
             listener,
-            signals: [mut interrupt, mut terminate],
+            mut interrupt,
+            mut terminate,
             site,
             ..
         } = self;
         runtime.block_on(async {
-            let connections = GracefulShutdown::new();
+            if let Some(tls) = site.tls.clone() {
+                tokio::spawn(tls.follow_renewals());
+            }
+            let limit = site.app.limits.max_connections.get();
+            let places = Arc::new(Semaphore::new(limit.into()));
             tokio::select! {
-                () = accept(listener, &site, &connections) => {}
+                () = accept(listener, &site, &places) => {}
                 _ = interrupt.recv() => {}
                 _ = terminate.recv() => {}
             }
             tracing::info!("stopping");
             site.app.stopping.send_replace(true);
             tokio::select! {
-                _ = timeout(STOP_TIMEOUT, connections.shutdown()) => {}
+                _ = timeout(STOP_TIMEOUT, places.acquire_many(limit.into())) => {}
                 _ = interrupt.recv() => {}
             }
         });
     }
 }
 
-async fn accept(listener: TcpListener, site: &Site, connections: &GracefulShutdown) {
-    let [places, refusals] = [site.app.limits.max_connections.get().into(), REFUSALS]
-        .map(|it| Arc::new(Semaphore::new(it)));
+async fn accept(listener: TcpListener, site: &Site, places: &Arc<Semaphore>) {
+    let refusals = Arc::new(Semaphore::new(REFUSALS));
     loop {
-        let (socket, peer) = match listener.accept().await {
+        let (mut socket, peer) = match listener.accept().await {
             Ok(accepted) => accepted,
             Err(error) => {
                 tracing::error!("cannot accept a connection: {error}");
@@ -149,15 +149,19 @@ async fn accept(listener: TcpListener, site: &Site, connections: &GracefulShutdo
         };
         tune(&socket);
         let site = site.clone();
-        let watcher = connections.watcher();
         tokio::spawn(async move {
             match &site.tls {
-                None => serve(socket, &site, peer, admitted, watcher).await,
+                None => serve(&mut socket, &site, peer, admitted).await,
                 Some(tls) => {
-                    if let Ok(Ok(socket)) = timeout(HEADER_TIMEOUT, tls.accept(socket)).await {
-                        serve(socket, &site, peer, admitted, watcher).await;
+                    let handshake = timeout(HEADER_TIMEOUT, tls.acceptor().accept(&mut socket));
+                    if let Ok(Ok(secure)) = handshake.await {
+                        serve(secure, &site, peer, admitted).await;
                     }
                 }
+            }
+            tokio::select! {
+                _ = timeout(LINGER_TIMEOUT, linger(&socket)) => {}
+                () = site.app.stopped() => {}
             }
             drop(place);
         });
@@ -171,11 +175,10 @@ fn tune(socket: &TcpStream) {
 }
 
 async fn serve(
-    socket: impl AsyncRead + AsyncWrite + Unpin + Send + 'static,
+    socket: impl AsyncRead + AsyncWrite + Unpin + Send,
     site: &Site,
     peer: SocketAddr,
     admitted: bool,
-    watcher: Watcher,
 ) {
     let Site { app, router, .. } = site.clone();
     let handler = service_fn(move |request: hyper::Request<_>| {
@@ -192,22 +195,30 @@ async fn serve(
     http.timer(TokioTimer::new())
         .header_read_timeout(HEADER_TIMEOUT)
         .keep_alive(admitted);
+    let mut connection = pin!(http.serve_connection(TokioIo::new(socket), handler));
     // An error here is a client that went away.
-    let _ = watcher
-        .watch(http.serve_connection(TokioIo::new(socket), handler))
-        .await;
+    tokio::select! {
+        _ = connection.as_mut() => return,
+        () = site.app.stopped() => connection.as_mut().graceful_shutdown(),
+    }
+    let _ = connection.await;
+}
+
+/// Stops writing, and discards what the client still sends (RFC 9112 9.6). Closing at once would
+/// reset the connection, and a client that reads only after sending would never see its answer.
+async fn linger(socket: &TcpStream) {
+    let _ = socket2::SockRef::from(socket).shutdown(std::net::Shutdown::Write);
+    while let Ok(Ok(())) = timeout(LINGER_SILENCE, socket.readable()).await {
+        match socket.try_read(&mut [0; 16 << 10]) {
+            Ok(1..) => tokio::task::coop::consume_budget().await,
+            Err(error) if error.kind() == std::io::ErrorKind::WouldBlock => {}
+            Ok(0) | Err(_) => return,
+        }
+    }
 }
 
 fn too_busy(app: &App) -> Response {
     let limit = app.limits.max_connections;
     let detail = format!("The server is at its limit of {limit} connections. Try again shortly");
-    let headers = [
-        (header::RETRY_AFTER, "5"),
-        (header::CACHE_CONTROL, "no-store"),
-    ];
-    (
-        headers,
-        Problem::new(StatusCode::SERVICE_UNAVAILABLE, detail),
-    )
-        .into_response()
+    ([(header::CACHE_CONTROL, "no-store")], Problem::busy(detail)).into_response()
 }

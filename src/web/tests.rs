@@ -13,6 +13,7 @@ use crate::{
 };
 
 /// Each route, and who may use it: Nobody in particular, a Provider, a Feed, an Operator.
+/// A monitor has what nobody in particular has, and the metrics.
 const ACCESS: &str = "
     GET  /plnr/manifest.json        -P-O
     GET  /plnr/{*path}              -P-O
@@ -76,6 +77,10 @@ async fn every_route_admits_exactly_its_roles() {
     rig.run(day("2026-03-02"));
     let [provider, feed, operator] = [Role::Provider, Role::Feed, Role::Operator]
         .map(|it| rig.home.add_token("test", it.as_str(), it).unwrap());
+    let monitor = rig
+        .home
+        .add_token("test", "monitor", Role::Monitor)
+        .unwrap();
     let app = app(&rig);
     let rows = ACCESS
         .trim()
@@ -108,13 +113,21 @@ async fn every_route_admits_exactly_its_roles() {
             .fold(row[1].to_owned(), |path, (name, example)| {
                 path.replace(name, example)
             });
-        let marks = row[2].chars().chain(row[2].chars().take(1));
+        let as_monitor = if path == "/metrics" {
+            "M"
+        } else {
+            &row[2][..1]
+        };
+        let marks = [row[2], &row[2][..1], as_monitor]
+            .into_iter()
+            .flat_map(str::chars);
         for (mark, (token, refusal)) in marks.zip([
             ("", 401),
             (&*provider, 403),
             (&*feed, 403),
             (&*operator, 403),
             ("plnr_unknown", 401),
+            (&*monitor, 403),
         ]) {
             let status = send(&app, &router, row[0], &path, token)
                 .await

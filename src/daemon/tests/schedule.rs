@@ -70,7 +70,7 @@ fn a_run_time_in_the_skipped_or_repeated_hour_still_runs_once() {
         (
             "2026-10-03",
             "2026-10-05",
-            "10-03 2026-10-04T03:30:00+11:00",
+            "10-03 2026-10-04T01:30:00+10:00",
         ),
         (
             "2026-04-04",
@@ -195,4 +195,37 @@ fn the_monthly_report_counts_the_editions_that_were_live_on_time() {
     let catalog = Catalog::load(&rig.home.store, &rig.home.settings.ranges, None).unwrap();
     let report = Monthly::of(&rig.home, &catalog, day("2026-03-01")).unwrap();
     assert_eq!((report.editions_on_time, report.editions_due), (2, 3));
+}
+
+#[test]
+fn a_clock_that_leaps_holds_the_runs_until_it_comes_back() {
+    let rig = Rig::new("2026-03-02");
+    let mut scheduler = Scheduler::default();
+    tick_until(&rig, &mut scheduler, "2026-03-03 09:00");
+    rig.set_time("2027-03-03 09:00");
+    tick_until(&rig, &mut scheduler, "2027-03-03 10:00");
+    let mut restarted = Scheduler::default();
+    tick_until(&rig, &mut restarted, "2027-03-03 11:00");
+    assert_eq!(published(&rig).len(), 1);
+    rig.set_time("2026-03-03 11:00");
+    tick_until(&rig, &mut restarted, "2026-03-04 09:00");
+    assert_eq!(published(&rig)[1..], ["03-03 2026-03-04T00:30:00+11:00"]);
+}
+
+#[test]
+fn an_operator_who_publishes_vouches_for_a_clock_that_has_leapt() {
+    let rig = Rig::new("2026-03-02");
+    let mut scheduler = Scheduler::default();
+    tick_until(&rig, &mut scheduler, "2026-03-03 09:00");
+    rig.set_time("2026-03-17 09:00");
+    tick_until(&rig, &mut scheduler, "2026-03-17 10:00");
+    rig.publish(Target::Due);
+    tick_until(&rig, &mut scheduler, "2026-03-18 09:00");
+    assert_eq!(
+        published(&rig)[1..],
+        [
+            "03-16 2026-03-17T10:00:00+11:00",
+            "03-17 2026-03-18T00:30:00+11:00"
+        ]
+    );
 }

@@ -88,7 +88,7 @@ pub async fn events(
         .await?;
     match caller
         .app
-        .work(move |home| intake::ingest(home, &source, &options))
+        .feed(move |home| intake::ingest(home, &source, &options))
         .await?
     {
         ingested if ingested.accepted => Ok(Json(ingested)),

@@ -1,33 +1,40 @@
-//! The health checks.
+//! The probes.
 
-use axum::http::StatusCode;
+use serde_json::json;
 
-use crate::web::{
-    auth::caller::Caller,
-    problem::{Answer, Problem},
+use crate::{
+    report::health::{self, Severity},
+    store::Role,
+    web::{
+        auth::caller::Caller,
+        problem::{Answer, Problem},
+    },
 };
 
 /// Whether the server is up
-#[utoipa::path(get, path = "/healthz", responses((status = 200)))]
+#[utoipa::path(get, path = "/healthz", responses((status = 200, body = String)))]
 pub async fn healthz() -> &'static str {
     "ok\n"
 }
 
-/// Whether the register is up to date
+/// Whether providers are getting the right register
 #[utoipa::path(get, path = "/readyz", responses(
-    (status = 200),
-    (status = 503, description = "An edition is overdue", body = Problem),
+    (status = 200, body = String),
+    (status = 503, description = "They are not; `checks` names the health checks that fail", body = Problem),
 ))]
-pub async fn readyz(Caller { app, view, .. }: Caller) -> Answer<&'static str> {
-    let unready = |detail| Err(Problem::new(StatusCode::SERVICE_UNAVAILABLE, detail));
-    match view.timetable(app.clock.now()).overdue() {
-        Some(date) => unready(format!("The edition of {date} is overdue")),
-        None if view.catalog.newest().is_some() && view.manifest.is_none() => {
-            unready("The manifest is missing or damaged".into())
-        }
-        None if app.read(|store| store.epoch()).await.is_err() => {
-            unready("The database cannot be read".into())
-        }
-        None => Ok("ready\n"),
+pub async fn readyz(caller: Caller) -> Answer<&'static str> {
+    let view = caller.view.clone();
+    let look = move |home: &_| health::alerts(home, &view.catalog, Severity::Failing);
+    let alerts = caller.app.probe(look).await;
+    let alerts = alerts.map_err(|_| Problem::busy("The database cannot be read"))?;
+    if alerts.is_empty() {
+        return Ok("ready\n");
     }
+    let mut sentences = Vec::new();
+    for alert in &alerts {
+        sentences.push(&*alert.text);
+        sentences.extend(caller.may(Role::Monitor).then_some(&*alert.cure));
+    }
+    let checks: Vec<_> = alerts.iter().map(|it| it.check).collect();
+    Err(Problem::busy(sentences.join(". ")).with(json!({ "checks": checks })))
 }

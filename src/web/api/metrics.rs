@@ -6,13 +6,13 @@ use axum::{http::header, response::IntoResponse};
 
 use crate::{
     register::{Indicator, Moment},
-    report::Status,
+    report::{Status, health::CHECKS},
     store::RunResult,
     web::{auth::caller::Caller, problem::Answer},
 };
 
 /// Prometheus metrics
-#[utoipa::path(get, path = "/metrics", responses((status = 200, content_type = "text/plain")))]
+#[utoipa::path(get, path = "/metrics", responses((status = 200, body = String)))]
 pub async fn metrics(Caller { app, view, .. }: Caller) -> Answer {
     let counts = view
         .catalog
@@ -38,8 +38,30 @@ pub async fn metrics(Caller { app, view, .. }: Caller) -> Answer {
     let runs = ended.map(|it| (label("result", it.as_str()), count(*it)));
     let sent = |class: usize| app.responses[class].load(Ordering::Relaxed) as f64;
     let responses = (2..6).map(|class| (label("class", &format!("{class}xx")), sent(class)));
+    let checks = CHECKS.iter().map(|check| {
+        let labels = format!(
+            "{{check=\"{}\",severity=\"{}\"}}",
+            check.name, check.severity
+        );
+        (
+            labels,
+            status
+                .attention
+                .iter()
+                .any(|it| it.check == check.name)
+                .into(),
+        )
+    });
+    let senders = status.senders.iter();
+    let senders = senders.map(|it| (label("sender", &it.name), seconds(it.last_heard)));
     let text = [
         gauges.concat(),
+        family("check_failing", "1 while a health check fails.", checks),
+        family(
+            "last_heard_timestamp_seconds",
+            "When each sender last brought a new event.",
+            senders,
+        ),
         family("entries", "The live edition's entries.", entries),
         family("runs_total", "Runs that have ended.", runs),
         family(
@@ -62,7 +84,6 @@ pub async fn metrics(Caller { app, view, .. }: Caller) -> Answer {
 fn gauges(status: &Status) -> [(&'static str, f64, &'static str); 14] {
     let edition = status.edition.as_ref();
     let run = status.last_run.as_ref();
-    let seconds = |at: Moment| at.utc().timestamp() as f64;
     let last_run_is = |result| f64::from(run.is_some_and(|run| run.result == result));
     let run_seconds = run.and_then(|it| it.milliseconds).unwrap_or(0) as f64 / 1000.0;
     let published = edition.map_or(0.0, |it| seconds(it.published_at));
@@ -84,7 +105,15 @@ fn gauges(status: &Status) -> [(&'static str, f64, &'static str); 14] {
     ]
 }
 
+fn seconds(at: Moment) -> f64 {
+    at.utc().timestamp() as f64
+}
+
 fn label(name: &str, value: &str) -> String {
+    let value = value
+        .replace('\\', "\\\\")
+        .replace('"', "\\\"")
+        .replace('\n', "\\n");
     format!("{{{name}=\"{value}\"}}")
 }
 

@@ -38,6 +38,19 @@ pub fn sentence(text: &str) -> String {
         .unwrap_or_default()
 }
 
+/// A message as a sentence in HTML, with what it has between backticks as code.
+pub fn with_code(text: &str) -> String {
+    let Ok(escaped) = askama::filters::escape(sentence(text), askama::filters::Html);
+    let escaped = escaped.to_string();
+    let parts = escaped.split('`').enumerate();
+    parts
+        .map(|(place, part)| match place % 2 {
+            0 => part.to_owned(),
+            _ => format!("<code>{part}</code>"),
+        })
+        .collect()
+}
+
 /// A message that the command line shares, with its dates in the pages' style. A date in a file's
 /// name, a "quoted value" or a `command` stays as it is, since somebody may have to type it.
 pub fn prose(text: &str) -> String {

@@ -77,6 +77,10 @@ pub async fn sign_in(
             let error = "That is a feed's token, which can only send events to the API.";
             return Ok(refuse(StatusCode::FORBIDDEN, error).into_response());
         }
+        Role::Monitor => {
+            let error = "That is a monitor's token, which can only read the metrics.";
+            return Ok(refuse(StatusCode::FORBIDDEN, error).into_response());
+        }
         Role::Provider => "/",
         Role::Operator => {
             let name = token.name.clone();

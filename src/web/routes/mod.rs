@@ -39,6 +39,7 @@ use crate::store::Role;
 const ANYONE: Option<Role> = None;
 const PROVIDER: Option<Role> = Some(Role::Provider);
 const FEED: Option<Role> = Some(Role::Feed);
+const MONITOR: Option<Role> = Some(Role::Monitor);
 const OPERATOR: Option<Role> = Some(Role::Operator);
 /// For forms and JSON. Files have their own limit, which is a setting.
 const BODY_BYTES: usize = 256 << 10;

@@ -3,7 +3,7 @@
 use axum::http::Method as M;
 use utoipa_axum::routes;
 
-use super::{ANYONE, OPERATOR, Routes};
+use super::{ANYONE, MONITOR, OPERATOR, Routes};
 use crate::web::{
     api,
     pages::{self, assets, sign_in, tokens},
@@ -11,7 +11,7 @@ use crate::web::{
 
 pub fn add(routes: Routes) -> Routes {
     routes
-        .api(OPERATOR, routes!(api::metrics::metrics))
+        .api(MONITOR, routes!(api::metrics::metrics))
         .api(ANYONE, routes!(api::health::healthz))
         .api(ANYONE, routes!(api::health::readyz))
         .api(ANYONE, routes!(api::description))

@@ -3,7 +3,7 @@
 use std::{
     collections::HashMap,
     sync::{Arc, Mutex, atomic::AtomicU64},
-    time::Duration,
+    time::{Duration, Instant},
 };
 
 use tokio::{
@@ -11,9 +11,11 @@ use tokio::{
     task::spawn_blocking,
 };
 
-use super::{fetches::Fetches, lookup_queue::LookupQueue, notices::Notices, view::View};
+use super::{
+    fetches::Fetches, lookup_queue::LookupQueue, notices::Notices, reader::Reader, view::View,
+};
 use crate::{
-    home::{DataFolder, Home, ServerSettings},
+    home::{DataFolder, Home, ServerSettings, Settings},
     store::Store,
     support::{clock::Clock, error::Result},
     web::{
@@ -24,9 +26,11 @@ use crate::{
     },
 };
 
-/// How many requests may read published facts at once, and how many may do other work.
+/// How many requests of each kind may use the database at once. No kind waits for another's turns.
 const READERS: usize = 8;
 const WORKERS: usize = 8;
+const FEEDS: usize = 8;
+const PROBES: usize = 2;
 pub const LONGEST_WAIT_SECONDS: u64 = 120;
 
 pub struct App {
@@ -46,16 +50,20 @@ pub struct App {
     view: watch::Sender<Arc<View>>,
     /// Loads views, one at a time.
     loader: Mutex<Home>,
-    idle_readers: Mutex<Vec<Store>>,
+    /// For while `plnr.toml` cannot be used.
+    last_good: Mutex<Settings>,
+    idle_readers: Mutex<Vec<Reader>>,
     readers: Arc<Semaphore>,
     workers: Arc<Semaphore>,
+    feeds: Arc<Semaphore>,
+    probes: Arc<Semaphore>,
 }
 
 impl App {
     pub fn new(home: Home) -> Result<Self> {
         Ok(Self {
-            view: watch::Sender::new(View::load(&home, None)?.into()),
-            lookups: LookupQueue::open(Store::open(&home.folder.database())?.with_large_cache()?),
+            view: watch::Sender::new(View::load(&home, home.folder.stamp(), None)?.into()),
+            lookups: LookupQueue::open(Reader::new(&home.folder, Store::with_large_cache)),
             folder: home.folder.clone(),
             clock: home.clock.clone(),
             limits: home.settings.server.clone(),
@@ -65,10 +73,13 @@ impl App {
             uploads: Mutex::default(),
             responses: Default::default(),
             stopping: watch::Sender::new(false),
+            last_good: home.settings.clone().into(),
             loader: home.into(),
             idle_readers: Mutex::default(),
             readers: Semaphore::new(READERS).into(),
             workers: Semaphore::new(WORKERS).into(),
+            feeds: Semaphore::new(FEEDS).into(),
+            probes: Semaphore::new(PROBES).into(),
         })
     }
 
@@ -87,21 +98,22 @@ impl App {
     /// A view that has everything done so far, by any process.
     pub async fn view(self: &Arc<Self>) -> Answer<Arc<View>> {
         let view = self.view.borrow().clone();
-        if view.change_count == self.folder.change_count() {
+        if view.stamp == self.folder.stamp() {
             return Ok(view);
         }
         let app = self.clone();
-        spawn_blocking(move || app.refresh_if_changed())
-            .await
-            .map_err(Problem::internal)?
-            .map_err(Problem::internal)
+        let loaded = spawn_blocking(move || app.refresh_if_changed()).await;
+        // The job that loads views logs the cause.
+        loaded.map_err(Problem::internal)?.map_err(|_| {
+            Problem::busy("The register cannot be read just now; the server's log has the cause")
+        })
     }
 
     /// Loads a new view if the live edition or the tokens have changed.
     pub fn refresh_if_changed(&self) -> Result<Arc<View>> {
         let mut loader = locked(&self.loader);
         let view = self.view.borrow().clone();
-        if view.change_count == self.folder.change_count() {
+        if view.stamp == self.folder.stamp() {
             Ok(view)
         } else {
             self.load_view(&mut loader)
@@ -114,10 +126,15 @@ impl App {
     }
 
     fn load_view(&self, home: &mut Home) -> Result<Arc<View>> {
-        // A slip in plnr.toml stops runs, which say so. It does not stop downloads.
-        let _ = home.reread_settings();
+        let stamp = self.folder.stamp();
+        home.refresh()?;
+        self.remember_settings(home);
         let previous = self.view.borrow().clone();
-        let view = Arc::new(View::load(home, Some(&previous))?);
+        let view = Arc::new(View::load(home, stamp, Some(&previous))?);
+        if view.catalog.epoch != previous.catalog.epoch {
+            self.fetches.forget();
+            locked(&self.uploads).clear();
+        }
         self.view.send_replace(view.clone());
         Ok(view)
     }
@@ -129,13 +146,21 @@ impl App {
         mut is_news: impl FnMut(&View) -> bool,
     ) -> Arc<View> {
         let mut views = self.view.subscribe();
-        let mut stopping = self.stopping.subscribe();
         tokio::select! {
             _ = views.wait_for(|view| is_news(view)) => {}
-            _ = stopping.wait_for(|stopping| *stopping) => {}
+            () = self.stopped() => {}
             () = tokio::time::sleep(Duration::from_secs(seconds.min(LONGEST_WAIT_SECONDS))) => {}
         }
         self.view.borrow().clone()
+    }
+
+    /// Ends once the server is stopping.
+    pub async fn stopped(&self) {
+        let _ = self
+            .stopping
+            .subscribe()
+            .wait_for(|stopping| *stopping)
+            .await;
     }
 
     /// Reads published facts from one snapshot. No run or ingest holds this up.
@@ -146,9 +171,9 @@ impl App {
         let app = self.clone();
         let read = move || {
             let idle = locked(&app.idle_readers).pop();
-            let store = idle.map_or_else(|| Store::open(&app.folder.database()), Ok)?;
-            let done = store.read(|| work(&store));
-            locked(&app.idle_readers).push(store);
+            let mut reader = idle.unwrap_or_else(|| Reader::new(&app.folder, Ok));
+            let done = reader.read(work);
+            locked(&app.idle_readers).push(reader);
             done
         };
         blocking(&self.readers, read)
@@ -156,17 +181,60 @@ impl App {
             .map_err(Problem::internal)
     }
 
-    /// Does a feed's or an operator's work, under the settings as they are now.
+    /// Does an operator's work, under the settings as they are now.
     pub async fn work<T: Send + 'static>(
         self: &Arc<Self>,
         work: impl FnOnce(&Home) -> Result<T> + Send + 'static,
     ) -> Answer<T> {
-        let app = self.clone();
-        Ok(blocking(&self.workers, move || work(&app.open()?)).await??)
+        self.work_in_turn(&self.workers, work).await
     }
 
+    /// Like `work`, for storing a feed's events, which no operator's reading may hold up.
+    pub async fn feed<T: Send + 'static>(
+        self: &Arc<Self>,
+        work: impl FnOnce(&Home) -> Result<T> + Send + 'static,
+    ) -> Answer<T> {
+        self.work_in_turn(&self.feeds, work).await
+    }
+
+    /// Like `work`, for health checks, which must answer while all else waits.
+    pub async fn probe<T: Send + 'static>(
+        self: &Arc<Self>,
+        work: impl FnOnce(&Home) -> Result<T> + Send + 'static,
+    ) -> Answer<T> {
+        self.work_in_turn(&self.probes, work).await
+    }
+
+    async fn work_in_turn<T: Send + 'static>(
+        self: &Arc<Self>,
+        turns: &Arc<Semaphore>,
+        work: impl FnOnce(&Home) -> Result<T> + Send + 'static,
+    ) -> Answer<T> {
+        let app = self.clone();
+        let asked = Instant::now();
+        let work = move || {
+            let home = app.open()?;
+            // The wait for a turn counts too, so that a queue of writers is all told in time.
+            let limit = Duration::from_secs(app.limits.busy_seconds.into());
+            home.store
+                .set_busy_timeout(limit.saturating_sub(asked.elapsed()))?;
+            work(&home)
+        };
+        Ok(blocking(turns, work).await??)
+    }
+
+    /// With the last good settings, while `plnr.toml` cannot be used.
     pub fn open(&self) -> Result<Home> {
-        Home::open(&self.folder, self.clock.clone())
+        let last_good = locked(&self.last_good).clone();
+        let home = Home::open_or(&self.folder, self.clock.clone(), last_good)?;
+        self.remember_settings(&home);
+        Ok(home)
+    }
+
+    fn remember_settings(&self, home: &Home) {
+        if home.settings_fault.is_none() {
+            locked(&self.last_good).clone_from(&home.settings);
+        }
     }
 }
 

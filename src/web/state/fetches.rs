@@ -35,6 +35,12 @@ impl Fetches {
         }
     }
 
+    /// A new epoch uses serials again.
+    pub fn forget(&self) {
+        locked(&self.known).clear();
+        locked(&self.unsaved).clear();
+    }
+
     pub fn save(&self, store: &Store) -> Result<()> {
         let unsaved = mem::take(&mut *locked(&self.unsaved));
         if unsaved.is_empty() {

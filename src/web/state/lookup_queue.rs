@@ -9,6 +9,7 @@ use std::{
 
 use tokio::sync::oneshot;
 
+use super::reader::Reader;
 use crate::{
     store::Store,
     support::error::Result,
@@ -21,16 +22,16 @@ type QueuedLookup = Box<dyn FnOnce(&Store) + Send>;
 pub struct LookupQueue(mpsc::Sender<QueuedLookup>);
 
 impl LookupQueue {
-    pub fn open(store: Store) -> Self {
+    pub fn open(mut reader: Reader) -> Self {
         let (ask, asked) = mpsc::channel::<QueuedLookup>();
         thread::spawn(move || {
             while let Ok(first) = asked.recv() {
                 // Gathered first, so that the snapshot is no older than any asker's view.
                 let waiting: Vec<_> = [first].into_iter().chain(asked.try_iter()).collect();
-                let answered = store.read(|| {
+                let answered = reader.read(|store| {
                     for question in waiting {
                         // A panic fails its own request, and no other.
-                        let _ = catch_unwind(AssertUnwindSafe(|| question(&store)));
+                        let _ = catch_unwind(AssertUnwindSafe(|| question(store)));
                     }
                     Ok(())
                 });

@@ -11,4 +11,5 @@ pub mod app;
 pub mod fetches;
 pub mod lookup_queue;
 pub mod notices;
+mod reader;
 pub mod view;

@@ -8,18 +8,18 @@ use std::{
 
 use crate::{
     format::{FileKind, Manifest, PublicKey},
-    home::{DataFolder, Home, Settings},
+    home::{DataFolder, Home, Settings, Stamp},
     publish::Timetable,
     register::{Moment, Serial},
     report::Catalog,
     store::{Edition, Identity, PublicFile, Token},
     support::{disk, error::Result},
-    web::resource::{CSV, IMMUTABLE, JSON, REVALIDATE, Resource, TEXT, Variant},
+    web::resource::{CSV, IMMUTABLE, JSON, REVALIDATE, Resource, TEXT, Variant, is_in_the_future},
 };
 
 pub struct View {
-    /// The folder's count of changes before this was loaded.
-    pub change_count: u64,
+    /// The folder's stamp before this was loaded.
+    pub stamp: Stamp,
     pub identity: Identity,
     pub settings: Settings,
     pub catalog: Catalog,
@@ -30,6 +30,7 @@ pub struct View {
     pub tokens: HashMap<String, Arc<Token>>,
     /// By path under `/plnr/`.
     pub downloads: HashMap<String, Download>,
+    awaits_revision: bool,
     /// The `Last-Modified` of the paths whose content changes.
     modified: SystemTime,
 }
@@ -41,7 +42,7 @@ pub struct Download {
 }
 
 impl View {
-    pub fn load(home: &Home, previous: Option<&Self>) -> Result<Self> {
+    pub fn load(home: &Home, stamp: Stamp, previous: Option<&Self>) -> Result<Self> {
         let Home {
             folder,
             store,
@@ -49,7 +50,6 @@ impl View {
             identity,
             ..
         } = home;
-        let change_count = folder.change_count();
         let (manifest, manifest_bytes) = Manifest::read(&folder.public())?.unzip();
         let catalog = Catalog::load(store, &settings.ranges, manifest.as_ref())?;
         let swapped = folder
@@ -60,6 +60,8 @@ impl View {
         let modified = swapped
             .unwrap_or(SystemTime::UNIX_EPOCH)
             .max(match previous {
+                // A wrong clock gave it.
+                Some(previous) if is_in_the_future(previous.modified) => SystemTime::UNIX_EPOCH,
                 // HTTP dates count whole seconds, and two manifests can go live within one.
                 Some(previous) if previous.manifest != manifest => {
                     previous.modified + Duration::from_secs(1)
@@ -73,7 +75,8 @@ impl View {
             .filter(|token| token.revoked_at.is_none());
         let key_file = disk::read(&folder.public().join(PublicKey::FILE))?;
         let mut view = Self {
-            change_count,
+            stamp,
+            awaits_revision: Timetable::after(home, catalog.newest())?.awaits_revision,
             identity: *identity,
             settings: settings.clone(),
             manifest,
@@ -125,6 +128,7 @@ impl View {
             settings: &self.settings,
             start: self.identity.start,
             newest,
+            awaits_revision: self.awaits_revision,
             now,
         }
     }

@@ -1,0 +1,132 @@
+//! Whether providers are getting the right register, and whether they will tomorrow.
+
+use super::{Finding, Subject};
+use crate::{
+    format::{Manifest, PublicKey},
+    publish::live,
+    report::List,
+    store::{Page, Run, RunResult, Troubled},
+    support::{disk, display::counted, error::Result},
+};
+
+const REPAIR: &str = "Run `plnr verify --repair`";
+
+pub fn from_the_future(subject: &Subject) -> Result<Option<Finding>> {
+    let now = subject.timetable.now;
+    let mut editions = subject.catalog.editions.iter();
+    Ok(editions.find(|it| it.is_from_the_future(now)).map(|first| {
+        Finding::new(
+            format!(
+                "The edition of {} is from the future: it went live on {}, and now it is {}",
+                first.date,
+                first.published_at.plain(),
+                now.plain()
+            ),
+            format!(
+                "If the clock is wrong now, set it. If it was wrong then, run `plnr rebuild --discard-from {}`",
+                first.serial
+            ),
+        )
+    }))
+}
+
+pub fn overdue(Subject { timetable, .. }: &Subject) -> Result<Option<Finding>> {
+    let cure = "Mend whatever stopped the run, then run `plnr publish`";
+    Ok(timetable
+        .overdue()
+        .map(|date| Finding::new(timetable.overdue_in_words(date), cure)))
+}
+
+/// Looks at `public/` as a provider would. A run cannot trip it: the catalog was read before the
+/// manifest, and pruning spares what the manifest before the newest names.
+pub fn public_files(Subject { home, catalog, .. }: &Subject) -> Result<Option<Finding>> {
+    let found = |cause: &str| Ok(Some(Finding::new(cause, REPAIR)));
+    let public = home.folder.public();
+    let (manifest, bytes) = match Manifest::read(&public)? {
+        Some(manifest) => manifest,
+        None if catalog.newest().is_none() => return Ok(None),
+        None => return found("The manifest is missing or damaged"),
+    };
+    if manifest.epoch != catalog.epoch || manifest.serial < catalog.serial() {
+        return found("The manifest does not name the newest edition");
+    }
+    let signature = disk::read(&public.join(&manifest.signature))?.unwrap_or_default();
+    if !published_key(home)?.is_some_and(|key| key.signed(&bytes, &signature)) {
+        return found("The manifest does not match its signature and the published key");
+    }
+    let mut listed: Vec<_> = manifest
+        .listed()
+        .map(|it| (it.path.clone(), it.digest.bytes))
+        .collect();
+    let kept = home.store.files()?;
+    let archived = kept
+        .iter()
+        .filter(|it| it.serial < catalog.serial() && !it.kind.is_delta());
+    listed.extend(archived.map(|it| (it.path(&catalog.epoch), it.digest.bytes)));
+    listed.retain(|(path, bytes)| !live::is_in_place(&public.join(path), *bytes));
+    match listed.first() {
+        None => Ok(None),
+        Some((path, _)) => found(&format!(
+            "{} cannot be downloaded, such as {path}",
+            counted(listed.len(), "published file")
+        )),
+    }
+}
+
+fn published_key(home: &crate::home::Home) -> Result<Option<PublicKey>> {
+    let file = disk::read(&home.folder.public().join(PublicKey::FILE))?;
+    Ok(file.and_then(|bytes| String::from_utf8_lossy(&bytes).parse().ok()))
+}
+
+pub fn signing_key(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
+    let no_run = home.folder.no_run();
+    let differs = Some(home.signing_key()?.public()?) != published_key(home)?;
+    let cause = "The published key is missing, or is not the signing key's";
+    Ok((differs && no_run.is_some()).then(|| Finding::new(cause, REPAIR)))
+}
+
+pub fn clock_leap(
+    Subject {
+        home, timetable, ..
+    }: &Subject,
+) -> Result<Option<Finding>> {
+    let leap = home.store.trouble(Troubled::Clock)?;
+    Ok(leap
+        .filter(|it| timetable.is_leap_from(it.since))
+        .map(|leap| {
+            Finding::new(
+                format!(
+                    "Scheduled runs are held, because the clock leapt from {} to {}",
+                    leap.since.plain(),
+                    timetable.now.plain()
+                ),
+                "Set the clock. If it is right, run `plnr publish`",
+            )
+        }))
+}
+
+pub fn last_run(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
+    let run = home.runs(Page::first(1))?.pop();
+    Ok(run
+        .filter(|it| !it.was_interrupted())
+        .and_then(|run| match run.result {
+            RunResult::Braked => Some(Finding::new(run.detail, "Until then, no edition goes out")),
+            RunResult::Failed => {
+                let cause = format!("The last run did not finish: {}", run.detail);
+                Some(Finding::new(cause, "Mend that, then run `plnr publish`").see(List::Runs))
+            }
+            _ => None,
+        }))
+}
+
+pub fn interrupted_run(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
+    let run = home.runs(Page::first(1))?.pop();
+    Ok(run.filter(Run::was_interrupted).map(|run| {
+        let cause = format!("The run for {} was interrupted: its process died", run.date);
+        Finding::new(
+            cause,
+            "Run `plnr publish`, which finishes it or starts again",
+        )
+        .see(List::Runs)
+    }))
+}

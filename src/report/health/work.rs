@@ -1,0 +1,140 @@
+//! Whether events are arriving, and whether the work lists are being dealt with.
+
+use super::{Finding, Subject};
+use crate::{
+    home::{Home, drop_paths},
+    report::{Catalog, List, lists::providers},
+    store::{Horizon, Role, Sender, Troubled},
+    support::{clock::Clock, error::Result},
+};
+
+pub fn drop_folder(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
+    let trouble = home.store.trouble(Troubled::DropFolder)?;
+    Ok(trouble
+        .filter(|_| home.settings.drop.folder.is_some())
+        .map(|it| {
+            Finding::new(
+                format!(
+                    "The drop folder has been stuck since {}: {}",
+                    it.since.plain(),
+                    it.detail
+                ),
+                "Let the server read and write it; under systemd, see the note in plnr.service",
+            )
+        }))
+}
+
+/// Each feed and the drop folder is watched by itself, so that one telephone event cannot hide a
+/// dead gateway. Until one of them has sent something, any event will do.
+pub fn silent_feed(
+    Subject {
+        home, timetable, ..
+    }: &Subject,
+) -> Result<Option<Finding>> {
+    let Home {
+        store, settings, ..
+    } = home;
+    let days = settings.health.silent_business_days;
+    if days == 0 {
+        return Ok(None);
+    }
+    let tokens = store.tokens()?;
+    let is_feed = |sender: &&Sender| {
+        let mut feeds = tokens
+            .iter()
+            .filter(|it| it.role == Role::Feed && it.revoked_at.is_none());
+        feeds.any(|token| token.name == sender.name)
+            || (sender.name == drop_paths::ACTOR && settings.drop.folder.is_some())
+    };
+    let senders = store.senders(timetable.now)?;
+    let (who, since) = match senders.iter().rfind(is_feed) {
+        Some(quietest) => (format!(" from {}", quietest.name), quietest.last_heard),
+        None => {
+            let last = senders.first().map(|it| it.last_heard);
+            (String::new(), last.unwrap_or(store.epoch_began()?))
+        }
+    };
+    let is_silent = settings.calendar.business_days_after(since.day(), days) < timetable.now.day();
+    Ok(is_silent.then(|| {
+        Finding::new(
+            format!("No event has arrived{who} since {}", since.plain()),
+            "Check that the gateway is sending. If such a silence is usual, raise health.silent_business_days",
+        )
+    }))
+}
+
+pub fn refused_files(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
+    let count = drop_paths::count_failed(&home.folder, &home.settings) as u64;
+    let what = "refused in the drop folder, with a report in failed/";
+    let cure = "Mend each and drop it again, then delete its report";
+    Ok(Finding::counted(count, "file", what, cure))
+}
+
+pub fn set_aside(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
+    let (count, _) = home.store.count_to_review()?;
+    let cure = "Settle each with its carrier, and mark it as dealt with";
+    Ok(Finding::counted(count, "event", "set aside", cure).map(|it| it.see(List::SetAside)))
+}
+
+pub fn warnings(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
+    let (_, count) = home.store.count_to_review()?;
+    let cure = "Look each over, and mark it as dealt with";
+    let finding = Finding::counted(count, "event", "applied with a warning", cure);
+    Ok(finding.map(|it| it.see(List::SetAside)))
+}
+
+pub fn late_events(Subject { home, catalog, .. }: &Subject) -> Result<Option<Finding>> {
+    let horizon = catalog.newest().map_or(Horizon::NOTHING, |it| it.horizon);
+    let (_, count) = home.store.count_waiting(horizon)?;
+    let cure = "The next run takes them in; `plnr publish` does so now";
+    let finding = Finding::counted(count, "late event", "not yet published", cure);
+    Ok(finding.map(|it| it.see(List::Late)))
+}
+
+pub fn future_events(
+    Subject {
+        home, timetable, ..
+    }: &Subject,
+) -> Result<Option<Finding>> {
+    let count = home
+        .store
+        .count_events_after(timetable.now.plus(Clock::TOLERANCE))?;
+    let cure = "If the clock was wrong when they came, retract them, and send them again";
+    Ok(Finding::counted(
+        count,
+        "event",
+        "dated in the future",
+        cure,
+    ))
+}
+
+pub fn past_lifetime(
+    Subject {
+        home, timetable, ..
+    }: &Subject,
+) -> Result<Option<Finding>> {
+    let count = home.store.count_overdue_ports(timetable.now.day())?;
+    let cure = "Ask the gaining carrier, and record the completion or the expiry";
+    let finding = Finding::counted(count, "port", "past the Code's lifetime", cure);
+    Ok(finding.map(|it| it.see(List::Overdue)))
+}
+
+pub fn providers_behind(Subject { home, catalog, .. }: &Subject) -> Result<Option<Finding>> {
+    let count = count_providers_behind(home, catalog)?;
+    let cure = "Tell them, or revoke a token that is no longer used";
+    let finding = Finding::counted(count, "provider", "more than one edition behind", cure);
+    Ok(finding.map(|it| it.see(List::Providers)))
+}
+
+pub fn count_providers_behind(home: &Home, catalog: &Catalog) -> Result<u64> {
+    let mut behind = 0;
+    for token in providers(home)? {
+        // The newest edition may be only minutes old.
+        let has = home
+            .store
+            .furthest_fetch(token.id)?
+            .map_or(0, |it| it.serial);
+        behind += u64::from(has + 1 < catalog.serial());
+    }
+    Ok(behind)
+}
