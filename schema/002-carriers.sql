@@ -12,3 +12,9 @@ CREATE TABLE carrier_holder (
     name TEXT NOT NULL,
     PRIMARY KEY (code, name)
 ) STRICT, WITHOUT ROWID;
+
+-- The donor's ranges as the audit log last told them, as JSON, so that a change to them is noticed.
+CREATE TABLE audited_ranges (
+    only_row INTEGER PRIMARY KEY CHECK (only_row = 1),
+    ranges   TEXT NOT NULL
+) STRICT;

@@ -8,6 +8,7 @@
 //! drop folder. Opening fails if the folder holds no register or its settings are not valid. Work
 //! that must go on in spite of a slip in the settings opens it with others to fall back on.
 
+mod audit;
 pub mod drop_paths;
 mod paths;
 mod settings;
@@ -20,7 +21,7 @@ pub use settings::{ServerSettings, Settings};
 use crate::{
     format::{PublicKey, SigningKey},
     register::{Donor, Ranges, Rules},
-    store::{AuditLine, Identity, Page, Run, RunResult, Store},
+    store::{Identity, Page, Run, RunResult, Store},
     support::{
         clock::Clock,
         disk,
@@ -208,17 +209,6 @@ impl Home {
 
     pub fn rules(&self) -> Rules {
         self.settings.rules(self.donor())
-    }
-
-    pub fn audit(&self, actor: &str, action: &str, detail: impl Into<String>) -> Result<()> {
-        let actor = actor.into();
-        let action = action.into();
-        self.store.add_audit_line(&AuditLine {
-            at: self.clock.now(),
-            actor,
-            action,
-            detail: detail.into(),
-        })
     }
 
     /// Takes a set-aside event, or one with a warning, off the work list.

@@ -2,8 +2,11 @@
 
 use rusqlite::Row;
 
-use super::{Page, Store};
-use crate::{register::Moment, support::error::Result};
+use super::{Page, Store, first};
+use crate::{
+    register::{Moment, Ranges},
+    support::error::Result,
+};
 
 #[derive(Debug, Clone)]
 pub struct AuditLine {
@@ -26,6 +29,18 @@ impl Store {
     pub fn add_audit_line(&self, it: &AuditLine) -> Result<()> {
         let row = (it.at, &it.actor, &it.action, &it.detail);
         self.execute("INSERT INTO audit VALUES (NULL, ?, ?, ?, ?)", row)
+            .map(drop)
+    }
+
+    /// The ranges as the log last told them.
+    pub fn audited_ranges(&self) -> Result<Option<Ranges>> {
+        let json: Option<String> = self.maybe("SELECT ranges FROM audited_ranges", (), first)?;
+        Ok(json.and_then(|it| serde_json::from_str(&it).ok()))
+    }
+
+    pub fn set_audited_ranges(&self, ranges: &Ranges) -> Result<()> {
+        let json = serde_json::json!(ranges).to_string();
+        self.execute("REPLACE INTO audited_ranges VALUES (1, ?)", [json])
             .map(drop)
     }
 

@@ -26,6 +26,7 @@ mod ports;
 mod replay;
 mod runs;
 mod scratch;
+mod search;
 mod slots;
 mod tally;
 mod tokens;
@@ -50,6 +51,7 @@ use rusqlite::{
     types::FromSql,
 };
 pub use scratch::StandIn;
+pub use search::EntryFilter;
 pub use tokens::{Role, Token};
 
 use crate::support::error::{Result, refuse};

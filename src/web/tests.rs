@@ -34,6 +34,9 @@ const ACCESS: &str = "
     GET  /editions                  -P-O
     GET  /editions/{serial}         -P-O
     GET  /lookup                    -P-O
+    GET  /search                    -P-O
+    GET  /api/v1/entries            -P-O
+    GET  /console/find              ---O
     GET  /guide                     -P-O
     GET  /console                   ---O
     GET  /console/preview           ---O

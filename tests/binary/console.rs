@@ -113,7 +113,7 @@ fn another_site_cannot_act_for_an_operator() {
     operator
         .with("origin", &server.url)
         .post("/console/publish", &publish)
-        .is(200, "Published 2026-03-04");
+        .is(200, "Published Wed 4 Mar 2026");
 }
 
 #[test]

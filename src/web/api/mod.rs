@@ -6,6 +6,7 @@
 
 pub mod changes;
 pub mod editions;
+pub mod entries;
 pub mod events;
 pub mod health;
 pub mod metrics;

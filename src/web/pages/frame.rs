@@ -40,6 +40,8 @@ pub struct Frame {
     pub is_operator: bool,
     /// What the form that led here did.
     pub notice: Option<Notice>,
+    /// What the console's search box holds.
+    pub search: String,
     view: Arc<View>,
 }
 
@@ -63,7 +65,16 @@ impl Frame {
                 .app
                 .notices
                 .take(&reader(caller), caller.app.clock.now()),
+            search: String::new(),
             view: caller.view.clone(),
+        }
+    }
+
+    /// Leaves what was asked in the search box, so that a slip can be mended.
+    pub fn searching(self, text: &str) -> Self {
+        Self {
+            search: text.into(),
+            ..self
         }
     }
 

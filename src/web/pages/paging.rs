@@ -1,5 +1,7 @@
 //! Long tables, a page at a time.
 
+use std::ops::Range;
+
 use askama::{Template, filters::HtmlSafe};
 use axum::http::Uri;
 use serde::Deserialize;
@@ -25,6 +27,12 @@ impl Paging {
             offset: (self.number() - 1) * ROWS_ON_A_PAGE,
             limit: ROWS_ON_A_PAGE + 1,
         }
+    }
+
+    /// The same rows, by their places in the whole table.
+    pub fn positions(self) -> Range<u64> {
+        let Page { offset, limit } = self.rows();
+        offset.into()..u64::from(offset + limit)
     }
 
     /// Trims the table to one page, and gives the links to its neighbours.

@@ -3,7 +3,7 @@
 use askama::Template;
 use axum::{
     extract::{Path, Query},
-    http::{HeaderMap, StatusCode, Uri},
+    http::{HeaderMap, Uri},
     response::IntoResponse,
 };
 use chrono::{Datelike, NaiveDate};
@@ -14,10 +14,10 @@ use crate::{
     format::FileKind,
     intake::{parse_date, parse_indicator},
     register::{Indicator, Serial},
-    report::{Fact, Monthly, Table, row},
+    report::{Monthly, Table},
     store::{ChangeFilter, Edition, Role},
     web::{
-        api::{numbers, parameter},
+        api::parameter,
         auth::caller::Caller,
         middleware,
         problem::{Answer, Problem},
@@ -194,74 +194,6 @@ pub async fn edition(
         changes,
         pager,
     })
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default)]
-pub struct LookupForm {
-    number: String,
-    date: String,
-}
-
-#[derive(Template)]
-#[template(path = "lookup.html")]
-struct LookupPage {
-    frame: Frame,
-    question: LookupForm,
-    answer: Answer<Vec<Fact>>,
-}
-
-impl LookupPage {
-    fn table(facts: &[Fact]) -> Table {
-        let rows = facts.iter().map(|it| {
-            row![
-                it.number,
-                it.carrier,
-                it.indicator,
-                it.route_to,
-                it.route_by,
-                it.meaning
-            ]
-        });
-        Table::new(
-            &[
-                "number",
-                "carrier",
-                "indicator",
-                "route to",
-                "route by",
-                "meaning",
-            ],
-            rows,
-        )
-    }
-}
-
-pub async fn lookup(caller: Caller, Query(question): Query<LookupForm>) -> Answer {
-    let numbers = question
-        .number
-        .split([',', ';', '\n'])
-        .filter(|it| !it.trim().is_empty())
-        .collect();
-    let answer = match numbers::parse_all(numbers) {
-        Ok(numbers) if numbers.is_empty() => Ok(Vec::new()),
-        Ok(numbers) => numbers::facts(&caller, numbers, Some(&question.date)).await,
-        Err(problem) => Err(problem),
-    };
-    let status = if answer.is_ok() {
-        StatusCode::OK
-    } else {
-        StatusCode::BAD_REQUEST
-    };
-    Ok((
-        status,
-        render(&LookupPage {
-            frame: Frame::new(&caller, "Look up"),
-            question,
-            answer,
-        }),
-    )
-        .into_response())
 }
 
 #[derive(Template)]
