@@ -1,8 +1,9 @@
 //! The commands that a network provider runs.
 
 use std::{
-    fs::{self, File},
-    io::{BufWriter, Write},
+    env,
+    fs::File,
+    io::{self, BufWriter, IsTerminal, Write},
     path::{Path, PathBuf},
     time::Duration,
 };
@@ -11,22 +12,28 @@ use clap::{Args, Subcommand, value_parser};
 
 use super::{Context, Succeeded, args::EditionChoice, find::chosen_serial, stream_result};
 use crate::{
-    format::Visit,
+    format::{Visit, csv},
     provider::{
         export,
         export::ExportFormat,
-        sync::{Follower, LocalCopy, Remote, Updated},
+        settings::{DonorList, SyncedDonor},
+        sync::{self, FirstRefusal, Follower, IfStale, LocalCopy, Remote, Token, Updated},
     },
     register::Donor,
     support::{
+        clock::Clock,
         disk::{self, Replacement},
-        error::{IoContext, Result, refuse},
+        error::{Error, IoContext, Result, refuse},
+        http_client, progress,
     },
 };
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// For providers: keep a verified copy of a donor's newest edition
+    /// For providers: keep a verified copy of each donor's newest edition
+    #[command(after_help = "Example:
+  plnr sync https://plnr.example/plnr --into donor-900 --token-file 900.token --key 900.pub
+  plnr sync --settings donors.toml --watch")]
     Sync(Sync),
     /// Print a routing table from an edition or a synced copy
     Export(Export),
@@ -35,21 +42,30 @@ pub enum Command {
 #[derive(Args)]
 pub struct Sync {
     /// The folder that holds manifest.json, such as https://plnr.example/plnr
-    pub url: String,
+    #[arg(required_unless_present = "settings")]
+    pub url: Option<String>,
     /// The folder to keep plnr.csv in
-    #[arg(long, value_name = "DIR")]
-    pub into: PathBuf,
-    #[arg(long, env = "PLNR_TOKEN", hide_env_values = true)]
+    #[arg(long, required_unless_present = "settings", value_name = "DIR")]
+    pub into: Option<PathBuf>,
+    /// A TOML file that lists many donors, each with its url, into, token_file and key
+    #[arg(long, value_name = "FILE")]
+    #[arg(conflicts_with_all = ["url", "into", "token", "token_file", "key"])]
+    pub settings: Option<PathBuf>,
+    /// The provider's token [default: PLNR_TOKEN, unless the address has a password]
+    #[arg(long)]
     pub token: Option<String>,
-    /// A file that holds the token
+    /// A file that holds the token. It is read for every request
     #[arg(long, value_name = "FILE")]
     pub token_file: Option<PathBuf>,
     /// The donor's public key [default: pin the first one seen]
     #[arg(long, value_name = "FILE")]
     pub key: Option<PathBuf>,
-    /// Certificates to trust for HTTPS, in place of the built-in ones
-    #[arg(long, env = "SSL_CERT_FILE", value_name = "FILE")]
+    /// Certificates to trust for HTTPS, in place of the built-in ones [default: SSL_CERT_FILE]
+    #[arg(long, value_name = "FILE")]
     pub ca: Option<PathBuf>,
+    /// Exit with 1 if the newest edition on offer is overdue
+    #[arg(long, conflicts_with = "watch")]
+    pub fail_if_stale: bool,
     /// Keep running, and follow each new edition
     #[arg(long)]
     pub watch: bool,
@@ -57,7 +73,7 @@ pub struct Sync {
     #[arg(long, default_value_t = 60, value_parser = value_parser!(u64).range(1..=86_400))]
     #[arg(value_name = "SECONDS")]
     pub interval: u64,
-    /// A shell command to run after each update, given PLNR_FILE, PLNR_SERIAL, PLNR_DATE and PLNR_EPOCH
+    /// A shell command to run after each update, given PLNR_FILE, PLNR_DONOR, PLNR_SERIAL, PLNR_DATE and PLNR_EPOCH
     #[arg(long, value_name = "COMMAND")]
     pub exec: Option<String>,
     /// How often to try again after a failure
@@ -84,7 +100,10 @@ pub struct Export {
 
 pub fn run(context: &Context, command: Command) -> Result<Succeeded> {
     let done = match command {
-        Command::Sync(args) => sync(context, args),
+        Command::Sync(args) => match &args.settings {
+            Some(path) => sync_listed(context, &args, path),
+            None => sync_one(context, &args),
+        },
         Command::Export(args) => export(context, &args),
     };
     done.map(|()| true)
@@ -97,34 +116,83 @@ impl Command {
     }
 }
 
-fn sync(context: &Context, args: Sync) -> Result<()> {
-    let from_file = args
-        .token_file
-        .map(|path| fs::read_to_string(&path).path_context("read", &path))
-        .transpose()?;
-    let token = from_file
-        .or(args.token)
-        .map(|token| token.trim().to_owned())
-        .filter(|token| !token.is_empty());
-    let authorities = args
-        .ca
-        .as_deref()
-        .filter(|_| args.url.starts_with("https:"));
-    let remote = Remote::new(&args.url, token, authorities)?;
-    let copy = LocalCopy::new(&args.into);
-    let follower = Follower {
-        remote,
-        copy,
-        key: args.key,
-        command: args.exec,
-        retries: args.retries,
+impl Sync {
+    /// `fallback` is the token for a donor that has neither a token nor a password.
+    fn follower(&self, donor: SyncedDonor, fallback: Option<String>) -> Result<Follower> {
+        let address = Remote::folder(&donor.url)?;
+        let fallback = fallback.filter(|_| address.login().is_none());
+        let token = match &donor.token_file {
+            Some(path) => Some(Token::in_file(path)?),
+            None => donor.token.or(fallback).map(Token::Text),
+        };
+        let authorities = donor.ca.or_else(|| self.ca.clone());
+        let authorities = authorities.or_else(http_client::authorities_from_env);
+        Ok(Follower {
+            remote: Remote::new(address, token, authorities.as_deref())?,
+            copy: LocalCopy::new(&donor.into),
+            key: donor.key,
+            command: self.exec.clone(),
+            retries: self.retries,
+            clock: Clock::system(),
+        })
+    }
+
+    fn if_stale(&self) -> IfStale {
+        match self.fail_if_stale {
+            true => IfStale::Fail,
+            false => IfStale::Warn,
+        }
+    }
+}
+
+fn sync_one(context: &Context, args: &Sync) -> Result<()> {
+    let donor = SyncedDonor {
+        url: args.url.clone().unwrap_or_default(),
+        into: args.into.clone().unwrap_or_default(),
+        token: args.token.clone(),
+        token_file: args.token_file.clone(),
+        key: args.key.clone(),
+        ca: None,
     };
-    let mut print_result =
-        |updated: &Updated| drop(context.print_result(updated, format_args!("{updated}\n")));
-    if args.watch {
-        follower.watch(Duration::from_secs(args.interval), &mut print_result)
-    } else {
-        follower.once(&mut print_result)
+    let follower = args.follower(donor, env::var("PLNR_TOKEN").ok())?;
+    let tell = |updated: &Updated| drop(context.print_result(updated, format_args!("{updated}\n")));
+    match args.watch {
+        true => follower.watch(
+            Duration::from_secs(args.interval),
+            FirstRefusal::Ends,
+            &tell,
+        ),
+        false => sync::sync_one(&follower, args.if_stale(), &tell),
+    }
+}
+
+fn sync_listed(context: &Context, args: &Sync, path: &Path) -> Result<()> {
+    let list = DonorList::load(path)?;
+    if list.synced.is_empty() {
+        refuse!("{} has no [[donor]] to sync", path.display());
+    }
+    let mut followers = Vec::new();
+    for donor in list.synced {
+        let into = donor.into.clone();
+        // Never PLNR_TOKEN: one donor's token must not go to the others.
+        let mut follower = args
+            .follower(donor, None)
+            .map_err(|error| Error::Settings {
+                path: path.into(),
+                cause: format!("the donor that goes into {}: {error}", into.display()),
+            })?;
+        follower.command = follower.command.or_else(|| list.exec.clone());
+        followers.push(follower);
+    }
+    // Their bars would overwrite each other.
+    progress::show(followers.len() == 1 && io::stderr().is_terminal());
+    let tell = |updated: &Updated| {
+        let donor = updated.donor;
+        drop(context.print_result(updated, format_args!("Donor {donor}: {updated}\n")));
+    };
+    match args.watch {
+        true => sync::watch_all(&followers, Duration::from_secs(args.interval), &tell),
+        false => sync::sync_all(&followers, args.if_stale(), &tell),
     }
 }
 
@@ -143,7 +211,7 @@ fn export(context: &Context, args: &Export) -> Result<()> {
     };
     if let Some(path) = &args.from {
         let (file, donor) = open_register(path, args.donor)?;
-        return write(donor, &|visit| LocalCopy::each_entry(&file, path, visit));
+        return write(donor, &|visit| csv::read_register(&file, path, visit));
     }
     let (home, catalog) = context.open_with_catalog()?;
     let serial = chosen_serial(&catalog, &args.which)?;
@@ -154,9 +222,13 @@ fn export(context: &Context, args: &Export) -> Result<()> {
 
 fn open_register(path: &Path, donor: Option<Donor>) -> Result<(File, Donor)> {
     match donor {
-        _ if path.is_dir() => LocalCopy::new(path).open_whole(),
+        _ if path.is_dir() => LocalCopy::new(path)
+            .open_whole()
+            .map(|(file, state)| (file, state.donor)),
         Some(donor) => Ok((File::open(path).path_context("read", path)?, donor)),
-        None if path.ends_with("plnr.csv") => LocalCopy::new(disk::parent(path)).open_whole(),
+        None if path.ends_with("plnr.csv") => LocalCopy::new(disk::parent(path))
+            .open_whole()
+            .map(|(file, state)| (file, state.donor)),
         None => refuse!(
             "{} is not a synced folder. For a downloaded edition, also give --donor CODE",
             path.display()

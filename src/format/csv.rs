@@ -1,14 +1,22 @@
 //! The bytes of the register and the delta.
 
-use std::io::Write;
+use std::{
+    fs::File,
+    io::{BufRead, BufReader, Read, Seek, Write},
+    path::Path,
+};
+
+use flate2::read::MultiGzDecoder;
 
 use super::Visit;
 use crate::{
     register::{Action, Change, Code, Donor, Entry, Indicator, Number},
-    support::error::{IoContext, Result},
+    support::error::{IoContext, Result, refuse},
 };
 
 pub const REGISTER_HEADER: &[u8] = b"number,carrier,indicator\n";
+/// No line of a register is longer.
+const LINE_BYTES: u64 = 64;
 const DELTA_HEADER: &[u8] = b"action,number,carrier,indicator\n";
 
 #[inline]
@@ -93,4 +101,46 @@ pub fn write_register(
         write_entry(&mut line, donor, number, entry);
         out.write_all(&line).context("write the edition")
     })
+}
+
+/// Streams the entries of an edition's file, gzipped or not, from its start.
+/// Refuses anything that `write_register` would not have written.
+pub fn read_register(
+    mut file: &File,
+    path: &Path,
+    mut visit: impl FnMut(Number, Entry) -> Result<()>,
+) -> Result<()> {
+    let mut first = [0];
+    file.rewind()
+        .and_then(|()| file.read(&mut first))
+        .and_then(|_| file.rewind())
+        .path_context("read", path)?;
+    let bytes: Box<dyn Read> = if first == [0x1f] {
+        Box::new(MultiGzDecoder::new(file))
+    } else {
+        Box::new(file)
+    };
+    let mut lines = BufReader::with_capacity(1 << 18, bytes);
+    let mut line = Vec::new();
+    let mut previous = None;
+    for count in 1u64.. {
+        line.clear();
+        lines
+            .by_ref()
+            .take(LINE_BYTES)
+            .read_until(b'\n', &mut line)
+            .path_context("read", path)?;
+        match line.strip_suffix(b"\n").and_then(read_entry) {
+            Some((number, entry)) if count > 1 && previous.replace(number) < Some(number) => {
+                visit(number, entry)?
+            }
+            None if count == 1 && line == REGISTER_HEADER => {}
+            None if count > 1 && line.is_empty() => break,
+            _ => refuse!(
+                "{}, line {count}: this is not as an edition has it. Fetch the file again",
+                path.display()
+            ),
+        }
+    }
+    Ok(())
 }

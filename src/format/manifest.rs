@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use chrono::{DateTime, NaiveDate, Utc};
+use chrono::{DateTime, NaiveDate, TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
 
 use super::FileKind;
@@ -64,6 +64,14 @@ pub struct Handover {
 impl Manifest {
     pub const FILE: &str = "manifest.json";
     pub const FORMAT: u32 = 1;
+    /// How long a register lasts that does not say: more than any run of holidays.
+    pub const PRESUMED_LIFE: TimeDelta = TimeDelta::days(7);
+
+    /// When this edition becomes stale.
+    pub fn due(&self) -> Moment {
+        let presumed = self.published_at.plus(Self::PRESUMED_LIFE);
+        self.next_due.unwrap_or(presumed)
+    }
 
     /// The one in the folder `public` and its bytes, unless it is missing or damaged.
     pub fn read(public: &Path) -> Result<Option<(Self, Vec<u8>)>> {

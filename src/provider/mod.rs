@@ -5,4 +5,5 @@
 //! last good file.
 
 pub mod export;
+pub mod settings;
 pub mod sync;

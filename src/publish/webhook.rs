@@ -1,19 +1,17 @@
 //! Telling another system about runs and health checks. A receiver that fails never fails a run:
 //! it becomes a health check's finding, until it next takes a message.
 
-use std::{
-    env,
-    fmt::Display,
-    path::PathBuf,
-    thread,
-    time::{Duration, SystemTime},
-};
+use std::{fmt::Display, thread, time::Duration};
 
 use chrono::NaiveDate;
 use serde::Serialize;
-use ureq::http::{HeaderMap, header};
 
-use crate::{home::Home, register::Serial, store::Troubled, support::http_client};
+use crate::{
+    home::Home,
+    register::Serial,
+    store::Troubled,
+    support::http_client::{self, Client},
+};
 
 const TIMEOUT: Duration = Duration::from_secs(5);
 /// A receiver that asks for a longer wait gets no second try at once.
@@ -87,20 +85,15 @@ pub fn deliver(home: &Home, message: &Message) -> Result<(), Undelivered> {
 
 fn post(url: &str, body: &str) -> Result<(), Undelivered> {
     let failed = |cause: String| Undelivered {
-        // The address may hold a secret, so it stays out of the log.
-        cause: cause.replace(url, "webhook.url"),
+        cause,
         retry_after: Duration::ZERO,
     };
-    let authorities = env::var_os("SSL_CERT_FILE")
-        .filter(|it| !it.is_empty())
-        .map(PathBuf::from);
-    let agent = http_client::agent(TIMEOUT, authorities.as_deref())
-        .map_err(|error| failed(error.to_string()))?;
-    // Following a 301 or 302 would turn the message into an empty GET.
-    let request = agent.post(url).config().max_redirects(0).build();
-    let response = request
-        .content_type("application/json")
-        .send(body)
+    // The address may hold a secret, so it stays out of the log.
+    let address = url
+        .parse()
+        .map_err(|_| failed("webhook.url is not a web address".into()))?;
+    let response = Client::new(TIMEOUT, http_client::authorities_from_env().as_deref())
+        .post_json(&address, body)
         .map_err(|error| failed(error.to_string()))?;
     match response.status() {
         status if status.is_success() => Ok(()),
@@ -109,22 +102,7 @@ fn post(url: &str, body: &str) -> Result<(), Undelivered> {
         ))),
         status => Err(Undelivered {
             cause: format!("it answered {status}"),
-            retry_after: retry_after(response.headers()).unwrap_or_default(),
+            retry_after: http_client::retry_after(&response).unwrap_or_default(),
         }),
     }
-}
-
-/// In seconds, or as a date (RFC 9110 10.2.3).
-fn retry_after(headers: &HeaderMap) -> Option<Duration> {
-    let text = headers.get(header::RETRY_AFTER)?.to_str().ok()?;
-    let until_date = || {
-        httpdate::parse_http_date(text)
-            .ok()?
-            .duration_since(SystemTime::now())
-            .ok()
-    };
-    text.parse()
-        .ok()
-        .map(Duration::from_secs)
-        .or_else(until_date)
 }

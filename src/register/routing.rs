@@ -23,6 +23,17 @@ impl Route {
         }
     }
 
+    /// The route from `router`'s own network. While a port is pending, all send calls to the donor
+    /// but two (10.4.2, 10.5.3): the losing carrier still serves the number, and the donor passes
+    /// calls on to it (10.5.2).
+    pub fn from_network(router: Option<Carrier>, donor: Donor, entry: Option<Entry>) -> Self {
+        let is_exempt = |it: Entry| router == Some(it.carrier) || router == Some(donor.carrier());
+        match entry {
+            Some(it) if it.indicator.is_pending() && is_exempt(it) => Self::Holder(it.carrier),
+            _ => Self::of(entry),
+        }
+    }
+
     pub fn carrier(self, donor: Donor) -> Carrier {
         match self {
             Self::Donor => donor.carrier(),

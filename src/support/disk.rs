@@ -3,7 +3,7 @@
 use std::{
     fs::{self, File},
     io::{self, Write},
-    os::unix::fs::{OpenOptionsExt, PermissionsExt},
+    os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown},
     path::{Path, PathBuf},
 };
 
@@ -30,6 +30,14 @@ impl Replacement {
             hidden,
             path: path.into(),
         })
+    }
+
+    /// Takes the mode of the file that it replaces, and its owner and group where that is allowed.
+    pub fn keep_access(&self, old: &fs::Metadata) -> Result<()> {
+        let _ = fchown(&self.file, None, Some(old.gid()));
+        let _ = fchown(&self.file, Some(old.uid()), None);
+        let kept = self.file.set_permissions(old.permissions());
+        kept.path_context("write", &self.path)
     }
 
     pub fn commit(self) -> Result<()> {

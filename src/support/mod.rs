@@ -5,6 +5,7 @@
 //! so that tests can stop it. [`display`] makes counts and users' text fit to print, and [`spool`]
 //! sorts more than fits in memory.
 
+pub mod address;
 pub mod certificate;
 pub mod clock;
 pub mod digest;
@@ -13,5 +14,6 @@ pub mod display;
 pub mod error;
 pub mod http_client;
 pub mod progress;
+mod proxy;
 pub mod random;
 pub mod spool;

@@ -13,6 +13,16 @@ use crate::tools::{Donor, Running, copy_folder, eventually, said, sha256, succee
 
 /// Serves the folder `mirror/` plainly. While a file `cut` exists, it breaks off gzip files halfway.
 pub fn mirror(donor: &Donor) -> String {
+    let address = mirror_behind(donor, |_, _| None);
+    format!("sync {address} --into copy --retries 0")
+}
+
+/// The same, and returns its address. `front` first sees each request's path and `Authorization`,
+/// and may answer in its place with a status and headers.
+pub fn mirror_behind(
+    donor: &Donor,
+    mut front: impl FnMut(&str, &str) -> Option<String> + Send + 'static,
+) -> String {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let root = donor.path("");
     let address = format!("http://{}", listener.local_addr().unwrap());
@@ -28,28 +38,34 @@ pub fn mirror(donor: &Donor) -> String {
                 .first()
                 .and_then(|line| line.split([' ', '?']).nth(1))
                 .unwrap_or_default();
-            let (status, body) = fs::read(root.join(format!("mirror{path}")))
-                .map_or((404, Vec::new()), |body| (200, body));
+            let secret = head
+                .iter()
+                .find_map(|it| it.strip_prefix("authorization: "));
+            let (status, body) = match front(path, secret.unwrap_or_default()) {
+                Some(answer) => (answer, Vec::new()),
+                None => fs::read(root.join(format!("mirror{path}")))
+                    .map_or(("404 X".into(), Vec::new()), |body| ("200 X".into(), body)),
+            };
             let sent = if path.ends_with(".gz") && root.join("cut").exists() {
                 body.len() / 2
             } else {
                 body.len()
             };
             let head = format!(
-                "HTTP/1.1 {status} X\r\ncontent-length: {}\r\nconnection: close\r\n\r\n",
+                "HTTP/1.1 {status}\r\ncontent-length: {}\r\nconnection: close\r\n\r\n",
                 body.len()
             );
             let _ = socket.write_all(&[head.as_bytes(), &body[..sent]].concat());
         }
     });
-    format!("sync {address} --into copy --retries 0")
+    address
 }
 
 pub fn refresh(donor: &Donor) {
     copy_folder(&donor.path("data/public"), &donor.path("mirror"));
 }
 
-fn syncs(donor: &Donor, sync: &str, saying: &str) {
+pub fn syncs(donor: &Donor, sync: &str, saying: &str) {
     let output = donor.command(sync).output().unwrap();
     assert!(
         output.status.success() && said(&output).contains(saying),

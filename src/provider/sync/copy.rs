@@ -2,19 +2,20 @@
 
 use std::{
     collections::BTreeMap,
+    fmt,
     fs::{self, File},
-    io::{BufRead, BufReader, Read, Seek, Write},
+    io::Write,
     path::{Path, PathBuf},
-    time::SystemTime,
+    thread,
+    time::{Duration, SystemTime},
 };
 
 use chrono::{DateTime, NaiveDate, Utc};
-use flate2::read::MultiGzDecoder;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    format::{PublicKey, Visit, amend, csv},
-    register::{Donor, Entry, Number, Serial},
+    format::{Manifest, PublicKey, amend, csv},
+    register::{Donor, Entry, Moment, Number, Serial},
     support::{
         digest::Digest,
         disk,
@@ -22,8 +23,9 @@ use crate::{
     },
 };
 
-/// No line of a register is longer.
-const LINE_BYTES: u64 = 64;
+/// How often a reader looks again, and how long apart, while a sync is between the register and its note.
+const SWAP_LOOKS: u32 = 20;
+const SWAP_PAUSE: Duration = Duration::from_millis(100);
 
 pub struct LocalCopy(PathBuf);
 
@@ -35,15 +37,59 @@ pub struct SyncState {
     pub epoch_began: DateTime<Utc>,
     pub serial: Serial,
     pub date: NaiveDate,
+    /// Older releases noted none.
+    #[serde(default)]
+    pub next_due: Option<Moment>,
     #[serde(flatten)]
     pub digest: Digest,
     /// No `--exec` command has yet succeeded for this edition.
     pub command_owed: bool,
 }
 
+impl SyncState {
+    pub fn overdue(&self, now: Moment) -> Option<Overdue> {
+        let presumed = Moment::end_of(self.date).plus(Manifest::PRESUMED_LIFE);
+        let due = self.next_due.unwrap_or(presumed);
+        (now > due).then_some(Overdue {
+            date: self.date,
+            due,
+        })
+    }
+}
+
+/// A copy whose next edition should have come.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Overdue {
+    date: NaiveDate,
+    due: Moment,
+}
+
+impl fmt::Display for Overdue {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "the copy is stale: its edition is of {}, and the next is overdue since {}, Sydney time. \
+             Try the donor's own server, or ask the donor",
+            self.date,
+            self.due.plain()
+        )
+    }
+}
+
 impl LocalCopy {
     pub fn new(folder: &Path) -> Self {
         Self(folder.into())
+    }
+
+    pub fn folder(&self) -> &Path {
+        &self.0
+    }
+
+    /// Whether no sync into the folder has yet succeeded.
+    pub fn is_empty(&self) -> bool {
+        [self.register(), self.note()]
+            .iter()
+            .all(|path| matches!(path.try_exists(), Ok(false)))
     }
 
     pub fn register(&self) -> PathBuf {
@@ -87,57 +133,31 @@ impl LocalCopy {
     }
 
     /// Opens the copy, if it is the edition that was last synced.
-    pub fn open_whole(&self) -> Result<(File, Donor)> {
+    pub fn open_whole(&self) -> Result<(File, SyncState)> {
         let path = self.register();
-        let state = self.state()?;
-        let file = File::open(&path).path_context("read", &path)?;
-        let digest = Digest::of_reader(&file).path_context("read", &path)?;
-        match state.filter(|state| state.digest == digest) {
-            Some(state) => Ok((file, state.donor)),
-            None => {
-                refuse!(
-                    "{} is not the edition that was last synced. Run `plnr sync` again",
-                    path.display()
-                )
+        for _ in 0..SWAP_LOOKS {
+            let was_in_use = self.is_in_use();
+            let before = self.state()?;
+            let file = File::open(&path).path_context("read", &path)?;
+            let digest = Digest::of_reader(&file).path_context("read", &path)?;
+            let after = self.state()?;
+            let mut notes = [before, after].into_iter().flatten();
+            if let Some(state) = notes.find(|state| state.digest == digest) {
+                return Ok((file, state));
+            } else if !was_in_use && !self.is_in_use() {
+                break;
             }
+            thread::sleep(SWAP_PAUSE);
         }
+        refuse!(
+            "{} is not the edition that was last synced. Run `plnr sync` again",
+            path.display()
+        )
     }
 
-    /// Streams the entries of an edition's file, gzipped or not, from its start.
-    pub fn each_entry(mut file: &File, path: &Path, visit: Visit) -> Result<()> {
-        let mut first = [0];
-        file.rewind()
-            .and_then(|()| file.read(&mut first))
-            .and_then(|_| file.rewind())
-            .path_context("read", path)?;
-        let bytes: Box<dyn Read> = if first == [0x1f] {
-            Box::new(MultiGzDecoder::new(file))
-        } else {
-            Box::new(file)
-        };
-        let mut lines = BufReader::with_capacity(1 << 18, bytes);
-        let mut line = Vec::new();
-        let mut previous = None;
-        for count in 1u64.. {
-            line.clear();
-            lines
-                .by_ref()
-                .take(LINE_BYTES)
-                .read_until(b'\n', &mut line)
-                .path_context("read", path)?;
-            match line.strip_suffix(b"\n").and_then(csv::read_entry) {
-                Some((number, entry)) if count > 1 && previous.replace(number) < Some(number) => {
-                    visit(number, entry)?
-                }
-                None if count == 1 && line == csv::REGISTER_HEADER => {}
-                None if count > 1 && line.is_empty() => break,
-                _ => refuse!(
-                    "{}, line {count}: this is not as an edition has it. Fetch the file again",
-                    path.display()
-                ),
-            }
-        }
-        Ok(())
+    /// Waiting for the lock instead would tie a reader to a slow download, or to its own caller.
+    fn is_in_use(&self) -> bool {
+        File::open(self.0.join(".lock")).is_ok_and(|lock| lock.try_lock_shared().is_err())
     }
 
     /// Writes the register with `changes` made to it.
@@ -160,7 +180,7 @@ impl LocalCopy {
             Ok(())
         };
         amend(
-            |visit| Self::each_entry(&file, &path, visit),
+            |visit| csv::read_register(&file, &path, visit),
             || Ok(changes.next()),
             write,
         )?;

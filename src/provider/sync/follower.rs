@@ -1,19 +1,34 @@
-//! One sync or an endless watch: retries, pauses, and the command after each update.
+//! Following one donor: retries, pauses, and the command after each update.
 
 use std::{
     io,
     path::PathBuf,
     process::Command,
+    sync::Mutex,
     thread,
     time::{Duration, Instant, SystemTime},
 };
 
 use super::{
-    LocalCopy, Remote, Updated, copy::SyncState, remote::Validator, trust, update::Update,
+    LocalCopy, Remote, Updated,
+    copy::{Overdue, SyncState},
+    remote::Validator,
+    trust,
+    update::Update,
 };
-use crate::support::error::{Error, IoContext, Result};
+use crate::support::{
+    clock::Clock,
+    error::{Error, IoContext, Result},
+};
 
 const FIRST_PAUSE: Duration = Duration::from_millis(500);
+/// A server that asks for a longer pause fails the sync at once, so that a script does not hang.
+const LONGEST_RETRY: Duration = Duration::from_secs(120);
+/// A watch heeds a longer `Retry-After`, up to this.
+const LONGEST_PAUSE: Duration = Duration::from_secs(3600);
+
+/// The commands of several donors take turns, since they usually write one table.
+static COMMAND_TURN: Mutex<()> = Mutex::new(());
 
 pub struct Follower {
     pub remote: Remote,
@@ -22,29 +37,61 @@ pub struct Follower {
     /// Run by `sh` after each update, and again until it succeeds.
     pub command: Option<String>,
     pub retries: u32,
+    pub clock: Clock,
+}
+
+/// Hears of each look at a manifest.
+pub type Tell<'a> = &'a (dyn Fn(&Updated) + Sync);
+
+/// What a watch does if its first sync is refused.
+#[derive(Clone, Copy, PartialEq)]
+pub enum FirstRefusal {
+    /// It is most likely a mistake in the command.
+    Ends,
+    /// Other donors depend on the process.
+    IsLogged,
 }
 
 /// How a sync left things: the manifest's validator, and the copy's time and size.
 type LastSync = (Validator, (SystemTime, u64));
 
+/// Why a sync ended, and how long the server asked to be left alone.
+struct Failure {
+    error: Error,
+    asked_pause: Duration,
+}
+
 impl Follower {
-    pub fn once(&self, tell: &mut dyn FnMut(&Updated)) -> Result<()> {
-        self.with_retries(None, tell).map(drop)
+    /// Brings the copy up to date, and leaves the command for `run_command`.
+    pub fn fetch(&self, tell: Tell) -> Result<()> {
+        self.with_retries(None, tell)
+            .map(drop)
+            .map_err(|failure| failure.error)
     }
 
-    /// Only a refusal at the start ends it, since that is most likely a mistake in the command.
-    pub fn watch(&self, interval: Duration, tell: &mut dyn FnMut(&Updated)) -> Result<()> {
+    pub fn watch(&self, interval: Duration, refusal: FirstRefusal, tell: Tell) -> Result<()> {
         let mut seen = None;
         let mut failures = 0;
-        let mut first = true;
+        let mut may_end = refusal == FirstRefusal::Ends;
+        let mut warned_of = None;
         loop {
             let started = Instant::now();
-            let pause = match self.with_retries(seen.take(), tell) {
-                Err(refusal @ Error::Refused(_)) if first => return Err(refusal),
-                Err(error) => {
+            let synced = self.with_retries(seen.take(), tell).and_then(|now| {
+                self.run_command().map(|()| now).map_err(|error| Failure {
+                    error,
+                    asked_pause: Duration::ZERO,
+                })
+            });
+            let pause = match synced {
+                Err(Failure {
+                    error: error @ Error::Refused(_),
+                    ..
+                }) if may_end => return Err(error),
+                Err(Failure { error, asked_pause }) => {
                     tracing::error!("{error}");
                     failures += 1;
-                    back_off(failures).min(interval)
+                    let own_pause = back_off(failures).min(interval);
+                    own_pause.max(asked_pause.min(LONGEST_PAUSE))
                 }
                 Ok(now) => {
                     let server_waits = now
@@ -56,28 +103,44 @@ impl Follower {
                         .saturating_sub(started.elapsed())
                 }
             };
+            // Whether the server is frozen or down, and once for each edition.
+            if let Ok(Some(overdue)) = self.overdue()
+                && warned_of.replace(overdue) != Some(overdue)
+            {
+                tracing::warn!("{overdue}");
+            }
             thread::sleep(pause);
-            first = false;
+            may_end = false;
         }
+    }
+
+    /// Whether a newer edition than the copy's should have come by now.
+    pub fn overdue(&self) -> Result<Option<Overdue>> {
+        let state = self.copy.state()?;
+        Ok(state.and_then(|state| state.overdue(self.clock.now())))
     }
 
     fn with_retries(
         &self,
         mut seen: Option<LastSync>,
-        tell: &mut dyn FnMut(&Updated),
-    ) -> Result<Option<LastSync>> {
+        tell: Tell,
+    ) -> Result<Option<LastSync>, Failure> {
         let mut failures = 0;
         loop {
             // A delta gets a second chance before the full file is taken in its place.
             let may_fall_back = failures > 0 || self.retries == 0;
-            match self.attempt(seen.take(), may_fall_back, tell) {
-                Ok(seen) => return self.run_command().map(|()| seen),
-                Err(Error::Failed(cause)) if failures < self.retries => {
+            let attempt = self.attempt(seen.take(), may_fall_back, tell);
+            let asked_pause = self.remote.take_asked_pause().unwrap_or_default();
+            match attempt {
+                Ok(seen) => return Ok(seen),
+                Err(Error::Failed(cause))
+                    if failures < self.retries && asked_pause <= LONGEST_RETRY =>
+                {
                     tracing::warn!("{cause}. Trying again");
-                    thread::sleep(back_off(failures));
+                    thread::sleep(back_off(failures).max(asked_pause));
                     failures += 1;
                 }
-                Err(error) => return Err(error),
+                Err(error) => return Err(Failure { error, asked_pause }),
             }
         }
     }
@@ -86,7 +149,7 @@ impl Follower {
         &self,
         seen: Option<LastSync>,
         may_fall_back: bool,
-        tell: &mut dyn FnMut(&Updated),
+        tell: Tell,
     ) -> Result<Option<LastSync>> {
         let Self { remote, copy, .. } = self;
         let seen = seen.filter(|(_, file_state)| copy.file_state() == Some(*file_state));
@@ -95,20 +158,19 @@ impl Follower {
         };
         let _lock = copy.lock()?;
         let manifest = &trust::verified(&bytes, remote, copy, self.key.as_deref())?;
-        tell(
-            &Update {
-                remote,
-                copy,
-                manifest,
-                may_fall_back,
-            }
-            .run()?,
-        );
+        let update = Update {
+            remote,
+            copy,
+            manifest,
+            may_fall_back,
+            now: self.clock.now(),
+        };
+        tell(&update.run()?);
         Ok(validator.zip(copy.file_state()))
     }
 
-    /// Under the folder's lock, so that the copy holds still while the command reads it.
-    fn run_command(&self) -> Result<()> {
+    /// Runs the command if it is owed. It has the folder's lock, so the copy holds still for it.
+    pub fn run_command(&self) -> Result<()> {
         let Some(command) = &self.command else {
             return Ok(());
         };
@@ -116,9 +178,11 @@ impl Follower {
         let Some(state) = self.copy.state()?.filter(|state| state.command_owed) else {
             return Ok(());
         };
+        let _turn = COMMAND_TURN.lock();
         let status = Command::new("sh")
             .args(["-c", command])
             .env("PLNR_FILE", self.copy.register())
+            .env("PLNR_DONOR", state.donor.to_string())
             .env("PLNR_EPOCH", &state.epoch)
             .env("PLNR_SERIAL", state.serial.to_string())
             .env("PLNR_DATE", state.date.to_string())

@@ -1,34 +1,42 @@
 //! Fetching from a donor's server, or from any mirror of its `public/` folder.
 
 use std::{
-    io::{self, Read, Write},
+    io::{self, BufRead, BufReader, Read, Write},
     path::Path,
+    sync::Mutex,
     time::Duration,
 };
 
-use ureq::{Agent, Body, http::Response};
+use ureq::{Body, http::Response};
 
+use super::token::Token;
 use crate::{
     format::{Listed, Manifest},
     support::{
+        address::Address,
         digest::Hashing,
         display::printable,
         error::{Error, IoContext, Result, refuse},
-        http_client, progress,
+        http_client::{self, Client, Fetched, Unreachable},
+        progress,
     },
 };
 
 const TIMEOUT: Duration = Duration::from_secs(60);
-/// Less than `PATIENCE`, and than the minute that proxies usually allow.
+/// Less than `TIMEOUT`, and than the minute that proxies usually allow.
 const WAIT: &str = "?wait=45";
 /// A manifest, a signature or a key.
 const SMALL_FILE_BYTES: u64 = 16 << 20;
+const GZIP_FIRST_BYTE: u8 = 0x1f;
 
 pub struct Remote {
-    agent: Agent,
+    client: Client,
     /// Ends with a slash.
-    base: String,
-    token: Option<String>,
+    base: Address,
+    /// Sent in place of any password in `base`.
+    token: Option<Token>,
+    /// The last `Retry-After` that nobody has yet heeded.
+    asked_pause: Mutex<Option<Duration>>,
 }
 
 /// What to ask with, to be sent a manifest only if it has changed.
@@ -39,28 +47,22 @@ pub(super) struct Validator {
 }
 
 impl Remote {
-    pub fn new(url: &str, token: Option<String>, authorities: Option<&Path>) -> Result<Self> {
-        if !url.starts_with("https://") && !url.starts_with("http://") {
-            refuse!(
-                "{} is not a web address. Give one such as https://plnr.example/plnr",
-                printable(url)
-            );
-        }
-        if token
-            .iter()
-            .any(|token| !token.bytes().all(|byte| byte.is_ascii_graphic()))
-        {
-            refuse!("the token has a space or another character that no token has. Copy it again");
-        }
-        let base = format!(
-            "{}/",
-            url.trim_end_matches(Manifest::FILE).trim_end_matches('/')
-        );
-        Ok(Self {
-            agent: http_client::agent(TIMEOUT, authorities)?,
-            base,
+    /// The folder that a user means by `url`, which may also name the manifest.
+    pub fn folder(url: &str) -> Result<Address> {
+        let folder = url.trim_end_matches(Manifest::FILE).trim_end_matches('/');
+        format!("{folder}/").parse().map_err(Error::Refused)
+    }
+
+    pub fn new(folder: Address, token: Option<Token>, authorities: Option<&Path>) -> Result<Self> {
+        let remote = Self {
+            client: Client::new(TIMEOUT, authorities),
+            base: folder,
             token,
-        })
+            asked_pause: Mutex::default(),
+        };
+        remote.client.check(&remote.base)?;
+        remote.bearer()?;
+        Ok(remote)
     }
 
     /// The manifest, unless it is still the `known` one.
@@ -96,10 +98,27 @@ impl Remote {
         self.whole(path, self.get(path, None)?)
     }
 
-    /// Streams a file into `out`, and fails unless it is the one that the manifest lists.
-    pub(super) fn download(&self, file: &Listed, out: impl Write) -> Result<()> {
+    pub(super) fn open(&self, file: &Listed) -> Result<impl Read> {
+        Ok(self.get(&file.path, None)?.into_body().into_reader())
+    }
+
+    /// `None` if a mirror has left the file out, or serves it unpacked.
+    pub(super) fn open_gzip(&self, file: &Listed) -> Result<Option<impl Read>> {
+        let fetched = self.request(&file.path, None)?;
+        // An object store answers 403 for a file that it does not have.
+        if matches!(fetched.response.status().as_u16(), 403 | 404 | 410) {
+            return Ok(None);
+        }
+        let response = self.successful(&file.path, fetched)?;
+        let mut body = BufReader::new(response.into_body().into_reader());
+        let start = body.fill_buf();
+        let start = start.map_err(|cause| self.cut_off(&file.path, &cause))?;
+        Ok((start.first() == Some(&GZIP_FIRST_BYTE)).then_some(body))
+    }
+
+    /// Streams an opened file into `out`, and fails unless it is the one that the manifest lists.
+    pub(super) fn download(&self, file: &Listed, body: impl Read, out: impl Write) -> Result<()> {
         let bar = progress::bar("downloading", file.digest.bytes);
-        let body = self.get(&file.path, None)?.into_body().into_reader();
         let mut body = bar.wrap_read(body.take(file.digest.bytes.saturating_add(1)));
         let mut out = Hashing::new(out);
         let mut chunk = vec![0; 1 << 16];
@@ -107,7 +126,7 @@ impl Remote {
         loop {
             let count = body
                 .read(&mut chunk)
-                .map_err(|cause| self.failed(&file.path, format!("it was cut off: {cause}")))?;
+                .map_err(|cause| self.cut_off(&file.path, &cause))?;
             match out.write_all(&chunk[..count]) {
                 Ok(()) if count == 0 => break,
                 Ok(()) => {}
@@ -124,69 +143,98 @@ impl Remote {
         }
     }
 
+    /// How long the server last asked to be left alone. Each request is told of once.
+    pub(super) fn take_asked_pause(&self) -> Option<Duration> {
+        self.asked_pause.lock().ok()?.take()
+    }
+
+    pub(super) fn failed(&self, path: &str, cause: impl ToString) -> Error {
+        let Self { base, .. } = self;
+        let cause = cause.to_string();
+        Error::Failed(printable(&format!("cannot fetch {base}{path}: {cause}")))
+    }
+
     fn get(&self, path: &str, etag: Option<&str>) -> Result<Response<Body>> {
-        let mut request = self.agent.get(format!("{}{path}", self.base));
-        if let Some(token) = &self.token {
-            request = request.header("authorization", format!("Bearer {token}"));
-        }
-        if let Some(etag) = etag {
-            request = request.header("if-none-match", etag);
-        }
-        let response = request.call().map_err(|cause| {
-            if is_bad_certificate(&cause) {
-                self.failed(path, format!("{cause}. For a private authority, give --ca"))
-            } else {
-                self.failed(path, cause)
+        self.successful(path, self.request(path, etag)?)
+    }
+
+    fn bearer(&self) -> Result<Option<String>> {
+        let token = self.token.as_ref().map(Token::read).transpose()?;
+        Ok(token.flatten().map(|token| format!("Bearer {token}")))
+    }
+
+    fn request(&self, path: &str, etag: Option<&str>) -> Result<Fetched> {
+        // A manifest names its signature before it is trusted, so a path must not name a host.
+        let address = self.base.below(path);
+        let address = address.map_err(|cause| self.failed(path, cause))?;
+        let bearer = self.bearer()?;
+        let authorization = bearer.as_deref().or(self.base.login());
+        let fetched = self.client.get(&address, authorization, etag);
+        fetched.map_err(|cause| match cause {
+            Unreachable::Setup(cause) => Error::Refused(cause),
+            Unreachable::UnknownAuthority => self.failed(
+                path,
+                format!("{cause}. For a private authority, give --ca, or ca in a settings file"),
+            ),
+            Unreachable::Connection(cause) => self.failed(path, cause),
+        })
+    }
+
+    fn successful(&self, path: &str, fetched: Fetched) -> Result<Response<Body>> {
+        let Fetched {
+            response,
+            elsewhere,
+        } = fetched;
+        let has_token = self.bearer()?.is_some();
+        match (response.status().as_u16(), elsewhere) {
+            (200 | 304, _) => Ok(response),
+            (401 | 403, Some(elsewhere)) => refuse!(
+                "the server redirects to {}, which refuses. A token or password goes only to the \
+                 origin that you gave. If you trust that one, give its address instead",
+                elsewhere.origin()
+            ),
+            (401 | 403, None) if !has_token && self.base.login().is_some() => {
+                refuse!("the server does not accept the user and password in the address")
             }
-        })?;
-        match response.status().as_u16() {
-            200 | 304 => Ok(response),
-            401 if self.token.is_none() => {
-                refuse!("the server needs a token. Give --token, --token-file or PLNR_TOKEN")
-            }
-            401 => {
-                refuse!(
-                    "the server does not know this token, or it was revoked. Ask the donor for a new one"
-                )
-            }
-            403 => refuse!(
+            (401, None) if !has_token => refuse!(
+                "the server needs a token. Give --token, --token-file or PLNR_TOKEN, \
+                 or token_file in a settings file"
+            ),
+            (401, None) => refuse!(
+                "the server does not know this token, or it was revoked. Ask the donor for a new one"
+            ),
+            (403, None) => refuse!(
                 "this token may not read the register. Ask the donor for a provider's token"
             ),
-            404 if path.starts_with(Manifest::FILE) => {
+            (404, _) if path.starts_with(Manifest::FILE) => {
                 let cause = "there is none. Nothing is published yet, \
                              or the address is not that of its folder, which ends in /plnr";
                 Err(self.failed(path, cause))
             }
-            _ => Err(self.failed(path, format!("the server answered {}", response.status()))),
+            _ => {
+                let pause = http_client::retry_after(&response);
+                if let Ok(mut asked) = self.asked_pause.lock() {
+                    *asked = pause;
+                }
+                let asks = pause.map_or(String::new(), |pause| {
+                    format!(", and asks for a pause of {} s", pause.as_secs())
+                });
+                let status = response.status();
+                Err(self.failed(path, format!("the server answered {status}{asks}")))
+            }
         }
     }
 
     fn whole(&self, path: &str, response: Response<Body>) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
-        let read = response
-            .into_body()
-            .into_reader()
-            .take(SMALL_FILE_BYTES)
-            .read_to_end(&mut bytes);
-        read.map(|_| bytes)
-            .map_err(|cause: io::Error| self.failed(path, format!("it was cut off: {cause}")))
+        let mut body = response.into_body().into_reader().take(SMALL_FILE_BYTES);
+        match body.read_to_end(&mut bytes) {
+            Ok(_) => Ok(bytes),
+            Err(cause) => Err(self.cut_off(path, &cause)),
+        }
     }
 
-    pub(super) fn failed(&self, path: &str, cause: impl ToString) -> Error {
-        // An address may carry a password before its host.
-        let base = self.base.rsplit('@').next().unwrap_or_default();
-        Error::Failed(printable(&format!(
-            "cannot fetch {base}{path}: {}",
-            cause.to_string()
-        )))
+    fn cut_off(&self, path: &str, cause: &io::Error) -> Error {
+        self.failed(path, format!("it was cut off: {cause}"))
     }
-}
-
-fn is_bad_certificate(error: &ureq::Error) -> bool {
-    let tls = match error {
-        ureq::Error::Rustls(tls) => Some(tls),
-        ureq::Error::Io(io) => io.get_ref().and_then(|inner| inner.downcast_ref()),
-        _ => None,
-    };
-    matches!(tls, Some(rustls::Error::InvalidCertificate(_)))
 }

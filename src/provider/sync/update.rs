@@ -13,7 +13,7 @@ use serde::Serialize;
 use super::{LocalCopy, Remote, copy::SyncState};
 use crate::{
     format::{FileKind, Listed, ListedDelta, Manifest, csv},
-    register::Serial,
+    register::{Donor, Moment, Serial},
     support::{
         digest::{Digest, Hashing},
         disk::{self, Replacement},
@@ -43,10 +43,13 @@ enum Method {
 pub struct Updated {
     #[serde(flatten)]
     way: Method,
+    pub donor: Donor,
     epoch: String,
     serial: Serial,
     date: NaiveDate,
     entries: u64,
+    next_due: Moment,
+    stale: bool,
 }
 
 impl fmt::Display for Updated {
@@ -58,6 +61,9 @@ impl fmt::Display for Updated {
             counted(self.entries, "entry")
         );
         let (source, bytes) = match self.way {
+            Method::Current if self.stale => {
+                return write!(f, "Up to date with a stale server: {edition}");
+            }
             Method::Current => return write!(f, "Up to date: {edition}"),
             Method::Deltas {
                 deltas,
@@ -82,6 +88,7 @@ pub struct Update<'a> {
     pub manifest: &'a Manifest,
     /// Whether a delta that fails means the full file, or an error to retry.
     pub may_fall_back: bool,
+    pub now: Moment,
 }
 
 impl Update<'_> {
@@ -112,25 +119,30 @@ impl Update<'_> {
             true => Method::Current,
             false => self.fetch_edition(state.as_ref().zip(local.as_ref()), csv)?,
         };
-        if !matches!(way, Method::Current) || !is_noted || is_ahead {
-            let epoch = epoch.clone();
-            let digest = csv.digest.clone();
-            self.copy.save(&SyncState {
-                donor,
-                epoch,
-                epoch_began,
-                serial,
-                date,
-                digest,
-                command_owed: true,
-            })?;
+        let is_new = !matches!(way, Method::Current) || !is_noted || is_ahead;
+        let next_due = self.manifest.due();
+        let noted = SyncState {
+            donor,
+            epoch: epoch.clone(),
+            epoch_began,
+            serial,
+            date,
+            next_due: Some(next_due),
+            digest: csv.digest.clone(),
+            command_owed: is_new || state.as_ref().is_some_and(|it| it.command_owed),
+        };
+        if state.as_ref() != Some(&noted) {
+            self.copy.save(&noted)?;
         }
         Ok(Updated {
             way,
+            donor,
             epoch: epoch.clone(),
             serial,
             date,
             entries,
+            next_due,
+            stale: noted.overdue(self.now).is_some(),
         })
     }
 
@@ -254,13 +266,15 @@ impl Update<'_> {
         })
     }
 
-    /// Takes the gzip if there is one, and checks both hashes. Returns the bytes fetched.
+    /// Takes the gzip if the server has it, and checks both hashes. Returns the bytes fetched.
     fn fetch(&self, file: &Listed, gzip: Option<&Listed>, out: impl Write) -> Result<u64> {
-        let Some(gzip) = gzip else {
-            return self.remote.download(file, out).map(|()| file.digest.bytes);
+        let body = gzip.map(|it| self.remote.open_gzip(it)).transpose()?;
+        let Some((gzip, body)) = gzip.zip(body.flatten()) else {
+            self.remote.download(file, self.remote.open(file)?, out)?;
+            return Ok(file.digest.bytes);
         };
         let mut unpacked = GzDecoder::new(Hashing::new(Capped(out, file.digest.bytes)));
-        self.remote.download(gzip, &mut unpacked)?;
+        self.remote.download(gzip, body, &mut unpacked)?;
         if unpacked
             .finish()
             .path_context("write", &self.copy.register())?

@@ -1,1 +1,3 @@
-//! From many donors' registers to a routed call.
+//! What a routing team runs: `sync` on a bad day, and `export` from many donors into real switches.
+
+mod following;
