@@ -136,6 +136,7 @@ impl Settings {
             ranges,
             calendar,
             periods: self.periods.clone(),
+            revision: crate::register::Revision::CURRENT,
         }
     }
 

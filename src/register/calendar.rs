@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeSet, iter};
 
-use chrono::{Datelike, Days, NaiveDate, Timelike, Weekday};
+use chrono::{Datelike, Days, NaiveDate, NaiveTime, TimeDelta, Timelike, Weekday};
 use serde::{Deserialize, Serialize};
 
 use super::Moment;
@@ -38,6 +38,16 @@ impl Calendar {
     pub fn in_standard_hours(&self, at: Moment) -> bool {
         let wall = at.wall();
         self.is_business_day(wall.date()) && (8..17).contains(&wall.hour())
+    }
+
+    /// The day on which a transaction in the daily file counts as received (7.1.12).
+    pub fn receipt_day(&self, at: Moment) -> NaiveDate {
+        let wall = at.wall();
+        let in_time = wall.time() <= NaiveTime::MIN + TimeDelta::hours(7);
+        match in_time && self.is_business_day(wall.date()) {
+            true => wall.date(),
+            false => self.business_days_after(wall.date(), 1),
+        }
     }
 
     /// Why `day` has no edition, if it has none.

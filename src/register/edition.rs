@@ -1,13 +1,19 @@
 //! Making an edition: events in order, then the cut-off.
 
-use std::collections::BTreeSet;
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    mem,
+};
 
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Change, Effect, Entry, Event, Kind, Moment, Number, Outcome, ResponseCode, Rules, Serial,
-    State, Subject, Tally, Warning,
+    Carrier, Change, Effect, Entry, Event, Hold, Kind, Moment, Number, Outcome, ResponseCode,
+    Rules, Serial, State, Subject, Tally, Warning, revision::case,
 };
+
+/// How many batches a draft watches at a time for a return of part of one.
+const WATCHED_BATCHES: usize = 1024;
 
 /// All that a run needs to know of one number.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -137,11 +143,14 @@ pub trait Ledger {
     fn record(&mut self, judgement: Judgement) -> Result<(), Self::Error>;
 }
 
-/// An edition in the making. It takes in events, and then each slot is closed.
+/// An edition in the making. It takes in events, is finished, and then each slot is closed.
 pub struct Draft<'a, L> {
     pub rules: &'a Rules,
     pub ledger: L,
     pub tally: Tally,
+    /// For each carrier's batch, the newest return of one of its numbers, and its time. A whole batch
+    /// may come back number by number, so only `finish` can tell whether to warn.
+    returns: BTreeMap<(Carrier, Box<str>), (Moment, Judgement)>,
 }
 
 impl Kind {
@@ -162,18 +171,65 @@ impl<'a, L: Ledger> Draft<'a, L> {
             rules,
             ledger,
             tally: Tally::default(),
+            returns: BTreeMap::new(),
         }
     }
 
     /// Takes in the next event. They must come in order of `at`, then of arrival.
     pub fn take(&mut self, seq: i64, event: &Event) -> Result<(), L::Error> {
         match event.subject() {
-            Subject::Number(number) => {
-                let verdict = self.judge(number, event)?;
-                self.enter(number, seq, event, verdict)
-            }
+            Subject::Number(number) => self.take_for_number(seq, event, number),
             Subject::Batch(batch) => self.take_for_batch(seq, event, batch),
         }
+    }
+
+    /// Records the judgements that were kept back. It must follow the last event.
+    pub fn finish(&mut self) -> Result<(), L::Error> {
+        for ((carrier, batch), (at, mut judgement)) in mem::take(&mut self.returns) {
+            let was_left = |hold: &Hold| {
+                hold.carrier == carrier
+                    && hold.batch.as_ref() == Some(&batch)
+                    && hold.completed_at <= at
+            };
+            for number in self.ledger.numbers_in(&batch)? {
+                if (self.ledger).with_slot(number, |it| it.state.hold.iter().any(was_left))? {
+                    judgement.outcome.warning = Some(Warning::PartOfBatch); // 6.10.3(f)
+                    break;
+                }
+            }
+            self.ledger.record(judgement)?;
+        }
+        Ok(())
+    }
+
+    fn take_for_number(&mut self, seq: i64, event: &Event, number: Number) -> Result<(), L::Error> {
+        let verdict = self.judge(number, event)?;
+        let left = self.batch_left_by(number, event)?;
+        let judgement = self.enter(number, seq, event, verdict)?;
+        let Some(batch) = left.filter(|_| judgement.outcome.result == Ok(Effect::Returned)) else {
+            return self.ledger.record(judgement);
+        };
+        match self.returns.insert(batch, (event.at, judgement)) {
+            Some((_, earlier)) => self.ledger.record(earlier),
+            None if self.returns.len() > WATCHED_BATCHES => self.finish(),
+            None => Ok(()),
+        }
+    }
+
+    /// The carrier and batch of the held completion that a reversal would cancel.
+    fn batch_left_by(
+        &mut self,
+        number: Number,
+        event: &Event,
+    ) -> Result<Option<(Carrier, Box<str>)>, L::Error> {
+        let case = case(event, self.rules);
+        if event.name.kind() != Kind::Reversed || !case.reading.holds_join_batches() {
+            return Ok(None);
+        }
+        self.ledger.with_slot(number, |slot| {
+            let hold = slot.state.own_hold(case)?;
+            Some((hold.carrier, hold.batch.clone()?))
+        })
     }
 
     /// All or none (6.10).
@@ -183,7 +239,7 @@ impl<'a, L: Ledger> Draft<'a, L> {
             let outcome = match event.name.kind() {
                 kind if kind.needs_carrier() => Err(ResponseCode::NoPort).into(),
                 Kind::Reversed | Kind::GivenBack => Err(ResponseCode::NoPort).into(),
-                kind if kind.is_advice() => Ok(Effect::Noted).into(),
+                kind if kind.is_advice() && event.cutover.is_none() => Ok(Effect::Noted).into(),
                 _ => Outcome {
                     warning: Some(Warning::NoSuchBatch),
                     ..Ok(Effect::Nothing).into()
@@ -203,7 +259,8 @@ impl<'a, L: Ledger> Draft<'a, L> {
             Err(ResponseCode::WithItsBatch)
         };
         for (number, verdict) in members.into_iter().zip(verdicts) {
-            self.enter(number, seq, event, verdict.and(whole))?;
+            let judgement = self.enter(number, seq, event, verdict.and(whole))?;
+            self.ledger.record(judgement)?;
         }
         Ok(())
     }
@@ -214,7 +271,7 @@ impl<'a, L: Ledger> Draft<'a, L> {
         let mut carriers = BTreeSet::new();
         for number in self.ledger.numbers_in(batch)? {
             self.ledger.with_slot(number, |slot| {
-                let under_way = slot.state.carriers_in(batch);
+                let under_way = slot.state.carriers_in(batch, case(event, self.rules));
                 for carrier in under_way.filter(|carrier| event.names(Some(*carrier))) {
                     members.push(number);
                     carriers.insert(carrier);
@@ -229,10 +286,14 @@ impl<'a, L: Ledger> Draft<'a, L> {
     }
 
     fn judge(&mut self, number: Number, event: &Event) -> Result<Verdict, L::Error> {
-        if !self.rules.ranges.admit(number) {
+        let is_ours = self.rules.ranges.admit(number);
+        if !is_ours && !case(event, self.rules).reading.reaches_beyond_ranges(event) {
             return Ok(Err(ResponseCode::NotOurs));
         }
         self.ledger.with_slot(number, |slot| {
+            if !is_ours && slot.entry.is_none() && slot.state == State::default() {
+                return Err(ResponseCode::NotOurs);
+            }
             if slot.decided_at > Some(event.at) && !event.name.kind().is_advice() {
                 return Err(ResponseCode::Stale);
             }
@@ -246,7 +307,7 @@ impl<'a, L: Ledger> Draft<'a, L> {
         seq: i64,
         event: &Event,
         verdict: Verdict,
-    ) -> Result<(), L::Error> {
+    ) -> Result<Judgement, L::Error> {
         let outcome = match verdict {
             Err(refusal) => Err(refusal).into(),
             Ok(()) => {
@@ -261,7 +322,7 @@ impl<'a, L: Ledger> Draft<'a, L> {
                 })?
             }
         };
-        self.ledger.record(Judgement {
+        Ok(Judgement {
             number: Some(number),
             seq,
             outcome,

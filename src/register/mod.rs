@@ -8,18 +8,30 @@
 //! A [`Draft`] does all that for one edition. Everything else that decides the result is in
 //! [`Rules`], so the same events and rules always give the same edition.
 //!
+//! `judge` and `apply` serve every [`Revision`] of the rules. Where revisions differ they ask
+//! `reading`, and `revision` keeps the old answers. Around `apply`, today's revision also notes what
+//! an event tells in passing (`learn`), follows each advice to its answer (`answers`), and looks for
+//! what is odd (`warnings`).
+//!
 //! Clause numbers are those of the Local Number Portability Code, C540:2007.
 
+mod answers;
+mod apply;
 mod calendar;
 mod carrier;
 mod carrier_table;
 mod edition;
 mod entry;
 mod event;
+mod give_back;
+mod judge;
+mod learn;
 mod name;
 mod number;
 mod outcome;
 mod port;
+mod reading;
+mod revision;
 mod routing;
 mod rules;
 mod state;
@@ -27,6 +39,7 @@ mod sydney;
 mod tally;
 #[cfg(test)]
 mod tests;
+mod warnings;
 
 pub use calendar::Calendar;
 pub use carrier::{Carrier, Code, Donor};
@@ -34,12 +47,13 @@ pub use carrier_table::{CarrierDetails, CarrierTable};
 pub use edition::{Closing, Draft, Judgement, Ledger, Slot};
 pub use entry::{Action, Change, Entry, Indicator, Serial};
 pub use event::{Event, Subject};
-pub use name::{Kind, Name};
+pub use give_back::GiveBack;
+pub use name::{Exchange, Kind, Name, Step};
 pub use number::{Number, NumberRange, Ranges};
 pub use outcome::{Effect, Outcome, ResponseCode, Warning};
-pub use port::{Category, Hold, Port, Stage};
+pub use port::{Category, Hold, Port, Stage, TIMESLOT, Timing};
 pub use routing::{Deadlines, Route};
-pub use rules::{Periods, Rules};
+pub use rules::{Periods, Revision, Rules};
 pub use state::State;
 pub use sydney::Moment;
 pub use tally::{Measure, Tally, TallyKey};

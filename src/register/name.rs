@@ -2,7 +2,7 @@
 
 use std::{collections::HashMap, fmt, str::FromStr, sync::LazyLock};
 
-use super::serde_as_text;
+use super::{serde_as_text, string_enum};
 
 /// What an event does.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -44,6 +44,42 @@ impl Kind {
     }
 }
 
+string_enum! {
+    /// What an advice asks for.
+    Exchange {
+        Request = "request",
+        Cutover = "cutover",
+        Retarget = "retarget",
+        EmergencyRetarget = "emergency-retarget",
+        Withdrawal = "withdrawal",
+        GiveBack = "give-back",
+    }
+}
+
+/// A transaction's part in its exchange.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Step {
+    Advice,
+    Confirmation,
+    Rejection,
+}
+
+impl Exchange {
+    fn kind(self, step: Step) -> Kind {
+        match (self, step) {
+            (Self::Request, Step::Advice) => Kind::Requested,
+            (Self::Request, Step::Confirmation) => Kind::Confirmed,
+            (Self::Request, Step::Rejection) => Kind::Rejected,
+            (Self::Cutover, Step::Advice) => Kind::CutoverAdvice,
+            (Self::Retarget | Self::EmergencyRetarget, Step::Advice) => Kind::RetargetAdvice,
+            (Self::Retarget | Self::EmergencyRetarget, Step::Confirmation) => Kind::Retargeted,
+            (Self::Withdrawal, Step::Confirmation) => Kind::Withdrawn,
+            (Self::GiveBack, Step::Confirmation) => Kind::GivenBack,
+            _ => Kind::Other,
+        }
+    }
+}
+
 /// A known event name, in its standard spelling.
 #[derive(Debug, Clone, Copy)]
 pub struct Name(&'static Transaction);
@@ -52,7 +88,9 @@ pub struct Name(&'static Transaction);
 struct Transaction {
     spelling: String,
     kind: Kind,
+    part: Option<(Exchange, Step)>,
     complex: bool,
+    transfer: bool,
 }
 
 impl Name {
@@ -78,8 +116,26 @@ impl Name {
         &self.0.spelling
     }
 
+    pub(super) fn exchange(self) -> Option<Exchange> {
+        self.0.part.map(|(exchange, _)| exchange)
+    }
+
+    pub(super) fn step(self) -> Option<Step> {
+        self.0.part.map(|(_, step)| step)
+    }
+
+    /// Whether only categories B and C use it.
     pub(super) fn is_complex(self) -> bool {
         self.0.complex
+    }
+
+    /// Whether only transfers use it.
+    pub(super) fn is_transfer(self) -> bool {
+        self.0.transfer
+    }
+
+    pub(super) fn is_plain(self) -> bool {
+        Self::PLAIN.iter().any(|(plain, _)| *plain == self.as_str())
     }
 }
 
@@ -119,24 +175,22 @@ fn key(text: &str) -> String {
 static NAMES: LazyLock<HashMap<String, Transaction>> = LazyLock::new(|| {
     let mut names = HashMap::new();
     // `spellings[0]` is the standard one.
-    let mut add = |spellings: &[String], kind| {
+    let mut add = |spellings: &[String], kind, part| {
         let spelling = spellings[0].trim();
-        let complex = ["CNA", "CCA", "Cutover complete", "Emergency Re"]
-            .iter()
-            .any(|mark| spelling.contains(mark));
+        let has_any = |marks: &[&str]| marks.iter().any(|mark| spelling.contains(mark));
         for other in spellings {
-            names.insert(
-                key(other),
-                Transaction {
-                    spelling: spelling.into(),
-                    kind,
-                    complex,
-                },
-            );
+            let transaction = Transaction {
+                spelling: spelling.into(),
+                kind,
+                part,
+                complex: has_any(&["CNA", "CCA", "Cutover complete", "Emergency Re"]),
+                transfer: has_any(&["TSNA", "TCNA", "TECA", "TCCA", "Transfer"]),
+            };
+            names.insert(key(other), transaction);
         }
     };
     // The four transactions of an exchange: the advice, its receipt, and either answer.
-    let mut exchange = |stems: &[String], advice, confirmation, rejection| {
+    let mut exchange = |stems: &[String], exchange: Exchange| {
         let spell = |endings: &[&str]| -> Vec<String> {
             let with = |stem| endings.iter().map(move |ending| format!("{stem} {ending}"));
             stems.iter().flat_map(with).collect()
@@ -144,56 +198,36 @@ static NAMES: LazyLock<HashMap<String, Transaction>> = LazyLock::new(|| {
         // Alone, "Withdrawal" could as well mean the confirmed one: it is left unknown.
         let bare = stems[0].starts_with(' ');
         let advices = ["", "Notification", "Advice"];
-        add(&spell(&advices[usize::from(bare)..]), advice);
-        add(&spell(&["Receipt", "Receipt Advice"]), Kind::Other);
-        add(
-            &spell(&["Confirmation", "Confirmation Advice"]),
-            confirmation,
-        );
-        add(&spell(&["Rejection", "Reject Advice"]), rejection);
+        for (endings, step) in [
+            (&advices[usize::from(bare)..], Step::Advice),
+            (&["Confirmation", "Confirmation Advice"], Step::Confirmation),
+            (&["Rejection", "Reject Advice"], Step::Rejection),
+        ] {
+            add(&spell(endings), exchange.kind(step), Some((exchange, step)));
+        }
+        add(&spell(&["Receipt", "Receipt Advice"]), Kind::Other, None);
     };
 
     let requests = ["SNA", "TSNA", "CNA", "TCNA"];
     let cutovers = ["ECA", "TECA", "CCA", "TCCA"];
     for it in requests {
-        let stems = [it.into(), format!("{it} Port")];
-        exchange(&stems, Kind::Requested, Kind::Confirmed, Kind::Rejected);
+        exchange(&[it.into(), format!("{it} Port")], Exchange::Request);
     }
     for it in cutovers {
-        let stems = [it.into(), format!("{it} Cutover")];
-        exchange(&stems, Kind::CutoverAdvice, Kind::Other, Kind::Other);
+        exchange(&[it.into(), format!("{it} Cutover")], Exchange::Cutover);
     }
     let subjects = || requests.into_iter().chain(cutovers).chain([""]);
     for it in subjects() {
-        exchange(
-            &[format!("{it} Retarget")],
-            Kind::RetargetAdvice,
-            Kind::Retargeted,
-            Kind::Other,
-        );
-        exchange(
-            &[format!("{it} Withdrawal")],
-            Kind::Other,
-            Kind::Withdrawn,
-            Kind::Other,
-        );
+        exchange(&[format!("{it} Retarget")], Exchange::Retarget);
+        exchange(&[format!("{it} Withdrawal")], Exchange::Withdrawal);
     }
-    exchange(
-        &["Emergency Retarget".into()],
-        Kind::RetargetAdvice,
-        Kind::Retargeted,
-        Kind::Other,
-    );
-    exchange(
-        &[" Giveback".into()],
-        Kind::Other,
-        Kind::GivenBack,
-        Kind::Other,
-    );
+    exchange(&["Emergency Retarget".into()], Exchange::EmergencyRetarget);
+    exchange(&[" Giveback".into()], Exchange::GiveBack);
     for it in subjects() {
         for (what, kind) in [("Completion", Kind::Completed), ("Expiry", Kind::Expired)] {
             let endings = ["Notification", "Advice", "Notification Advice", ""];
-            add(&endings.map(|ending| format!("{it} {what} {ending}")), kind);
+            let spellings = endings.map(|ending| format!("{it} {what} {ending}"));
+            add(&spellings, kind, None);
         }
     }
     let others = [
@@ -203,7 +237,10 @@ static NAMES: LazyLock<HashMap<String, Transaction>> = LazyLock::new(|| {
         ("Emergency Return", Kind::Reversed),
     ];
     for (spelling, kind) in others.into_iter().chain(Name::PLAIN) {
-        add(&[spelling.into()], kind);
+        let steps = [Step::Advice, Step::Confirmation, Step::Rejection];
+        let mut parts = (Exchange::ALL.iter()).flat_map(|it| steps.map(|step| (*it, step)));
+        let part = parts.find(|(exchange, step)| exchange.kind(*step) == kind);
+        add(&[spelling.into()], kind, part);
     }
     names
 });

@@ -40,6 +40,7 @@ string_enum! {
         Rejected = "rejected",
         Withdrawn = "withdrawn",
         Expired = "expired",
+        AlreadyReplaced = "already-replaced",
         Reversed = "reversed",
         Returned = "returned",
         GivenBack = "given-back",
@@ -69,15 +70,13 @@ impl Effect {
             Self::Rejected => ("ended the unconfirmed port", "10.4.3"),
             Self::Withdrawn => ("ended the port by withdrawal", "10.4.3, 10.5.4"),
             Self::Expired => ("ended the port by expiry", "10.4.3, 10.5.4"),
+            Self::AlreadyReplaced => ("expired a port that a newer one had replaced", "8.2.13"),
             Self::Reversed => ("reversed the port and ended it", "10.4.4, 10.5.7"),
             Self::Returned => (
                 "cancelled the cutover; an open port stays open",
                 "10.4.5, 10.5.8",
             ),
-            Self::GivenBack => (
-                "returned the number to the donor, in quarantine",
-                "10.6.1, 9.1.11",
-            ),
+            Self::GivenBack => ("returned the number to the donor", "10.6.1, 9.1.11"),
             Self::Corrected => ("set the holder by correction", "9.1.13, 10.7"),
             Self::Merged => ("replaced a carrier by the one that it merged into", "10.7"),
         }
@@ -104,7 +103,7 @@ string_enum! {
 impl ResponseCode {
     pub fn reason(self) -> &'static str {
         match self {
-            Self::PortOpen => "a port to this carrier is already open",
+            Self::PortOpen => "a port of this number is already open",
             Self::AlreadyHolder => "this carrier already holds the number",
             Self::NoPort => {
                 "this carrier has no such port, batch or held completion; \
@@ -128,6 +127,9 @@ string_enum! {
         OtherPortOpen = "other-port-open",
         AlreadyPublished = "already-published",
         NoSuchBatch = "no-such-batch",
+        PartOfBatch = "part-of-batch",
+        Quarantined = "quarantined",
+        NotPorted = "not-ported",
     }
 }
 
@@ -137,6 +139,9 @@ impl Warning {
             Self::OtherPortOpen => "it completed while another carrier's port was open",
             Self::AlreadyPublished => "this carrier already holds the number, and still does",
             Self::NoSuchBatch => "no number is under way in this carrier's batch",
+            Self::PartOfBatch => "only part of its batch was returned, and the rest is still held",
+            Self::Quarantined => "the number was in quarantine, which has now ended",
+            Self::NotPorted => "it names a transfer, but the number was not ported: it ports out",
         }
     }
 }

@@ -1,10 +1,36 @@
 //! Everything outside the events that decides an edition. Each edition keeps a copy of the rules
 //! it was made under, so that a later change of settings cannot alter a replay.
 
-use chrono::NaiveTime;
+use chrono::{Days, NaiveTime, TimeDelta};
 use serde::{Deserialize, Serialize};
 
-use super::{Calendar, Category, Donor, Ranges};
+use super::{Calendar, Category, Donor, Moment, Ranges, string_enum};
+
+string_enum! {
+    /// How the Code was read. `revision.rs` has the differences.
+    Revision {
+        First = "1",
+        Second = "2",
+    }
+}
+
+impl Revision {
+    /// The one that new editions are made under.
+    pub const CURRENT: Self = Self::Second;
+
+    /// The first release stored no revision.
+    fn unstated() -> Self {
+        Self::First
+    }
+}
+
+string_enum! {
+    /// How long a port out or a port back that completes in standard hours stays off the register.
+    HoldLength {
+        NextDay = "next-day",
+        ReversalPeriod = "reversal-period",
+    }
+}
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Rules {
@@ -12,12 +38,41 @@ pub struct Rules {
     pub ranges: Ranges,
     pub calendar: Calendar,
     pub periods: Periods,
+    #[serde(default = "Revision::unstated")]
+    pub revision: Revision,
+}
+
+impl Rules {
+    /// The earliest cut-off that shows a completion.
+    pub(super) fn end_of_hold(&self, at: Moment, category: Category, transfer: bool) -> Moment {
+        let day = at.day();
+        let in_hours = self.calendar.in_standard_hours(at);
+        if in_hours && !transfer && self.periods.hold == HoldLength::ReversalPeriod {
+            let four_hours_on = at.plus(TimeDelta::hours(4));
+            let close = Moment::on(day, NaiveTime::MIN + TimeDelta::hours(17));
+            return match category.is_complex() {
+                true => four_hours_on,             // 7.4.69(a)
+                false => four_hours_on.min(close), // 4.2, Reversal Period
+            };
+        }
+        let on_next_business_day =
+            |time| Moment::on(self.calendar.business_days_after(day, 1), time);
+        let mut until = Moment::on(day + Days::new(1), NaiveTime::MIN);
+        if transfer {
+            until = until.max(on_next_business_day(self.periods.transfer_hold_until)); // 10.5.9
+        }
+        if category.is_complex() && !in_hours {
+            until = until.max(on_next_business_day(self.periods.after_hours_hold_until)); // 7.4.69(b)
+        }
+        until
+    }
 }
 
 /// The Code's periods. Its later editions differ in places, so each is a setting.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Periods {
+    pub hold: HoldLength,
     pub transfer_hold_until: NaiveTime,
     pub after_hours_hold_until: NaiveTime,
     pub route_business_days: u8,
@@ -37,8 +92,9 @@ pub struct Periods {
 
 impl Default for Periods {
     fn default() -> Self {
-        let hour = |hour| NaiveTime::MIN + chrono::TimeDelta::hours(hour);
+        let hour = |hour| NaiveTime::MIN + TimeDelta::hours(hour);
         Self {
+            hold: HoldLength::NextDay,
             transfer_hold_until: hour(17),    // 10.5.9
             after_hours_hold_until: hour(12), // 7.4.69
             route_business_days: 5,           // 10.3.4, 10.5.6, 10.5.11

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use chrono::{Datelike, NaiveDate, TimeDelta};
 
-use super::{Carrier, Category, Hold, Moment, string_enum};
+use super::{Calendar, Carrier, Category, Hold, Moment, TIMESLOT, string_enum};
 
 string_enum! {
     Measure {
@@ -18,6 +18,19 @@ string_enum! {
         Within2Hours = "within-2-hours",
         /// The total time of the timed ones.
         Minutes = "minutes",
+        /// Complex completions that had an agreed cutover time.
+        Scheduled = "scheduled",
+        WithinTimeslot = "within-timeslot",
+        Within30MinutesOfCutover = "within-30-minutes-of-cutover",
+        Within2HoursOfCutover = "within-2-hours-of-cutover",
+        /// Simple completions, outside any batch, whose request the journal holds.
+        Single = "single",
+        Within8BusinessDays = "within-8-business-days",
+        Within10BusinessDays = "within-10-business-days",
+        Within15BusinessDays = "within-15-business-days",
+        /// Confirmations and rejections whose advice the journal holds.
+        Answered = "answered",
+        AnsweredInTime = "answered-in-time",
     }
 }
 
@@ -48,36 +61,52 @@ impl TallyKey {
 }
 
 #[derive(Debug, Default, PartialEq, Eq)]
-pub struct Tally(pub BTreeMap<(TallyKey, Measure), i64>);
+pub struct Tally {
+    pub counts: BTreeMap<(TallyKey, Measure), i64>,
+    /// Completions that this edition brings to the register, by their month and the day that they
+    /// are due by. Whether they were in time depends on when it goes live.
+    pub arrivals: BTreeMap<(NaiveDate, NaiveDate), i64>,
+}
 
 impl Tally {
     pub fn add(&mut self, key: TallyKey, measure: Measure, amount: i64) {
-        *self.0.entry((key, measure)).or_default() += amount;
+        *self.counts.entry((key, measure)).or_default() += amount;
     }
 
     /// Called when a hold ends, since only ports that stood may be counted (6.9.3).
-    pub(super) fn completed(&mut self, hold: &Hold, transfer: bool) {
-        let key = TallyKey::new(
-            hold.completed_at,
-            Some(hold.carrier),
-            hold.category,
-            transfer,
-        );
-        self.add(key, Measure::Completed, 1);
+    pub(super) fn completed(&mut self, hold: &Hold, transfer: bool, calendar: &Calendar) {
+        use Measure::*;
+        let at = hold.completed_at;
+        let key = TallyKey::new(at, Some(hold.carrier), hold.category, transfer);
+        if let Some(due_on) = hold.due_on {
+            *self.arrivals.entry((key.month, due_on)).or_default() += 1;
+        }
         if let Some(start) = hold.timed_from {
-            let taken = hold.completed_at.since(start);
-            self.add(key, Measure::Timed, 1);
-            self.add(
-                key,
-                Measure::Within30Minutes,
-                (taken <= TimeDelta::minutes(30)).into(),
-            );
-            self.add(
-                key,
-                Measure::Within2Hours,
-                (taken <= TimeDelta::hours(2)).into(),
-            );
-            self.add(key, Measure::Minutes, taken.num_minutes());
+            self.add(key, Minutes, at.since(start).num_minutes());
+        }
+        let mut count = |measure, is_so: bool| self.add(key, measure, is_so.into());
+        count(Completed, true);
+        if let Some(taken) = hold.timed_from.map(|start| at.since(start)) {
+            count(Timed, true);
+            count(Within30Minutes, taken <= TimeDelta::minutes(30));
+            count(Within2Hours, taken <= TimeDelta::hours(2));
+        }
+        if hold.category.is_complex() {
+            if let Some(taken) = hold.cutover.map(|start| at.since(start)) {
+                count(Scheduled, true);
+                count(
+                    WithinTimeslot,
+                    (TimeDelta::zero()..=TIMESLOT).contains(&taken),
+                );
+                count(Within30MinutesOfCutover, taken <= TimeDelta::minutes(30));
+                count(Within2HoursOfCutover, taken <= TimeDelta::hours(2));
+            }
+        } else if let (Some(received), None) = (hold.received_on, &hold.batch) {
+            let within = |days| at.day() <= calendar.business_days_after(received, days);
+            count(Single, true);
+            count(Within8BusinessDays, within(8));
+            count(Within10BusinessDays, within(10));
+            count(Within15BusinessDays, within(15));
         }
     }
 }

@@ -79,7 +79,8 @@ fn leads_to(effect: Effect, indicator: Indicator) -> bool {
         PortOutOpened | PortBackOpened | TransferOpened => indicator.is_pending(),
         Rejected | Withdrawn | Expired | Reversed => indicator == Indicator::NoLongerPending,
         Held | TransferHeld | GivenBack | Corrected | Merged => !indicator.is_pending(),
-        Nothing | Noted | Recorded | Confirmed | Retargeted | RequestDropped | Returned => false,
+        Nothing | Noted | Recorded | Confirmed | Retargeted | RequestDropped | Returned
+        | AlreadyReplaced => false,
     }
 }
 

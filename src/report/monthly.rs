@@ -64,7 +64,7 @@ impl Monthly {
             ]);
         }
 
-        let tally = home.store.tally(month)?.0;
+        let tally = home.store.tally(month)?.counts;
         let keys: BTreeSet<_> = tally.keys().map(|it| it.0).collect();
         let ports = keys.into_iter().map(|key| {
             let count = |measure| tally.get(&(key, measure)).map_or(0, |it| it.unsigned_abs());

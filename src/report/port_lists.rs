@@ -12,6 +12,7 @@ use crate::{
 pub const HELD: &[&str] = &["number", "carrier", "category", "batch", "completed", "held until"];
 #[rustfmt::skip]
 pub const OVERDUE: &[&str] = &["number", "carrier", "category", "batch", "requested", "lifetime ended"];
+pub const CUTOVERS: &[&str] = &["number", "carrier", "category", "batch", "cutover"];
 pub const TRANSIT: &[&str] = &["number", "holder", "until"];
 #[rustfmt::skip]
 pub const QUARANTINE: &[&str] = &["number", "given back", "by", "disconnected on", "nuisance", "release on"];
@@ -43,28 +44,45 @@ pub fn overdue(home: &Home, page: Page, take: TakeRow) -> Result<()> {
     })
 }
 
-pub fn transit(home: &Home, page: Page, take: TakeRow) -> Result<()> {
-    let store = &home.store;
-    store.in_transit(home.clock.now().day(), page, |(number, until)| {
+pub fn cutovers(home: &Home, page: Page, take: TakeRow) -> Result<()> {
+    let now = home.clock.now();
+    home.store.passed_cutovers(now, page, |(number, port)| {
         take(row![
             number,
-            code(home, store.entry(number)?.map(|it| it.carrier)),
-            until.map_or("while pending".into(), Cell::Date)
+            code(home, port.carrier),
+            port.category.map(Category::as_str),
+            batch(port.batch),
+            port.timing.cutover
         ])
+    })
+}
+
+pub fn transit(home: &Home, page: Page, take: TakeRow) -> Result<()> {
+    let store = &home.store;
+    store.in_transit(home.clock.now().day(), page, |it| {
+        let holder = match it.held_for {
+            None => store.entry(it.number)?.map(|entry| entry.carrier),
+            held_for => held_for,
+        };
+        let until = match (it.is_pending, it.held_for) {
+            (true, _) => Cell::from("while pending"),
+            (false, Some(_)) => Cell::from("while held"),
+            (false, None) => Cell::from(it.last_day),
+        };
+        take(row![it.number, code(home, holder), until])
     })
 }
 
 pub fn quarantine(home: &Home, page: Page, take: TakeRow) -> Result<()> {
     let today = home.clock.now().day();
-    home.store.in_quarantine(today, page, |it| {
-        let event = it.stored.event;
+    home.store.in_quarantine(today, page, |(number, it)| {
         take(row![
-            it.number,
-            event.at,
-            code(home, event.carrier),
-            event.disconnected_on,
-            event.nuisance.then_some("yes"),
-            it.outcome.release_on
+            number,
+            it.at,
+            code(home, it.carrier),
+            it.disconnected_on,
+            it.nuisance.then_some("yes"),
+            it.release_on
         ])
     })
 }

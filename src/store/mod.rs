@@ -61,6 +61,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../schema/001-register.sql"),
     concat!(
         include_str!("../../schema/002-corrections.sql"),
+        include_str!("../../schema/002-rules.sql"),
         include_str!("../../schema/002-carriers.sql"),
         include_str!("../../schema/002-health.sql")
     ),

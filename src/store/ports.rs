@@ -5,14 +5,17 @@ use rusqlite::{Row, params};
 
 use super::{Store, first};
 use crate::{
-    register::{Hold, Number, Periods, Port, State},
+    register::{Exchange, GiveBack, Hold, Number, Periods, Port, State, Timing},
     support::error::Result,
 };
 
 pub(super) const SELECT_PORT: &str = "SELECT number, carrier, stage, category, batch, shown,
-    requested_at, cutover_advised_at, retarget_advised_on, lives_until FROM port";
-pub(super) const SELECT_HOLD: &str =
-    "SELECT number, carrier, category, batch, completed_at, until, timed_from FROM hold";
+    requested_at, cutover_advised_at, retarget_advised_on, lives_until, category_given, replaced,
+    asked, asked_at, earlier_cutover_advised_at, proposed_cutover, cutover FROM port";
+pub(super) const SELECT_HOLD: &str = "SELECT number, carrier, category, batch, completed_at, until,
+    timed_from, category_given, received_on, cutover, due_on FROM hold";
+pub(super) const SELECT_GIVE_BACK: &str =
+    "SELECT number, at, carrier, disconnected_on, nuisance, release_on FROM give_back";
 
 pub(super) fn port(row: &Row) -> rusqlite::Result<(Number, Port)> {
     let port = Port {
@@ -25,6 +28,14 @@ pub(super) fn port(row: &Row) -> rusqlite::Result<(Number, Port)> {
         cutover_advised_at: row.get(7)?,
         retarget_advised_on: row.get(8)?,
         lives_until: row.get(9)?,
+        category_given: row.get(10)?,
+        replaced: row.get(11)?,
+        timing: Timing {
+            asked: row.get::<_, Option<Exchange>>(12)?.zip(row.get(13)?),
+            earlier_cutover_advised_at: row.get(14)?,
+            proposed_cutover: row.get(15)?,
+            cutover: row.get(16)?,
+        },
     };
     Ok((row.get(0)?, port))
 }
@@ -37,14 +48,31 @@ pub(super) fn hold(row: &Row) -> rusqlite::Result<(Number, Hold)> {
         completed_at: row.get(4)?,
         until: row.get(5)?,
         timed_from: row.get(6)?,
+        category_given: row.get(7)?,
+        received_on: row.get(8)?,
+        cutover: row.get(9)?,
+        due_on: row.get(10)?,
     };
     Ok((row.get(0)?, hold))
 }
 
+pub(super) fn give_back(row: &Row) -> rusqlite::Result<(Number, GiveBack)> {
+    let give_back = GiveBack {
+        at: row.get(1)?,
+        carrier: row.get(2)?,
+        disconnected_on: row.get(3)?,
+        nuisance: row.get(4)?,
+        release_on: row.get(5)?,
+    };
+    Ok((row.get(0)?, give_back))
+}
+
 impl Store {
-    /// The numbers with a request or open port under a batch reference.
+    /// The numbers with a request, an open port or a hold under a batch reference.
     pub fn numbers_in_batch(&self, batch: &str) -> Result<Vec<Number>> {
-        self.all("SELECT number FROM port WHERE batch = ?", [batch], first)
+        let sql = "SELECT number FROM port WHERE batch = ?1
+                   UNION SELECT number FROM hold WHERE batch = ?1";
+        self.all(sql, [batch], first)
     }
 
     /// Writes what differs between a number's stored state and its new one.
@@ -53,6 +81,11 @@ impl Store {
             same if *same == before.hold => {}
             Some(hold) => self.put_hold(number, hold)?,
             None => drop(self.execute("DELETE FROM hold WHERE number = ?", [number])?),
+        }
+        match &after.give_back {
+            same if *same == before.give_back => {}
+            Some(give_back) => self.put_give_back(number, give_back)?,
+            None => drop(self.execute("DELETE FROM give_back WHERE number = ?", [number])?),
         }
         if before.ports.len() > after.ports.len() {
             let sql = "DELETE FROM port WHERE number = ? AND place >= ?";
@@ -66,6 +99,19 @@ impl Store {
         Ok(())
     }
 
+    fn put_give_back(&self, number: Number, it: &GiveBack) -> Result<()> {
+        let row = (
+            number,
+            it.at,
+            it.carrier,
+            it.disconnected_on,
+            it.nuisance,
+            it.release_on,
+        );
+        let sql = "INSERT OR REPLACE INTO give_back VALUES (?, ?, ?, ?, ?, ?)";
+        self.execute(sql, row).map(drop)
+    }
+
     fn put_hold(&self, number: Number, it: &Hold) -> Result<()> {
         let row = params![
             number,
@@ -74,10 +120,14 @@ impl Store {
             it.batch,
             it.completed_at,
             it.until,
-            it.timed_from
+            it.timed_from,
+            it.category_given,
+            it.received_on,
+            it.cutover,
+            it.due_on
         ];
         self.execute(
-            "INSERT OR REPLACE INTO hold VALUES (?, ?, ?, ?, ?, ?, ?)",
+            "INSERT OR REPLACE INTO hold VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             row,
         )
         .map(drop)
@@ -95,10 +145,17 @@ impl Store {
             it.requested_at,
             it.cutover_advised_at,
             it.retarget_advised_on,
-            it.lives_until
+            it.lives_until,
+            it.category_given,
+            it.replaced,
+            it.timing.asked.map(|(exchange, _)| exchange),
+            it.timing.asked.map(|(_, at)| at),
+            it.timing.earlier_cutover_advised_at,
+            it.timing.proposed_cutover,
+            it.timing.cutover
         ];
         self.execute(
-            "INSERT OR REPLACE INTO port VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            "INSERT OR REPLACE INTO port VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             row,
         )
         .map(drop)

@@ -14,11 +14,13 @@ use crate::{
 const SHOWN: usize = 10;
 
 /// The tables that a replay rebuilds, each with the columns of its key.
-pub(super) const DERIVED: [(&str, &str); 6] = [
+pub(super) const DERIVED: [(&str, &str); 8] = [
     ("change", "1, 2"),
     ("outcome", "1, 2, 3"),
     ("port", "1, 2"),
     ("hold", "1"),
+    ("give_back", "1"),
+    ("arrival", "1, 2, 3"),
     ("fresh", "1"),
     ("tally", "1, 2, 3, 4, 5"),
 ];

@@ -16,12 +16,14 @@ impl StandIn<'static> {
         Self::CopyOf("block"),
         Self::CopyOf("port"),
         Self::CopyOf("hold"),
+        Self::CopyOf("give_back"),
         Self::CopyOf("edition"),
         Self::CopyOf("rulebook"),
         Self::Empty("fresh"),
         Self::Empty("change"),
         Self::Empty("outcome"),
         Self::Empty("tally"),
+        Self::Empty("arrival"),
     ];
 }
 

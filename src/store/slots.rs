@@ -4,7 +4,7 @@ use rusqlite::Row;
 
 use super::{
     Store, first, pair,
-    ports::{SELECT_HOLD, SELECT_PORT, hold, port},
+    ports::{SELECT_GIVE_BACK, SELECT_HOLD, SELECT_PORT, give_back, hold, port},
 };
 use crate::{
     register::{Number, Serial, Slot},
@@ -60,6 +60,9 @@ impl Store {
             slot.state.ports.push(port);
         })?;
         found.add(SELECT_HOLD, hold, |slot, hold| slot.state.hold = Some(hold))?;
+        found.add(SELECT_GIVE_BACK, give_back, |slot, give_back| {
+            slot.state.give_back = Some(give_back.into())
+        })?;
         found.add("SELECT number, since FROM fresh", pair, |slot, since| {
             slot.since = Some(since)
         })?;

@@ -2,17 +2,22 @@
 
 use chrono::NaiveDate;
 
-use super::Store;
+use super::{Store, pair};
 use crate::{
-    register::{Measure, Tally, TallyKey},
+    register::{Measure, Serial, Tally, TallyKey},
     support::error::Result,
 };
 
 impl Store {
-    pub fn add_tally(&self, tally: &Tally) -> Result<()> {
+    pub fn add_tally(&self, serial: Serial, tally: &Tally) -> Result<()> {
+        for ((month, due_on), amount) in &tally.arrivals {
+            let sql = "INSERT INTO arrival VALUES (?, ?, ?, ?)
+                       ON CONFLICT DO UPDATE SET amount = amount + excluded.amount";
+            self.execute(sql, (month, due_on, serial, amount))?;
+        }
         let sql = "INSERT INTO tally VALUES (?, coalesce(?, -1), ?, ?, ?, ?)
                    ON CONFLICT DO UPDATE SET amount = amount + excluded.amount";
-        for ((key, measure), amount) in &tally.0 {
+        for ((key, measure), amount) in &tally.counts {
             self.execute(
                 sql,
                 (
@@ -39,6 +44,16 @@ impl Store {
             };
             Ok(((key, row.get::<_, Measure>(3)?), row.get(4)?))
         })?;
-        Ok(Tally(rows.into_iter().collect()))
+        Ok(Tally {
+            counts: rows.into_iter().collect(),
+            ..Tally::default()
+        })
+    }
+
+    /// A month's completions that have reached the register: the last day that each group was due,
+    /// the edition that showed it, and how many it has.
+    pub fn arrivals(&self, month: NaiveDate) -> Result<Vec<((NaiveDate, Serial), i64)>> {
+        let sql = "SELECT due_on, serial, amount FROM arrival WHERE month = ?";
+        self.all(sql, [month], |row| Ok((pair(row)?, row.get(2)?)))
     }
 }

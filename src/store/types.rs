@@ -9,8 +9,8 @@ use super::{Counts, Role, RunResult};
 use crate::{
     format::FileKind,
     register::{
-        Carrier, Category, Donor, Effect, Entry, Indicator, Measure, Moment, Name, Number,
-        ResponseCode, Stage, Warning,
+        Carrier, Category, Donor, Effect, Entry, Exchange, Indicator, Measure, Moment, Name,
+        Number, ResponseCode, Stage, Warning,
     },
 };
 
@@ -69,4 +69,4 @@ stored!(
     |counts: Counts| serde_json::json!(counts.0).to_string(),
     |value| { serde_json::from_str(value.as_str().ok()?).map(Counts).ok() }
 );
-stored!(by spelling: Name, Category, Stage, Effect, ResponseCode, Warning, Measure, Role, FileKind, RunResult);
+stored!(by spelling: Name, Category, Exchange, Stage, Effect, ResponseCode, Warning, Measure, Role, FileKind, RunResult);

@@ -1,16 +1,17 @@
 //! The queries behind the operators' work lists.
 
 use chrono::NaiveDate;
+use rusqlite::Row;
 
 use super::{
     JudgedEvent, Page, Store, StoredEvent, first,
     journal::{COLUMNS, stored},
     outcomes::{select_taken, taken},
     pair,
-    ports::{SELECT_HOLD, SELECT_PORT, hold, port},
+    ports::{SELECT_GIVE_BACK, SELECT_HOLD, SELECT_PORT, give_back, hold, port},
 };
 use crate::{
-    register::{Hold, Moment, Number, Port},
+    register::{Carrier, GiveBack, Hold, Moment, Number, Port, TIMESLOT},
     support::error::Result,
 };
 
@@ -18,6 +19,19 @@ const TO_REVIEW: &str = "(set_aside IS NOT NULL OR warning IS NOT NULL)
                          AND outcome.seq NOT IN (SELECT seq FROM dealt_with)";
 const PAST_LIFETIME: &str =
     "stage <> 'requested' AND lives_until < ? AND number NOT IN (SELECT number FROM hold)";
+/// A category B cutover has its whole timeslot (7.3.57), so it is compared with the earlier ?2.
+const CUTOVER_PASSED: &str = "cutover < ?1 AND (category IS NOT 'B' OR cutover < ?2)
+    AND NOT EXISTS (SELECT 1 FROM hold WHERE hold.number = port.number
+                    AND (port.stage <> 'requested' OR hold.carrier = port.carrier))";
+
+/// A number whose calls the donor passes on.
+pub struct Transit {
+    pub number: Number,
+    /// The carrier of its held completion, which has the customer already.
+    pub held_for: Option<Carrier>,
+    pub is_pending: bool,
+    pub last_day: Option<NaiveDate>,
+}
 
 impl Store {
     /// Set-aside events and warnings that nobody has dealt with, newest first.
@@ -95,38 +109,66 @@ impl Store {
         )
     }
 
-    /// Numbers that the donor routes in transit, and until when: while pending (10.5.2), or after
-    /// an A, B or F (1, 2, 6) that no C or D (3, 4) has followed (10.3.3, 10.5.5, 10.5.10).
+    /// Ports whose confirmed cutover has passed with no completion, oldest first.
+    pub fn passed_cutovers(
+        &self,
+        now: Moment,
+        page: Page,
+        visit: impl FnMut((Number, Port)) -> Result<()>,
+    ) -> Result<()> {
+        let sql = format!(
+            "{SELECT_PORT} WHERE {CUTOVER_PASSED} ORDER BY cutover, number LIMIT ?3 OFFSET ?4"
+        );
+        let bounds = (now, now.plus(-TIMESLOT), page.limit, page.offset);
+        self.each(&sql, bounds, port, visit)
+    }
+
+    pub fn count_passed_cutovers(&self, now: Moment) -> Result<u64> {
+        let sql = format!("SELECT count(*) FROM port WHERE {CUTOVER_PASSED}");
+        self.one(&sql, (now, now.plus(-TIMESLOT)), first)
+    }
+
+    /// Numbers that the donor routes in transit: from a completion (10.3.1, 8.2.25), while pending
+    /// (10.5.2), or after an A, B or F (1, 2, 6) that no C or D (3, 4) has followed (10.3.3, 10.5.5,
+    /// 10.5.10). A number that has completed its port back is the donor's own.
     pub fn in_transit(
         &self,
         today: NaiveDate,
         page: Page,
-        visit: impl FnMut((Number, Option<NaiveDate>)) -> Result<()>,
+        visit: impl FnMut(Transit) -> Result<()>,
     ) -> Result<()> {
-        let sql = "SELECT number, NULL FROM port WHERE shown UNION ALL
-                   SELECT number, max(transit_until) FILTER (WHERE after % 8 IN (1, 2, 6))
-                   FROM edition CROSS JOIN change USING (serial)
-                   WHERE transit_until >= ? AND after % 8 IN (1, 2, 3, 4, 6) GROUP BY number
-                   HAVING max(serial) = max(serial) FILTER (WHERE after % 8 IN (1, 2, 6))
-                   ORDER BY 1 LIMIT ? OFFSET ?";
-        self.each(sql, (today, page.limit, page.offset), pair, visit)
+        let sql = "SELECT number, carrier, max(is_pending), max(last_day) FROM (
+                       SELECT number, true AS is_pending, NULL AS last_day FROM port WHERE shown
+                       UNION ALL SELECT number, false, NULL FROM hold
+                       UNION ALL
+                       SELECT number, false, max(transit_until) FILTER (WHERE after % 8 IN (1, 2, 6))
+                       FROM edition CROSS JOIN change USING (serial)
+                       WHERE transit_until >= ? AND after % 8 IN (1, 2, 3, 4, 6) GROUP BY number
+                       HAVING max(serial) = max(serial) FILTER (WHERE after % 8 IN (1, 2, 6))
+                   ) LEFT JOIN hold USING (number)
+                   WHERE carrier IS NOT ? GROUP BY number ORDER BY number LIMIT ? OFFSET ?";
+        let donor = self.identity()?.donor.carrier();
+        let read = |row: &Row| {
+            Ok(Transit {
+                number: row.get(0)?,
+                held_for: row.get(1)?,
+                is_pending: row.get(2)?,
+                last_day: row.get(3)?,
+            })
+        };
+        self.each(sql, (today, donor, page.limit, page.offset), read, visit)
     }
 
-    /// Give-backs still in quarantine, soonest release first. A correction releases one (9.1.13).
+    /// Give-backs still in quarantine, soonest release first.
     pub fn in_quarantine(
         &self,
         today: NaiveDate,
         page: Page,
-        visit: impl FnMut(JudgedEvent) -> Result<()>,
+        visit: impl FnMut((Number, GiveBack)) -> Result<()>,
     ) -> Result<()> {
-        let sql = select_taken(
-            "FROM outcome INDEXED BY outcome_quarantine CROSS JOIN event USING (seq)
-             WHERE release_on > ? AND NOT EXISTS (
-                 SELECT 1 FROM event AS later INDEXED BY event_correction
-                 WHERE later.name = 'corrected' AND later.number = outcome.number
-                   AND (later.at, later.seq) > (event.at, event.seq))
-             ORDER BY release_on LIMIT ? OFFSET ?",
+        let sql = format!(
+            "{SELECT_GIVE_BACK} WHERE release_on > ? ORDER BY release_on, number LIMIT ? OFFSET ?"
         );
-        self.each(&sql, (today, page.limit, page.offset), taken, visit)
+        self.each(&sql, (today, page.limit, page.offset), give_back, visit)
     }
 }

@@ -66,12 +66,12 @@ fn follows_the_plan(donor: &Donor) {
 }
 
 #[test]
-fn all_158_scenarios_give_the_expected_editions() {
+fn all_182_scenarios_give_the_expected_editions() {
     let donor = donor();
     donor.write("events.csv", data("events.csv"));
     donor.ok("ingest events.csv");
     follows_the_plan(&donor);
-    assert_eq!(rows(&data("scenarios.csv")).count(), 158);
+    assert_eq!(rows(&data("scenarios.csv")).count(), 182);
 }
 
 /// The record for a Category A transaction, and whether the gaining carrier sends it.

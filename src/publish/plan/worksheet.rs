@@ -89,7 +89,8 @@ impl<'a> Worksheet<'a> {
                 _ => Ok(()),
             }
         })?;
-        sheet.take(&mut chunk, from).map(|()| sheet)
+        sheet.take(&mut chunk, from)?;
+        sheet.draft.finish().map(|()| sheet)
     }
 
     fn take(&mut self, events: &mut Vec<StoredEvent>, from: Horizon) -> Result<()> {
@@ -113,6 +114,7 @@ impl<'a> Worksheet<'a> {
             rules,
             ledger: mut scratch,
             mut tally,
+            ..
         } = self.draft;
         let mut after = None;
         while let numbers @ [.., last] = &scratch.store.unsettled_numbers(after, STRIDE)?[..] {
@@ -168,6 +170,6 @@ impl Rows<'_> {
             since.map_or(Ok(()), |since| store.add_fresh(number, since))?;
             store.save_state(number, &working.stored, state)
         })?;
-        store.add_tally(&self.tally)
+        store.add_tally(self.serial, &self.tally)
     }
 }

@@ -29,6 +29,12 @@ pub fn next_business_day(day: NaiveDate) -> NaiveDate {
         .unwrap()
 }
 
+pub fn receipt_day(at: NaiveDateTime) -> NaiveDate {
+    let days = at.date().iter_days();
+    let mut deadlines = days.filter(|day| is_business_day(*day));
+    deadlines.find(|day| at <= time(*day, 7, 0)).unwrap()
+}
+
 pub fn in_standard_hours(at: NaiveDateTime) -> bool {
     is_business_day(at.date()) && (8..17).contains(&at.hour())
 }

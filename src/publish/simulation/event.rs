@@ -9,7 +9,7 @@ pub type Number = &'static str;
 
 pub const DONOR: Carrier = 900;
 pub const HEADER: &str =
-    "at,event,number,carrier,category,batch,id,reference,disconnected_on,reason";
+    "at,event,number,carrier,category,batch,id,reference,disconnected_on,nuisance,cutover,reason";
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -23,11 +23,24 @@ pub enum Kind {
     Reversed,
     GivenBack,
     Corrected,
+    CutoverAdvised,
+    CutoverConfirmed,
+    CutoverRejected,
+    RetargetAdvised,
+    RetargetRejected,
+    EmergencyRetarget,
+    GiveBackAdvised,
+    GiveBackRejected,
     /// A transaction that is kept and changes nothing.
     Other,
 }
 
 impl Kind {
+    /// Whether it is more than an advice, and so can be stale.
+    pub fn acts(self) -> bool {
+        self as u8 <= Self::Corrected as u8
+    }
+
     /// The plain name, then some of the industry's.
     pub fn names(self) -> &'static [&'static str] {
         match self {
@@ -35,14 +48,21 @@ impl Kind {
             Self::Confirmed => &[
                 "confirmed",
                 "SNA Confirmation",
+                "TSNA Confirmation",
                 "CNA Confirmation",
                 "TCNA Confirmation",
             ],
             Self::Rejected => &["rejected", "SNA Rejection", "TCNA Rejection"],
-            Self::Retargeted => &["retargeted", "SNA Retarget Confirmation"],
+            Self::Retargeted => &[
+                "retargeted",
+                "SNA Retarget Confirmation",
+                "CCA Retarget Confirmation",
+                "Emergency Retarget Confirmation",
+            ],
             Self::Completed => &[
                 "completed",
                 "SNA Completion Notification",
+                "TSNA Completion Notification",
                 "Cutover complete",
             ],
             Self::Withdrawn => &["withdrawn", "SNA Withdrawal Confirmation"],
@@ -55,7 +75,15 @@ impl Kind {
             ],
             Self::GivenBack => &["given-back", "Giveback Confirmation"],
             Self::Corrected => &["corrected"],
-            Self::Other => &["ECA", "CCA Confirmation", "SNA Withdrawal Notification"],
+            Self::CutoverAdvised => &["ECA", "TECA", "CCA"],
+            Self::CutoverConfirmed => &["ECA Confirmation", "CCA Confirmation"],
+            Self::CutoverRejected => &["ECA Rejection", "TCCA Rejection"],
+            Self::RetargetAdvised => &["SNA Retarget", "CCA Retarget"],
+            Self::RetargetRejected => &["SNA Retarget Rejection"],
+            Self::EmergencyRetarget => &["Emergency Retarget"],
+            Self::GiveBackAdvised => &["Giveback Notification"],
+            Self::GiveBackRejected => &["Giveback Rejection"],
+            Self::Other => &["SNA Withdrawal Notification", "CNA Receipt"],
         }
     }
 }
@@ -73,11 +101,25 @@ pub struct Event {
     pub category: Option<char>,
     pub batch: Option<&'static str>,
     pub disconnected_on: Option<NaiveDate>,
+    pub nuisance: bool,
+    pub cutover: Option<NaiveDateTime>,
 }
 
 impl Event {
     pub fn is_complex(&self) -> bool {
-        self.name.contains("CNA") || matches!(self.name, "Cutover complete" | "Emergency Return")
+        let first_word = self.name.split(' ').next().unwrap();
+        matches!(
+            first_word,
+            "CNA" | "TCNA" | "CCA" | "TCCA" | "Cutover" | "Emergency"
+        )
+    }
+
+    pub fn is_transfer(&self) -> bool {
+        self.name.starts_with('T')
+    }
+
+    pub fn is_emergency_retarget(&self) -> bool {
+        self.name.starts_with("Emergency Retarget")
     }
 }
 
@@ -96,6 +138,8 @@ impl fmt::Display for Event {
             cell(self.has_id.then_some(self.tag)),
             self.tag.to_string(),
             cell(self.disconnected_on),
+            cell(self.nuisance.then_some("yes")),
+            cell(self.cutover),
             cell((self.kind == Kind::Corrected).then_some("audit")),
         ];
         f.write_str(&cells.join(","))

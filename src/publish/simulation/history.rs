@@ -81,6 +81,8 @@ impl History {
             let day = dice.pick(&days);
             dice.stray(day);
         }
+        let day = dice.pick(&days);
+        dice.batch_return(day);
         let mut steps = dice.deliveries();
         steps.extend(dice.runs(&days));
         steps.sort_by_key(|step| step.0);
@@ -117,6 +119,7 @@ impl Dice {
     fn time_on(&mut self, day: NaiveDate) -> NaiveDateTime {
         let times = [
             (0, 0),
+            (7, 0),
             (7, 59),
             (8, 0),
             (10, 0),
@@ -146,6 +149,12 @@ impl Dice {
         carrier: Carrier,
     ) -> Event {
         let needs_carrier = matches!(kind, Requested | Confirmed | Completed | Corrected);
+        let gives_back = matches!(kind, GivenBack | GiveBackAdvised);
+        let cutover_percent = match kind {
+            CutoverAdvised | RetargetAdvised | EmergencyRetarget => 70,
+            Confirmed | CutoverConfirmed | Retargeted => 15,
+            _ => 0,
+        };
         Event {
             tag: self.events.len(),
             has_id: self.chance(30),
@@ -157,8 +166,10 @@ impl Dice {
             category: self.maybe(10, &['A', 'B', 'C', 'D']),
             batch: None,
             disconnected_on: self
-                .maybe(if kind == GivenBack { 50 } else { 0 }, &[-9, 0, 1])
+                .maybe(if gives_back { 50 } else { 0 }, &[-182, -9, 0, 1])
                 .map(|days| at.date() + TimeDelta::days(days)),
+            nuisance: gives_back && self.chance(30),
+            cutover: self.chance(cutover_percent).then(|| self.later(at, 5)),
         }
     }
 
@@ -174,6 +185,40 @@ impl Dice {
         let plot: &[Kind] = self.pick(&[
             &[Requested, Confirmed, Completed][..],
             &[Requested, Confirmed, Other, Completed, GivenBack],
+            &[
+                Requested,
+                Confirmed,
+                CutoverAdvised,
+                CutoverConfirmed,
+                Completed,
+            ],
+            &[
+                Confirmed,
+                CutoverAdvised,
+                CutoverAdvised,
+                CutoverRejected,
+                Completed,
+            ],
+            &[
+                CutoverAdvised,
+                CutoverConfirmed,
+                EmergencyRetarget,
+                Completed,
+                Reversed,
+            ],
+            &[Requested, Confirmed, RetargetAdvised, Retargeted],
+            &[
+                Requested,
+                Confirmed,
+                RetargetAdvised,
+                RetargetRejected,
+                Retargeted,
+            ],
+            &[
+                Requested, Confirmed, Other, Other, Requested, Confirmed, Expired,
+            ],
+            &[Completed, GiveBackAdvised, GivenBack, Completed],
+            &[Completed, GiveBackAdvised, GiveBackRejected, GivenBack],
             &[Requested, Completed],
             &[Requested, Requested, Confirmed],
             &[Requested, Rejected],
@@ -183,6 +228,7 @@ impl Dice {
             &[Confirmed, Completed, Reversed, Completed],
             &[Completed],
             &[Completed, GivenBack],
+            &[Completed, Other, Other, Other, Withdrawn],
             &[Completed, Reversed],
         ]);
         // Only a second request from the donor finds its own port open.
@@ -195,6 +241,8 @@ impl Dice {
             let by_reference = batch.is_some() && index > 0 && self.chance(80);
             let targets = if by_reference {
                 vec![None]
+            } else if *kind == Reversed && self.chance(50) {
+                vec![Some(numbers[0])]
             } else {
                 numbers.iter().copied().map(Some).collect()
             };
@@ -211,11 +259,30 @@ impl Dice {
         }
     }
 
+    /// A complex batch completes, and some or all of it comes back number by number.
+    fn batch_return(&mut self, day: NaiveDate) {
+        let carrier = self.pick(&CARRIERS);
+        let at = self.time_on(day);
+        let returned = self.rng.usize(1..=3);
+        for (kind, count, at) in [(Completed, 3, at), (Reversed, returned, self.later(at, 0))] {
+            for number in &NUMBERS[..count] {
+                let event = self.event(at, kind, Some(number), carrier);
+                self.events.push(Event {
+                    batch: Some(BATCHES[0]),
+                    category: Some('C'),
+                    ..event
+                });
+            }
+        }
+    }
+
     /// An event out of nowhere.
     fn stray(&mut self, day: NaiveDate) {
+        #[rustfmt::skip]
         let kind = self.pick(&[
             Requested, Confirmed, Rejected, Retargeted, Completed, Withdrawn, Expired, Reversed,
-            GivenBack, Corrected, Other,
+            GivenBack, Corrected, CutoverAdvised, CutoverConfirmed, CutoverRejected,
+            RetargetAdvised, EmergencyRetarget, GiveBackAdvised, Other,
         ]);
         let at = self.time_on(day);
         let number = self.maybe(90, &NUMBERS);

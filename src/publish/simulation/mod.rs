@@ -1,18 +1,25 @@
 //! Random histories through the real intake, store and publisher, with every edition checked
 //! against a model that shares no code with `register`.
 //!
-//! `PLNR_SIMULATIONS=N` runs N seeds, and `PLNR_FIRST_SEED=S` starts them at S.
+//! `PLNR_SIMULATIONS=N` runs N seeds, and `PLNR_FIRST_SEED=S` starts them at S. Seeds take the two
+//! holds in turn, and two in three have lifetimes so short that ports outlive them.
 
 mod calendar;
+mod claim;
 mod event;
 mod history;
 mod line;
 mod model;
+mod quarantine;
 
-use std::{collections::BTreeSet, env, fs, thread};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    env, fs, thread,
+};
 
 use self::{
-    event::{HEADER, Number},
+    claim::Terms,
+    event::{DONOR, HEADER, Number},
     history::{BATCHES, History, INDICATORS, NUMBERS, SETTINGS, Step},
     model::Model,
 };
@@ -21,7 +28,7 @@ use crate::{
     admin::verify,
     format::{FileKind, Manifest},
     register::{Moment, Serial},
-    store::{JudgedEvent, RunResult},
+    store::{JudgedEvent, Page, RunResult},
     testing::Rig,
 };
 
@@ -29,6 +36,16 @@ const SEEDS: u64 = 7;
 const CODES: [&str; 11] = [
     "008", "009", "035", "038", "051", "052", "056", "062", "064", "069", "stale",
 ];
+
+const WARNINGS: [&str; 6] = [
+    "other-port-open",
+    "already-published",
+    "no-such-batch",
+    "part-of-batch",
+    "quarantined",
+    "not-ported",
+];
+const HOLDS: [&str; 2] = ["next-day", "reversal-period"];
 
 #[test]
 fn every_edition_agrees_with_the_model() {
@@ -48,13 +65,18 @@ fn every_edition_agrees_with_the_model() {
                 edition
                     .verdicts
                     .iter()
-                    .filter_map(|verdict| verdict.set_aside),
+                    .filter_map(|verdict| verdict.set_aside.or(verdict.warning)),
             );
             seen.extend(edition.revision.then_some("a revision"));
         }
     }
     if first == 0 && count >= SEEDS {
-        for wanted in INDICATORS.iter().chain(&CODES).chain(&["a revision"]) {
+        for wanted in INDICATORS
+            .iter()
+            .chain(&CODES)
+            .chain(&WARNINGS)
+            .chain(&["a revision"])
+        {
             assert!(seen.contains(wanted), "no history gave {wanted:?}");
         }
     }
@@ -78,7 +100,16 @@ fn simulate(seed: u64) -> Model {
     let _seed = Seed(seed);
     let history = History::new(seed);
     let mut rig = Rig::new(&history.start.to_string());
-    rig.set(SETTINGS);
+    let (lifetimes, retarget_days) = match seed % 3 {
+        0 => (Terms::LIFETIMES, 30),
+        _ => (Terms::SHORT_LIFETIMES, 3),
+    };
+    let terms = Terms {
+        hold: HOLDS[seed as usize % HOLDS.len()],
+        lifetimes,
+        retarget_days,
+    };
+    rig.set(&format!("{SETTINGS}\n{}", terms.to_toml()));
     if !history.imported.is_empty() {
         rig.import(
             &history
@@ -88,7 +119,7 @@ fn simulate(seed: u64) -> Model {
                 .collect::<String>(),
         );
     }
-    let mut model = Model::new(history.start, &history.imported);
+    let mut model = Model::new(history.start, &history.imported, terms);
     for &(now, ref step) in &history.steps {
         rig.set_time(&now.to_string());
         let checked = model.editions.len();
@@ -191,6 +222,8 @@ impl Check<'_> {
         let manifest = Manifest::read(&folder.public()).unwrap().unwrap().0;
         assert_eq!(manifest.serial as usize, self.model.editions.len());
         let path = if manifest.serial == self.serial {
+            self.under_way();
+            self.transit();
             manifest.file(FileKind::Csv).unwrap().path.clone()
         } else {
             // One run made several editions, and the manifest lists only the last.
@@ -207,6 +240,59 @@ impl Check<'_> {
         );
     }
 
+    /// The newest edition's lifetimes, cutovers, activation clocks and quarantines.
+    fn under_way(&self) {
+        for (number, line) in &self.expected().lines {
+            let slot = self.rig.home.store.slot(number.parse().unwrap()).unwrap();
+            let ports = slot.state.ports.iter().map(|port| {
+                let to = port.carrier.map(|it| it.get());
+                let cutover = port.timing.cutover.map(Moment::wall);
+                (to, port.is_open(), to.and(Some(port.lives_until)), cutover)
+            });
+            let open = line.port.iter().map(|port| (&port.claim, true));
+            let claims = open.chain(line.requests.iter().map(|it| (it, false)));
+            let claims = claims.map(|(it, is_open)| (it.to, is_open, it.last_day, it.cutover));
+            let hold = line.hold.as_ref().filter(|it| !it.category.is_complex());
+            let clock = hold.and(slot.state.hold.and_then(|it| it.timed_from));
+            assert_eq!(
+                (
+                    BTreeSet::from_iter(ports),
+                    clock.map(Moment::wall),
+                    slot.state.give_back.and_then(|it| it.release_on)
+                ),
+                (
+                    BTreeSet::from_iter(claims),
+                    hold.and_then(|it| it.clock),
+                    line.quarantine.map(|it| it.free_from())
+                ),
+                "ports, activation clock and end of quarantine\n{}",
+                self.story(Some(number))
+            );
+        }
+    }
+
+    /// Calls in transit go where the customer is, and do whenever providers may send them to the donor.
+    fn transit(&self) {
+        let store = &self.rig.home.store;
+        let mut listed = BTreeMap::new();
+        let today = self.rig.home.clock.now().day();
+        let done = store.in_transit(today, Page::ALL, |it| {
+            let to = it.held_for.or(store.entry(it.number)?.map(|it| it.carrier));
+            listed.insert(it.number.to_string(), to.unwrap().get());
+            Ok(())
+        });
+        done.unwrap();
+        for (number, line) in &self.expected().lines {
+            let to = Some(line.serving()).filter(|it| *it != DONOR);
+            let is_needed =
+                line.hold.is_some() || line.entry.is_some_and(|it| it.1 == "D" || it.1 == "E");
+            let found = listed.get(*number).copied();
+            if is_needed || found.is_some() {
+                assert_eq!(found, to, "transit\n{}", self.story(Some(number)));
+            }
+        }
+    }
+
     fn outcomes(&self, number: Option<Number>, taken: Vec<JudgedEvent>) {
         let found = taken
             .iter()
@@ -215,7 +301,8 @@ impl Check<'_> {
                 let tag: usize = it.stored.event.reference.as_ref().unwrap().parse().unwrap();
                 (
                     tag,
-                    it.outcome.result.err().map(|refusal| refusal.to_string()),
+                    it.outcome.result.err().map(|refusal| refusal.as_str()),
+                    it.outcome.warning.map(|warning| warning.as_str()),
                 )
             });
         let verdicts = self
@@ -223,13 +310,13 @@ impl Check<'_> {
             .verdicts
             .iter()
             .filter(|it| it.number == number);
-        let expected = verdicts.map(|it| (it.event.tag, it.set_aside.map(String::from)));
+        let expected = verdicts.map(|it| (it.event.tag, it.set_aside, it.warning));
         let found = BTreeSet::from_iter(found);
         let expected = BTreeSet::from_iter(expected);
         assert_eq!(
             found,
             expected,
-            "references and their set-aside codes\n{}",
+            "references and their codes and warnings\n{}",
             self.story(number)
         );
     }

@@ -6,9 +6,10 @@ use chrono::{NaiveDate, NaiveDateTime};
 
 use super::{
     calendar::is_edition_day,
-    event::{Event, Kind::*, Number},
+    claim::Terms,
+    event::{Carrier, Event, Kind::*, Number},
     history::{NUMBERS, OUTSIDER},
-    line::{Code, Entry, Line},
+    line::{Code, Entry, Line, Warning},
 };
 
 /// What became of an event for one number, or for none if its batch was empty.
@@ -16,6 +17,9 @@ pub struct Verdict {
     pub event: Event,
     pub number: Option<Number>,
     pub set_aside: Option<Code>,
+    pub warning: Option<Warning>,
+    /// The carrier's batch whose held number a complex port's return took out.
+    returned_from: Option<(Carrier, &'static str)>,
 }
 
 pub struct Edition {
@@ -45,9 +49,9 @@ pub struct Model {
 }
 
 impl Model {
-    pub fn new(start: NaiveDate, imported: &BTreeMap<Number, Entry>) -> Self {
+    pub fn new(start: NaiveDate, imported: &BTreeMap<Number, Entry>, terms: Terms) -> Self {
         let lines = NUMBERS
-            .map(|number| (number, Line::new(imported.get(number).copied())))
+            .map(|number| (number, Line::new(imported.get(number).copied(), terms)))
             .into();
         Self {
             start,
@@ -110,10 +114,11 @@ impl Model {
             .collect();
         // A stable sort, so that arrival breaks ties.
         due.sort_by_key(|event| event.at);
-        let verdicts: Vec<_> = due.iter().flat_map(|event| self.judge(event)).collect();
+        let mut verdicts: Vec<_> = due.iter().flat_map(|event| self.judge(event)).collect();
+        self.warn_of_partial_returns(&mut verdicts);
         let mut is_news = !revision || !verdicts.is_empty();
         for line in self.lines.values_mut() {
-            is_news |= line.close(date, cutoff, revision);
+            is_news |= line.close(cutoff, revision);
         }
         if is_news {
             self.editions.push(Edition {
@@ -123,6 +128,20 @@ impl Model {
                 verdicts,
                 lines: self.lines.clone(),
             });
+        }
+    }
+
+    /// The last return from each batch is warned of, if it left older completions held.
+    fn warn_of_partial_returns(&self, verdicts: &mut [Verdict]) {
+        let mut seen = BTreeSet::new();
+        for verdict in verdicts.iter_mut().rev() {
+            let Some((to, batch)) = verdict.returned_from.filter(|it| seen.insert(*it)) else {
+                continue;
+            };
+            let mut holds = self.lines.values().filter_map(|it| it.hold_of(Some(to)));
+            if holds.any(|it| it.batch == Some(batch) && it.at <= verdict.event.at) {
+                verdict.warning = Some("part-of-batch");
+            }
         }
     }
 
@@ -141,6 +160,8 @@ impl Model {
             event: event.clone(),
             number,
             set_aside,
+            warning: None,
+            returned_from: None,
         };
         let members: Vec<_> = match event.number {
             Some(OUTSIDER) => return vec![verdict(event.number, Some("069"))],
@@ -152,7 +173,11 @@ impl Model {
                 event.kind,
                 Requested | Confirmed | Completed | Reversed | GivenBack | Corrected
             );
-            return vec![verdict(None, acts.then_some("035"))];
+            let is_missed = !acts && (event.kind.acts() || event.cutover.is_some());
+            return vec![Verdict {
+                warning: is_missed.then_some("no-such-batch"),
+                ..verdict(None, acts.then_some("035"))
+            }];
         }
         let results: Vec<_> = members
             .iter()
@@ -160,9 +185,13 @@ impl Model {
             .collect();
         let all_accepted = results.iter().all(Result::is_ok);
         let settle = |(number, result)| match result {
-            Ok(line) if all_accepted => {
-                self.lines.insert(number, line);
-                verdict(Some(number), None)
+            Ok((line, warning)) if all_accepted => {
+                let before = self.lines.insert(number, line).unwrap();
+                Verdict {
+                    warning,
+                    returned_from: before.batch_returned_from(event),
+                    ..verdict(Some(number), None)
+                }
             }
             Ok(_) => verdict(Some(number), Some("064")),
             Err(code) => verdict(Some(number), Some(code)),

@@ -331,14 +331,17 @@ fn lifetimes_and_quarantine_end_on_the_codes_days() {
             .unwrap();
         slot.state.open_port().unwrap().lives_until.to_string()
     };
-    assert_eq!(lives_until(&["2026-03-02,SNA,900,"]), "2026-04-01");
+    assert_eq!(lives_until(&["2026-03-02 06:00,SNA,900,"]), "2026-04-01");
     assert_eq!(
-        lives_until(&["2026-03-02,TSNA,022,", "2026-03-04,TSNA Confirmation,022,"]),
+        lives_until(&[
+            "2026-03-02 06:00,TSNA,022,",
+            "2026-03-04,TSNA Confirmation,022,"
+        ]),
         "2026-05-31"
     );
     let retarget = [
         "2026-03-02,SNA,900,",
-        "2026-03-09,SNA Retarget Notification,900,",
+        "2026-03-09 06:00,SNA Retarget Notification,900,",
         "2026-03-10,SNA Retarget Confirmation,900,",
     ];
     assert_eq!(lives_until(&retarget), "2026-04-08");
@@ -353,13 +356,13 @@ fn lifetimes_and_quarantine_end_on_the_codes_days() {
     );
     rig.run(day("2026-03-02"));
     let mut releases = Vec::new();
-    let note = |it: crate::store::JudgedEvent| {
-        releases.push(or_blank(it.outcome.release_on));
+    let note = |(_, it): (_, crate::register::GiveBack)| {
+        releases.push(or_blank(it.release_on));
         Ok(())
     };
     rig.home
         .store
         .in_quarantine(day("2026-03-03"), crate::store::Page::ALL, note)
         .unwrap();
-    assert_eq!(releases, ["2026-06-30", "2027-03-02"]);
+    assert_eq!(releases, ["2026-07-01", "2027-03-03"]);
 }

@@ -50,6 +50,7 @@ pub const CHECKS: &[Check] = &[
     check("warnings",         Attention, work::warnings),
     check("late-events",      Attention, work::late_events),
     check("future-events",    Attention, work::future_events),
+    check("passed-cutovers",  Attention, work::passed_cutovers),
     check("past-lifetime",    Attention, work::past_lifetime),
     check("providers-behind", Attention, work::providers_behind),
     check("renewal",          Attention, machine::renewal),

@@ -108,6 +108,17 @@ pub fn future_events(
     ))
 }
 
+pub fn passed_cutovers(
+    Subject {
+        home, timetable, ..
+    }: &Subject,
+) -> Result<Option<Finding>> {
+    let count = home.store.count_passed_cutovers(timetable.now)?;
+    let cure = "Ask the gaining carrier, and record the completion or the new time";
+    let finding = Finding::counted(count, "port", "past the cutover, with no completion", cure);
+    Ok(finding.map(|it| it.see(List::Cutovers)))
+}
+
 pub fn past_lifetime(
     Subject {
         home, timetable, ..

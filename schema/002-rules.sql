@@ -1,0 +1,50 @@
+-- Format 2: what the second revision of the rules keeps of a number.
+--
+-- `verify` compares these tables with a replay. So what this leaves in them must be just what
+-- revision 1 writes there, which for every new column is its default.
+
+ALTER TABLE port ADD COLUMN category_given INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE port ADD COLUMN replaced INTEGER; -- the carrier of a port that was past its lifetime
+ALTER TABLE port ADD COLUMN asked TEXT;       -- the advice that awaits its answer
+ALTER TABLE port ADD COLUMN asked_at INTEGER;
+ALTER TABLE port ADD COLUMN earlier_cutover_advised_at INTEGER;
+ALTER TABLE port ADD COLUMN proposed_cutover INTEGER;
+ALTER TABLE port ADD COLUMN cutover INTEGER;  -- as confirmed
+CREATE INDEX port_by_cutover ON port (cutover) WHERE cutover IS NOT NULL;
+
+ALTER TABLE hold ADD COLUMN category_given INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE hold ADD COLUMN received_on TEXT;
+ALTER TABLE hold ADD COLUMN cutover INTEGER;
+ALTER TABLE hold ADD COLUMN due_on TEXT;
+CREATE INDEX hold_by_batch ON hold (batch) WHERE batch IS NOT NULL;
+
+-- Each number's give-back, from its notification until a completion or a correction.
+CREATE TABLE give_back (
+    number          INTEGER PRIMARY KEY,
+    at              INTEGER NOT NULL,
+    carrier         INTEGER,
+    disconnected_on TEXT,
+    nuisance        INTEGER NOT NULL CHECK (nuisance IN (0, 1)),
+    release_on      TEXT -- null until it is confirmed
+) STRICT;
+CREATE INDEX give_back_by_release ON give_back (release_on) WHERE release_on IS NOT NULL;
+
+INSERT INTO give_back
+SELECT number, at, carrier, disconnected_on, nuisance, release_on FROM (
+    SELECT outcome.number, at, carrier, disconnected_on, nuisance, release_on,
+           row_number() OVER (PARTITION BY outcome.number ORDER BY serial DESC, at DESC, seq DESC) AS age
+    FROM outcome CROSS JOIN event USING (seq)
+    WHERE effect IN ('given-back', 'corrected', 'held', 'transfer-held')
+      AND outcome.number IN (SELECT number FROM outcome WHERE release_on IS NOT NULL)
+) WHERE age = 1 AND release_on IS NOT NULL;
+DROP INDEX outcome_quarantine;
+DROP INDEX event_correction;
+
+-- How many completions each edition brought to the register, by the day that they were due there.
+CREATE TABLE arrival (
+    month  TEXT NOT NULL, -- of the completion
+    due_on TEXT NOT NULL,
+    serial INTEGER NOT NULL,
+    amount INTEGER NOT NULL,
+    PRIMARY KEY (month, due_on, serial)
+) STRICT, WITHOUT ROWID;
