@@ -24,11 +24,11 @@ CREATE TABLE rotation (
 
 -- Files lately moved into the drop folder's done/ or failed/, which a stalled upload may add to.
 CREATE TABLE dropped_file (
-    place      BLOB PRIMARY KEY, -- where it lies now, from the drop folder
-    origin     BLOB NOT NULL,    -- where it was put
+    id         INTEGER PRIMARY KEY,
+    place      BLOB NOT NULL UNIQUE, -- where it lies now, from the drop folder
+    origin     BLOB NOT NULL,        -- where it was put
     bytes      INTEGER NOT NULL,
-    taken_at   INTEGER NOT NULL,
-    records_at INTEGER           -- the time that its records were given
+    records_at INTEGER               -- the time that its records were given
 ) STRICT;
 
 -- The monitor role. SQLite can change a CHECK only by making the table again.

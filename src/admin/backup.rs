@@ -212,7 +212,8 @@ fn revive(
         home.store.forget_handovers()?;
     }
     home.store.start_new_epoch(home.clock.now())?;
-    live::start_epoch(&home, &lock)?;
+    live::write_new_epoch(&home, &lock)?;
+    live::recover(&home, &lock)?;
     home.audit(actor, "restore", from.to_string_lossy())?;
     let newest = home.store.newest_edition()?;
     home.store.seal()?;

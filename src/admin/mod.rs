@@ -1,17 +1,22 @@
 //! Looking after a register: the work that an operator does seldom, and on purpose.
 //!
 //! [`backup`] packs the database, settings and key into one file, and restores that into an empty
-//! folder. [`verify`] replays the journal and names whatever differs from it. [`rotate_key`] replaces
-//! the signing key, and `tokens` adds and revokes access tokens.
+//! folder. [`verify`] replays the journal and names whatever differs from it. [`rebuild`] makes
+//! all that is derived again. [`rotate_key`] replaces the signing key, `tokens` adds and revokes
+//! access tokens, and `notice` speaks to providers.
 //!
 //! Each writes a line in the audit log. Those that touch `public/` or the key hold the run lock, and
 //! can simply be run again if they are interrupted.
 
 pub mod backup;
+mod notice;
+mod rebuild;
 mod rotate_key;
 mod tokens;
 mod verify;
 
+pub use notice::NOTICE_CHARS;
+pub use rebuild::rebuild;
 pub use rotate_key::{OldKey, rotate_key};
 pub use tokens::token_hash;
 pub use verify::verify;

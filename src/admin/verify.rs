@@ -23,9 +23,9 @@ pub struct Findings {
     /// What is still wrong.
     pub faults: Vec<String>,
     pub repaired: Vec<String>,
-    /// Some of the faults are in the database, so writing files again cannot mend them.
+    /// Some of the faults are in the database, or were published from it, so no repair mends them.
     #[serde(skip)]
-    pub database_is_damaged: bool,
+    pub needs_rebuild: bool,
 }
 
 /// With `repair`, also writes missing or damaged files again, in the name of that actor.
@@ -40,7 +40,6 @@ pub fn verify(home: &Home, repair: Option<&str>) -> Result<Findings> {
     // Files are only ever repaired from a sound database.
     let repair = repair.filter(|_| faults.is_empty());
     let mut findings = Findings {
-        database_is_damaged: !faults.is_empty(),
         faults: faults
             .iter()
             .map(|fault| format!("database: {fault}"))
@@ -61,6 +60,7 @@ pub fn verify(home: &Home, repair: Option<&str>) -> Result<Findings> {
             suspects.push(edition);
         }
     }
+    findings.needs_rebuild = !findings.faults.is_empty();
     let lock = home.folder.lock()?;
     let mut found = Vec::new();
     for edition in &suspects {

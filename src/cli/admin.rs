@@ -22,7 +22,7 @@ use crate::{
     home::Home,
     intake::{parse_date, parse_range},
     publish::Timetable,
-    register::{Donor, NumberRange},
+    register::{Donor, NumberRange, Serial},
     report::{Catalog, Status, Table, health::Severity, row},
     store::{Identity, Role},
     support::{
@@ -69,6 +69,19 @@ pub enum Command {
         #[arg(long)]
         repair: bool,
     },
+    /// Make the register again from its journal, in a new epoch
+    #[command(after_help = "Example:\n  plnr rebuild --discard-from 412")]
+    Rebuild {
+        /// Leave out the editions from this one on, which a wrong clock published
+        #[arg(long, value_name = "SERIAL")]
+        discard_from: Option<Serial>,
+    },
+    /// Post or remove a notice on the providers' front page
+    #[command(
+        subcommand,
+        after_help = "Example:\n  plnr notice post \"Tonight's edition will be late\""
+    )]
+    Notice(Notice),
     /// Write the database, settings and key to one file, even while serving
     Backup { file: PathBuf },
     /// Rebuild a register from a backup, in an empty data folder and a new epoch
@@ -129,6 +142,19 @@ pub enum Key {
     },
 }
 
+#[derive(Subcommand)]
+pub enum Notice {
+    /// Post a notice, in place of any that is there
+    #[command(after_help = "Example:\n  plnr notice post \"Tonight's edition will be late\"")]
+    Post {
+        /// Plain text, of up to 500 characters
+        text: String,
+    },
+    /// Take the notice down
+    #[command(after_help = "Example:\n  plnr notice remove")]
+    Remove,
+}
+
 pub fn run(context: &Context, command: Command) -> Result<Succeeded> {
     let done = match command {
         Command::Status { strict } => {
@@ -158,6 +184,8 @@ pub fn run(context: &Context, command: Command) -> Result<Succeeded> {
         ),
         Command::Token(command) => token(context, command),
         Command::Key(command) => key(context, &command),
+        Command::Rebuild { discard_from } => rebuild(context, discard_from),
+        Command::Notice(command) => notice(context, command),
         Command::Backup { file } => backup(context, &file),
         Command::Restore { file, trial } => restore(
             context,
@@ -286,8 +314,10 @@ fn verify(context: &Context, repair: bool) -> Result<Succeeded> {
     let faults = counted(found.faults.len(), "fault");
     words += &match found.faults.first() {
         None => format!("OK: {checked} agree with the journal\n"),
-        Some(_) if repair || found.database_is_damaged => {
-            format!("{faults} in {checked}. Restore the newest sound backup\n")
+        Some(_) if repair || found.needs_rebuild => {
+            format!(
+                "{faults} in {checked}. Run `plnr rebuild`, or restore the newest sound backup\n"
+            )
         }
         Some(_) => format!("{faults} in {checked}. Run `plnr verify --repair`\n"),
     };
@@ -296,6 +326,39 @@ fn verify(context: &Context, repair: bool) -> Result<Succeeded> {
         printed.map(|()| true)
     } else {
         Ok(false)
+    }
+}
+
+fn rebuild(context: &Context, discard_from: Option<Serial>) -> Result<()> {
+    let rebuilt = admin::rebuild(&context.open()?, &context.actor, discard_from)?;
+    let discarded = match rebuilt.discarded {
+        0 => String::new(),
+        count => format!(
+            "Discarded {}. No event is lost: `plnr publish` takes in those that wait.\n",
+            counted(count, "edition")
+        ),
+    };
+    context.print_result(
+        &rebuilt,
+        format_args!(
+            "Rebuilt {}, in the new epoch {}. Each provider's sync takes the full file.\n{discarded}",
+            counted(rebuilt.editions, "edition"),
+            rebuilt.epoch
+        ),
+    )
+}
+
+fn notice(context: &Context, command: Notice) -> Result<()> {
+    let home = open_leniently(context)?;
+    match command {
+        Notice::Post { text } => {
+            let notice = home.post_notice(&context.actor, &text)?;
+            context.print_result(&json!({ "notice": notice }), "The notice is posted\n")
+        }
+        Notice::Remove => {
+            home.remove_notice(&context.actor)?;
+            context.print_result(&json!({ "notice": null }), "No notice is posted now\n")
+        }
     }
 }
 

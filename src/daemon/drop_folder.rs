@@ -2,10 +2,13 @@
 //!
 //! A file is moved only after its events are stored, and storing them twice changes nothing. So a
 //! crash at any point neither loses nor doubles an event.
+//!
+//! An upload that stalls looks complete, and goes on into the file after that has been moved. So the
+//! moved files are watched too, and one that has changed is read again from its start.
 
 use std::{
     collections::HashMap,
-    fs,
+    fs, io,
     path::{Path, PathBuf},
     time::SystemTime,
 };
@@ -19,11 +22,21 @@ use crate::{
     },
     intake::{IngestOptions, Source, ingest},
     register::Moment,
-    support::{disk, display::printable, error::Result},
+    store::{DroppedFile, Troubled},
+    support::{
+        disk,
+        display::printable,
+        error::{IoContext, Result},
+    },
 };
 
 /// The endings that clients give a file while they upload it.
 const UNFINISHED: [&str; 5] = [".part", ".partial", ".filepart", ".tmp", ".crdownload"];
+
+/// How many of the files that were moved last are still watched.
+const WATCHED: u32 = 1000;
+/// Before a file that could not be stored or moved is tried again.
+const RETRY: TimeDelta = TimeDelta::seconds(5);
 
 /// A file's time and size, which stop changing once it is complete.
 #[derive(Clone, Copy, PartialEq)]
@@ -32,66 +45,182 @@ struct FileState {
     bytes: u64,
 }
 
+/// A file with rows that have not been read.
+struct Unread {
+    path: PathBuf,
+    state: FileState,
+    /// How it was taken before, if it has grown since.
+    earlier: Option<DroppedFile>,
+}
+
+struct Seen {
+    state: FileState,
+    /// When it got that state, or was last tried.
+    since: Moment,
+    /// Why that try failed.
+    fault: Option<String>,
+}
+
 #[derive(Default)]
 pub struct DropFolder {
-    /// How each file looked, and since when.
-    seen: HashMap<PathBuf, (FileState, Moment)>,
+    seen: HashMap<PathBuf, Seen>,
 }
 
 impl DropFolder {
-    /// Takes the files that have settled, oldest first.
+    /// Takes the files that have settled, and notes any fault for the health check.
     pub fn poll(&mut self, home: &Home) -> Result<()> {
+        let faults = self
+            .take_settled(home)
+            .unwrap_or_else(|error| vec![error.to_string()]);
+        let fault = faults.first().map(String::as_str);
+        home.store
+            .note_trouble(Troubled::DropFolder, fault, home.clock.now())
+    }
+
+    /// Oldest first. A file or folder at fault holds up no other. Returns the faults.
+    fn take_settled(&mut self, home: &Home) -> Result<Vec<String>> {
         let Some(root) = drop_paths::root(&home.folder, &home.settings)? else {
-            return Ok(());
+            return Ok(Vec::new());
         };
         let now = home.clock.now();
-        disk::create_folder(&root)?;
-        let incoming = disk::list(&root)?
-            .into_iter()
-            .filter(|it| !it.ends_with(DONE) && !it.ends_with(FAILED));
-        let paths = incoming.flat_map(|it| files_in(it, DEPTH)).flatten();
-        let mut files: Vec<_> = paths
-            .filter_map(|path| Some((file_state(&path)?, path)))
-            .collect();
-        files.sort_by_key(|(state, _)| state.modified);
-        let settle = TimeDelta::seconds(home.settings.drop.settle_seconds.into());
-        let earlier = std::mem::take(&mut self.seen);
-        let mut outcome = Ok(());
-        for (state, path) in files {
-            let since = earlier
-                .get(&path)
-                .filter(|seen| seen.0 == state)
-                .map(|seen| seen.1);
-            // An empty file has only been opened so far. One that cannot be taken holds up no other.
-            if state.bytes > 0 && since.is_some_and(|since| now.since(since) >= settle) {
-                outcome = outcome.and(take(home, &root, &path, state));
+        let mut faults = Vec::new();
+        let mut files = Vec::new();
+        for found in unread(home, &root)? {
+            match found {
+                Ok(file) => files.push(file),
+                Err(error) => faults.push(error.to_string()),
             }
-            self.seen.insert(path, (state, since.unwrap_or(now)));
         }
-        outcome
+        files.sort_by_key(|file| file.state.modified);
+        let settle = TimeDelta::seconds(home.settings.drop.settle_seconds.into());
+        let mut before = std::mem::take(&mut self.seen);
+        for file in files {
+            let unchanged = before.remove(&file.path);
+            let Some(mut seen) = unchanged.filter(|it| it.state == file.state && it.since <= now)
+            else {
+                self.seen.insert(
+                    file.path,
+                    Seen {
+                        state: file.state,
+                        since: now,
+                        fault: None,
+                    },
+                );
+                continue;
+            };
+            let wait = if seen.fault.is_some() { RETRY } else { settle };
+            // An empty file has only been opened so far.
+            if file.state.bytes > 0 && now.since(seen.since) >= wait {
+                seen.fault = take(home, &root, &file)
+                    .err()
+                    .map(|error| error.to_string());
+                seen.since = home.clock.now();
+            }
+            faults.extend(seen.fault.clone());
+            self.seen.insert(file.path, seen);
+        }
+        Ok(faults)
     }
 }
 
-/// Nothing for what is not a plain, finished file: a link could lead out of the folder.
-fn file_state(path: &Path) -> Option<FileState> {
-    let name = path.file_name()?.to_string_lossy().to_lowercase();
-    let unfinished =
-        name.starts_with(['.', '~']) || UNFINISHED.iter().any(|ending| name.ends_with(ending));
-    let file = fs::symlink_metadata(path)
-        .ok()
-        .filter(|it| it.is_file() && !unfinished)?;
-    Some(FileState {
-        modified: file.modified().ok()?,
-        bytes: file.len(),
-    })
+/// The files that wait, and the moved ones that have grown.
+fn unread(home: &Home, root: &Path) -> Result<Vec<Result<Unread>>> {
+    disk::create_folder(root)?;
+    let mut incoming = disk::list(root)?;
+    incoming.retain(|it| !it.ends_with(DONE) && !it.ends_with(FAILED));
+    let look = |path: PathBuf| -> Result<Option<Unread>> {
+        Ok(file_state(&path)?.map(|state| Unread {
+            path,
+            state,
+            earlier: None,
+        }))
+    };
+    let waiting = incoming.into_iter().flat_map(|it| files_in(it, DEPTH));
+    let waiting = waiting.filter_map(|path| path.and_then(look).transpose());
+    let grown = home
+        .store
+        .dropped_files()?
+        .into_iter()
+        .filter_map(|earlier| {
+            let file = look(root.join(&earlier.place)).ok()??;
+            let has_grown = file.state.bytes > earlier.bytes;
+            has_grown.then_some(Ok(Unread {
+                earlier: Some(earlier),
+                ..file
+            }))
+        });
+    Ok(waiting.chain(grown).collect())
 }
 
-fn take(home: &Home, root: &Path, path: &Path, settled: FileState) -> Result<()> {
-    let relative = path.strip_prefix(root).unwrap_or(path);
-    let subfolder = relative
+/// Nothing for what is not a plain, finished file: a link could lead out of the folder.
+fn file_state(path: &Path) -> Result<Option<FileState>> {
+    let name = path
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase();
+    if name.starts_with(['.', '~']) || UNFINISHED.iter().any(|ending| name.ends_with(ending)) {
+        return Ok(None);
+    }
+    let file = match fs::symlink_metadata(path) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
+        found => found.path_context("read", path)?,
+    };
+    let modified = file.modified().path_context("read", path)?;
+    Ok(file.is_file().then_some(FileState {
+        modified,
+        bytes: file.len(),
+    }))
+}
+
+/// What became of a file.
+struct Taken {
+    stored: bool,
+    has_notes: bool,
+    report: String,
+    records_at: Option<Moment>,
+}
+
+/// A fault of the service, such as a full disk, leaves the file where it is.
+fn take(home: &Home, root: &Path, file: &Unread) -> Result<()> {
+    let path = &file.path;
+    let origin = match &file.earlier {
+        Some(earlier) => &earlier.origin,
+        None => path.strip_prefix(root).unwrap_or(path),
+    };
+    // Records carry no time. With the one that they had before, those already stored are repeats.
+    let records_at = file.earlier.as_ref().and_then(|it| it.records_at);
+    let taken = read(home, path, origin, records_at)?;
+    // A file that has changed meanwhile is left to settle again, unless its records now have a time.
+    if taken.records_at.is_none() && file_state(path)? != Some(file.state) {
+        return Ok(());
+    }
+    let folder = root.join(if taken.stored { DONE } else { FAILED });
+    let place = match path.starts_with(&folder) {
+        true => path.clone(),
+        false => free_place(&folder.join(origin)),
+    };
+    disk::create_folder(disk::parent(&place))?;
+    if file.earlier.is_some() {
+        disk::remove(&path.with_added_extension(REPORT))?;
+    }
+    let moved = DroppedFile {
+        place: place.strip_prefix(root).unwrap_or(&place).into(),
+        origin: origin.into(),
+        bytes: file.state.bytes,
+        records_at: taken.records_at.or(records_at),
+    };
+    home.store
+        .write(|| home.store.note_dropped_file(&moved, WATCHED))?;
+    report(&taken, &place);
+    disk::rename(path, &place)
+}
+
+fn read(home: &Home, path: &Path, origin: &Path, at: Option<Moment>) -> Result<Taken> {
+    let subfolder = origin
         .iter()
         .next()
-        .filter(|it| *it != relative)
+        .filter(|it| *it != origin)
         .unwrap_or_default()
         .to_string_lossy();
     let (from, to) = subfolder
@@ -102,55 +231,53 @@ fn take(home: &Home, root: &Path, path: &Path, settled: FileState) -> Result<()>
         actor: ACTOR.into(),
         from,
         to,
+        at,
         ..IngestOptions::default()
     };
-    let (stored, has_notes, report) = match fs::File::open(path) {
-        // A fault of the service, such as a full disk, leaves the file for the next poll.
+    let name = origin.to_string_lossy();
+    Ok(match fs::File::open(path) {
         Ok(file) => {
-            let ingested = ingest(
-                home,
-                &Source::new(&relative.to_string_lossy(), file),
-                &options,
-            )?;
-            (
-                ingested.stored,
-                !ingested.log.notes.is_empty(),
-                format!("{}{ingested}", ingested.log),
-            )
+            let ingested = ingest(home, &Source::new(&name, file), &options)?;
+            Taken {
+                stored: ingested.stored,
+                has_notes: !ingested.log.notes.is_empty(),
+                report: format!("{}{ingested}", ingested.log),
+                records_at: ingested
+                    .records_file
+                    .filter(|_| ingested.stored)
+                    .map(|it| it.1),
+            }
         }
-        Err(error) => (
-            false,
-            false,
-            format!(
-                "{}: cannot be read: {error}",
-                printable(&relative.to_string_lossy())
-            ),
-        ),
-    };
-    if file_state(path) != Some(settled) {
-        return Ok(());
-    }
-    let wanted = root.join(if stored { DONE } else { FAILED }).join(relative);
+        Err(error) => Taken {
+            stored: false,
+            has_notes: false,
+            report: format!("{}: cannot be read: {error}", printable(&name)),
+            records_at: None,
+        },
+    })
+}
+
+/// `wanted`, or else the first numbered name that no file has.
+fn free_place(wanted: &Path) -> PathBuf {
     let numbered = (1..).map(|count| wanted.with_added_extension(count.to_string()));
-    let place = [wanted.clone()]
-        .into_iter()
-        .chain(numbered)
-        .find(|it| !it.exists())
-        .unwrap_or_default();
-    disk::create_folder(disk::parent(&place))?;
-    // A file that was stored with notes gets a report too.
-    if !stored || has_notes {
-        report
-            .lines()
-            .for_each(|line| tracing::warn!("drop folder: {line}"));
-        let written = disk::replace(
-            &place.with_added_extension(REPORT),
-            format!("{report}\n").as_bytes(),
-            disk::SHARED,
-        );
-        written.unwrap_or_else(|error| tracing::error!("drop folder: {error}"));
-    } else {
-        tracing::info!("drop folder: {report}");
+    let mut places = [wanted.to_owned()].into_iter().chain(numbered);
+    places.find(|it| !it.exists()).unwrap_or_default()
+}
+
+/// A file that was stored with notes gets a report too.
+fn report(taken: &Taken, place: &Path) {
+    let Taken { report, .. } = taken;
+    if taken.stored && !taken.has_notes {
+        return tracing::info!("drop folder: {report}");
     }
-    disk::rename(path, &place)
+    report
+        .lines()
+        .for_each(|line| tracing::warn!("drop folder: {line}"));
+    let text = format!("{report}\n");
+    disk::replace(
+        &place.with_added_extension(REPORT),
+        text.as_bytes(),
+        disk::SHARED,
+    )
+    .unwrap_or_else(|error| tracing::error!("drop folder: {error}"));
 }

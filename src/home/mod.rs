@@ -149,7 +149,8 @@ impl Home {
     fn read_settings(&mut self) -> Result<()> {
         let path = self.folder.settings();
         let text = fs::read_to_string(&path).path_context("read", &path)?;
-        if self.settings_text.as_ref() != Some(&text) {
+        // An editor empties the file before it writes it, which must not bring in the defaults.
+        if !text.is_empty() && self.settings_text.as_ref() != Some(&text) {
             let mut settings =
                 Settings::parse(&text).map_err(|cause| Error::Settings { path, cause })?;
             if self.is_trial() {

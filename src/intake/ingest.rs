@@ -48,7 +48,7 @@ fn store(home: &Home, source: &Source, options: &IngestOptions) -> Result<Ingest
     if ingested.new > 0 {
         let actor = options.actor.clone();
         let source = source.name.clone();
-        let records_file = ingested.records_file.take();
+        let records_file = ingested.records_file.clone();
         let delivery = Delivery {
             received_at: home.clock.now(),
             actor,

@@ -91,7 +91,6 @@ impl fmt::Display for Place {
 }
 
 #[derive(Debug, Clone, Serialize, utoipa::ToSchema)]
-#[schema(as = Problem)]
 pub struct InputError {
     #[serde(flatten)]
     pub place: Place,

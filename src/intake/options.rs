@@ -43,7 +43,7 @@ pub struct Ingested {
     pub records: bool,
     /// For records: what identifies the file, and the time that its events were given.
     #[serde(skip)]
-    pub(super) records_file: Option<(String, Moment)>,
+    pub records_file: Option<(String, Moment)>,
     #[serde(flatten)]
     pub log: ReadLog,
 }

@@ -45,6 +45,8 @@ pub fn recover(home: &Home, lock: &RunLock) -> Result<Option<Edition>> {
     store.fail_unfinished_run()?;
     home.settle_rotation(lock)?;
     let Some(mut edition) = store.newest_edition()? else {
+        // A rebuild may have discarded every edition.
+        disk::remove(&folder.public().join(Manifest::FILE))?;
         publish_key(home)?;
         folder.announce_change();
         return Ok(None);
@@ -74,12 +76,12 @@ pub fn recover(home: &Home, lock: &RunLock) -> Result<Option<Edition>> {
     Ok(Some(edition))
 }
 
-/// Fills `public/` for an epoch that no provider has seen yet.
-pub fn start_epoch(home: &Home, lock: &RunLock) -> Result<()> {
+/// Writes the files of an epoch that no provider has seen yet. `recover` then makes it live.
+pub fn write_new_epoch(home: &Home, lock: &RunLock) -> Result<()> {
     if let Some(newest) = home.store.newest_edition()? {
         replace_lost_files(home, lock, &newest, 0)?;
     }
-    recover(home, lock).map(drop)
+    Ok(())
 }
 
 /// Writes each retained file that is missing or has the wrong size. Providers may have `seen` the

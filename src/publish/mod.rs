@@ -14,7 +14,7 @@
 pub mod files;
 pub mod live;
 mod plan;
-mod prune;
+pub mod prune;
 mod replay;
 mod run;
 #[cfg(test)]

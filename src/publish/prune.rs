@@ -60,5 +60,20 @@ pub fn prune(home: &Home, expired: &[PublicFile], previous: &Manifest) -> Result
                 .try_for_each(|path| disk::remove(path))?;
         }
     }
+    other_epochs(home)
+}
+
+/// Removes the folders of epochs that are neither the database's nor the manifest's.
+pub fn other_epochs(home: &Home) -> Result<()> {
+    let public = home.folder.public();
+    let epoch = home.store.epoch()?;
+    let shown = Manifest::read(&public)?.map(|it| it.0.epoch);
+    for folder in disk::list(&public)? {
+        let name = folder.file_name().unwrap_or_default().to_string_lossy();
+        let is_epoch = name.len() == epoch.len() && hex::decode(&*name).is_ok();
+        if is_epoch && name != epoch && Some(&*name) != shown.as_deref() {
+            disk::remove(&folder)?;
+        }
+    }
     Ok(())
 }

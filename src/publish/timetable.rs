@@ -57,6 +57,13 @@ impl<'a> Timetable<'a> {
 
     /// The dates to publish, in order. The newest edition's own date means a revision.
     pub fn dates(&self, target: Target) -> Result<Vec<NaiveDate>> {
+        let today = self.now.day();
+        if let Some(newest) = self.newest.filter(|newest| *newest > today) {
+            refuse!(
+                "the newest edition, {newest}, is from the future: in Sydney it is {today}. \
+                 `plnr status` says what to do"
+            );
+        }
         match target {
             Target::Due => {
                 let due = self.last_day_past(midnight_after);

@@ -13,7 +13,7 @@ use crate::{
     home::{Home, drop_paths},
     publish::Timetable,
     register::{Donor, Moment, Serial},
-    store::{Horizon, Page, Run, Sender},
+    store::{Horizon, Page, PublicNotice, Run, Sender},
     support::{
         display::{counted, grouped, printable},
         error::Result,
@@ -43,6 +43,8 @@ pub struct Status {
     pub failed_files: usize,
     pub last_run: Option<Run>,
     pub senders: Vec<Sender>,
+    /// What the providers' front page says.
+    pub notice: Option<PublicNotice>,
     /// The health checks that fail.
     pub attention: Vec<Alert>,
 }
@@ -94,6 +96,7 @@ impl Status {
                 failed_files: drop_paths::count_failed(&home.folder, &home.settings),
                 last_run,
                 senders: store.senders(timetable.now)?,
+                notice: store.notice()?,
                 attention,
             })
         })
@@ -151,6 +154,9 @@ impl fmt::Display for Status {
                 it.last_heard.plain(),
                 printable(&it.name)
             )?;
+        }
+        if let Some(notice) = &self.notice {
+            writeln!(f, "Notice        {}", printable(&notice.text))?;
         }
         if self.attention.is_empty() {
             writeln!(f, "Nothing needs attention")?;

@@ -65,7 +65,9 @@ fn database_cure(error: &rusqlite::Error) -> &'static str {
         Some(DiskFull) => FREE_SPACE,
         Some(SystemIoFailure) => ". Check the disk and its free space, then try again",
         Some(DatabaseBusy) => ". Another command is still writing; try again when it ends",
-        Some(DatabaseCorrupt | NotADatabase) => ". Restore the newest backup",
+        Some(DatabaseCorrupt | NotADatabase) => {
+            ". Run `plnr rebuild`, or restore the newest backup"
+        }
         Some(CannotOpen | ReadOnly) => ". Run as the user that owns the data folder",
         _ => "",
     }

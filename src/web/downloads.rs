@@ -51,7 +51,9 @@ pub async fn manifest(
     params(("path" = String, Path,
         description = "latest.csv, latest.csv.gz, DATE.csv, DATE.csv.gz, plnr.pub, or a path from the manifest")),
     responses(
-        (status = 200, content_type = "text/csv"), (status = 206), (status = 304),
+        (status = 200, content(("text/csv"), ("application/gzip"), ("text/plain"))),
+        (status = 206, description = "A range. Resume only a path from the manifest, since the others change"),
+        (status = 304),
         (status = 410, description = "No longer kept", body = Problem),
     ),
 )]

@@ -8,7 +8,7 @@ use std::{
 
 use axum::{
     Router,
-    body::to_bytes,
+    body::{HttpBody, to_bytes},
     extract::Request,
     http::{HeaderMap, HeaderName, HeaderValue, StatusCode, header, uri::Authority},
     response::{IntoResponse, Response},
@@ -18,6 +18,7 @@ use tracing::Level;
 
 use super::{
     problem::{PROBLEM_JSON, Problem},
+    proxy,
     state::app::{App, LONGEST_WAIT_SECONDS},
 };
 use crate::store::Token;
@@ -42,11 +43,23 @@ pub async fn handle(
     let id = format!("{:016x}", fastrand::u64(..));
     let method = request.method().clone();
     let uri = request.uri().clone();
-    let peer = forwarded_for(request.headers())
-        .filter(|_| app.limits.behind_proxy)
-        .unwrap_or(socket);
+    let peer = proxy::forwarded_for(&app, request.headers()).unwrap_or(socket);
+    let prefix = proxy::prefix(&app, request.headers()).map(String::from);
+    let has_body = !request.body().is_end_stream();
     request.extensions_mut().insert(Peer(peer));
     let mut response = answer_in_time(&app, router, request).await;
+    if let Some(prefix) = &prefix {
+        proxy::prefix_headers(response.headers_mut(), prefix);
+        if is_of_type(response.headers(), "text/html") {
+            response = proxy::prefix_links(response, prefix).await;
+        }
+    }
+    // A refusal may leave the body unread, so the client is told not to use the connection again.
+    if has_body && response.status().as_u16() >= 400 {
+        response
+            .headers_mut()
+            .insert(header::CONNECTION, HeaderValue::from_static("close"));
+    }
 
     let status = response.status().as_u16();
     app.responses[usize::from(status / 100).min(5)].fetch_add(1, Ordering::Relaxed);
@@ -116,17 +129,6 @@ fn protect(app: &App, response: &mut Response) {
     }
 }
 
-/// Only the last address is the proxy's own word.
-fn forwarded_for(headers: &HeaderMap) -> Option<IpAddr> {
-    let list = headers
-        .get_all("x-forwarded-for")
-        .iter()
-        .next_back()?
-        .to_str()
-        .ok()?;
-    list.rsplit(',').next()?.trim().parse().ok()
-}
-
 fn is_of_type(headers: &HeaderMap, kind: &str) -> bool {
     headers
         .get(header::CONTENT_TYPE)
@@ -164,8 +166,9 @@ pub fn origin(app: &App, headers: &HeaderMap) -> String {
         .and_then(|it| Authority::try_from(it.as_bytes()).ok())
         .filter(plain);
     format!(
-        "http{}://{}",
+        "http{}://{}{}",
         if app.is_secure() { "s" } else { "" },
-        host.as_ref().map_or("localhost", Authority::as_str)
+        host.as_ref().map_or("localhost", Authority::as_str),
+        proxy::prefix(app, headers).unwrap_or_default()
     )
 }

@@ -14,6 +14,7 @@ mod downloads;
 mod middleware;
 mod pages;
 mod problem;
+mod proxy;
 mod resource;
 mod routes;
 mod server;

@@ -50,6 +50,9 @@ const ACCESS: &str = "
     POST /console/upload/accept     ---O
     GET  /console/phone             ---O
     POST /console/phone             ---O
+    GET  /console/notice            ---O
+    POST /console/notice            ---O
+    POST /console/notice/remove     ---O
     GET  /console/tokens            ---O
     POST /console/tokens            ---O
     POST /console/tokens/revoke     ---O";

@@ -8,18 +8,15 @@ use crate::{
     tools::{Donor, ROOT, said, sha256, succeeds},
 };
 
-static SHIM: LazyLock<String> = LazyLock::new(|| {
-    let library = format!("{}/fault.so", env!("CARGO_TARGET_TMPDIR"));
-    succeeds(Command::new("cc").args([
-        "-shared",
-        "-fPIC",
-        "-o",
-        &library,
-        &format!("{ROOT}/tests/binary/fault.c"),
-        "-ldl",
-    ]));
+static SHIM: LazyLock<String> = LazyLock::new(|| library("fault"));
+
+/// Compiles a C file of this folder, to be preloaded.
+pub fn library(name: &str) -> String {
+    let library = format!("{}/{name}.so", env!("CARGO_TARGET_TMPDIR"));
+    let source = format!("{ROOT}/tests/binary/{name}.c");
+    succeeds(Command::new("cc").args(["-shared", "-fPIC", "-o", &library, &source, "-ldl"]));
     library
-});
+}
 
 /// Runs a command on a copy of `before`, once for each fault at each step. `check` gets what is
 /// left, and whether the command claimed success.
@@ -155,6 +152,92 @@ fn a_restore_is_whole_or_can_be_run_again() {
             (1, Some("0255501001,022,A"))
         );
     });
+}
+
+#[test]
+fn a_key_rotation_is_audited_exactly_when_it_has_happened() {
+    let before = Donor::sample();
+    let old = before.ok("key show");
+    at_every_step(&before, "key rotate", |donor, acknowledged| {
+        let key = donor.ok("key show");
+        let is_audited = donor.ok("list audit").contains("rotate key");
+        assert!(is_audited == (key != old) && (is_audited || !acknowledged));
+        donor.ok("publish --date 2026-03-03");
+        let handovers = donor.manifest()["handovers"].as_array().map_or(0, Vec::len);
+        assert_eq!(
+            (
+                whole_edition(donor),
+                donor.read("data/public/plnr.pub"),
+                handovers
+            ),
+            (2, key, usize::from(is_audited))
+        );
+    });
+}
+
+#[test]
+fn a_backup_leaves_the_old_file_or_the_new() {
+    let before = Donor::sample();
+    before.ok("backup all.tar");
+    let old = fs::read(before.path("all.tar")).unwrap();
+    before.token("feed");
+    at_every_step(&before, "backup all.tar", |donor, acknowledged| {
+        if fs::read(donor.path("all.tar")).unwrap() == old {
+            assert!(!acknowledged);
+            assert_eq!(donor.ok("list audit").matches(",backup,").count(), 1);
+            donor.ok("backup all.tar");
+            assert!(!donor.path("data/backing-up").exists());
+        } else {
+            donor.ok("--data again restore all.tar");
+            assert!(donor.ok("--data again token list").contains("feed"));
+        }
+    });
+}
+
+#[test]
+fn an_import_stores_all_or_nothing() {
+    let before = Donor::empty();
+    before.ok("init --donor 900 --start 2026-03-02");
+    before.write("old.csv", "number,carrier\n0255501001,011\n");
+    before.ok("import old.csv");
+    before.write(
+        "new.csv",
+        "number,carrier,indicator\n0255502000-0255504999,022,A\n",
+    );
+    at_every_step(&before, "import new.csv", |donor, acknowledged| {
+        let entries = &donor.json("publish --date 2026-03-02 --dry-run")["entries"];
+        assert!(
+            entries == 3000 || (entries == 1 && !acknowledged),
+            "{entries}"
+        );
+        donor.ok("verify");
+    });
+}
+
+#[test]
+fn a_rebuild_leaves_the_old_epoch_or_the_new() {
+    let before = crate::clock::with_a_false_edition();
+    let undisturbed = Donor::sample();
+    undisturbed.ok("publish --date 2026-03-04");
+    let expected = undisturbed.ok("show");
+    at_every_step(
+        &before,
+        "rebuild --discard-from 3",
+        |donor, acknowledged| {
+            assert!((2..=3 - u64::from(acknowledged)).contains(&whole_edition(donor)));
+            if crate::health::failing(donor).contains(&"future-edition".into()) {
+                donor.ok("rebuild --discard-from 3");
+            }
+            donor.ok("publish --date 2026-03-04");
+            assert_eq!(
+                (
+                    whole_edition(donor),
+                    donor.read(&donor.public("/files/0/path"))
+                ),
+                (3, expected.clone())
+            );
+        },
+    );
 }
 
 #[test]

@@ -141,8 +141,12 @@ impl Donor {
     }
 
     pub fn start(&self, arguments: &str) -> Server {
-        let mut command = self.command(&format!("{arguments} --listen 127.0.0.1:0 --json"));
+        self.start_command(self.command(arguments))
+    }
+
+    pub fn start_command(&self, mut command: Command) -> Server {
         command
+            .args(["--listen", "127.0.0.1:0", "--json"])
             .stdout(Stdio::piped())
             .stderr(fs::File::create(self.path("server.log")).unwrap());
         let mut process = Running(command.spawn().unwrap());

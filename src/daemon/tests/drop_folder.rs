@@ -1,8 +1,13 @@
-use std::{fs, path::PathBuf};
+use std::{fs, io::Write, path::PathBuf};
 
 use chrono::TimeDelta;
 
-use crate::{daemon::drop_folder::DropFolder, home::drop_paths::count_failed, testing::Rig};
+use crate::{
+    daemon::drop_folder::DropFolder,
+    home::{Home, drop_paths::count_failed},
+    store::Troubled,
+    testing::Rig,
+};
 
 const EVENTS: &str = "at,event,number,carrier\n2026-03-02,completed,0255501001,022\n";
 
@@ -102,4 +107,77 @@ fn records_that_a_crash_left_in_place_are_not_doubled() {
         folder.join("done/900-022/hot.txt").exists()
             && folder.join("done/900-022/hot.txt.1").exists()
     );
+}
+
+#[test]
+fn an_upload_that_stalls_is_taken_in_whole_and_nothing_twice() {
+    let more = format!("{EVENTS}2026-03-02,completed,0255501002,022\n");
+    let records = "01006REQ0255501001\n01006REQ0255501002\n";
+    for (name, whole, stalls_at) in [
+        ("a.csv", &*more, EVENTS.len()),
+        ("a.csv", &*more, EVENTS.len() + 15),
+        ("900-022/hot", records, 19),
+    ] {
+        let (rig, folder) = rig();
+        let mut upload = fs::File::create(folder.join(name)).unwrap();
+        for part in <[_; 2]>::from(whole.split_at(stalls_at)) {
+            upload.write_all(part.as_bytes()).unwrap();
+            poll(&rig, &mut DropFolder::default(), 11);
+            assert!(!folder.join(name).exists());
+        }
+        assert_eq!(rig.journal().len(), 2, "{name} at {stalls_at}");
+        assert_eq!(
+            fs::read_to_string(folder.join("done").join(name)).unwrap(),
+            whole
+        );
+        assert_eq!(count_failed(&rig.home.folder, &rig.home.settings), 0);
+    }
+}
+
+#[test]
+fn a_file_that_cannot_be_moved_is_a_trouble_until_it_can() {
+    let (rig, folder) = rig();
+    let mut watcher = DropFolder::default();
+    let trouble = || rig.home.store.trouble(Troubled::DropFolder).unwrap();
+    fs::write(folder.join("done"), "in the way").unwrap();
+    fs::write(folder.join("a.csv"), EVENTS).unwrap();
+    poll(&rig, &mut watcher, 13);
+    assert!(trouble().unwrap().detail.contains("cannot create"));
+    fs::remove_file(folder.join("done")).unwrap();
+    poll(&rig, &mut watcher, 5);
+    assert!(trouble().is_none() && folder.join("done/a.csv").exists());
+    assert_eq!(rig.journal().len(), 1);
+}
+
+#[test]
+fn a_drop_folder_may_not_hold_or_lie_among_our_own_files() {
+    let (rig, _) = rig();
+    let folder = &rig.home.folder;
+    std::os::unix::fs::symlink(folder.root(), folder.root().join("link")).unwrap();
+    let open = |settings: &str| {
+        fs::write(folder.settings(), settings).unwrap();
+        Home::open(folder, rig.home.clock.clone())
+            .err()
+            .map(|it| it.to_string())
+            .unwrap_or_default()
+    };
+    for path in [
+        "",
+        ".",
+        "..",
+        "/",
+        "link",
+        "new/..",
+        "public",
+        "public/in",
+        "link/staging/in",
+    ] {
+        assert!(
+            open(&format!("drop.folder = {path:?}")).contains("plnr's own"),
+            "{path}"
+        );
+    }
+    let with_tls = "drop.folder = 'in'\nserver = { tls_certificate = 'in/c', tls_key = 'k' }";
+    assert!(open(with_tls).contains("plnr's own"));
+    assert_eq!(open("drop.folder = 'publication'"), "");
 }

@@ -39,11 +39,16 @@ pub enum RunAnswer {
         #[serde(skip_serializing_if = "Option::is_none")]
         delta: Option<String>,
     },
-    NothingDue {
-        #[schema(value_type = String)]
-        result: RunResult,
-        detail: &'static str,
-    },
+    NothingDue(NothingDue),
+}
+
+/// It has no other field, which is how a client tells it from a run's report.
+#[derive(Serialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NothingDue {
+    #[schema(value_type = String)]
+    result: RunResult,
+    detail: &'static str,
 }
 
 /// Publish an edition, or preview it
@@ -88,10 +93,10 @@ pub async fn editions(
             report,
             delta,
         },
-        None => RunAnswer::NothingDue {
+        None => RunAnswer::NothingDue(NothingDue {
             result: RunResult::Unchanged,
             detail: "No edition is due",
-        },
+        }),
     }))
 }
 

@@ -5,6 +5,7 @@
 //! that description guards.
 
 pub mod changes;
+pub mod description;
 pub mod editions;
 pub mod entries;
 pub mod events;
@@ -12,33 +13,9 @@ pub mod health;
 pub mod metrics;
 pub mod numbers;
 
-use std::{fmt::Display, sync::OnceLock};
+use std::fmt::Display;
 
-use axum::http::{HeaderMap, Method};
-
-use super::{
-    problem::{Answer, Problem},
-    resource::{JSON, Resource},
-};
-
-static DESCRIPTION: OnceLock<Resource> = OnceLock::new();
-
-/// Keeps the description that was made from the routes.
-pub fn describe(description: utoipa::openapi::OpenApi) {
-    // OpenAPI has no mark for a parameter that spans slashes.
-    let text = || format!("{:#}\n", serde_json::json!(description)).replace("{*", "{");
-    DESCRIPTION.get_or_init(|| Resource::of_bytes(text().into(), JSON, "no-cache"));
-}
-
-/// This description
-#[utoipa::path(get, path = "/api/openapi.json", responses((status = 200, content_type = "application/json")))]
-pub async fn description(method: Method, headers: HeaderMap) -> Answer {
-    DESCRIPTION
-        .get()
-        .ok_or_else(|| Problem::internal("the API has no description"))?
-        .respond(&method, &headers)
-        .await
-}
+use super::problem::{Answer, Problem};
 
 /// Reads a parameter, of which an empty one is none.
 pub fn parameter<T, E: Display>(

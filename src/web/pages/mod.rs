@@ -18,6 +18,7 @@ mod pasted;
 pub mod phone;
 pub mod publishing;
 pub mod search;
+pub mod service_news;
 pub mod sign_in;
 pub mod site;
 pub mod tokens;

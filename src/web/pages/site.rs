@@ -9,7 +9,7 @@ use axum::{
 use chrono::{Datelike, NaiveDate};
 use serde::Deserialize;
 
-use super::{Frame, Pager, Paging, display, render};
+use super::{Frame, Pager, Paging, display, render, service_news::ServiceNews};
 use crate::{
     format::FileKind,
     intake::{parse_date, parse_indicator},
@@ -67,6 +67,7 @@ impl Listing {
 #[template(path = "welcome.html")]
 struct WelcomePage<'a> {
     frame: Frame,
+    service: ServiceNews,
     contact: &'a str,
 }
 
@@ -74,6 +75,7 @@ struct WelcomePage<'a> {
 #[template(path = "newest.html")]
 struct NewestPage {
     frame: Frame,
+    service: ServiceNews,
     listing: Option<Listing>,
     origin: String,
 }
@@ -83,6 +85,7 @@ pub async fn front(caller: Caller, headers: HeaderMap) -> Answer {
     if !caller.may(Role::Provider) {
         return render(&WelcomePage {
             frame: Frame::new(&caller, "Ported Local Number Register"),
+            service: ServiceNews::new(&caller),
             contact: &view.settings.contact,
         });
     }
@@ -92,6 +95,7 @@ pub async fn front(caller: Caller, headers: HeaderMap) -> Answer {
         .map(|edition| Listing::new(view, edition));
     render(&NewestPage {
         frame: Frame::new(&caller, "Register"),
+        service: ServiceNews::new(&caller),
         listing,
         origin: middleware::origin(&caller.app, &headers),
     })

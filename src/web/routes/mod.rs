@@ -166,7 +166,7 @@ impl Routes {
             authorize,
         ));
         let (router, description) = self.router.split_for_parts();
-        api::describe(description);
+        api::description::keep(&description);
         let panicked =
             CatchPanicLayer::custom(|_| Problem::internal("a request panicked").into_response());
         router

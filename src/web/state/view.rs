@@ -12,7 +12,7 @@ use crate::{
     publish::Timetable,
     register::{Moment, Serial},
     report::Catalog,
-    store::{Edition, Identity, PublicFile, Token},
+    store::{Edition, Identity, PublicFile, PublicNotice, Token},
     support::{disk, error::Result},
     web::resource::{CSV, IMMUTABLE, JSON, REVALIDATE, Resource, TEXT, Variant, is_in_the_future},
 };
@@ -30,6 +30,7 @@ pub struct View {
     pub tokens: HashMap<String, Arc<Token>>,
     /// By path under `/plnr/`.
     pub downloads: HashMap<String, Download>,
+    pub notice: Option<PublicNotice>,
     awaits_revision: bool,
     /// The `Last-Modified` of the paths whose content changes.
     modified: SystemTime,
@@ -77,6 +78,7 @@ impl View {
         let mut view = Self {
             stamp,
             awaits_revision: Timetable::after(home, catalog.newest())?.awaits_revision,
+            notice: store.notice()?,
             identity: *identity,
             settings: settings.clone(),
             manifest,
