@@ -84,7 +84,7 @@ impl Rig {
     /// Rows of number, carrier and indicator.
     pub fn import(&self, rows: &str) {
         let source = self.source(format!("number,carrier,indicator\n{rows}"));
-        let imported = intake::import(&self.home, &source, "test").unwrap();
+        let imported = intake::import(&self.home, &source, &Default::default(), "test").unwrap();
         assert!(imported.stored, "{}", imported.log);
     }
 

@@ -1,14 +1,17 @@
 //! The commands that read files: events, an existing register, and number ranges.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
 
 use super::{Context, Succeeded, print_note};
 use crate::{
-    home::Settings,
-    intake::{self, IngestOptions, Source, parse_moment},
-    register::{Carrier, Moment},
+    format::Layout,
+    intake::{
+        self, Channel, ColumnChoice, ColumnChoices, IngestOptions, ListOptions, Source,
+        parse_moment,
+    },
+    register::{Carrier, Donor, Moment},
     support::{
         display::{counted, printable},
         error::Result,
@@ -18,10 +21,8 @@ use crate::{
 #[derive(Subcommand)]
 pub enum Command {
     /// Load the donor's existing register, before the first edition
-    Import {
-        /// A table of number, carrier and indicator; - is standard input
-        file: PathBuf,
-    },
+    #[command(after_help = "Example:\n  plnr import register.txt --layout layout.toml --check")]
+    Import(Import),
     /// Take in porting events
     Ingest(Ingest),
     /// List the donor's number ranges, or load them from the ACMA's register
@@ -30,16 +31,66 @@ pub enum Command {
 }
 
 #[derive(Args)]
+pub struct Import {
+    /// A table of number, carrier and indicator, or a file in a layout; - is standard input
+    file: PathBuf,
+    /// Show how the file is read, and store nothing
+    #[arg(long)]
+    check: bool,
+    #[command(flatten)]
+    reading: ListArgs,
+}
+
+#[derive(Args)]
+pub struct ColumnArgs {
+    /// Say what a column is, or `ignore`; HEADER is its text or its position from 1; may be repeated
+    #[arg(long, value_name = "HEADER=NAME")]
+    column: Vec<ColumnChoice>,
+}
+
+impl ColumnArgs {
+    fn choices(&self) -> ColumnChoices {
+        ColumnChoices {
+            choices: self.column.clone(),
+            channel: Channel::CommandLine,
+        }
+    }
+}
+
+/// How to read a register or a list of numbers.
+#[derive(Args)]
+pub struct ListArgs {
+    /// Read the file by the header, record and trailer patterns in this TOML file
+    #[arg(long, value_name = "FILE", conflicts_with = "column")]
+    layout: Option<PathBuf>,
+    #[command(flatten)]
+    columns: ColumnArgs,
+}
+
+impl ListArgs {
+    pub fn options(&self, donor: Donor) -> Result<ListOptions> {
+        let layout = self.layout.as_deref().map(Layout::load).transpose()?;
+        Ok(ListOptions {
+            needs_carrier: false,
+            columns: self.columns.choices(),
+            layout: layout.map(|it| (it, donor)),
+        })
+    }
+}
+
+#[derive(Args)]
 pub struct Ingest {
-    /// CSV, TSV, xlsx, JSON, JSON Lines or G602.2 records, gzipped or not; - is standard input
+    /// CSV, TSV, xlsx, JSON, JSON Lines or G602.2 records, zipped, gzipped or not; - is standard input
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
-    /// Report what would be taken, and store nothing
+    /// Show how the file is read and what would be taken, and store nothing
     #[arg(long)]
     pub check: bool,
     /// Take the good rows of a file that also has bad ones
     #[arg(long)]
     pub skip_invalid: bool,
+    #[command(flatten)]
+    pub columns: ColumnArgs,
     /// For records: the carrier that sent them
     #[arg(long, requires = "to", value_name = "CODE")]
     pub from: Option<Carrier>,
@@ -55,8 +106,12 @@ pub struct Ingest {
 pub enum Ranges {
     /// Print the donor's ranges
     List,
-    /// Replace them with a holder's ranges in the CSV of the ACMA's Register of Numbers
+    /// Replace them with a holder's ranges in the ACMA's Register of Numbers
+    #[command(
+        after_help = "Example:\n  plnr ranges load InquiryFullDownload.zip --holder \"Example Telecom Pty Ltd\""
+    )]
     Load {
+        /// The ACMA's full download: its zip, or the CSV in it
         file: PathBuf,
         /// The holder's name as the file has it; may be repeated
         #[arg(long, required = true, value_name = "NAME")]
@@ -66,22 +121,24 @@ pub enum Ranges {
 
 pub fn run(context: &Context, command: Command) -> Result<Succeeded> {
     match command {
-        Command::Import { file } => import(context, &file),
+        Command::Import(args) => import(context, &args),
         Command::Ingest(args) => ingest(context, args),
         Command::Ranges(command) => ranges(context, command),
     }
 }
 
-fn import(context: &Context, file: &Path) -> Result<Succeeded> {
+fn import(context: &Context, args: &Import) -> Result<Succeeded> {
     let home = context.open()?;
-    let imported = intake::import(
-        &home,
-        &Source::open(file, context.folder.root())?,
-        &context.actor,
-    )?;
+    let options = args.reading.options(home.donor())?;
+    let source = Source::open(&args.file, context.folder.root())?;
+    let imported = if args.check {
+        intake::check_import(&home, &source, &options)?
+    } else {
+        intake::import(&home, &source, &options, &context.actor)?
+    };
     print_note(&imported.log);
     context.print_result(&imported, format_args!("{imported}\n"))?;
-    Ok(imported.stored)
+    Ok(imported.log.is_clean())
 }
 
 /// Each file stands or falls by itself.
@@ -89,6 +146,7 @@ fn ingest(context: &Context, args: Ingest) -> Result<Succeeded> {
     let Ingest {
         files,
         check: check_only,
+        columns,
         skip_invalid,
         from,
         to,
@@ -97,6 +155,7 @@ fn ingest(context: &Context, args: Ingest) -> Result<Succeeded> {
     let options = IngestOptions {
         actor: context.actor.clone(),
         is_operator: true,
+        columns: columns.choices(),
         check_only,
         skip_invalid,
         from,
@@ -140,7 +199,7 @@ fn ranges(context: &Context, command: Ranges) -> Result<Succeeded> {
     let (ranges, log) = intake::read_ranges(&Source::open(&file, context.folder.root())?, &holder)?;
     print_note(&log);
     if log.is_clean() {
-        Settings::write_ranges(&context.folder, &ranges)?;
+        home.replace_ranges(&context.actor, &ranges, &log.file)?;
         let numbers: u64 = ranges
             .as_slice()
             .iter()
@@ -151,11 +210,6 @@ fn ranges(context: &Context, command: Ranges) -> Result<Succeeded> {
             counted(ranges.as_slice().len(), "range"),
             counted(numbers, "number")
         );
-        home.audit(
-            &context.actor,
-            "load ranges",
-            format!("{loaded}, from {}", log.file),
-        )?;
         context.print_result(&ranges, format_args!("The donor now has {loaded}\n"))?;
     }
     Ok(log.is_clean())

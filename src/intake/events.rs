@@ -3,16 +3,21 @@
 use chrono::{Datelike, NaiveDate};
 
 use super::{
+    interpretation::numbers_in_words,
     limits,
     log::{Fault, ReadLog},
     parse::{
+        numbers::is_number,
         times::{parse_date, parse_parts},
         values::{self, label, optional},
     },
-    read::columns::{self, Cells, Column::*, Shape},
+    read::{
+        cells::Cells,
+        columns::{self, Column::*, Shape},
+    },
 };
 use crate::{
-    register::{self, Kind, Moment, NumberRange},
+    register::{self, Donor, Kind, Moment, NumberRange},
     support::display::quoted,
 };
 
@@ -31,6 +36,7 @@ pub const SHAPE: Shape = Shape {
         columns::LAST,
         columns::MAYBE_LAST,
         columns::QUANTITY,
+        columns::COUNT,
         (
             Carrier,
             "carriercode carrierid gaining gainingcarrier gainingcarriercode gainingcarrierid newcarrier",
@@ -63,8 +69,8 @@ pub fn of_row(
 ) -> Option<(register::Event, Option<NumberRange>)> {
     let at = log.check(At.as_str(), moment(cells, start));
     let name = log.check(Event.as_str(), values::name(&cells[Event]));
-    let numbers = log.check(Number.as_str(), numbers(cells));
     let kind = name.map(|name| name.kind());
+    let numbers = log.check(Number.as_str(), numbers(cells, kind));
     let carrier = match kind.is_some_and(Kind::needs_carrier) {
         true => values::carrier(&cells[Carrier]).map(Some),
         false => optional(&cells[Carrier], values::carrier),
@@ -86,19 +92,24 @@ pub fn of_row(
             "a correction needs a reason",
             "Say why the entry was wrong",
         )),
+        "" if kind == Some(Kind::Merged) => Err(Fault::new(
+            "a merger needs a reason",
+            "Say why the code changed",
+        )),
         reason => label(reason, limits::REASON_CHARS),
     };
     let reason = log.check(Reason.as_str(), reason);
     let cutover = log.check(
         Cutover.as_str(),
         optional(&cells[Cutover], |cell| {
-            parse_parts(cell, "", "", &cells[Zone])
+            cells.moment(Cutover, parse_parts(cell, "", "", &cells[Zone])?)
         }),
     );
-    let former_carrier = log.check(
-        FormerCarrier.as_str(),
-        optional(&cells[FormerCarrier], values::carrier),
-    );
+    let former_carrier = match kind {
+        Some(Kind::Merged) => values::carrier(&cells[FormerCarrier]).map(Some),
+        _ => optional(&cells[FormerCarrier], values::carrier),
+    };
+    let former_carrier = log.check(FormerCarrier.as_str(), former_carrier);
     let event = register::Event {
         at: at?,
         name: name?,
@@ -124,7 +135,7 @@ fn moment(cells: &Cells, start: NaiveDate) -> Result<Moment, Fault> {
     } else {
         (&cells[At], &cells[Time])
     };
-    let at = parse_parts(date, time, &cells[Half], &cells[Zone])?;
+    let at = cells.moment(At, parse_parts(date, time, &cells[Half], &cells[Zone])?)?;
     // 26/03/02 reads as a day in 2002, but so long ago it more likely starts with its year.
     let has_short_year = || {
         date.split(|c: char| !c.is_ascii_digit())
@@ -140,32 +151,56 @@ fn moment(cells: &Cells, start: NaiveDate) -> Result<Moment, Fault> {
             quoted(date),
             at.day()
         );
-        return Err(Fault {
-            spoils_file: true,
-            ..Fault::new(cause, "Write years with four digits")
-        });
+        return Err(Fault::new(cause, "Write years with four digits").spoiling());
     }
     Ok(at)
 }
 
 /// None for an event that is for a whole batch.
-fn numbers(cells: &Cells) -> Result<Option<NumberRange>, Fault> {
-    match (&cells[Number], &cells[Batch], cells.stray_number) {
-        ("", _, Some(stray)) => {
-            let cause = format!(
+fn numbers(cells: &Cells, kind: Option<Kind>) -> Result<Option<NumberRange>, Fault> {
+    let has_end = !cells[Last].is_empty() || is_number(&cells[MaybeLast]);
+    if !cells[Number].is_empty() || has_end || kind == Some(Kind::Merged) {
+        cells.numbers_within_limit().map(Some)
+    } else if let Some((stray, [choose, ignore])) = cells.stray_number() {
+        Err(Fault::new(
+            format!(
                 "it is empty, but {} is in a column that is not read",
                 quoted(stray)
-            );
-            Err(Fault::new(
-                cause,
-                "Name that column \"number\", or remove it if the event is for a whole batch",
-            ))
-        }
-        ("", "", None) => Err(Fault::new(
+            ),
+            format!("If that is the number, {choose}. If the event is for a whole batch, {ignore}"),
+        ))
+    } else if cells[Batch].is_empty() {
+        Err(Fault::new(
             "it is empty",
             "Give a number, or a batch reference",
-        )),
-        ("", _, None) => Ok(None),
-        _ => cells.numbers().map(Some),
+        ))
+    } else {
+        Ok(None)
     }
+}
+
+/// Everything that an event says, for a check to show.
+pub fn in_words(event: &register::Event, numbers: Option<NumberRange>, donor: Donor) -> String {
+    let with = |name: &str, value: Option<String>| value.map(|it| format!("{name} {it}"));
+    let text = |it: &Option<Box<str>>| it.as_deref().map(quoted);
+    let code = |it: Option<register::Carrier>| it.map(|it| donor.code(it).to_string());
+    let parts = [
+        Some(event.at.plain().to_string()),
+        Some(event.name.to_string()),
+        numbers.map(numbers_in_words),
+        with("carrier", code(event.carrier)),
+        with("merged from", code(event.former_carrier)),
+        with("category", event.category.map(|it| it.to_string())),
+        with("batch", text(&event.batch)),
+        with("id", text(&event.id)),
+        with("reference", text(&event.reference)),
+        with("cutover", event.cutover.map(|it| it.plain().to_string())),
+        with(
+            "disconnected on",
+            event.disconnected_on.map(|it| it.to_string()),
+        ),
+        event.nuisance.then(|| "nuisance calls".into()),
+        with("reason", text(&event.reason)),
+    ];
+    parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }

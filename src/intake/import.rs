@@ -5,43 +5,20 @@ use std::{collections::HashMap, fmt};
 use serde::Serialize;
 
 use super::{
+    interpretation::numbers_in_words,
     limits,
+    list::{self, ListOptions},
     log::{Fault, Place, ReadLog},
-    parse::values,
-    read::{
-        columns::{self, Column::*, Shape},
-        formats,
-        source::Source,
-    },
+    parse::numbers::within_limit,
+    read::{columns::Column, source::Source},
 };
 use crate::{
     home::Home,
-    register::{self, Entry, NumberRange},
+    register::{Entry, Indicator, Listing, Number, NumberRange},
     support::{
         display::{counted, grouped, printable},
         error::{Result, refuse},
     },
-};
-
-const SHAPE: Shape = Shape {
-    columns: &[
-        columns::NUMBER,
-        columns::LAST,
-        columns::MAYBE_LAST,
-        columns::QUANTITY,
-        (
-            Carrier,
-            "carriercode carrierid holder holdercode currentcarrier gainingcarrier gainingcarriercode",
-        ),
-        (
-            Indicator,
-            "ind flag status indicatorcode indicatorflag plnrindicator \
-             statusindicator portindicator portstatus",
-        ),
-        columns::EVENT,
-    ],
-    needs: &[&[Number], &[Carrier]],
-    cure: "Start the table with the header number,carrier,indicator",
 };
 
 #[derive(Debug, Default, Serialize)]
@@ -59,8 +36,15 @@ pub struct Imported {
 impl fmt::Display for Imported {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}: ", printable(&self.log.file))?;
-        if !self.stored {
+        if !self.log.is_clean() {
             return f.write_str(&self.log.refusal());
+        } else if !self.stored {
+            let entries = counted(self.entries, "entry");
+            let repeated = grouped(self.repeated);
+            return write!(
+                f,
+                "{entries}, {repeated} repeated. Checked only: nothing was stored"
+            );
         }
         write!(
             f,
@@ -79,7 +63,12 @@ impl fmt::Display for Imported {
     }
 }
 
-pub fn import(home: &Home, source: &Source, actor: &str) -> Result<Imported> {
+pub fn import(
+    home: &Home,
+    source: &Source,
+    options: &ListOptions,
+    actor: &str,
+) -> Result<Imported> {
     let store = &home.store;
     let _lock = home.folder.lock()?;
     if store.newest_edition()?.is_some() {
@@ -87,143 +76,193 @@ pub fn import(home: &Home, source: &Source, actor: &str) -> Result<Imported> {
             "an edition has been published, so it is too late to import. Change entries with `corrected` events"
         );
     }
-    // The first reading keeps nothing, so that a bad or outsized file costs no memory.
-    let mut count = 0;
-    let log = read(home, source, "checking", |numbers, _, _| {
-        count += numbers.width() as usize
-    })?;
-    if !log.is_clean() {
-        return Ok(Imported {
-            log,
-            ..Imported::default()
-        });
-    }
-    let mut entries = Vec::with_capacity(count);
-    let mut log = read(home, source, "reading", |numbers, entry, _| {
-        entries.extend(numbers.numbers().map(|it| (it, entry)))
-    })?;
-    entries.sort_unstable_by_key(|it| it.0);
-    entries.dedup();
-    let disputed = entries
-        .windows(2)
-        .filter(|pair| pair[0].0 == pair[1].0)
-        .map(|pair| (pair[0].0, None));
-    let disputed: HashMap<_, _> = disputed.take(limits::BAD_ROWS as usize).collect();
-    if !disputed.is_empty() {
-        log = name_disputes(home, source, disputed)?;
-    }
-    if !log.is_clean() {
-        return Ok(Imported {
-            log,
-            ..Imported::default()
-        });
+    let (entries, imported) = Import::new(home, source, options).entries()?;
+    if !imported.log.is_clean() {
+        return Ok(imported.without_interpretation());
     }
     store.write(|| {
         let replaced = store.count_entries()?.total();
         store.import(entries.iter().copied())?;
         store.start_from_import(home.identity.start)?;
-        home.audit(
-            actor,
-            "import",
-            format!("{}: {}", source.name, counted(entries.len(), "entry")),
-        )?;
+        let detail = format!("{}: {}", source.name, counted(entries.len(), "entry"));
+        home.audit(actor, "import", detail)?;
         Ok(Imported {
             stored: true,
+            replaced,
+            ..imported.without_interpretation()
+        })
+    })
+}
+
+/// What `import` would find, and how it reads the file.
+pub fn check_import(home: &Home, source: &Source, options: &ListOptions) -> Result<Imported> {
+    Ok(Import::new(home, source, options).entries()?.1)
+}
+
+impl Imported {
+    fn refused(log: ReadLog) -> Self {
+        Self {
+            log,
+            ..Self::default()
+        }
+    }
+
+    fn without_interpretation(mut self) -> Self {
+        self.log.read_as = None;
+        self
+    }
+}
+
+struct Import<'a> {
+    home: &'a Home,
+    source: &'a Source,
+    options: ListOptions,
+}
+
+impl<'a> Import<'a> {
+    fn new(home: &'a Home, source: &'a Source, options: &ListOptions) -> Self {
+        let options = ListOptions {
+            needs_carrier: true,
+            ..options.clone()
+        };
+        Self {
+            home,
+            source,
+            options,
+        }
+    }
+
+    /// In order and without repeats, or none if the file is refused.
+    fn entries(&self) -> Result<(Vec<(Number, Entry)>, Imported)> {
+        // The first reading keeps nothing, so that a bad or outsized file costs no memory.
+        let mut count = 0;
+        let log = self.read("checking", |numbers, _, _| {
+            count += numbers.width() as usize
+        })?;
+        if !log.is_clean() {
+            return Ok((Vec::new(), Imported::refused(log)));
+        }
+        let mut entries = Vec::with_capacity(count);
+        let mut log = self.read("reading", |numbers, entry, _| {
+            entries.extend(numbers.numbers().map(|it| (it, entry)))
+        })?;
+        entries.sort_unstable_by_key(|it| it.0);
+        entries.dedup();
+        let disputed = entries.windows(2).filter(|pair| pair[0].0 == pair[1].0);
+        let disputed = disputed.map(|pair| (pair[0].0, None));
+        let disputed: HashMap<_, _> = disputed.take(limits::BAD_ROWS as usize).collect();
+        if !disputed.is_empty() {
+            log = self.name_disputes(disputed)?;
+        }
+        if !log.is_clean() {
+            return Ok((Vec::new(), Imported::refused(log)));
+        }
+        let imported = Imported {
             entries: entries.len(),
             repeated: count.saturating_sub(entries.len()),
-            replaced,
             log,
+            ..Imported::default()
+        };
+        Ok((entries, imported))
+    }
+
+    /// Reads the file again to find both lines of each number that is listed in two ways.
+    fn name_disputes(
+        &self,
+        mut disputed: HashMap<Number, Option<(Place, Entry)>>,
+    ) -> Result<ReadLog> {
+        let words = |entry: Entry| {
+            let code = self.home.donor().code(entry.carrier);
+            format!("{code} {}", entry.indicator).trim().to_owned()
+        };
+        self.read("comparing", |numbers, entry, log| {
+            for number in numbers.numbers() {
+                let Some(first) = disputed.get_mut(&number) else {
+                    continue;
+                };
+                let (place, other) = first.get_or_insert_with(|| (log.place.clone(), entry));
+                if *other != entry {
+                    let cause = format!(
+                        "{number} is listed here with {}, and on {place} with {}",
+                        words(entry),
+                        words(*other)
+                    );
+                    let fault = Fault::new(cause, "Remove the line that is wrong");
+                    return log.bad(Some(Column::Number.as_str()), fault);
+                }
+            }
         })
-    })
-}
+    }
 
-/// A column named "type" may hold something else.
-fn is_event(cell: &str) -> bool {
-    !cell.is_empty() && (values::name(cell).is_ok() || cell.parse::<register::Action>().is_ok())
-}
+    fn read(
+        &self,
+        activity: &'static str,
+        mut take: impl FnMut(NumberRange, Entry, &mut ReadLog),
+    ) -> Result<ReadLog> {
+        let mut count = 0;
+        ReadLog::collect(&self.source.name, |log| {
+            log.read_as = Some(Default::default());
+            list::read(
+                self.source,
+                &self.options,
+                activity,
+                log,
+                &mut |listing, log| {
+                    let Some(entry) = self.entry(listing, log) else {
+                        return Ok(());
+                    };
+                    count += u64::from(listing.numbers.width());
+                    if count > limits::ENTRIES {
+                        let cause = format!(
+                            "the file has more than the limit of {} entries",
+                            grouped(limits::ENTRIES)
+                        );
+                        return Err(Fault::new(cause, "Check the ends of its ranges").into());
+                    }
+                    log.show_row(|| {
+                        let numbers = numbers_in_words(listing.numbers);
+                        let code = self.home.donor().code(entry.carrier);
+                        format!(
+                            "{numbers}, carrier {code}, indicator {}",
+                            entry.indicator.letter()
+                        )
+                    });
+                    take(listing.numbers, entry, log);
+                    Ok(())
+                },
+            )
+        })
+    }
 
-/// Reads the file again to find both lines of each number that is listed in two ways.
-fn name_disputes(
-    home: &Home,
-    source: &Source,
-    mut disputed: HashMap<register::Number, Option<(Place, Entry)>>,
-) -> Result<ReadLog> {
-    let words = |entry: Entry| {
-        format!("{} {}", home.donor().code(entry.carrier), entry.indicator)
-            .trim()
-            .to_owned()
-    };
-    read(home, source, "comparing", |numbers, entry, log| {
-        for number in numbers.numbers() {
-            let Some(first) = disputed.get_mut(&number) else {
-                continue;
-            };
-            let (place, other) = first.get_or_insert_with(|| (log.place.clone(), entry));
-            if *other != entry {
-                let cause = format!(
-                    "{number} is listed here with {}, and on {place} with {}",
-                    words(entry),
-                    words(*other)
-                );
-                return log.bad(
-                    Some(Number.as_str()),
-                    Fault::new(cause, "Remove the line that is wrong"),
-                );
-            }
-        }
-    })
-}
-
-fn read(
-    home: &Home,
-    source: &Source,
-    activity: &'static str,
-    mut take: impl FnMut(NumberRange, Entry, &mut ReadLog),
-) -> Result<ReadLog> {
-    let ours = |numbers: NumberRange| match numbers
-        .numbers()
-        .find(|it| !home.settings.ranges.admit(*it))
-    {
-        Some(number) => Err(Fault::new(
-            format!("{number} is outside the donor's ranges"),
-            "Remove it, or mend ranges in plnr.toml",
-        )),
-        None => Ok(numbers),
-    };
-    let not_the_donor = |carrier| match carrier == home.donor().carrier() {
-        true => Err(Fault::new(
-            "this is the donor's own code",
-            "Remove the row: a number that the donor holds has no entry",
-        )),
-        false => Ok(carrier),
-    };
-    let mut count = 0;
-    ReadLog::collect(&source.name, |log| {
-        formats::read(source.content(activity)?, &SHAPE, log, &mut |cells, log| {
-            if is_event(&cells[Event]) {
-                let cause = "it lists events or changes, not a register";
-                return Err(Fault::new(cause, "Use `plnr ingest` for events").into());
-            }
-            let numbers = log.check(Number.as_str(), cells.numbers().and_then(ours));
-            let carrier = log.check(
-                Carrier.as_str(),
-                values::carrier(&cells[Carrier]).and_then(not_the_donor),
+    /// The row's entry, if this donor's register may have it.
+    fn entry(&self, listing: Listing, log: &mut ReadLog) -> Option<Entry> {
+        let numbers = within_limit(listing.numbers).and_then(|it| self.check_ours(it));
+        let is_ours = log.check(Column::Number.as_str(), numbers).is_some();
+        let carrier = listing.carrier?;
+        if carrier == self.home.donor().carrier() {
+            let cure = "Remove the row: a number that the donor holds has no entry";
+            log.bad(
+                Some(Column::Carrier.as_str()),
+                Fault::new("this is the donor's own code", cure),
             );
-            let indicator = log.check(Indicator.as_str(), values::indicator(&cells[Indicator]));
-            let (Some(numbers), Some(carrier), Some(indicator)) = (numbers, carrier, indicator)
-            else {
-                return Ok(());
-            };
-            count += u64::from(numbers.width());
-            if count > limits::ENTRIES {
-                let cause = format!(
-                    "the file has more than the limit of {} entries",
-                    grouped(limits::ENTRIES)
-                );
-                return Err(Fault::new(cause, "Check the ends of its ranges").into());
-            }
-            take(numbers, Entry { carrier, indicator }, log);
-            Ok(())
+            return None;
+        }
+        is_ours.then_some(Entry {
+            carrier,
+            indicator: listing.indicator.unwrap_or(Indicator::Settled),
         })
-    })
+    }
+
+    fn check_ours(&self, numbers: NumberRange) -> Result<(), Fault> {
+        match numbers
+            .numbers()
+            .find(|it| !self.home.settings.ranges.admit(*it))
+        {
+            Some(number) => Err(Fault::new(
+                format!("{number} is outside the donor's ranges"),
+                "Remove it, or mend ranges in plnr.toml",
+            )),
+            None => Ok(()),
+        }
+    }
 }

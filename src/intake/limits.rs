@@ -20,3 +20,9 @@ pub const LABEL_CHARS: usize = 200;
 pub const REASON_CHARS: usize = 2000;
 /// How far ahead of this machine's clock an event may be.
 pub const FUTURE_MINUTES: i64 = 5;
+/// Levels of objects and lists that the rows may be inside.
+pub const JSON_WRAPPERS: usize = 16;
+/// Merged regions in a workbook, which are held in memory.
+pub const MERGES: u64 = 1_000_000;
+/// Names of holders, in the ACMA's register or the carrier table.
+pub const HOLDERS: usize = 100_000;

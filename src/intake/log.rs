@@ -1,10 +1,13 @@
 //! What was wrong with a file, and what was passed over in it.
 
-use std::{fmt, io};
+use std::{borrow::Cow, fmt, io};
 
 use serde::Serialize;
 
-use super::limits;
+use super::{
+    interpretation::{Interpretation, UnderstoodRow},
+    limits,
+};
 use crate::support::{
     display::{counted, grouped, printable},
     error::Error,
@@ -19,18 +22,27 @@ const SHOWN: usize = 100;
 #[error("{cause}. {cure}")]
 pub struct Fault {
     pub cause: String,
-    pub cure: &'static str,
+    #[schema(value_type = String)]
+    pub cure: Cow<'static, str>,
     /// The other rows cannot be trusted either.
     #[serde(skip)]
     pub spoils_file: bool,
 }
 
 impl Fault {
-    pub fn new(cause: impl Into<String>, cure: &'static str) -> Self {
+    pub fn new(cause: impl Into<String>, cure: impl Into<Cow<'static, str>>) -> Self {
         Self {
             cause: cause.into(),
-            cure,
+            cure: cure.into(),
             spoils_file: false,
+        }
+    }
+
+    /// The same, where no other row can be trusted either.
+    pub fn spoiling(self) -> Self {
+        Self {
+            spoils_file: true,
+            ..self
         }
     }
 }
@@ -80,6 +92,15 @@ pub struct Place {
     pub line: u64,
 }
 
+impl Place {
+    pub(super) fn on_line(&self, line: u64) -> Self {
+        Self {
+            sheet: self.sheet.clone(),
+            line,
+        }
+    }
+}
+
 impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (&self.sheet, self.line) {
@@ -108,6 +129,9 @@ pub struct ReadLog {
     pub errors: Vec<InputError>,
     /// What was skipped or assumed.
     pub notes: Vec<String>,
+    /// Only from a check.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub read_as: Option<Interpretation>,
     /// No row of the file can be taken.
     #[serde(skip)]
     pub spoilt: bool,
@@ -116,6 +140,8 @@ pub struct ReadLog {
     pub(super) place: Place,
     #[serde(skip)]
     last_bad: Option<Place>,
+    #[serde(skip)]
+    unnamed_columns: Vec<usize>,
 }
 
 impl ReadLog {
@@ -150,8 +176,19 @@ impl ReadLog {
         self.errors.is_empty()
     }
 
+    pub fn line(&self) -> u64 {
+        self.place.line
+    }
+
+    /// Marks an earlier row as bad.
+    pub(super) fn bad_on_line(&mut self, line: u64, fault: Fault) {
+        let present = std::mem::replace(&mut self.place.line, line);
+        self.bad(None, fault);
+        self.place.line = present;
+    }
+
     /// Marks the present row as bad.
-    pub(super) fn bad(&mut self, column: Option<&'static str>, fault: Fault) {
+    pub fn bad(&mut self, column: Option<&'static str>, fault: Fault) {
         self.spoilt |= fault.spoils_file;
         if self.last_bad.as_ref() != Some(&self.place) {
             self.last_bad = Some(self.place.clone());
@@ -190,6 +227,26 @@ impl ReadLog {
         }
     }
 
+    pub(super) fn note_unnamed_column(&mut self, index: usize) {
+        if self.unnamed_columns.len() < SHOWN && !self.unnamed_columns.contains(&index) {
+            self.unnamed_columns.push(index);
+            self.note(format!(
+                "column {} has no header, and is not read",
+                index + 1
+            ));
+        }
+    }
+
+    /// Tells a check what the present row was understood to say.
+    pub(super) fn show_row(&mut self, meaning: impl FnOnce() -> String) {
+        if let Some(shown) = self.read_as.as_mut().filter(|it| it.wants_rows()) {
+            shown.rows.push(UnderstoodRow {
+                place: self.place.to_string(),
+                meaning: meaning(),
+            });
+        }
+    }
+
     pub fn refusal(&self) -> String {
         match self.bad_rows {
             0 => "refused. Nothing was stored".into(),
@@ -208,10 +265,13 @@ impl ReadLog {
     }
 }
 
-/// One line for each problem and note.
+/// How a check read the file, and then one line for each problem and note.
 impl fmt::Display for ReadLog {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let file = printable(&self.file);
+        for line in self.read_as.iter().flat_map(Interpretation::lines) {
+            writeln!(f, "{file}: {line}")?;
+        }
         let (shown, more) = self.shown();
         for InputError {
             place,

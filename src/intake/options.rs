@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::log::ReadLog;
+use super::{log::ReadLog, read::choices::ColumnChoices};
 use crate::{
     register::{Carrier, Moment},
     support::display::{counted, grouped, printable},
@@ -17,6 +17,7 @@ pub struct IngestOptions {
     pub is_operator: bool,
     pub check_only: bool,
     pub skip_invalid: bool,
+    pub columns: ColumnChoices,
     /// For records: their sender, receiver and time.
     pub from: Option<Carrier>,
     pub to: Option<Carrier>,
@@ -50,8 +51,10 @@ pub struct Ingested {
 
 impl Ingested {
     pub fn counts(&self) -> String {
-        let [new, repeated, late, not_ours] =
-            [self.new, self.repeated, self.late, self.not_ours].map(grouped);
+        let new = grouped(self.new);
+        let repeated = grouped(self.repeated);
+        let late = grouped(self.late);
+        let not_ours = grouped(self.not_ours);
         let skipped = if self.log.is_clean() {
             String::new()
         } else {

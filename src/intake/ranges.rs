@@ -1,23 +1,26 @@
-//! The donor's ranges, from the ACMA's Register of Numbers.
+//! Who holds which ranges, from the ACMA's Register of Numbers.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 use super::{
-    log::ReadLog,
+    limits,
+    log::{Fault, ReadLog},
     parse::{
         numbers::{parse_number, span},
-        values::key,
+        values::{self, key},
     },
     read::{
+        cells::Cells,
+        choices::ColumnChoices,
         columns::{Column::*, Shape},
         formats,
         source::Source,
     },
 };
 use crate::{
-    register::Ranges,
+    register::{Holders, NumberRange, Ranges, holder_key},
     support::{
-        display::quoted,
+        display::{grouped, quoted},
         error::{Result, refuse},
     },
 };
@@ -26,79 +29,113 @@ const SHAPE: Shape = Shape {
     columns: &[
         (Number, "from numberfrom fromnumber startnumber rangestart"),
         (Last, "to numberto tonumber endnumber rangeend"),
+        (ServiceType, ""),
         (Allocatee, ""),
         (Holder, "holder currentholder"),
         (Status, ""),
     ],
     needs: &[&[Number], &[Last], &[Holder, Allocatee]],
-    cure: "Give the ACMA's full download, unzipped: it has the columns From, To and Latest Holder",
+    cure: "Give the ACMA's full download: it has the columns From, To and Latest Holder",
 };
-/// How many other holders' names an error offers.
-const SUGGESTIONS: usize = 5;
 
-/// The geographic ranges that any of `holders` now holds.
-pub fn read_ranges(source: &Source, holders: &[String]) -> Result<(Ranges, ReadLog)> {
-    let wanted: Vec<_> = holders.iter().map(|it| key(it)).collect();
+/// Every holder's geographic ranges.
+pub fn read_holders(source: &Source) -> Result<(Holders, ReadLog)> {
+    read(source, |_| true)
+}
+
+/// The geographic ranges that any of `names` now holds.
+pub fn read_ranges(source: &Source, names: &[String]) -> Result<(Ranges, ReadLog)> {
+    let keys: Vec<_> = names.iter().map(|it| holder_key(it)).collect();
+    let (holders, log) = read(source, |holder| keys.contains(&holder_key(holder)))?;
     let mut ranges = Vec::new();
-    let mut found = BTreeSet::new();
-    let mut alike = BTreeSet::new();
+    for name in names.iter().filter(|_| log.is_clean()) {
+        let Some(held) = holders.get(name) else {
+            let alike: Vec<_> = holders.alike(name).into_iter().map(quoted_whole).collect();
+            let cure = match alike.join(", ").as_str() {
+                "" => "Give the name as the file spells it".into(),
+                alike => format!("It has {alike}"),
+            };
+            refuse!(
+                "{} has no geographic range held by {}. {cure}",
+                source.name,
+                quoted(name)
+            );
+        };
+        ranges.extend(held.as_slice());
+    }
+    Ok((ranges.into(), log))
+}
+
+/// A suggestion is of use only if it can be copied.
+fn quoted_whole(name: &str) -> String {
+    format!("{name:?}")
+}
+
+/// A damaged row is a bad one only if its holder `matters`.
+fn read(source: &Source, matters: impl Fn(&str) -> bool) -> Result<(Holders, ReadLog)> {
+    let mut holdings = BTreeMap::<String, Vec<NumberRange>>::new();
+    let mut count = 0;
     let mut log = ReadLog::collect(&source.name, |log| {
+        let content = source.content("reading")?;
         formats::read(
-            source.content("reading")?,
+            content,
             &SHAPE,
+            &ColumnChoices::NONE,
             log,
             &mut |cells, log| {
-                // A range that was never transferred may name only its first holder.
-                let holder = if cells[Holder].is_empty() {
-                    &cells[Allocatee]
-                } else {
-                    &cells[Holder]
-                };
-                let name = key(holder);
-                let in_use = !matches!(
-                    key(&cells[Status]).as_str(),
-                    "spare" | "surrendered" | "withdrawn"
-                );
-                let is_alike = |it: &String| {
-                    name.contains(it.as_str())
-                        || name.get(..4).is_some_and(|start| it.starts_with(start))
-                };
-                if !wanted.contains(&name) {
-                    if alike.len() < SUGGESTIONS && wanted.iter().any(is_alike) {
-                        alike.insert(quoted(holder));
-                    }
+                let Some(holder) = is_geographic(cells).then(|| holder(cells)).flatten() else {
                     return Ok(());
+                };
+                match range(cells) {
+                    Ok(range) => holdings.entry(holder.into()).or_default().push(range),
+                    Err((column, fault)) if matters(holder) => log.bad(Some(column), fault),
+                    Err(_) => {}
                 }
-                // The register also lists mobile and other numbers. Only one in exponent form is a fault.
-                if let Some(first) = parse_number(&cells[Number]).ok().filter(|_| in_use) {
-                    ranges.extend(log.check(
-                        "to",
-                        parse_number(&cells[Last]).and_then(|last| span(first, last)),
-                    ));
-                    found.insert(name);
-                } else if in_use && cells[Number].contains(['e', 'E']) {
-                    log.check("from", parse_number(&cells[Number]));
+                count += 1;
+                if holdings.len() > limits::HOLDERS || count > limits::EVENTS {
+                    let [holders, ranges] = [limits::HOLDERS as u64, limits::EVENTS].map(grouped);
+                    let cause = format!(
+                        "it has more than the limit of {holders} holders or {ranges} geographic ranges"
+                    );
+                    return Err(Fault::new(cause, "Check that this is the right file").into());
                 }
                 Ok(())
             },
         )
     })?;
+    // Most of the download's columns are of no use here, as its user knows.
     log.notes.clear();
-    if let Some(holder) = holders
-        .iter()
-        .find(|it| log.is_clean() && !found.contains(&key(it)))
-    {
-        let alike: Vec<_> = alike.into_iter().collect();
-        let cure = if alike.is_empty() {
-            "Give the name as the file spells it".into()
-        } else {
-            format!("It has {}", alike.join(", "))
-        };
-        refuse!(
-            "{} has no geographic range held by {}. {cure}",
-            source.name,
-            quoted(holder)
-        );
-    }
-    Ok((ranges.into(), log))
+    Ok((holdings.into_iter().collect(), log))
+}
+
+/// The register also lists mobile and other numbers. Any sign of a local one counts, so that a
+/// damaged row is reported.
+fn is_geographic(cells: &Cells) -> bool {
+    let is_local =
+        |cell: &str| cell.len() >= 8 && (parse_number(cell).is_ok() || cell.contains(['e', 'E']));
+    let service = &cells[ServiceType];
+    service.eq_ignore_ascii_case("local service")
+        || service.eq_ignore_ascii_case("geographic")
+        || is_local(&cells[Number])
+        || is_local(&cells[Last])
+}
+
+/// `None` for a range that is not in use.
+fn holder<'a>(cells: &'a Cells) -> Option<&'a str> {
+    // A range that was never transferred may name only its first holder.
+    let holder = [Holder, Allocatee]
+        .into_iter()
+        .map(|it| &cells[it])
+        .find(|it| !it.is_empty())?;
+    let is_unused =
+        |cell: &str| matches!(key(cell).as_str(), "spare" | "surrendered" | "withdrawn");
+    (!is_unused(holder) && !is_unused(&cells[Status])).then_some(holder)
+}
+
+fn range(cells: &Cells) -> Result<NumberRange, (&'static str, Fault)> {
+    let holder = holder(cells).unwrap_or_default();
+    values::label(holder, limits::LABEL_CHARS).map_err(|fault| (Holder.as_str(), fault))?;
+    let first = parse_number(&cells[Number]).map_err(|fault| ("from", fault))?;
+    let range = parse_number(&cells[Last]).and_then(|last| span(first, last));
+    range.map_err(|fault| ("to", fault))
 }

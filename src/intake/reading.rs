@@ -61,6 +61,7 @@ impl<'a> Reading<'a> {
         activity: &'static str,
         log: &mut ReadLog,
     ) -> Result<(), Stop> {
+        log.read_as = self.options.check_only.then(Default::default);
         let ours = &self.home.settings.ranges;
         let start = self.home.identity.start;
         match source.content(activity)? {
@@ -87,7 +88,8 @@ impl<'a> Reading<'a> {
                             .into(),
                     );
                 }
-                formats::read(content, &events::SHAPE, log, &mut |cells, log| {
+                let columns = &self.options.columns;
+                formats::read(content, &events::SHAPE, columns, log, &mut |cells, log| {
                     let Some((event, numbers)) = events::of_row(cells, start, log) else {
                         return Ok(());
                     };
@@ -111,14 +113,16 @@ impl<'a> Reading<'a> {
             );
             return Err(Fault::new(cause, "Split it into smaller files").into());
         }
-        if event.name.kind() == Kind::Corrected && !self.options.is_operator {
+        let is_operators = matches!(event.name.kind(), Kind::Corrected | Kind::Merged);
+        if is_operators && !self.options.is_operator {
             self.found.forbidden = true;
             let fault = Fault::new(
-                "only an operator may make a correction",
+                "only an operator may make a correction or a merger",
                 "Send it with an operator's token",
             );
             log.bad(Some("event"), fault);
         } else if log.check("at", self.has_happened(event.at)).is_some() {
+            log.show_row(|| events::in_words(&event, numbers, self.home.donor()));
             (self.take)(event, numbers, &mut self.found, log)?;
         }
         Ok(())

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Carrier, Code};
+use super::{Carrier, Code, holder_key};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct CarrierDetails {
@@ -30,6 +30,12 @@ impl CarrierTable {
 
     pub fn name(&self, carrier: Carrier) -> Option<&str> {
         self.get(carrier)?.name.as_deref()
+    }
+
+    /// The carrier that the ACMA's register calls `name`.
+    pub fn of_holder(&self, name: &str) -> Option<&CarrierDetails> {
+        let key = holder_key(name);
+        (self.iter()).find(|it| it.acma_holders.iter().any(|name| holder_key(name) == key))
     }
 
     /// An empty table knows nothing, so it calls no code unknown.

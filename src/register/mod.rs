@@ -24,8 +24,10 @@ mod edition;
 mod entry;
 mod event;
 mod give_back;
+mod holders;
 mod judge;
 mod learn;
+mod listing;
 mod name;
 mod number;
 mod outcome;
@@ -40,6 +42,7 @@ mod tally;
 #[cfg(test)]
 mod tests;
 mod warnings;
+mod zone;
 
 pub use calendar::Calendar;
 pub use carrier::{Carrier, Code, Donor};
@@ -48,6 +51,8 @@ pub use edition::{Closing, Draft, Judgement, Ledger, Slot};
 pub use entry::{Action, Change, Entry, Indicator, Serial};
 pub use event::{Event, Subject};
 pub use give_back::GiveBack;
+pub use holders::{Holders, holder_key};
+pub use listing::Listing;
 pub use name::{Exchange, Kind, Name, Step};
 pub use number::{Number, NumberRange, Ranges};
 pub use outcome::{Effect, Outcome, ResponseCode, Warning};
@@ -57,6 +62,7 @@ pub use rules::{Periods, Revision, Rules};
 pub use state::State;
 pub use sydney::Moment;
 pub use tally::{Measure, Tally, TallyKey};
+pub use zone::Zone;
 
 /// Declares an enum whose variants each have one fixed spelling, shared by the database, JSON
 /// and people.

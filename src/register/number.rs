@@ -93,6 +93,10 @@ impl NumberRange {
         self.first
     }
 
+    pub fn last(self) -> Number {
+        self.last
+    }
+
     pub fn width(self) -> u32 {
         self.last.0 - self.first.0 + 1
     }

@@ -27,10 +27,11 @@ pub fn listed(items: impl IntoIterator<Item = impl ToString>) -> String {
     }
 }
 
-/// Users' text for a terminal or a log: on one line, with no control characters.
+/// Users' text for a terminal or a log: on one line, with no control characters, and none that
+/// reverses the text after it.
 pub fn printable(text: &str) -> String {
     let escape = |c: char| {
-        if c.is_control() {
+        if c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
             c.escape_default().collect()
         } else {
             c.to_string()

@@ -17,3 +17,4 @@ pub mod progress;
 mod proxy;
 pub mod random;
 pub mod spool;
+pub mod text_file;

@@ -76,7 +76,12 @@ pub(super) fn fill(folder: &DataFolder, now: Moment) -> Result<Home> {
     )?;
     let source = |name: &str, text: String| Source::spool(name, text.as_bytes(), folder.root());
     let mut traffic = Traffic::new(&home.settings.calendar, start, now.day());
-    intake::import(&home, &source("register.csv", traffic.register())?, ACTOR)?;
+    intake::import(
+        &home,
+        &source("register.csv", traffic.register())?,
+        &Default::default(),
+        ACTOR,
+    )?;
     let options = IngestOptions {
         actor: ACTOR.into(),
         is_operator: true,

@@ -6,3 +6,4 @@
 pub mod numbers;
 pub mod times;
 pub mod values;
+pub mod zones;

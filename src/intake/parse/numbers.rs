@@ -2,9 +2,9 @@
 
 use super::values::{clean, fold, invalid, whole};
 use crate::{
-    intake::log::Fault,
+    intake::{limits, log::Fault},
     register::{Number, NumberRange},
-    support::display::quoted,
+    support::display::{grouped, quoted},
 };
 
 const TEN_DIGITS: &str = "Give ten digits starting 02, 03, 07 or 08";
@@ -87,11 +87,29 @@ pub fn span(first: Number, last: Number) -> Result<NumberRange, Fault> {
     })
 }
 
+/// For a range that is taken one number at a time.
+pub fn within_limit(range: NumberRange) -> Result<NumberRange, Fault> {
+    if range.width() > limits::RANGE_WIDTH {
+        let limit = grouped(limits::RANGE_WIDTH);
+        return Err(Fault::new(
+            format!("{range} is wider than the limit of {limit} numbers"),
+            "Check both ends, and split it if they are right",
+        ));
+    }
+    Ok(range)
+}
+
 pub fn is_number(cell: &str) -> bool {
     // A range has two letters at most. The first two tests only save time on other text.
     cell.len() >= 9
         && cell.bytes().filter(u8::is_ascii_alphabetic).count() <= 2
         && parse_range(cell).is_ok()
+}
+
+/// Whether it is meant as a number, though it may be damaged.
+pub fn resembles_number(cell: &str) -> bool {
+    let count = |test: fn(char) -> bool| cell.chars().filter(|c| test(*c)).count();
+    count(char::is_numeric) >= 5 && count(char::is_alphabetic) <= 2 && !cell.contains([':', '/'])
 }
 
 /// The digits, if all else is the punctuation of a number. A sign or a decimal part is not.

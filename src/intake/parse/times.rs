@@ -2,24 +2,21 @@
 
 use std::ops::RangeInclusive;
 
-use chrono::{DateTime, Datelike, Month, NaiveDate, NaiveTime, TimeDelta, Weekday};
+use chrono::{DateTime, Datelike, Month, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, Weekday};
 
-use super::values::{clean, fold, invalid};
-use crate::{intake::log::Fault, register::Moment, support::display::quoted};
+use super::{
+    values::{clean, fold, invalid},
+    zones::{parse_exact_zone, parse_zone},
+};
+use crate::{
+    intake::log::Fault,
+    register::{Moment, Zone},
+    support::display::quoted,
+};
 
 const CURE: &str = "Write it as 2026-03-02 14:30 or 2/3/2026 2:30 pm";
+const TIME_CURE: &str = "Write it as 14:30 or 2:30 pm";
 const YEARS: RangeInclusive<i32> = 1990..=2099;
-/// Minutes east of UTC.
-const ZONES: [(&str, i64); 8] = [
-    ("z", 0),
-    ("utc", 0),
-    ("gmt", 0),
-    ("aest", 600),
-    ("aedt", 660),
-    ("acst", 570),
-    ("acdt", 630),
-    ("awst", 480),
-];
 
 /// How to read 03/04/2026.
 #[derive(Clone, Copy, PartialEq)]
@@ -32,24 +29,34 @@ enum DateOrder {
 struct Written {
     date: NaiveDate,
     time: Option<NaiveTime>,
-    offset: Option<TimeDelta>,
+    zone: Option<Zone>,
+}
+
+/// A time as far as its own cells give it.
+#[derive(Clone, Copy)]
+pub enum Time {
+    Exact(Moment),
+    /// It names no zone.
+    Wall(NaiveDateTime),
 }
 
 impl Written {
-    fn moment(self) -> Moment {
-        let wall = self
-            .date
-            .and_time(self.time.unwrap_or(NaiveTime::MIN + TimeDelta::hours(12)));
-        self.offset.map_or_else(
-            || Moment::from_wall(wall),
-            |offset| (wall - offset).and_utc().into(),
-        )
+    /// A bare date is noon in Sydney, whatever zone the file's times are in.
+    fn resolve(self) -> Time {
+        match (self.time, self.zone) {
+            (None, _) => Time::Exact(Moment::on(self.date, NaiveTime::MIN + TimeDelta::hours(12))),
+            (Some(time), None) => Time::Wall(self.date.and_time(time)),
+            (Some(time), Some(zone)) => Time::Exact(zone.moment(self.date.and_time(time))),
+        }
     }
 }
 
 /// Without an offset it is Sydney time, and a bare date is noon.
 pub fn parse_moment(cell: &str) -> Result<Moment, Fault> {
-    read(cell).map(Written::moment)
+    Ok(match read(cell)?.resolve() {
+        Time::Exact(moment) => moment,
+        Time::Wall(wall) => Moment::from_wall(wall),
+    })
 }
 
 pub fn parse_date(cell: &str) -> Result<NaiveDate, Fault> {
@@ -57,53 +64,63 @@ pub fn parse_date(cell: &str) -> Result<NaiveDate, Fault> {
 }
 
 /// For a table that may give the time of day, am or pm, and the zone in columns of their own.
-pub fn parse_parts(date: &str, time: &str, half: &str, zone: &str) -> Result<Moment, Fault> {
+pub fn parse_parts(date: &str, time: &str, half: &str, zone: &str) -> Result<Time, Fault> {
     let mut written = read(date)?;
     if !time.is_empty() {
-        let text = tidy(&format!("{time} {half}"));
-        let apart = time_of_day(&text)
-            .or_else(|| read(&text).ok().and_then(|it| Some((it.time?, it.offset))));
-        let (apart, offset) =
-            apart.ok_or_else(|| invalid(time, "a time of day", "Write it as 14:30 or 2:30 pm"))?;
+        let apart = time_apart(time, half, written.date)?;
         // Databases print a date with a time of midnight.
-        if written
-            .time
-            .is_some_and(|own| own != NaiveTime::MIN && own != apart)
-        {
-            let cause = format!(
-                "{} and {} give two times of day",
-                quoted(date),
-                quoted(time)
-            );
+        let own = written.time.filter(|it| *it != NaiveTime::MIN);
+        if apart.date != written.date || own.is_some_and(|it| Some(it) != apart.time) {
+            let what = if apart.date == written.date {
+                "times of day"
+            } else {
+                "dates"
+            };
             return Err(Fault::new(
-                cause,
+                format!("{} and {} give two {what}", quoted(date), quoted(time)),
                 "Rename or remove the column that is not the event's time",
             ));
         }
-        written.time = Some(apart);
-        written.offset = offset.or(written.offset);
+        written.time = apart.time;
+        written.zone = apart.zone.or(written.zone);
     } else if !half.is_empty() {
         written = read(&format!("{date} {half}"))?;
     }
-    if written.time.is_some()
-        && written.offset.is_none()
-        && !zone.is_empty()
-        && !tidy(zone).contains("sydney")
-    {
-        let unknown = || {
-            invalid(
-                zone,
-                "a known time zone",
-                "Give an offset such as +08:00, or UTC",
-            )
-        };
-        written.offset = Some(offset(&tidy(zone)).ok_or_else(unknown)?);
+    if written.time.is_some() && written.zone.is_none() && !zone.is_empty() {
+        let cure = "Give an offset such as +08:00, UTC, or a name such as Australia/Perth";
+        let name = tidy(zone);
+        // As Windows has it: "(UTC+10:00) Canberra, Melbourne, Sydney".
+        let known = parse_zone(&name).or(name.contains("sydney").then_some(Zone::SYDNEY));
+        written.zone = Some(known.ok_or_else(|| invalid(zone, "a known time zone", cure))?);
     }
-    Ok(written.moment())
+    Ok(written.resolve())
 }
 
-pub fn is_zone(text: &str) -> bool {
-    offset(text).is_some()
+/// A time from a column of its own. It is on `date` unless it names another.
+fn time_apart(cell: &str, half: &str, date: NaiveDate) -> Result<Written, Fault> {
+    let text = tidy(&format!("{cell} {half}"));
+    let is_digits = |it: &str| it.bytes().all(|byte| byte.is_ascii_digit());
+    let refuse = |cause, cure| Err(Fault::new(format!("{} {cause}", quoted(cell)), cure));
+    if text.strip_prefix("0.").is_some_and(is_digits) {
+        let cure = "Format the column as times and save it again, or write it as 14:30";
+        return refuse("may be a spreadsheet's fraction of a day", cure);
+    } else if is_digits(&text) && matches!(text.len(), 3 | 5) {
+        let cure =
+            "Write times with colons, as 9:30, or format the column as text and export it again";
+        return refuse(
+            "has lost its leading zeros, and could be more than one time",
+            cure,
+        );
+    } else if let Some((time, zone)) = time_of_day(&text) {
+        let time = Some(time);
+        return Ok(Written { date, time, zone });
+    }
+    match any_form(&text, DateOrder::DayFirst).filter(|it| it.time.is_some()) {
+        // Access and others put a lone time on the first day of their calendar, such as 30/12/1899.
+        Some(written) if written.date.year() <= 1970 => Ok(Written { date, ..written }),
+        Some(written) => Ok(written),
+        None => Err(invalid(cell, "a time of day", TIME_CURE)),
+    }
 }
 
 fn tidy(cell: &str) -> String {
@@ -116,31 +133,113 @@ fn tidy(cell: &str) -> String {
 fn read(cell: &str) -> Result<Written, Fault> {
     let text = tidy(cell);
     let refuse = |cause, cure| Fault::new(format!("{} {cause}", quoted(cell)), cure);
-    match unix_time(&text).or_else(|| date_and_time(&text, DateOrder::DayFirst)) {
+    let is_count_of_days = || {
+        text.parse::<f64>()
+            .is_ok_and(|days| (20_000.0..80_000.0).contains(&days))
+    };
+    match any_form(&text, DateOrder::DayFirst) {
         Some(written) if YEARS.contains(&written.date.year()) => Ok(written),
         Some(_) => Err(refuse("is not from 1990 to 2099", CURE)),
-        None if text
-            .parse::<f64>()
-            .is_ok_and(|days| (20_000.0..80_000.0).contains(&days)) =>
+        None if is_count_of_days() => Err(refuse(
+            "is a spreadsheet's count of days",
+            "Format the column as dates and save it again",
+        )),
+        // The file's other dates would be misread without a sign.
+        None if any_form(&text, DateOrder::MonthFirst).is_some() => Err(refuse(
+            "can only be month first",
+            "Write every date day first, or as 2026-03-02",
+        )
+        .spoiling()),
+        None if any_form(without_weekday(&text), DateOrder::DayFirst).is_some() => Err(refuse(
+            "has the wrong day of the week",
+            "Mend the day or the date",
+        )),
+        None if any_form(
+            &with_small_digits(without_weekday(&text)),
+            DateOrder::DayFirst,
+        )
+        .is_some() =>
         {
-            Err(refuse(
-                "is a spreadsheet's count of days",
-                "Format the column as dates and save it again",
-            ))
+            Err(invalid(cell, "a date and time that exists", CURE))
         }
-        None if date_and_time(&text, DateOrder::MonthFirst).is_some() => {
-            let fault = refuse(
-                "can only be month first",
-                "Write every date day first, or as 2026-03-02",
-            );
-            // The file's other dates would be misread without a sign.
-            Err(Fault {
-                spoils_file: true,
-                ..fault
-            })
-        }
-        None => Err(invalid(cell, "a date and time that exists", CURE)),
+        None => Err(invalid(cell, "a date in any form that is read", CURE)),
     }
+}
+
+fn any_form(text: &str, order: DateOrder) -> Option<Written> {
+    let usual = |text: &str| unix_time(text).or_else(|| date_and_time(text, order));
+    usual(text).or_else(|| usual(&respelled(text)?))
+}
+
+/// What some programs print, in one of the usual forms.
+fn respelled(text: &str) -> Option<String> {
+    // .NET's /Date(1772404200000+1100)/ counts from UTC, whatever offset follows.
+    if let Some(inside) = text.trim_matches(['\\', '/']).strip_prefix("date(") {
+        return inside
+            .strip_suffix(')')?
+            .split(['+', '-'])
+            .next()
+            .map(String::from);
+    }
+    // JavaScript, mail and Java name the zone in brackets, after its offset or in its place.
+    if let Some((time, name)) = text
+        .strip_suffix([')', ']'])
+        .and_then(|it| it.rsplit_once(['(', '[']))
+    {
+        let has_zone =
+            date_and_time(time.trim_end(), DateOrder::DayFirst).is_some_and(|it| it.zone.is_some());
+        return Some(if has_zone {
+            time.trim_end().into()
+        } else {
+            format!("{time} {name}")
+        });
+    }
+    let mut words: Vec<_> = text.split_whitespace().collect();
+    match words[..] {
+        // DB2: 2026-03-02-09.30.00.000000
+        [only] if only.get(10..11) == Some("-") && only.matches('.').count() >= 2 => {
+            return Some(format!("{} {}", &only[..10], &only[11..]));
+        }
+        // Go: 2026-03-02 09:30:00 +1100 AEDT
+        [.., offset, name]
+            if offset.starts_with(['+', '-'])
+                && parse_exact_zone(offset).is_some()
+                && name.chars().all(char::is_alphabetic) =>
+        {
+            words.pop();
+        }
+        // Java and `date`: Mon Mar 02 09:30:00 AEDT 2026
+        [.., year] if digits(year, 4..=4).is_some() => {
+            let clock = words.iter().position(|it| it.contains(':'))?;
+            words[clock..].rotate_right(1);
+        }
+        _ => return None,
+    }
+    Some(words.join(" "))
+}
+
+fn without_weekday(text: &str) -> &str {
+    let weekday = text
+        .split_once([' ', ','])
+        .filter(|it| it.0.parse::<Weekday>().is_ok());
+    weekday.map_or(text, |it| it.1.trim_start())
+}
+
+/// The same form with a 1 for each day, month, hour and minute. If that can be read, the fault is in the values.
+fn with_small_digits(text: &str) -> String {
+    let runs = text
+        .as_bytes()
+        .chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
+    let small = runs.flat_map(|run| match run.len() {
+        _ if !run[0].is_ascii_digit() => run,
+        1 => b"1",
+        2 => b"01",
+        6 => b"010101",
+        8 => b"20010101",
+        14 => b"20010101010101",
+        _ => run,
+    });
+    String::from_utf8_lossy(&small.copied().collect::<Vec<_>>()).into()
 }
 
 /// Seconds or milliseconds since 1970.
@@ -155,13 +254,12 @@ fn unix_time(text: &str) -> Option<Written> {
     Some(Written {
         date: time.date_naive(),
         time: Some(time.time()),
-        offset: Some(TimeDelta::zero()),
+        zone: Some(Zone::UTC),
     })
 }
 
 /// Tries each place where the date could end and the time begin.
 fn date_and_time(text: &str, order: DateOrder) -> Option<Written> {
-    let text = text.strip_suffix("[australia/sydney]").unwrap_or(text);
     let ends = text.match_indices([' ', 't']).map(|(at, _)| (at, at + 1));
     let run_together =
         (text.len() >= 12 && text.bytes().all(|byte| byte.is_ascii_digit())).then_some((8, 8));
@@ -169,42 +267,39 @@ fn date_and_time(text: &str, order: DateOrder) -> Option<Written> {
         .take(20)
         .chain(run_together)
         .filter_map(|(end, start)| {
-            let (time, offset) = time_of_day(&text[start..])?;
+            let (time, zone) = time_of_day(&text[start..])?;
             // 9:00-10:00 is more likely a cutover's window than a time in Hawaii.
             let has_seconds = text[start..]
                 .split('-')
                 .next()
                 .is_some_and(|it| it.matches(':').count() == 2);
-            if offset.is_some_and(|it| it < TimeDelta::zero())
-                && !has_seconds
-                && &text[end..start] != "t"
-            {
+            if zone.is_some_and(Zone::is_behind_utc) && !has_seconds && &text[end..start] != "t" {
                 return None;
             }
             Some(Written {
                 date: calendar_date(&text[..end], order)?,
                 time: Some(time),
-                offset,
+                zone,
             })
         });
     let bare = || {
         Some(Written {
             date: calendar_date(text, order)?,
             time: None,
-            offset: None,
+            zone: None,
         })
     };
     splits.next().or_else(bare)
 }
 
-fn time_of_day(text: &str) -> Option<(NaiveTime, Option<TimeDelta>)> {
+fn time_of_day(text: &str) -> Option<(NaiveTime, Option<Zone>)> {
     let (clock, rest) = text.split_at(
         text.find(|c| !"0123456789:.,".contains(c))
             .unwrap_or(text.len()),
     );
     let rest = rest.replace(['.', ' '], "");
     let (half, zone) = match rest.split_at_checked(2) {
-        Some(("am", zone)) => (Some(0), zone),
+        Some(("am", zone)) if !rest.starts_with("america/") => (Some(0), zone),
         Some(("pm", zone)) => (Some(12), zone),
         _ => (None, rest.as_str()),
     };
@@ -232,37 +327,13 @@ fn time_of_day(text: &str) -> Option<(NaiveTime, Option<TimeDelta>)> {
         if zone.is_empty() {
             None
         } else {
-            Some(offset(zone)?)
+            Some(parse_zone(zone)?)
         },
     ))
 }
 
 fn micros(fraction: &str) -> Option<u32> {
     digits(fraction, 1..=9).and(digits(&format!("{fraction:0<6.6}"), 6..=6))
-}
-
-fn offset(zone: &str) -> Option<TimeDelta> {
-    if let Some((_, minutes)) = ZONES.iter().find(|(name, _)| *name == zone) {
-        return Some(TimeDelta::minutes(*minutes));
-    }
-    let (sign, amount) = zone
-        .trim_start_matches("utc")
-        .trim_start_matches("gmt")
-        .split_at_checked(1)?;
-    let (hours, minutes) = match amount.split_once(':') {
-        Some(parts) => parts,
-        None if amount.len() == 4 => amount.split_at_checked(2)?,
-        None => (amount, "00"),
-    };
-    let hours = digits(hours, 1..=2)?;
-    let minutes = digits(minutes, 2..=2)?;
-    let east =
-        (hours <= 14 && minutes < 60).then(|| TimeDelta::minutes((hours * 60 + minutes).into()))?;
-    match sign {
-        "+" => Some(east),
-        "-" => Some(-east),
-        _ => None,
-    }
 }
 
 fn calendar_date(text: &str, order: DateOrder) -> Option<NaiveDate> {

@@ -57,6 +57,34 @@ pub fn key(text: &str) -> String {
         .collect()
 }
 
+/// A name's words in lower case, parted by punctuation or as in `rangeEnd`.
+pub fn words(text: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    for c in fold(text).chars() {
+        if c.is_uppercase() && spaced.ends_with(char::is_lowercase) {
+            spaced.push(' ');
+        }
+        spaced.push(if c.is_alphanumeric() { c } else { ' ' });
+    }
+    spaced.split_whitespace().map(str::to_lowercase).collect()
+}
+
+/// Whether `word` is in a list of words between spaces.
+pub fn is_listed(word: &str, list: &str) -> bool {
+    list.split_ascii_whitespace().any(|it| it == word)
+}
+
+pub fn has_word<'a>(words: impl IntoIterator<Item = &'a String>, list: &str) -> bool {
+    words.into_iter().any(|word| is_listed(word, list))
+}
+
+/// Such as `100`, `100.0` or `1,000`.
+pub fn count(cell: &str) -> Option<u32> {
+    let digits = whole(cell);
+    let is_grouped = digits.split(',').skip(1).all(|group| group.len() == 3);
+    digits.replace(',', "").parse().ok().filter(|_| is_grouped)
+}
+
 /// Undoes what spreadsheets do to digits: `'022`, `22.0`.
 pub fn whole(text: &str) -> &str {
     let text = text.strip_prefix('\'').unwrap_or(text);
@@ -85,9 +113,13 @@ pub fn invalid(cell: &str, what: &str, cure: &'static str) -> Fault {
 }
 
 pub fn carrier(cell: &str) -> Result<Carrier, Fault> {
+    code(cell).map(Code::carrier)
+}
+
+pub fn code(cell: &str) -> Result<Code, Fault> {
     let code = Code::from_digits(cell.as_bytes())
         .or_else(|| Code::from_digits(whole(&fold(cell)).as_bytes()));
-    code.map(Code::carrier).ok_or_else(|| {
+    code.ok_or_else(|| {
         invalid(
             cell,
             "a carrier code",
@@ -140,7 +172,20 @@ pub fn flag(cell: &str) -> Result<bool, Fault> {
     }
 }
 
+/// Free text, less any apostrophe that `list events` put in to keep a spreadsheet from running it.
 pub fn label(cell: &str, limit: usize) -> Result<Option<Box<str>>, Fault> {
+    let is_formula = |it: &&str| {
+        it.trim_start_matches([' ', '"', '\''])
+            .starts_with(['=', '+', '-', '@'])
+    };
+    let parts = cell
+        .split(';')
+        .map(|part| part.strip_prefix('\'').filter(is_formula).unwrap_or(part));
+    let cell: Cow<str> = if cell.contains('\'') {
+        parts.collect::<Vec<_>>().join(";").into()
+    } else {
+        cell.into()
+    };
     if cell.len() > limit && cell.chars().count() > limit {
         return Err(Fault::new(
             format!(

@@ -1,18 +1,8 @@
-//! Which column of a table is which.
-
-use std::ops::Index;
+//! The columns that tables may have, and the names that they go by.
 
 use crate::{
-    intake::{
-        limits,
-        log::Fault,
-        parse::{
-            numbers::{is_number, parse_number, parse_range, span},
-            times, values,
-        },
-    },
-    register::{NumberRange, string_enum},
-    support::display::{counted, grouped, quoted},
+    intake::parse::{values, zones},
+    register::string_enum,
 };
 
 string_enum! {
@@ -24,9 +14,12 @@ string_enum! {
         Event = "event",
         Number = "number",
         Last = "last number",
-        /// A name such as "end" or "to": the end of a range if it holds a number, and otherwise nothing.
+        /// A name such as "end" or "to", which may as well be over a time or a carrier.
         MaybeLast = "end",
+        /// How many numbers the row names. It is only checked.
         Quantity = "quantity",
+        /// The size of the block that starts at the row's number. Only the user can say that a column is this.
+        Count = "count",
         Carrier = "carrier",
         Category = "category",
         Batch = "batch",
@@ -38,9 +31,23 @@ string_enum! {
         Cutover = "cutover",
         FormerCarrier = "merged_from",
         Indicator = "indicator",
+        ServiceType = "service type",
         Allocatee = "allocatee",
         Holder = "latest holder",
         Status = "status",
+        Code = "code",
+        Name = "name",
+        Route = "route",
+        AcmaHolder = "acma_holder",
+    }
+}
+
+impl Column {
+    pub fn holds_dates(self) -> bool {
+        matches!(
+            self,
+            Self::At | Self::Time | Self::DisconnectedOn | Self::Cutover
+        )
     }
 }
 
@@ -61,222 +68,93 @@ pub const NUMBER: (Column, &str) = (
 );
 pub const LAST: (Column, &str) = (
     Column::Last,
-    "endnumber numberend rangeend endrange rangeto numberto tonumber lastfnn endfnn lastphonenumber",
+    "endnumber numberend rangeend endrange rangeto numberto tonumber lastfnn endfnn lastphonenumber finishnumber",
 );
 pub const MAYBE_LAST: (Column, &str) = (Column::MaybeLast, "to last through thru");
 pub const QUANTITY: (Column, &str) = (Column::Quantity, "qty rangesize blocksize");
+pub const COUNT: (Column, &str) = (Column::Count, "");
 pub const EVENT: (Column, &str) = (
     Column::Event,
     "eventtype eventname type action transaction transactiontype transactionname messagetype",
 );
 
+/// What may follow any name for a number, as in "FNN to".
+const RANGE_SIDES: [(&str, Column); 6] = [
+    ("from", Column::Number),
+    ("start", Column::Number),
+    ("to", Column::Last),
+    ("end", Column::Last),
+    ("last", Column::Last),
+    ("finish", Column::Last),
+];
+/// A remark that makes a column someone else's, as in "Carrier (losing)".
+const OF_ANOTHER: [&str; 5] = ["losing", "old", "previous", "donor", "contact"];
+
 /// A header cell that names a column.
-#[derive(Clone)]
-struct NamedColumn {
-    column: Column,
+#[derive(Clone, Copy)]
+pub struct NamedColumn {
+    pub column: Column,
     /// It is the column's own name and nothing more.
-    exact: bool,
-    /// What followed in brackets, in lower case.
-    remark: String,
+    pub is_exact: bool,
 }
 
 impl Shape {
-    fn named(&self, name: &str) -> Option<NamedColumn> {
-        let name = values::fold(name).to_ascii_lowercase();
-        let (name, remark) = match name.split_once(['(', '[']) {
-            Some((name, remark)) => (name, remark.trim_matches([' ', ')', ']'])),
-            None => name
-                .trim_end()
-                .strip_suffix("utc")
-                .map_or((&*name, ""), |name| (name, "utc")),
-        };
-        let key = values::key(name);
-        let (column, own) = self.columns.iter().find_map(|(column, others)| {
-            let own = values::key(column.as_str()) == key;
-            (own || others.split_whitespace().any(|other| other == key)).then_some((*column, own))
-        })?;
-        let of_another = ["losing", "old", "previous", "donor", "contact"]
-            .iter()
-            .any(|it| remark.contains(it));
-        (!of_another).then(|| NamedColumn {
-            column,
-            exact: own && remark.is_empty(),
-            remark: remark.into(),
+    pub fn has(&self, column: Column) -> bool {
+        self.columns.iter().any(|it| it.0 == column)
+    }
+
+    /// The columns that a user may say that a header is.
+    pub fn choices(&self) -> impl Iterator<Item = Column> {
+        let is_register = self.has(Column::Indicator);
+        let columns = self.columns.iter().map(|it| it.0);
+        columns.filter(move |column| match column {
+            Column::MaybeLast | Column::Quantity => false,
+            Column::Event => !is_register,
+            _ => true,
         })
     }
 
-    /// What each cell of a header stands for.
-    pub fn header(&self, names: &[&str]) -> Result<Header, Fault> {
-        let found: Vec<_> = names.iter().map(|name| self.named(name)).collect();
-        let mut header = Header {
-            columns: vec![None; names.len()],
-            zone: String::new(),
-        };
-        for (
-            at,
-            NamedColumn {
-                column,
-                exact,
-                remark,
-            },
-        ) in found
-            .iter()
-            .cloned()
-            .enumerate()
-            .filter_map(|(at, it)| Some((at, it?)))
-        {
-            // An exact name outranks the others, but beside "gaining carrier", "carrier" may be the losing one.
-            let has_exact = found
-                .iter()
-                .flatten()
-                .any(|it| it.column == column && it.exact);
-            let is_more_remarks =
-                column == Column::Reason && header.columns.contains(&Some(column));
-            if is_more_remarks || (has_exact && !exact && column != Column::Carrier) {
-                continue;
-            }
-            if let Some(rival) = header.columns.iter().position(|it| *it == Some(column)) {
-                let first = quoted(names[rival]);
-                let second = quoted(names[at]);
-                let cause = format!("both {first} and {second} could be the column {column}");
-                return Err(Fault::new(cause, "Rename or remove one of them"));
-            }
-            if matches!(column, Column::At | Column::Time | Column::DisconnectedOn) {
-                header
-                    .zone
-                    .extend(zone_in(&remark, names[at])?.filter(|_| header.zone.is_empty()));
-            }
-            header.columns[at] = Some(column);
+    pub fn named(&self, header: &str) -> Option<NamedColumn> {
+        let header = values::fold(header).to_ascii_lowercase();
+        let (name, remark) = split_remark(&header);
+        if OF_ANOTHER.iter().any(|it| remark.contains(it)) {
+            return None;
         }
-        Ok(header)
+        let key = values::key(name);
+        let column = self
+            .side_of_range(&values::key(&header))
+            .or_else(|| self.by_key(&key))?;
+        Some(NamedColumn {
+            column,
+            is_exact: remark.is_empty() && key == values::key(column.as_str()),
+        })
     }
 
-    /// The first column of each group that `names` lacks.
-    pub fn missing(&self, names: &[&str]) -> Vec<Column> {
-        let found: Vec<_> = names
-            .iter()
-            .filter_map(|name| Some(self.named(name)?.column))
-            .collect();
-        let lacking = self
-            .needs
-            .iter()
-            .filter(|group| !group.iter().any(|it| found.contains(it)));
-        lacking.map(|group| group[0]).collect()
+    fn by_key(&self, key: &str) -> Option<Column> {
+        let found = self.columns.iter().find(|(column, others)| {
+            let own = column.as_str().chars().filter(char::is_ascii_alphabetic);
+            own.eq(key.chars()) || others.split_whitespace().any(|other| other == key)
+        });
+        found.map(|it| it.0).filter(|it| *it != Column::Count)
     }
-}
 
-/// A remark on a date's column is honoured, or it refuses the file: ignoring it would misread every row.
-fn zone_in<'a>(remark: &'a str, name: &str) -> Result<Option<&'a str>, Fault> {
-    let harmless = [
-        "dd", "d/", "yyyy", "hh", "iso", "24", "local", "sydney", "optional", "required",
-    ];
-    if remark.is_empty() || harmless.iter().any(|it| remark.starts_with(it)) {
-        Ok(None)
-    } else if times::is_zone(remark) {
-        Ok(Some(remark))
-    } else {
-        let cause = format!(
-            "the remark in the header {} may change what its dates mean",
-            quoted(name)
-        );
-        Err(Fault::new(
-            cause,
-            "Write dates day first, in Sydney time or with an offset, and remove the remark",
-        ))
+    fn side_of_range(&self, key: &str) -> Option<Column> {
+        RANGE_SIDES.into_iter().find_map(|(side, column)| {
+            (self.by_key(key.strip_suffix(side)?)? == Column::Number).then_some(column)
+        })
     }
 }
 
-pub struct Header {
-    pub columns: Vec<Option<Column>>,
-    /// The time zone that it gives to the rows, if any.
-    zone: String,
-}
-
-impl Header {
-    pub fn cells<'a>(&'a self, row: impl IntoIterator<Item = &'a str>) -> Cells<'a> {
-        let mut cells = Cells {
-            named: [""; Column::ALL.len()],
-            stray_number: None,
-        };
-        for (column, cell) in self.columns.iter().zip(row) {
-            match column {
-                Some(column) => cells.named[*column as usize] = values::clean(cell),
-                None if is_number(cell) => cells.stray_number = Some(cell),
-                None => {}
-            }
-        }
-        if cells[Column::Zone].is_empty() {
-            cells.named[Column::Zone as usize] = &self.zone;
-        }
-        cells
+/// A header's name, and what follows it: anything in brackets, or a zone as in `time_utc`.
+pub fn split_remark(header: &str) -> (&str, &str) {
+    if let Some((name, remark)) = header.split_once(['(', '[']) {
+        return (name, remark.trim_matches([' ', ')', ']']));
     }
-
-    /// A note on the named columns that are not read, if there are any.
-    pub fn unread(&self, names: &[&str]) -> Option<String> {
-        let unread = self
-            .columns
-            .iter()
-            .zip(names)
-            .filter(|(column, name)| column.is_none() && !name.trim().is_empty());
-        let unread: Vec<_> = unread
-            .take(20)
-            .map(|(_, name)| quoted(name.trim()))
-            .collect();
-        (!unread.is_empty()).then(|| format!("columns that are not read: {}", unread.join(", ")))
-    }
-}
-
-/// A row's cleaned cells. A column that the table lacks is empty.
-pub struct Cells<'a> {
-    named: [&'a str; Column::ALL.len()],
-    /// A telephone number in a column that is not read.
-    pub stray_number: Option<&'a str>,
-}
-
-impl Cells<'_> {
-    /// The numbers that the row names, in one cell or as its first and last.
-    pub fn numbers(&self) -> Result<NumberRange, Fault> {
-        let maybe_last = Some(&self[Column::MaybeLast])
-            .filter(|it| is_number(it))
-            .unwrap_or_default();
-        let range = match (&self[Column::Number], &self[Column::Last], maybe_last) {
-            (number, "", "") => parse_range(number)?,
-            (first, "", last) | (first, last, _) => {
-                span(parse_number(first)?, parse_number(last)?)?
-            }
-        };
-        if values::whole(&self[Column::Quantity])
-            .parse()
-            .is_ok_and(|quantity: u32| quantity != range.width())
-        {
-            let cause = format!(
-                "the row names {}, but its quantity is {}",
-                counted(range.width(), "number"),
-                &self[Column::Quantity]
-            );
-            return Err(Fault::new(
-                cause,
-                "Write the range as FROM-TO, or remove the quantity",
-            ));
-        }
-        if range.width() > limits::RANGE_WIDTH {
-            let cause = format!(
-                "{range} is wider than the limit of {} numbers",
-                grouped(limits::RANGE_WIDTH)
-            );
-            return Err(Fault::new(
-                cause,
-                "Check both ends, and split it if they are right",
-            ));
-        }
-        Ok(range)
-    }
-}
-
-impl Index<Column> for Cells<'_> {
-    type Output = str;
-
-    fn index(&self, column: Column) -> &str {
-        self.named[column as usize]
-    }
+    let header = header.trim_end();
+    let is_zone = |it: &str| zones::parse_zone(&it.to_ascii_lowercase()).is_some();
+    let last_word = header.rsplit_once([' ', '_']).filter(|it| is_zone(it.1));
+    let last_letters = header.split_at_checked(header.len().saturating_sub(3));
+    last_word
+        .or(last_letters.filter(|it| it.1.eq_ignore_ascii_case("utc")))
+        .unwrap_or((header, ""))
 }

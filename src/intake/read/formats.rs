@@ -1,12 +1,30 @@
 //! Reading a table in any format.
 
-use super::{columns::Shape, delimited, json, source::Content, table::Sink, workbook};
+use super::{
+    choices::ColumnChoices,
+    columns::Shape,
+    delimited,
+    header::Wanted,
+    json,
+    source::Content,
+    table::{Receiver, Sink},
+    workbook,
+};
 use crate::intake::log::{ReadLog, Stop};
 
-pub fn read(content: Content, shape: &Shape, log: &mut ReadLog, sink: Sink) -> Result<(), Stop> {
+pub fn read(
+    content: Content,
+    shape: &Shape,
+    choices: &ColumnChoices,
+    log: &mut ReadLog,
+    sink: Sink,
+) -> Result<(), Stop> {
+    let mut receiver = Receiver::new(Wanted::new(shape, choices)?, sink);
     match content {
-        Content::Workbook(file) => workbook::read(file, shape, log, sink),
-        Content::Text(text) if json::starts(text.ahead()) => json::read(text, shape, log, sink),
-        Content::Text(text) => delimited::read(text, shape, log, sink),
-    }
+        Content::Workbook(file) => workbook::read(file, &mut receiver, log),
+        Content::Text(text) if json::starts(text.ahead()) => json::read(text, &mut receiver, log),
+        Content::Text(text) => delimited::read(text, &mut receiver, log),
+    }?;
+    receiver.finish(log);
+    Ok(())
 }

@@ -1,30 +1,36 @@
-//! JSON: a list of objects, an object around such a list, or one object on each line.
+//! JSON: finding the one list of objects that are rows, wherever it is.
+//!
+//! The first object that has the needed keys shows where the rows are, and everything else in that
+//! place is then a row too, or a bad one. Other objects are wrappers, and are looked into.
 
-use std::{
-    borrow::Cow,
-    cell::Cell,
-    fmt,
-    io::{self, BufReader, Read},
-};
+use std::borrow::Cow;
 
-use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
 use super::{
-    columns::{Header, Shape},
-    table::Sink,
+    columns::Column,
+    json_text::{CURE, Halt, JsonText, Members, cell, is_line_end},
+    table::{InputTable, Receiver},
     text::{Text, too_long},
 };
-use crate::intake::{
-    limits,
-    log::{Fault, ReadLog, Stop},
-    parse::values::{is_blank, key},
+use crate::{
+    intake::{
+        limits,
+        log::{Fault, Place, ReadLog, Stop},
+        parse::{
+            values::{self, is_blank, is_listed, key},
+            zones,
+        },
+    },
+    support::display::{grouped, quoted},
 };
 
-/// Keys under which an outer object may hold the list.
-const LISTS: [&str; 8] = [
-    "events", "results", "entries", "register", "data", "items", "records", "rows",
-];
+/// Keys under which a list is surely meant for the rows, even when it has none.
+const LISTS: &str = "events results entries register data items records rows value";
+/// How many objects and values may come before the first row.
+const STRAYS: usize = 10_000;
+/// How many different sets of keys are remembered at once.
+const TABLES: usize = 64;
 
 /// Tells JSON from a table whose title starts with a bracket.
 pub fn starts(text: &str) -> bool {
@@ -35,250 +41,333 @@ pub fn starts(text: &str) -> bool {
     )
 }
 
-pub fn read(text: Text, shape: &Shape, log: &mut ReadLog, sink: Sink) -> Result<(), Stop> {
-    let position = Position::default();
-    let mut reader = Reader {
-        shape,
-        log,
-        sink,
-        position: &position,
-        header: None,
-        stop: None,
+/// Values may follow one another, as JSON Lines has them and as `jq` prints them.
+pub fn read(text: Text, receiver: &mut Receiver, log: &mut ReadLog) -> Result<(), Stop> {
+    let mut walk = Walk {
+        json: JsonText::new(text),
+        rows: Rows {
+            receiver,
+            log,
+            tables: Vec::new(),
+            count: 0,
+        },
+        rows_path: None,
+        strays: Vec::new(),
+        has_empty_list: false,
     };
-    if has_an_object_a_line(text.ahead()) {
-        reader.read_lines(text)
-    } else {
-        reader.read_document(text)
+    let top = Location {
+        path: String::new(),
+        depth: 0,
+        may_be_row: true,
+    };
+    while walk.json.skip_while(is_blank)?.is_some() {
+        match walk.value(&top) {
+            Ok(()) => {}
+            Err(Halt::Stop(stop)) => return Err(stop),
+            Err(Halt::Syntax(fault)) if walk.json.is_by_line => {
+                walk.rows.log.reach(walk.json.line)?;
+                walk.rows.log.bad(None, fault);
+                walk.json.skip_while(|c| !is_line_end(c))?;
+            }
+            Err(Halt::Syntax(fault)) => {
+                walk.rows.log.place.line = walk.json.line;
+                return Err(fault.into());
+            }
+        }
+    }
+    Ok(walk.finish()?)
+}
+
+struct Location {
+    /// The keys that lead here, each after a dot.
+    path: String,
+    depth: usize,
+    /// It is the whole document, or inside a list.
+    may_be_row: bool,
+}
+
+impl Location {
+    fn is_usual_for_rows(&self) -> bool {
+        self.path
+            .rsplit_once('.')
+            .is_none_or(|(_, last)| is_listed(&key(last), LISTS))
     }
 }
 
-fn has_an_object_a_line(opening: &str) -> bool {
-    let mut lines = opening
-        .split(['\n', '\r'])
-        .map(str::trim)
-        .filter(|line| !line.is_empty());
-    let first = lines.next().unwrap_or_default();
-    let second = lines.next().unwrap_or_default();
-    first.starts_with('{') && !first.ends_with('[') && second.starts_with('{')
+/// Something that stood where a row could, before any row had shown where they are.
+struct Stray {
+    path: String,
+    line: u64,
+    keys: Vec<String>,
+    /// It is probably meant as a row.
+    is_likely: bool,
 }
 
-fn invalid(error: &serde_json::Error) -> Fault {
-    let cause = error.to_string();
-    let cause = cause.rsplit_once(" at line ").map_or(&*cause, |it| it.0);
-    let cause: String = crate::support::display::printable(cause)
-        .chars()
-        .take(200)
-        .collect();
-    let cause = if error.is_eof() {
-        "the JSON is cut short".into()
-    } else {
-        format!("the JSON is not valid: {cause}")
-    };
-    Fault::new(
-        cause,
-        "Give a list of objects, or one whole object on each line",
-    )
+struct Walk<'a, 'r, 't> {
+    json: JsonText<'t>,
+    rows: Rows<'a, 'r>,
+    rows_path: Option<String>,
+    strays: Vec<Stray>,
+    has_empty_list: bool,
 }
 
-#[derive(Default)]
-struct Position {
-    /// Line ends passed.
-    line: Cell<u64>,
-    /// Bytes since the last row.
-    bytes: Cell<usize>,
-}
+impl Walk<'_, '_, '_> {
+    fn value(&mut self, at: &Location) -> Result<(), Halt> {
+        let mark = self.json.next_mark()?;
+        let line = self.json.line;
+        self.rows.log.reach(line)?;
+        let is_among_rows = at.may_be_row && self.rows_path.as_ref() == Some(&at.path);
+        match mark {
+            '[' if at.depth == 0 => self.list(at),
+            _ if is_among_rows => self.row(),
+            '{' if at.may_be_row && self.has_needed_keys() => {
+                self.find_rows_at(at)?;
+                self.row()
+            }
+            '[' if at.depth < limits::JSON_WRAPPERS => self.list(at),
+            '{' if at.depth < limits::JSON_WRAPPERS => self.wrapper(at),
+            _ => {
+                self.json.take::<Box<RawValue>>()?;
+                Ok(self.add_stray(at, line, Vec::new())?)
+            }
+        }
+    }
 
-/// serde_json reads a byte at a time, so this knows exactly where it is.
-struct Tracked<'a, R>(R, &'a Position);
+    fn has_needed_keys(&self) -> bool {
+        let members = self.json.peek::<Members>();
+        members.is_ok_and(|(it, _)| self.rows.receiver.wanted.is_header(&borrow(&it.keys)))
+    }
 
-impl<R: Read> Read for Tracked<'_, R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.0.read(buffer)?;
-        let Position { line, bytes } = self.1;
-        line.update(|line| {
-            line + buffer[..count]
-                .iter()
-                .filter(|byte| **byte == b'\n')
-                .count() as u64
+    fn find_rows_at(&mut self, at: &Location) -> Result<(), Fault> {
+        if let Some(other) = self.rows_path.replace(at.path.clone()) {
+            let [first, second] = [&other, &at.path].map(|it| quoted(it.trim_start_matches('.')));
+            let cause = format!("it has rows in two places, under {first} and under {second}");
+            return Err(Fault::new(cause, "Send only the list that is meant"));
+        }
+        for stray in self.strays.drain(..).filter(|it| it.path == at.path) {
+            let fault = self.rows.lack(&stray.keys);
+            self.rows.log.bad_on_line(stray.line, fault);
+        }
+        Ok(())
+    }
+
+    fn row(&mut self) -> Result<(), Halt> {
+        match self.json.peek::<Members>() {
+            Ok((members, length)) => {
+                self.rows.take(members)?;
+                self.json.advance(length);
+                Ok(())
+            }
+            Err((line, fault)) => {
+                self.json.line = line;
+                Err(Halt::Syntax(fault))
+            }
+        }
+    }
+
+    fn list(&mut self, at: &Location) -> Result<(), Halt> {
+        self.json.expect("[")?;
+        if self.json.next_mark()? == ']' {
+            self.has_empty_list = true;
+            return self.json.expect("]").map(drop);
+        }
+        let inside = Location {
+            path: at.path.clone(),
+            depth: at.depth + 1,
+            may_be_row: true,
+        };
+        loop {
+            self.value(&inside)?;
+            if self.json.expect(",]")? == ']' {
+                return Ok(());
+            }
+        }
+    }
+
+    fn wrapper(&mut self, at: &Location) -> Result<(), Halt> {
+        let line = self.json.line;
+        let rows_before = self.rows.count;
+        let mut keys = Vec::new();
+        let mut unread = Vec::new();
+        let mut has_usual_list = false;
+        self.json.expect("{")?;
+        let mut is_open = self.json.next_mark()? != '}' || self.json.expect("}").is_err();
+        while is_open {
+            let name: String = self.json.take()?;
+            self.json.expect(":")?;
+            let inside = Location {
+                path: format!("{}.{name}", at.path),
+                depth: at.depth + 1,
+                may_be_row: at.may_be_row && at.depth > 0,
+            };
+            let mark = self.json.next_mark()?;
+            let rows_before = self.rows.count;
+            if mark == '[' || mark == '{' {
+                has_usual_list |= mark == '[' && inside.is_usual_for_rows();
+                // The list under the rows' key is not itself one of them.
+                if mark == '[' && inside.depth < limits::JSON_WRAPPERS {
+                    self.list(&inside)
+                } else {
+                    self.value(&inside)
+                }?;
+            } else {
+                let value: Box<RawValue> = self.json.take()?;
+                self.rows.log.place.line = self.json.line;
+                self.rows.hear(&name, &cell(&value)?)?;
+            }
+            if keys.len() < limits::TITLE_ROWS {
+                let may_matter = mark == '[' || self.rows.receiver.wanted.count_known(&[&name]) > 0;
+                if may_matter && self.rows.count == rows_before && !is_zone_key(&name) {
+                    unread.push(quoted(&name));
+                }
+                keys.push(name.chars().take(limits::LABEL_CHARS).collect());
+            }
+            is_open = self.json.expect(",}")? == ',';
+        }
+        if self.rows.count > rows_before && !unread.is_empty() {
+            (self.rows.log).note(format!(
+                "keys around the rows that are not read: {}",
+                unread.join(", ")
+            ));
+        } else if self.rows.count == rows_before && !has_usual_list {
+            self.add_stray(at, line, keys)?;
+        }
+        Ok(())
+    }
+
+    fn add_stray(&mut self, at: &Location, line: u64, keys: Vec<String>) -> Result<(), Fault> {
+        if !at.may_be_row || self.rows_path.is_some() {
+            return Ok(());
+        }
+        let known = self.rows.receiver.wanted.count_known(&borrow(&keys));
+        self.strays.push(Stray {
+            path: at.path.clone(),
+            line,
+            keys,
+            is_likely: known > 1 || (at.depth > 0 && at.is_usual_for_rows()),
         });
-        bytes.update(|bytes| bytes + count);
-        if bytes.get() > limits::LINE_BYTES {
-            Err(io::Error::other(too_long("JSON object")))
-        } else {
-            Ok(count)
+        if self.strays.len() > STRAYS || at.path.len() > limits::LABEL_CHARS * limits::JSON_WRAPPERS
+        {
+            return Err(self.failure());
         }
+        Ok(())
+    }
+
+    fn finish(mut self) -> Result<(), Fault> {
+        let is_empty_delivery = self.has_empty_list && !self.strays.iter().any(|it| it.is_likely);
+        if self.rows_path.is_none() && !is_empty_delivery {
+            return Err(self.failure());
+        }
+        self.rows.finish()
+    }
+
+    fn failure(&mut self) -> Fault {
+        let wanted = self.rows.receiver.wanted;
+        let objects = self.strays.iter().rev().filter(|it| !it.keys.is_empty());
+        let closest =
+            objects.max_by_key(|it| (wanted.count_known(&borrow(&it.keys)), it.is_likely));
+        let Some(Stray { line, keys, .. }) =
+            closest.filter(|it| it.is_likely || !it.path.is_empty())
+        else {
+            self.rows.log.place = Place::default();
+            let cause = format!(
+                "it is JSON, but no list of rows is among its first {} values",
+                grouped(STRAYS)
+            );
+            let cause = if self.strays.len() > STRAYS {
+                cause
+            } else {
+                "it is JSON, but has no list of objects that are rows".into()
+            };
+            return Fault::new(cause, CURE);
+        };
+        self.rows.log.place.line = *line;
+        wanted.show(&borrow(keys), &wanted.roles(&borrow(keys)), self.rows.log);
+        self.rows.lack(keys)
     }
 }
 
-struct Reader<'a> {
-    shape: &'a Shape,
+/// Objects as the rows of tables: one table for each set of keys.
+struct Rows<'a, 'r> {
+    receiver: &'a mut Receiver<'r>,
     log: &'a mut ReadLog,
-    sink: Sink<'a>,
-    position: &'a Position,
-    /// The last object's keys, and what they stood for.
-    header: Option<(Vec<String>, Header)>,
-    /// Why reading ended, which serde's error cannot carry.
-    stop: Option<Stop>,
+    tables: Vec<(Vec<String>, InputTable)>,
+    count: u64,
 }
 
-impl Reader<'_> {
-    /// Values may follow one another, as `jq` prints them.
-    fn read_document(&mut self, text: Text) -> Result<(), Stop> {
-        let mut json =
-            serde_json::Deserializer::from_reader(Tracked(BufReader::new(text), self.position));
-        while json.end().is_err() {
-            if let Err(error) = Level::Outer.of(self).deserialize(&mut json) {
-                self.log.place.line = self.position.line.get() + 1;
-                return Err(match self.stop.take() {
-                    Some(stop) => stop,
-                    None if error.is_io() => io::Error::from(error).into(),
-                    None => invalid(&error).into(),
-                });
-            }
-        }
-        Ok(())
-    }
-
-    /// One broken line is one bad row.
-    fn read_lines(&mut self, mut text: Text) -> Result<(), Stop> {
-        while let Some(line) = text.next_line(self.log)? {
-            let line = line.text.trim_matches(is_blank);
-            self.position.line.set(self.log.place.line - 1);
-            let mut json = serde_json::Deserializer::from_str(line);
-            if !line.is_empty()
-                && let Err(error) = Level::Outer
-                    .of(self)
-                    .deserialize(&mut json)
-                    .and_then(|()| json.end())
-            {
-                self.stop.take().map_or(Ok(()), Err)?;
-                self.log.bad(None, invalid(&error));
-            }
-        }
-        Ok(())
-    }
-
-    fn row(&mut self, line: u64, keys: Vec<String>, values: &[Box<RawValue>]) -> Result<(), Stop> {
-        self.position.bytes.set(0);
-        self.log.reach(line)?;
-        let (keys, header) = match self.header.take().filter(|known| known.0 == keys) {
-            Some(known) => known,
+impl Rows<'_, '_> {
+    fn take(&mut self, Members { keys, values }: Members) -> Result<(), Stop> {
+        self.count += 1;
+        let known = self.tables.iter().position(|it| it.0 == keys);
+        let index = match known {
+            Some(index) => index,
             None => {
-                let names: Vec<_> = keys.iter().map(String::as_str).collect();
-                let header = self.shape.header(&names)?;
-                header
-                    .unread(&names)
-                    .into_iter()
-                    .for_each(|note| self.log.note(note));
-                (keys, header)
+                if self.tables.len() == TABLES {
+                    self.finish()?;
+                }
+                let table = InputTable::new(&borrow(&keys), self.receiver, self.log)?;
+                self.tables.push((keys, table));
+                self.tables.len() - 1
             }
         };
-        let cells = values
-            .iter()
-            .zip(&header.columns)
-            .map(|(value, column)| cell(value.get(), column.is_some()));
+        let table = &mut self.tables[index].1;
+        let cells = values.iter().zip(&table.header.roles).map(|(value, role)| {
+            let text = cell(value)?;
+            if role.column().is_some() && value.get().starts_with(['[', '{']) {
+                let cure = "Give text or a number, and one row for each";
+                return Err(Fault::new("a value is a list or an object", cure));
+            }
+            Ok(text)
+        });
         match cells.collect::<Result<Vec<_>, _>>() {
-            Ok(cells) => (self.sink)(&header.cells(cells.iter().map(Cow::as_ref)), self.log)?,
+            Ok(cells) => table.take(
+                &cells.iter().map(Cow::as_ref).collect::<Vec<_>>(),
+                self.receiver,
+                self.log,
+            )?,
             Err(fault) => self.log.bad(None, fault),
         }
-        self.header = Some((keys, header));
-        Ok(())
-    }
-}
-
-/// A number keeps the digits that it was written with, so that lost ones are noticed.
-fn cell(json: &str, wanted: bool) -> Result<Cow<'_, str>, Fault> {
-    match json.as_bytes().first() {
-        Some(b'"') => serde_json::from_str::<String>(json)
-            .map(Cow::from)
-            .map_err(|error| invalid(&error)),
-        Some(b'[' | b'{') if serde_json::from_str::<serde_json::Value>(json).is_err() => {
-            Err(Fault::new(
-                "a value is nested deeper than the limit of 127 levels",
-                "Leave it out",
-            ))
-        }
-        Some(b'[' | b'{') if wanted => Err(Fault::new(
-            "a value is a list or an object",
-            "Give text or a number, and one row for each",
-        )),
-        _ => Ok(json.into()),
-    }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Level {
-    Outer,
-    List,
-    Row,
-}
-
-impl Level {
-    fn of<'r, 'a>(self, reader: &'r mut Reader<'a>) -> Expected<'r, 'a> {
-        Expected(self, reader)
-    }
-}
-
-struct Expected<'r, 'a>(Level, &'r mut Reader<'a>);
-
-impl<'de> DeserializeSeed<'de> for Expected<'_, '_> {
-    type Value = ();
-
-    fn deserialize<D: Deserializer<'de>>(self, json: D) -> Result<(), D::Error> {
-        match self.0 {
-            Level::Outer => json.deserialize_any(self),
-            Level::List => json.deserialize_seq(self),
-            Level::Row => json.deserialize_map(self),
-        }
-    }
-}
-
-impl<'de> Visitor<'de> for Expected<'_, '_> {
-    type Value = ();
-
-    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(if self.0 == Level::Row {
-            "an object"
-        } else {
-            "a list of objects"
-        })
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<(), A::Error> {
-        while list.next_element_seed(Level::Row.of(self.1))?.is_some() {}
         Ok(())
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut object: A) -> Result<(), A::Error> {
-        let Self(level, reader) = self;
-        let line = reader.position.line.get() + 1;
-        let mut keys = Vec::new();
-        let mut values = Vec::new();
-        let mut is_row = true;
-        while let Some(name) = object.next_key::<String>()? {
-            let has_columns = || {
-                reader
-                    .shape
-                    .missing(&keys.iter().map(String::as_str).collect::<Vec<_>>())
-                    .is_empty()
-            };
-            if level == Level::Outer && LISTS.contains(&key(&name).as_str()) && !has_columns() {
-                object.next_value_seed(Level::List.of(reader))?;
-                is_row = false;
-            } else {
-                keys.push(name);
-                values.push(object.next_value()?);
-            }
-        }
-        reader.stop = if is_row {
-            reader.row(line, keys, &values).err()
-        } else {
-            None
-        };
-        if reader.stop.is_some() {
-            Err(de::Error::custom("stopped"))
-        } else {
+    /// A wrapper's plain value may state the zone, by its key or in its words.
+    fn hear(&mut self, name: &str, value: &str) -> Result<(), Fault> {
+        let value = values::clean(value);
+        if value.is_empty() || !self.receiver.wanted.shape.has(Column::At) {
             Ok(())
+        } else if is_zone_key(name) {
+            let zone = zones::parse_zone(&value.to_ascii_lowercase());
+            self.receiver
+                .zone
+                .add(zone, format!("the key {}", quoted(name)))
+        } else {
+            self.receiver
+                .zone
+                .hear(&format!("{name} {value}"), self.log)
         }
     }
+
+    fn lack(&self, keys: &[String]) -> Fault {
+        let wanted = self.receiver.wanted;
+        match wanted.missing(&wanted.roles(&borrow(keys))) {
+            _ if keys.is_empty() => {
+                Fault::new("it is among the rows, but is no object with keys", CURE)
+            }
+            missing if missing.is_empty() => too_long("JSON object"),
+            missing => wanted.lack("the object has no key", &missing),
+        }
+    }
+
+    fn finish(&mut self) -> Result<(), Fault> {
+        (self.tables.drain(..)).try_for_each(|(_, mut table)| table.finish(self.log))
+    }
+}
+
+fn is_zone_key(name: &str) -> bool {
+    let key = key(name);
+    key.ends_with("timezone") || is_listed(&key, "tz utcoffset tzoffset timezoneoffset timezoneid")
+}
+
+fn borrow(keys: &[String]) -> Vec<&str> {
+    keys.iter().map(String::as_str).collect()
 }

@@ -1,15 +1,21 @@
 //! A file to be read, perhaps several times: recognised by content, and unpacked within limits.
 
 use std::{
+    cell::OnceCell,
     fs::File,
-    io::{self, Read, Seek},
+    io::{self, Read},
+    os::unix::fs::FileExt,
     path::Path,
 };
 
 use flate2::read::MultiGzDecoder;
 use indicatif::ProgressBar;
 
-use super::text::Text;
+use super::{
+    archive::{self, Bounded, too_large},
+    foreign,
+    text::Text,
+};
 use crate::{
     intake::{
         limits,
@@ -22,9 +28,13 @@ use crate::{
     },
 };
 
+const ZIP: &[u8] = b"PK\x03\x04";
+
 pub struct Source {
     pub name: String,
     file: File,
+    /// If the file is a zip of one other, that one, once it has been unpacked.
+    unzipped: OnceCell<File>,
 }
 
 pub enum Content<'a> {
@@ -37,6 +47,7 @@ impl Source {
         Self {
             name: name.chars().take(limits::LABEL_CHARS).collect(),
             file,
+            unzipped: OnceCell::new(),
         }
     }
 
@@ -66,7 +77,7 @@ impl Source {
     }
 
     pub fn content(&self, activity: &'static str) -> Result<Content<'_>, Stop> {
-        let size = self.file.metadata()?.len();
+        let size = self.innermost().metadata()?.len();
         if size > limits::FILE_BYTES {
             return Err(too_large("it is larger than", limits::FILE_BYTES).into());
         }
@@ -74,68 +85,52 @@ impl Source {
         let mut start = Vec::new();
         bytes.by_ref().take(512).read_to_end(&mut start)?;
         let mut whole = Box::new(io::Cursor::new(start.clone()).chain(bytes));
-        if start.starts_with(b"\xd0\xcf\x11\xe0") {
-            let cause = "it is an old .xls workbook, or has a password";
-            Err(Fault::new(cause, "Save it as .xlsx without a password, or as CSV").into())
-        } else if !start.starts_with(b"PK\x03\x04") {
-            Ok(Content::Text(Text::new(&start, whole)?))
-        } else {
-            let mut file = tempfile::tempfile()?;
-            io::copy(&mut whole, &mut file)?;
-            Ok(Content::Workbook(file))
+        if let Some(fault) = foreign::binary(&start) {
+            return Err(fault.into());
+        } else if !start.starts_with(ZIP) {
+            return Ok(Content::Text(Text::new(&start, whole)?));
+        }
+        let mut zip = tempfile::tempfile()?;
+        io::copy(&mut whole, &mut zip)?;
+        match archive::only_file(&zip)?.map(|file| self.unzipped.set(file)) {
+            None => Ok(Content::Workbook(zip)),
+            Some(Ok(())) => self.content(activity),
+            Some(Err(_)) => Err(Fault::new("it is a zip inside a zip", "Unzip it first").into()),
         }
     }
 
+    fn innermost(&self) -> &File {
+        self.unzipped.get().unwrap_or(&self.file)
+    }
+
     fn unpacked(&self, bar: ProgressBar) -> io::Result<Box<dyn Read + '_>> {
-        let mut file = &self.file;
+        let from_start = || FileReader {
+            file: self.innermost(),
+            position: 0,
+        };
         let mut magic = Vec::new();
-        file.rewind()?;
-        file.take(2).read_to_end(&mut magic)?;
-        file.rewind()?;
+        from_start().take(2).read_to_end(&mut magic)?;
+        let bytes = bar.wrap_read(from_start());
         Ok(match magic[..] {
             [0x1f, 0x8b] => Box::new(Bounded::new(
-                MultiGzDecoder::new(bar.wrap_read(file)),
+                MultiGzDecoder::new(bytes),
                 limits::UNPACKED_BYTES,
             )),
-            _ => Box::new(bar.wrap_read(file)),
+            _ => Box::new(bytes),
         })
     }
 }
 
-fn too_large(what: &str, limit: u64) -> Fault {
-    Fault::new(
-        format!("{what} the limit of {} MB", limit.div_ceil(1 << 20)),
-        "Split it into smaller files",
-    )
+/// Keeps its own position, so that taking a file's digest does not move a reading that is under way.
+struct FileReader<'a> {
+    file: &'a File,
+    position: u64,
 }
 
-/// Fails once more than a limit has been unpacked.
-pub(super) struct Bounded<R> {
-    inner: R,
-    limit: u64,
-    read: u64,
-}
-
-impl<R> Bounded<R> {
-    pub fn new(inner: R, limit: u64) -> Self {
-        Self {
-            inner,
-            limit,
-            read: 0,
-        }
-    }
-}
-
-impl<R: Read> Read for Bounded<R> {
+impl Read for FileReader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.inner.read(buffer)?;
-        self.read += count as u64;
-        if self.read > self.limit {
-            return Err(io::Error::other(too_large(
-                "it unpacks to more than",
-                self.limit,
-            )));
-        }
+        let count = self.file.read_at(buffer, self.position)?;
+        self.position += count as u64;
         Ok(count)
     }
 }

@@ -1,6 +1,15 @@
-//! What text tables and worksheets share: finding the header, and telling data from decoration.
+//! A table whose header is known: each of its lines is handed on, or accounted for.
 
-use super::columns::{Cells, Column, Header, Shape};
+use super::{
+    cells::Cells,
+    choices::Channel,
+    columns::Column,
+    decoration::{self, LineKind},
+    header::{Header, Role, Wanted},
+    stated_zone::StatedZone,
+    suspects::Suspects,
+    text::Ending,
+};
 use crate::{
     intake::{
         limits,
@@ -13,187 +22,282 @@ use crate::{
 /// Takes each row of data.
 pub type Sink<'a> = &'a mut dyn FnMut(&Cells, &mut ReadLog) -> Result<(), Stop>;
 
-/// The search for a header among a table's first rows.
-pub struct HeaderSearch<'a> {
-    shape: &'a Shape,
-    rows: usize,
-    /// The line that came closest, and what it lacked.
-    closest: Option<(u64, Vec<Column>)>,
-    /// The first line that looked like data.
-    pub data: Option<u64>,
+/// Where one file's rows go, and what all its tables share.
+pub struct Receiver<'a> {
+    pub wanted: Wanted<'a>,
+    /// What the file states outside its headers.
+    pub zone: StatedZone,
+    sink: Sink<'a>,
+    /// For each of the user's choices, whether any header had its column.
+    is_choice_used: Vec<bool>,
 }
 
-impl<'a> HeaderSearch<'a> {
-    pub fn new(shape: &'a Shape) -> Self {
+impl<'a> Receiver<'a> {
+    pub fn new(wanted: Wanted<'a>, sink: Sink<'a>) -> Self {
         Self {
-            shape,
-            rows: 0,
-            closest: None,
-            data: None,
+            wanted,
+            zone: StatedZone::default(),
+            sink,
+            is_choice_used: vec![false; wanted.choices.choices.len()],
         }
     }
 
-    /// Tries the present row, in each of the ways that it might be split. Gives the way that fits.
-    pub fn offer(
-        &mut self,
-        ways: &[Vec<&str>],
-        log: &mut ReadLog,
-    ) -> Result<Option<(usize, InputTable)>, Fault> {
-        self.rows += usize::from(!ways.iter().any(|names| is_empty(names)));
-        for (way, names) in ways.iter().enumerate() {
-            let missing = self.shape.missing(names);
-            if missing.is_empty() {
-                return self.accept(names, log).map(|table| Some((way, table)));
-            }
-            if missing.len()
-                < self
-                    .closest
-                    .as_ref()
-                    .map_or(self.shape.needs.len(), |it| it.1.len())
-            {
-                self.closest = Some((log.place.line, missing));
-            }
-            self.data = self
-                .data
-                .or(looks_like_data(names).then_some(log.place.line));
-        }
-        Ok(None)
-    }
-
-    fn accept(&self, names: &[&str], log: &mut ReadLog) -> Result<InputTable, Fault> {
-        if let Some(line) = self.data {
-            return Err(Fault::new(
-                format!("line {line} looks like data, but is above this header"),
-                "Move the header to the top",
+    pub fn finish(self, log: &mut ReadLog) {
+        if self.zone.has_mattered() {
+            log.note(format!(
+                "times without an offset are read in {}",
+                self.zone.describe()
             ));
         }
-        if has_number(names) {
-            let cure = "Keep the file's line ends; with curl, send it with --data-binary";
-            return Err(Fault::new("the header runs on into the data", cure));
+        if let Some(shown) = log
+            .read_as
+            .as_mut()
+            .filter(|_| self.wanted.shape.has(Column::At))
+        {
+            shown.zone.get_or_insert_with(|| self.zone.describe());
         }
-        let header = self.shape.header(names)?;
-        header
-            .unread(names)
-            .into_iter()
-            .for_each(|note| log.note(note));
-        let width = names
-            .iter()
-            .rposition(|name| !values::clean(name).is_empty())
-            .map_or(0, |last| last + 1);
-        Ok(InputTable {
-            header,
-            names: names[..width]
-                .iter()
-                .map(|name| values::key(name))
-                .collect(),
-        })
-    }
-
-    pub fn is_hopeless(&self) -> bool {
-        self.rows > limits::TITLE_ROWS
-    }
-
-    pub fn failure(self, log: &mut ReadLog) -> Fault {
-        log.place.line = self
-            .closest
-            .as_ref()
-            .map(|it| it.0)
-            .or(self.data)
-            .unwrap_or(0);
-        let cause = match self.closest {
-            Some((_, missing)) => {
-                let missing: Vec<_> = missing
-                    .iter()
-                    .map(|column| quoted(column.as_str()))
-                    .collect();
-                format!("the header has no column {}", missing.join(" or "))
+        // The drop folder's choices are for every file that may come.
+        let choices = self.wanted.choices;
+        let is_for_this_file = choices.channel != Channel::DropFolder;
+        for (choice, is_used) in choices.choices.iter().zip(self.is_choice_used) {
+            if !is_used && is_for_this_file {
+                log.note(format!(
+                    "it has no column {}, so that choice was not used",
+                    quoted(&choice.header)
+                ));
             }
-            None if self.data.is_some() => {
-                "this looks like data, but has no header above it".into()
-            }
-            None if self.rows == 0 => "it is empty".into(),
-            None => format!(
-                "no header was found in its first {} rows",
-                limits::TITLE_ROWS
-            ),
-        };
-        Fault::new(cause, self.shape.cure)
+        }
     }
 }
 
 pub struct InputTable {
     pub header: Header,
-    /// The header's cells as keys, up to the last that has a name.
-    names: Vec<String>,
+    suspects: Suspects,
+    /// How many cells a whole row has: up to the last that has a name or is read.
+    pub width: usize,
+    /// Whether any of those has no name.
+    has_unnamed: bool,
+    /// Lines that are a footer unless more rows follow them, and how they start.
+    footer: Vec<(u64, String)>,
+    is_after_gap: bool,
 }
 
 impl InputTable {
-    pub fn width(&self) -> usize {
-        self.names.len()
+    pub fn new(names: &[&str], receiver: &mut Receiver, log: &mut ReadLog) -> Result<Self, Fault> {
+        Self::with_roles(names, receiver.wanted.roles(names), receiver, log)
     }
 
-    /// False for an empty row, a rule, a total, and the header again where two files were joined.
-    pub fn is_data(&self, row: &[&str], log: &mut ReadLog) -> bool {
-        let Some(first) = row
+    pub fn with_roles(
+        names: &[&str],
+        roles: Vec<Role>,
+        receiver: &mut Receiver,
+        log: &mut ReadLog,
+    ) -> Result<Self, Fault> {
+        let wanted = receiver.wanted;
+        for (choice, is_used) in wanted
+            .choices
+            .choices
             .iter()
-            .map(|cell| values::clean(cell))
-            .find(|cell| !cell.is_empty())
-        else {
-            return false;
+            .zip(&mut receiver.is_choice_used)
+        {
+            *is_used |= (0..names.len()).any(|index| choice.is_for(index, names));
+        }
+        let header = Header::new(names, roles, wanted, log)?;
+        if let Some(shown) = log.read_as.as_mut().filter(|_| header.zone.is_stated()) {
+            shown.zone = Some(header.zone.describe());
+        }
+        let is_unnamed = |index| is_unnamed(&header, index);
+        let width = (0..names.len())
+            .rfind(|it| !is_unnamed(*it))
+            .map_or(0, |last| last + 1);
+        Ok(Self {
+            suspects: Suspects::new(&header, wanted),
+            width,
+            has_unnamed: (0..width).any(is_unnamed),
+            header,
+            footer: Vec::new(),
+            is_after_gap: false,
+        })
+    }
+
+    pub fn kind_of(&self, row: &[&str], receiver: &Receiver) -> LineKind {
+        let cells = Cells::new(row, &self.header, &receiver.zone);
+        let number = cells[Column::Number].as_bytes();
+        // This only saves time.
+        if number.len() >= 9 && number.iter().all(u8::is_ascii_digit) {
+            return LineKind::Row;
+        }
+        decoration::kind_of(row, &cells, &self.header, receiver.wanted)
+    }
+
+    /// Whether a line is one of the table's rows. Any other line is dealt with here.
+    pub fn is_data(
+        &mut self,
+        row: &[&str],
+        ending: Ending,
+        receiver: &mut Receiver,
+        log: &mut ReadLog,
+    ) -> Result<bool, Fault> {
+        // Where rows start with free text, any words may be the start of one that was cut short.
+        let starts_freely = || {
+            let first = self.header.roles.first().and_then(|it| it.column());
+            !matches!(
+                first,
+                Some(Column::At | Column::Number | Column::Carrier | Column::Event)
+            )
         };
-        let mut unnamed = row
-            .iter()
-            .enumerate()
-            .filter(|(at, _)| self.names.get(*at).is_none_or(String::is_empty));
-        if unnamed.any(|(_, cell)| is_number(cell)) {
-            let cause = "a telephone number is in a column without a header";
-            log.bad(
-                None,
-                Fault::new(cause, "Name the column, or move the cells"),
+        let stands_apart =
+            !self.footer.is_empty() || (self.is_after_gap && ending == Ending::Whole);
+        match self.kind_of(row, receiver) {
+            LineKind::Gap => self.is_after_gap = true,
+            LineKind::Total => {
+                log.note(format!("{} is a total, and was skipped", log.place));
+                self.is_after_gap = true;
+            }
+            LineKind::Comment => {
+                log.note(format!("{} is a comment, and was skipped", log.place));
+                receiver.zone.hear(&row.join(" "), log)?;
+            }
+            LineKind::Header => self.start_again(row, receiver, log)?,
+            LineKind::BrokenHeader => {
+                let missing = receiver.wanted.missing(&receiver.wanted.roles(row));
+                return Err(receiver
+                    .wanted
+                    .lack("this is another header, but it has no column", &missing));
+            }
+            LineKind::Footer
+                if stands_apart
+                    || self.is_after_gap
+                    || ending == Ending::Whole
+                    || !starts_freely() =>
+            {
+                self.hold(row, receiver, log)?
+            }
+            LineKind::Prose if stands_apart => self.hold(row, receiver, log)?,
+            LineKind::Row | LineKind::Footer | LineKind::Prose => {
+                self.is_after_gap = false;
+                self.refuse_footer(log);
+                return Ok(self.has_no_stray_cell(row, log));
+            }
+        }
+        Ok(false)
+    }
+
+    /// Hands on a row.
+    pub fn take(
+        &mut self,
+        row: &[&str],
+        receiver: &mut Receiver,
+        log: &mut ReadLog,
+    ) -> Result<(), Stop> {
+        let cells = Cells::new(row, &self.header, &receiver.zone);
+        self.suspects.watch(row, &cells, log)?;
+        (receiver.sink)(&cells, log)
+    }
+
+    pub fn finish(&mut self, log: &mut ReadLog) -> Result<(), Fault> {
+        self.pass_footer(log);
+        self.suspects.finish(&self.header, log)
+    }
+
+    /// A header among the rows: the same again where two files were joined, or that of another table.
+    fn start_again(
+        &mut self,
+        row: &[&str],
+        receiver: &mut Receiver,
+        log: &mut ReadLog,
+    ) -> Result<(), Fault> {
+        let keys = |names: &mut dyn Iterator<Item = &str>| {
+            let mut keys: Vec<_> = names.map(values::key).collect();
+            keys.truncate(
+                keys.iter()
+                    .rposition(|it| !it.is_empty())
+                    .map_or(0, |it| it + 1),
             );
-            return false;
+            keys
+        };
+        if keys(&mut row.iter().copied()) == keys(&mut self.header.names.iter().map(String::as_str))
+        {
+            self.pass_footer(log);
+        } else {
+            self.finish(log)?;
+            log.note(format!(
+                "{} is another header, and the rows below it are read by it",
+                log.place
+            ));
+            *self = Self::new(row, receiver, log)?;
         }
-        if first.starts_with(|c: char| c.is_ascii_digit()) || has_number(row) {
-            return true;
+        Ok(())
+    }
+
+    fn hold(
+        &mut self,
+        row: &[&str],
+        receiver: &mut Receiver,
+        log: &mut ReadLog,
+    ) -> Result<(), Fault> {
+        if self.footer.len() == limits::TITLE_ROWS {
+            let cause = format!(
+                "the footer is longer than the limit of {} lines",
+                limits::TITLE_ROWS
+            );
+            return Err(Fault::new(cause, "Remove what follows the table"));
         }
-        if row
+        let filled: Vec<_> = row
             .iter()
-            .all(|cell| cell.chars().all(|c| "-+= ".contains(c)))
-        {
-            return false;
+            .map(|it| it.trim())
+            .filter(|it| !it.is_empty())
+            .collect();
+        let text = filled.join(" ");
+        self.footer.push((log.place.line, quoted(&text)));
+        receiver.zone.hear(&text, log)
+    }
+
+    fn pass_footer(&mut self, log: &mut ReadLog) {
+        for (line, text) in self.footer.drain(..) {
+            let place = log.place.on_line(line);
+            log.note(format!("{place} is a footer, and was skipped: {text}"));
         }
-        // Such as "Total: 12", or a database's "(12 rows)".
-        let words = values::key(first).replace(|c: char| c.is_ascii_digit(), "");
-        if [
-            "total",
-            "totals",
-            "grandtotal",
-            "row",
-            "rows",
-            "rowsaffected",
-        ]
-        .contains(&words.as_str())
-        {
-            log.note(format!("{} is a total, and was skipped", log.place));
-            return false;
+    }
+
+    fn refuse_footer(&mut self, log: &mut ReadLog) {
+        while !self.footer.is_empty() {
+            let (line, text) = self.footer.remove(0);
+            let fault = Fault::new(
+                format!("{text} is among the rows, but is not a whole one"),
+                "Complete it or remove it, or put # before it",
+            );
+            log.bad_on_line(line, fault);
         }
-        !row.iter()
-            .map(|cell| values::key(cell))
-            .take(self.width())
-            .eq(self.names.iter().map(String::as_str))
+    }
+
+    /// A cell under no header is noted, and a telephone number there is a bad row.
+    fn has_no_stray_cell(&self, row: &[&str], log: &mut ReadLog) -> bool {
+        let start = if self.has_unnamed { 0 } else { self.width };
+        for (index, cell) in row.iter().enumerate().skip(start) {
+            if values::clean(cell).is_empty() || !is_unnamed(&self.header, index) {
+                continue;
+            }
+            if is_number(cell) {
+                let offer = self.header.offer(index, Some(Column::Last));
+                let cure =
+                    format!("Name the column, or move the cells. If it ends a range, {offer}");
+                log.bad(
+                    None,
+                    Fault::new("a telephone number is in a column without a header", cure),
+                );
+                return false;
+            }
+            log.note_unnamed_column(index);
+        }
+        true
     }
 }
 
-fn is_empty(row: &[&str]) -> bool {
-    row.iter().all(|cell| values::clean(cell).is_empty())
-}
-
-fn has_number(row: &[&str]) -> bool {
-    row.iter().any(|cell| is_number(cell))
-}
-
-/// A number with a carrier or an event. A number alone may be the sender's own, in a title.
-fn looks_like_data(row: &[&str]) -> bool {
-    let mut cells = row.iter().map(|cell| values::clean(cell));
-    has_number(row) && cells.any(|cell| values::carrier(cell).is_ok() || values::name(cell).is_ok())
+fn is_unnamed(header: &Header, index: usize) -> bool {
+    let has_name = header
+        .names
+        .get(index)
+        .is_some_and(|it| !values::clean(it).is_empty());
+    !has_name && header.roles.get(index).is_none_or(|it| *it == Role::Unread)
 }

@@ -28,8 +28,14 @@ pub struct Text<'a> {
 
 pub struct Line<'a> {
     pub text: &'a str,
-    /// False for a last line without a line end.
-    pub ended: bool,
+    pub ending: Ending,
+}
+
+/// Whether a line ended as lines do. The last line of a file that was cut short does not.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Ending {
+    Whole,
+    Abrupt,
 }
 
 impl<'a> Text<'a> {
@@ -62,6 +68,19 @@ impl<'a> Text<'a> {
     /// What has been decoded and not yet read: at first, the file's opening.
     pub fn ahead(&self) -> &str {
         self.text.get(self.used..).unwrap_or_default()
+    }
+
+    /// As `ahead`, with at least `bytes` unless the file ends first.
+    pub fn peek(&mut self, bytes: usize) -> io::Result<&str> {
+        while self.text.len() - self.used < bytes && !self.ended {
+            self.fill()?;
+        }
+        Ok(self.ahead())
+    }
+
+    /// Passes `bytes` of what is ahead.
+    pub fn advance(&mut self, bytes: usize) {
+        self.used += bytes;
     }
 
     /// Decodes another chunk. Bytes that are not UTF-8 are taken as Windows-1252.
@@ -123,7 +142,11 @@ impl<'a> Text<'a> {
         self.used += length + end;
         Ok((length + end > 0).then_some(Line {
             text,
-            ended: end > 0,
+            ending: if end > 0 {
+                Ending::Whole
+            } else {
+                Ending::Abrupt
+            },
         }))
     }
 }

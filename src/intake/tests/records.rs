@@ -164,10 +164,7 @@ fn bad_records_are_refused_without_being_quoted() {
             "no header was found",
         ),
         (good.to_lowercase().repeat(2), "damaged"),
-        (
-            "<html>\n502 Bad Gateway</html>".into(),
-            "no header was found",
-        ),
+        ("<html>\n502 Bad Gateway</html>".into(), "it is a web page"),
         ("01002RSP0255501001         OK!".into(), "not three digits"),
     ] {
         let log = rig.offer(file, envelope()).log.to_string();

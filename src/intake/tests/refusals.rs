@@ -92,7 +92,7 @@ fn each_bad_file_is_refused_with_its_line_and_cause() {
             "may change what its dates mean",
         ),
         (
-            GOOD.replace("at,", "Date (Perth time),").into(),
+            GOOD.replace("at,", "Date (local Timbuktu),").into(),
             "may change what its dates mean",
         ),
         (
@@ -165,7 +165,7 @@ fn each_bad_file_is_refused_with_its_line_and_cause() {
             format!("{json}, \"x\": {}", "[".repeat(200_000)).into(),
             "longer than the limit",
         ),
-        ("[".repeat(200_000).into(), "expected an object"),
+        ("[".repeat(200_000).into(), "longer than the limit"),
     ] {
         let refused = rig.offer(file, IngestOptions::default());
         assert!(
@@ -285,7 +285,7 @@ fn a_bad_register_is_refused() {
         ),
         (GOOD, "not a register"),
     ] {
-        let refused = import(&rig.home, &rig.source(file), "test").unwrap();
+        let refused = import(&rig.home, &rig.source(file), &Default::default(), "test").unwrap();
         assert!(
             !refused.stored && refused.log.to_string().contains(shown),
             "{}",
@@ -295,9 +295,14 @@ fn a_bad_register_is_refused() {
     rig.run(crate::testing::day("2026-03-02"));
     assert_eq!(rig.rows(1), "");
     assert!(
-        import(&rig.home, &rig.source("number,carrier\n"), "test")
-            .unwrap_err()
-            .to_string()
-            .contains("too late")
+        import(
+            &rig.home,
+            &rig.source("number,carrier\n"),
+            &Default::default(),
+            "test"
+        )
+        .unwrap_err()
+        .to_string()
+        .contains("too late")
     );
 }

@@ -187,7 +187,7 @@ fn a_register_in_any_form_is_the_same_register() {
         b"number,carrier,indicator\n0370101002,33,\n0255501001,22,A\n0370101002,033,\n".to_vec(),
     );
     for (form, bytes) in saved_forms(REGISTER).into_iter().chain([unsorted]) {
-        let imported = import(&rig.home, &rig.source(bytes), "test").unwrap();
+        let imported = import(&rig.home, &rig.source(bytes), &Default::default(), "test").unwrap();
         assert!(imported.stored, "{form}: {}", imported.log);
         assert_eq!(rig.rows(0), REGISTER.split_once('\n').unwrap().1, "{form}");
     }

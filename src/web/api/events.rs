@@ -10,7 +10,7 @@ use utoipa::IntoParams;
 
 use super::parameter;
 use crate::{
-    intake::{self, IngestOptions, Ingested, parse_flag, parse_moment},
+    intake::{self, Channel, ColumnChoices, IngestOptions, Ingested, parse_flag, parse_moment},
     store::Role,
     web::{
         auth::caller::Caller,
@@ -35,9 +35,24 @@ pub struct EventsQuery {
     pub skip_invalid: Option<String>,
     /// What the history calls the file.
     pub name: Option<String>,
+    /// `HEADER=NAME` says what a column is, and `HEADER=ignore` leaves it unread. It may be repeated.
+    #[serde(skip_deserializing)]
+    #[param(required = false)]
+    pub column: Vec<String>,
 }
 
 impl EventsQuery {
+    /// `column` is the one parameter that may be repeated, which serde's forms do not allow.
+    fn parse(pairs: Vec<(String, String)>) -> Answer<Self> {
+        let (columns, others): (Vec<_>, Vec<_>) =
+            pairs.into_iter().partition(|it| it.0 == "column");
+        let others = serde_urlencoded::to_string(others).map_err(Problem::bad_request)?;
+        Ok(Self {
+            column: columns.into_iter().map(|it| it.1).collect(),
+            ..serde_urlencoded::from_str(&others).map_err(Problem::bad_request)?
+        })
+    }
+
     pub fn options(&self, caller: &Caller) -> Answer<IngestOptions> {
         // A bare `?check` means yes.
         let flag = |name, text: &Option<String>| {
@@ -45,7 +60,17 @@ impl EventsQuery {
                 parameter(name, text.as_deref(), parse_flag)?.unwrap_or(text.is_some()),
             )
         };
+        let choices = self
+            .column
+            .iter()
+            .map(|it| parameter("column", Some(it), str::parse));
         Ok(IngestOptions {
+            columns: ColumnChoices {
+                choices: choices
+                    .filter_map(Result::transpose)
+                    .collect::<Answer<_>>()?,
+                channel: Channel::Api,
+            },
             actor: caller.name(),
             is_operator: caller.may(Role::Operator),
             check_only: flag("check", &self.check)?,
@@ -77,9 +102,10 @@ fn restore_plus(time: &str) -> String {
 )]
 pub async fn events(
     caller: Caller,
-    Query(query): Query<EventsQuery>,
+    Query(pairs): Query<Vec<(String, String)>>,
     request: Request,
 ) -> Answer<Json<Ingested>> {
+    let query = EventsQuery::parse(pairs)?;
     let options = query.options(&caller)?;
     let source = caller
         .app

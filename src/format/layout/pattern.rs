@@ -1,9 +1,8 @@
-//! The second file layout: patterns such as `{number}{carrier:0>4}{indicator:<1}`.
+//! One line's pattern: parsing it, and writing a line by it.
 
 use std::{fmt::Write as _, str::FromStr};
 
 use chrono::NaiveDate;
-use serde::{Deserialize, Serialize};
 
 use crate::{
     register::{Donor, Entry, Number, Route, Serial, serde_as_text, string_enum},
@@ -12,24 +11,6 @@ use crate::{
 
 const MAX_WIDTH: usize = 1000;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Layout {
-    name: Pattern<false>,
-    header: Option<Pattern<false>>,
-    record: Pattern<true>,
-    trailer: Option<Pattern<false>>,
-    line_end: Option<LineEnd>,
-}
-
-string_enum! {
-    LineEnd {
-        Lf = "lf",
-        CrLf = "crlf",
-        None = "none",
-    }
-}
-
 /// What patterns can say of an edition as a whole.
 #[derive(Debug, Clone, Copy)]
 pub struct EditionFacts {
@@ -37,60 +18,6 @@ pub struct EditionFacts {
     pub date: NaiveDate,
     pub serial: Serial,
     pub count: u64,
-}
-
-impl Layout {
-    pub fn file_name(&self, facts: &EditionFacts) -> Result<String> {
-        let mut name = Vec::new();
-        self.name.write(facts, None, &mut name)?;
-        let safe = name
-            .iter()
-            .all(|c| c.is_ascii_alphanumeric() || b"._-".contains(c));
-        let name = String::from_utf8_lossy(&name).into_owned();
-        if !safe || name.starts_with('.') || !(1..=100).contains(&name.len()) {
-            refuse!(
-                "layout.name gives {name:?}; use up to 100 letters, digits, dots, dashes and underscores"
-            );
-        }
-        Ok(name)
-    }
-
-    pub fn header(&self, facts: &EditionFacts, out: &mut Vec<u8>) -> Result<()> {
-        self.header
-            .iter()
-            .try_for_each(|pattern| self.line(pattern, facts, None, out))
-    }
-
-    pub fn record(
-        &self,
-        facts: &EditionFacts,
-        row: (Number, Entry),
-        out: &mut Vec<u8>,
-    ) -> Result<()> {
-        self.line(&self.record, facts, Some(row), out)
-    }
-
-    pub fn trailer(&self, facts: &EditionFacts, out: &mut Vec<u8>) -> Result<()> {
-        self.trailer
-            .iter()
-            .try_for_each(|pattern| self.line(pattern, facts, None, out))
-    }
-
-    fn line<const RECORD: bool>(
-        &self,
-        pattern: &Pattern<RECORD>,
-        facts: &EditionFacts,
-        row: Option<(Number, Entry)>,
-        out: &mut Vec<u8>,
-    ) -> Result<()> {
-        pattern.write(facts, row, out)?;
-        out.extend(match self.line_end {
-            None | Some(LineEnd::Lf) => &b"\n"[..],
-            Some(LineEnd::CrLf) => b"\r\n",
-            Some(LineEnd::None) => b"",
-        });
-        Ok(())
-    }
 }
 
 string_enum! {
@@ -119,27 +46,27 @@ impl Field {
 }
 
 #[derive(Debug, Clone, PartialEq)]
-enum Piece {
+pub enum Piece {
     Text(String),
     Date(String),
     Field(Field, Option<Padding>),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-struct Padding {
-    fill: u8,
-    right_aligned: bool,
-    width: usize,
+pub struct Padding {
+    pub fill: u8,
+    pub right_aligned: bool,
+    pub width: usize,
 }
 
 #[derive(Debug, Clone, PartialEq)]
-struct Pattern<const RECORD: bool> {
+pub struct Pattern<const RECORD: bool> {
     source: String,
-    pieces: Vec<Piece>,
+    pub pieces: Vec<Piece>,
 }
 
 impl<const RECORD: bool> Pattern<RECORD> {
-    fn write(
+    pub fn write(
         &self,
         facts: &EditionFacts,
         row: Option<(Number, Entry)>,

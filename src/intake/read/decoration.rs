@@ -1,0 +1,115 @@
+//! Telling a table's rows from the lines around and among them.
+//!
+//! A line with any sign of a row is a row, however it starts, so that a damaged one is reported
+//! and never skipped. Only what has no such sign can be a total, a comment or a footer.
+
+use super::{
+    cells::Cells,
+    columns::Column,
+    header::{Header, Wanted},
+};
+use crate::{
+    intake::parse::{
+        numbers::{is_number, resembles_number},
+        times::parse_moment,
+        values::{self, has_word},
+    },
+    register::Number,
+};
+
+/// One of a footer's first three words, as databases and report writers print them.
+const FOOTER_WORDS: &str = "row rows record records count end eof trailer report page time elapsed query \
+                            generated printed exported created source note notes confidential regards thanks";
+
+pub enum LineKind {
+    Row,
+    /// Nothing, or a rule.
+    Gap,
+    Total,
+    Comment,
+    Header,
+    /// It names several columns, but not all that are needed.
+    BrokenHeader,
+    /// It says that it is one, as "End of report" does.
+    Footer,
+    /// A few words, which are a footer only where they stand apart from the rows.
+    Prose,
+}
+
+pub fn kind_of(row: &[&str], cells: &Cells, header: &Header, wanted: Wanted) -> LineKind {
+    let mut filled = row
+        .iter()
+        .map(|it| values::clean(it))
+        .filter(|it| !it.is_empty());
+    let Some(first) = filled.next().filter(|_| !is_rule(row)) else {
+        return LineKind::Gap;
+    };
+    let filled = 1 + filled.count();
+    let has_value = resembles_number(&cells[Column::Number])
+        || (cells.has(Column::Event) && values::name(&cells[Column::Event]).is_ok())
+        || (filled > 1 && cells.has(Column::At) && parse_moment(&cells[Column::At]).is_ok())
+        || row.iter().any(|cell| is_number(cell));
+    let has_code = [Column::Carrier, Column::Code]
+        .iter()
+        .any(|it| values::carrier(&cells[*it]).is_ok());
+    if has_value || is_spreadsheet_error(first) {
+        LineKind::Row
+    } else if is_total(first) && !cells.has(Column::Code) {
+        LineKind::Total
+    } else if has_code && !first.starts_with("# ") {
+        LineKind::Row
+    } else if wanted.is_header(row) {
+        LineKind::Header
+    } else if first.starts_with('#') {
+        LineKind::Comment
+    } else if row.iter().any(|cell| holds_number(cell)) {
+        LineKind::Row
+    } else if wanted.count_known(row) > 1 && row.len() >= header.names.len().min(3) {
+        LineKind::BrokenHeader
+    } else if first.starts_with(['*', '†'])
+        || has_word(values::words(&row.join(" ")).iter().take(3), FOOTER_WORDS)
+    {
+        LineKind::Footer
+    } else if filled <= 2
+        && first.starts_with(|c: char| !c.is_ascii_digit() && c != '+')
+        && !is_mostly_numeric(first)
+    {
+        LineKind::Prose
+    } else {
+        LineKind::Row
+    }
+}
+
+/// A line that only divides a table, as databases and Markdown draw them.
+pub fn is_rule(row: &[&str]) -> bool {
+    let is_stroke = |c: char| "-+=:|_".contains(c) || ('\u{2500}'..='\u{257f}').contains(&c);
+    (row.iter().flat_map(|cell| cell.chars())).all(|c| is_stroke(c) || values::is_blank(c))
+}
+
+/// Such as "Total: 12", or a database's "(12 rows)". "Row 12" is a row's own label.
+fn is_total(cell: &str) -> bool {
+    let key = values::key(cell);
+    let words = key.replace(|c: char| c.is_ascii_digit(), "");
+    let is_count = key.starts_with(|c: char| c.is_ascii_digit());
+    match words.as_str() {
+        "total" | "totals" | "subtotal" | "grandtotal" | "rows" | "rowsaffected" => true,
+        "row" | "rowaffected" => is_count,
+        _ => false,
+    }
+}
+
+/// `#N/A`, `#REF!` and their like, which stand where a value should be.
+fn is_spreadsheet_error(cell: &str) -> bool {
+    let is_shouted = !cell.contains(|c: char| c == ' ' || c.is_lowercase());
+    cell.starts_with('#') && is_shouted && (cell.ends_with(['!', '?']) || cell == "#N/A")
+}
+
+/// A whole number among other text, as in a row with the wrong separator.
+fn holds_number(cell: &str) -> bool {
+    let mut runs = cell.split(|c: char| !c.is_ascii_digit());
+    runs.any(|run| Number::from_digits(run.as_bytes()).is_some())
+}
+
+fn is_mostly_numeric(cell: &str) -> bool {
+    !cell.contains(char::is_alphabetic) && cell.contains(char::is_numeric)
+}
