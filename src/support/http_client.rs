@@ -3,7 +3,7 @@
 //! It follows redirects itself, so that a secret goes only to the origin that it was given for.
 
 use std::{
-    env, fs,
+    env,
     path::{Path, PathBuf},
     sync::{Arc, OnceLock},
     time::{Duration, SystemTime},
@@ -12,13 +12,19 @@ use std::{
 use rustls::CertificateError;
 use ureq::{
     Agent, AsSendBody, Body,
+    config::Config,
     http::{self, Request, Response, header},
-    tls::{PemItem, RootCerts, TlsConfig, parse_pem},
+    tls::TlsConfig,
+    unversioned::{
+        resolver::DefaultResolver,
+        transport::{ConnectProxyConnector, Connector, TcpConnector},
+    },
 };
 
 use super::{
     address::Address,
-    error::{IoContext, Result, refuse},
+    error::Result,
+    private_tls::{PrivateTls, is_authority_as_server},
     proxy,
 };
 
@@ -27,9 +33,10 @@ const MOST_REDIRECTS: usize = 10;
 pub struct Client {
     timeout: Duration,
     authorities: Option<PathBuf>,
-    plain: Agent,
+    /// Trusts Mozilla's authorities.
+    public: Agent,
     /// Made at the first HTTPS request, so that plain HTTP never needs `authorities` to be sound.
-    secure: OnceLock<Agent>,
+    private: OnceLock<Agent>,
 }
 
 /// Why no answer came. It names no address, since a webhook's is a secret.
@@ -59,8 +66,8 @@ impl Client {
         Self {
             timeout,
             authorities: authorities.map(Path::to_owned),
-            plain: agent(timeout, RootCerts::WebPki),
-            secure: OnceLock::new(),
+            public: config(timeout).into(),
+            private: OnceLock::new(),
         }
     }
 
@@ -136,29 +143,29 @@ impl Client {
 
     fn agent_for(&self, address: &Address) -> Result<&Agent> {
         let Some(path) = self.authorities.as_ref().filter(|_| address.is_https()) else {
-            return Ok(&self.plain);
+            return Ok(&self.public);
         };
-        if let Some(agent) = self.secure.get() {
+        if let Some(agent) = self.private.get() {
             return Ok(agent);
         }
-        let roots = read_roots(path)?;
-        Ok(self.secure.get_or_init(|| agent(self.timeout, roots)))
+        let connector =
+            ().chain(ConnectProxyConnector::default())
+                .chain(TcpConnector::default())
+                .chain(PrivateTls::trusting(path, cryptography())?);
+        let agent = Agent::with_parts(config(self.timeout), connector, DefaultResolver::default());
+        Ok(self.private.get_or_init(|| agent))
     }
 
     fn explain(&self, fault: &CertificateError) -> Unreachable {
         use CertificateError::*;
+        let is_stranger =
+            matches!(fault, UnknownIssuer | BadSignature) || is_authority_as_server(fault);
         Unreachable::Connection(match (fault, &self.authorities) {
-            (UnknownIssuer, None) => return Unreachable::UnknownAuthority,
-            (UnknownIssuer | BadSignature, Some(path)) => format!(
+            (_, None) if is_stranger => return Unreachable::UnknownAuthority,
+            (_, Some(path)) if is_stranger => format!(
                 "its certificate is from no authority in {}. Ask the server's operator for the right file",
                 path.display()
             ),
-            (Other(cause), _) if is_authority_as_server(cause) => {
-                "its certificate is marked as an authority's (CA:TRUE), which a server's may not be. \
-                 Ask its operator to make it again, adding to `openssl req`: \
-                 -addext basicConstraints=critical,CA:FALSE"
-                    .into()
-            }
             (NotValidForName | NotValidForNameContext { .. }, _) => {
                 format!("{fault}. Use a name that the certificate has as a subjectAltName")
             }
@@ -186,10 +193,8 @@ pub fn retry_after(response: &Response<Body>) -> Option<Duration> {
     }
 }
 
-fn agent(timeout: Duration, roots: RootCerts) -> Agent {
-    let tls = TlsConfig::builder()
-        .unversioned_rustls_crypto_provider(cryptography())
-        .root_certs(roots);
+fn config(timeout: Duration) -> Config {
+    let tls = TlsConfig::builder().unversioned_rustls_crypto_provider(cryptography());
     Agent::config_builder()
         .tls_config(tls.build())
         .user_agent(concat!("plnr/", env!("CARGO_PKG_VERSION")))
@@ -200,7 +205,6 @@ fn agent(timeout: Duration, roots: RootCerts) -> Agent {
         .timeout_recv_response(Some(timeout))
         .timeout_per_read(Some(timeout))
         .build()
-        .into()
 }
 
 fn redirect(from: &Address, response: &Response<Body>) -> Result<Option<Address>, Unreachable> {
@@ -225,14 +229,6 @@ fn bad_certificate(error: &ureq::Error) -> Option<&CertificateError> {
     }
 }
 
-/// What `openssl req -x509` makes by default.
-fn is_authority_as_server(cause: &rustls::OtherError) -> bool {
-    matches!(
-        cause.0.downcast_ref(),
-        Some(webpki::Error::CaUsedAsEndEntity)
-    )
-}
-
 /// For the server too.
 #[expect(
     deprecated,
@@ -240,22 +236,4 @@ fn is_authority_as_server(cause: &rustls::OtherError) -> bool {
 )]
 pub fn cryptography() -> Arc<rustls::crypto::CryptoProvider> {
     Arc::new(rustls::crypto::ring::default_provider())
-}
-
-fn read_roots(path: &Path) -> Result<RootCerts> {
-    let pem = fs::read(path).path_context("read", path)?;
-    let certificates: Vec<_> = parse_pem(&pem)
-        .map_while(Result::ok)
-        .filter_map(|item| {
-            if let PemItem::Certificate(it) = item {
-                Some(it)
-            } else {
-                None
-            }
-        })
-        .collect();
-    if certificates.is_empty() {
-        refuse!("{} holds no certificate. Give a PEM file", path.display());
-    }
-    Ok(RootCerts::new_with_certs(&certificates))
 }

@@ -13,6 +13,7 @@ pub mod disk;
 pub mod display;
 pub mod error;
 pub mod http_client;
+mod private_tls;
 pub mod progress;
 mod proxy;
 pub mod random;

@@ -147,12 +147,10 @@ fn the_csv_serves_when_its_gzip_is_missing_or_unpacked() {
 }
 
 #[test]
-fn each_bad_certificate_has_its_own_cure() {
+fn a_self_signed_certificate_is_trusted_only_as_given() {
     let donor = Donor::sample();
+    let token = donor.token("provider");
     let key = rcgen::KeyPair::generate().unwrap();
-    let mut authority = rcgen::CertificateParams::new(["127.0.0.1".into()]).unwrap();
-    authority.is_ca = rcgen::IsCa::Ca(rcgen::BasicConstraints::Unconstrained);
-    let plain = rcgen::CertificateParams::new(["127.0.0.1".into()]).unwrap();
     let stranger = rcgen::generate_simple_self_signed(["127.0.0.1".into()]).unwrap();
     donor.write("stranger.crt", stranger.cert.pem());
     donor.write("data/site.key", key.serialize_pem());
@@ -160,19 +158,37 @@ fn each_bad_certificate_has_its_own_cure() {
         "data/plnr.toml",
         "server = { tls_certificate = \"site.crt\", tls_key = \"site.key\" }",
     );
-    for (certificate, trusted, cure) in [
-        (authority, "data/site.crt", "CA:FALSE"),
-        (plain, "stranger.crt", "no authority in stranger.crt"),
+    for (name, expiry, flags, saying) in [
+        ("127.0.0.1", 2200, "--ca data/site.crt", "Updated"),
+        ("127.0.0.1", 2200, "", "give --ca"),
+        (
+            "127.0.0.1",
+            2200,
+            "--ca stranger.crt",
+            "no authority in stranger.crt",
+        ),
+        (
+            "127.0.0.1",
+            2200,
+            "--ca data/site.key",
+            "holds no certificate",
+        ),
+        ("127.0.0.1", 2020, "--ca data/site.crt", "expired"),
+        ("plnr.example", 2200, "--ca data/site.crt", "subjectAltName"),
     ] {
+        // As `openssl req -x509` makes it.
+        let mut certificate = rcgen::CertificateParams::new([name.into()]).unwrap();
+        certificate.is_ca = rcgen::IsCa::Ca(rcgen::BasicConstraints::Unconstrained);
+        certificate.not_after = rcgen::date_time_ymd(expiry, 1, 1);
         donor.write(
             "data/site.crt",
             certificate.self_signed(&key).unwrap().pem(),
         );
         let server = donor.serve();
-        donor.fails(
-            &sync_of(&format!("{}/plnr --ca {trusted}", server.url)),
-            cure,
-        );
+        let sync = sync_of(&format!("{}/plnr --token {token} {flags}", server.url));
+        let output = donor.command(&sync).output().unwrap();
+        assert!(said(&output).contains(saying), "{}", said(&output));
+        assert_eq!(output.status.success(), saying == "Updated");
     }
 }
 
