@@ -21,6 +21,12 @@ const SCRIPT: &str = "
     function init() for path in io.lines('paths') do requests[#requests + 1] = wrk.format(nil, path) end end
     function request() at = at % #requests + 1; return requests[at] end";
 
+/// Posts each line of `bodies` in turn.
+const BATCH_SCRIPT: &str = "
+    local requests, at = {}, 0
+    function init() for body in io.lines('bodies') do requests[#requests + 1] = wrk.format('POST', nil, nil, body) end end
+    function request() at = at % #requests + 1; return requests[at] end";
+
 struct Server {
     process: Child,
     address: String,
@@ -209,6 +215,13 @@ pub fn against_nginx(bench: &mut Bench) {
         .collect();
     fs::write(bench.path("paths"), paths).unwrap();
     fs::write(bench.path("paths.lua"), SCRIPT).unwrap();
+    let mut body = || {
+        let numbers = [(); 1000].map(|()| format!("0{}", bench.load.any_ported()));
+        format!("{}\n", serde_json::json!({ "numbers": numbers[..] }))
+    };
+    let bodies: String = (0..100).map(|_| body()).collect();
+    fs::write(bench.path("bodies"), bodies).unwrap();
+    fs::write(bench.path("bodies.lua"), BATCH_SCRIPT).unwrap();
     let token = bench.output("$PLNR token add bench --role provider");
     let plnr = Server::plnr(bench, &token);
     let nginx = Server::nginx(bench, &token);
@@ -248,6 +261,15 @@ pub fn against_nginx(bench: &mut Bench) {
         plnr.peak_megabytes()
     );
     drop(slow);
+
+    let (ours, theirs, ratio) = compare(
+        || 1000.0 * plnr.rate(bench, "-s bodies.lua", "/api/v1/numbers"),
+        || nginx.rate(bench, "", "/plnr/plnr.pub"),
+    );
+    println!(
+        "| 1,000 look-ups in a request | {ours:.0} numbers/s, {:.0} MB | nginx, small file: {theirs:.0}/s | {ratio:.1} numbers for each file |",
+        plnr.peak_megabytes()
+    );
 
     let sync = format!(
         "$PLNR sync http://{}/plnr --into copy --token {token} --json > synced",

@@ -9,8 +9,8 @@ use crate::{
     format::Manifest,
     publish::live_serial,
     register::{
-        Action, CarrierTable, Change, Code, Donor, Entry, Indicator, Moment, Number, Ranges, Route,
-        Serial,
+        Action, Carrier, CarrierTable, Change, Code, Donor, Entry, Indicator, Moment, Number,
+        Ranges, Route, Serial,
     },
     store::{Edition, Store},
     support::error::{Result, refuse},
@@ -119,13 +119,18 @@ impl Catalog {
     }
 
     pub fn route_change(&self, change: &Change) -> RouteChange {
+        self.route_change_for(None, change)
+    }
+
+    /// `router` is the carrier that routes by it, if that is known.
+    pub fn route_change_for(&self, router: Option<Carrier>, change: &Change) -> RouteChange {
         RouteChange {
             action: change.action(),
             number: change.number,
             carrier: change.after.map(|it| self.donor.code(it.carrier)),
             indicator: change.after.map(|it| it.indicator),
-            route_to: self.route_to(change.after),
-            route_by: self.route_by(change),
+            route_to: self.route_to(router, change.after),
+            route_by: self.route_by(change.since, change.after),
         }
     }
 
@@ -161,50 +166,72 @@ impl Catalog {
 
     /// Call it within `Store::read`.
     pub fn fact(&self, store: &Store, number: Number, edition: &Edition) -> Result<Fact> {
-        let Edition {
-            serial,
-            date,
-            published_at,
-            ..
-        } = *edition;
-        let live = published_at.day();
-        let oldest = date - Days::new(DEADLINE_DAYS);
+        Ok(self.facts(store, &[number], edition, None)?.remove(0))
+    }
+
+    /// `router` is the carrier that routes by them, if that is known. Call it within `Store::read`.
+    pub fn facts(
+        &self,
+        store: &Store,
+        numbers: &[Number],
+        edition: &Edition,
+        router: Option<Carrier>,
+    ) -> Result<Vec<Fact>> {
+        let first = self.first_with_open_deadline(edition);
+        let fact = |&number: &Number| {
+            let (entry, since) = match store.changes_of(number, first, edition.serial)?.first() {
+                Some((_, change)) => (change.after, Some(change.since)),
+                None => (store.entry_at(number, edition.serial)?, None),
+            };
+            Ok(self.describe(number, entry, since, edition, router))
+        };
+        numbers.iter().map(fact).collect()
+    }
+
+    /// The oldest edition whose changes still had a deadline to meet when `edition` went live.
+    pub(super) fn first_with_open_deadline(&self, edition: &Edition) -> Serial {
+        let live = edition.published_at.day();
+        let oldest = edition.date - Days::new(DEADLINE_DAYS);
         let closed = self
             .editions
             .partition_point(|it| it.deadlines.to_holder < live || it.date < oldest);
-        let change = store
-            .changes_of(number, closed as Serial + 1, serial)?
-            .first()
-            .map(|it| it.1);
-        let entry =
-            change.map_or_else(|| store.entry_at(number, serial), |change| Ok(change.after))?;
+        closed as Serial + 1
+    }
+
+    /// `since` is the edition whose deadline applies, if the entry changed lately.
+    pub(super) fn describe(
+        &self,
+        number: Number,
+        entry: Option<Entry>,
+        since: Option<Serial>,
+        edition: &Edition,
+        router: Option<Carrier>,
+    ) -> Fact {
         let is_ours = entry.is_some() || self.ranges.admit(number);
-        Ok(Fact {
+        Fact {
             number,
             carrier: entry.map(|it| self.donor.code(it.carrier)),
             indicator: entry.map(|it| it.indicator),
-            route_to: is_ours.then(|| self.route_to(entry)),
-            route_by: change.and_then(|change| self.route_by(&change)),
+            route_to: is_ours.then(|| self.route_to(router, entry)),
+            route_by: since.and_then(|since| self.route_by(since, entry)),
             meaning: match entry {
                 Some(entry) => entry.indicator.meaning().1,
                 None if is_ours => "The number is not on the register, so it is with the donor.",
                 None => "The number is outside this donor's ranges. Ask its own donor.",
             },
-            serial,
-            date,
-        })
+            serial: edition.serial,
+            date: edition.date,
+        }
     }
 
-    fn route_to(&self, entry: Option<Entry>) -> Code {
-        self.donor.code(Route::of(entry).carrier(self.donor))
+    fn route_to(&self, router: Option<Carrier>, entry: Option<Entry>) -> Code {
+        let route = Route::from_network(router, self.donor, entry);
+        self.donor.code(route.carrier(self.donor))
     }
 
     /// An imported indicator counts from the first edition.
-    fn route_by(&self, change: &Change) -> Option<Moment> {
-        Some(
-            self.edition(change.since.max(1))?
-                .deadlines
-                .route_by(Route::of(change.after)),
-        )
+    fn route_by(&self, since: Serial, entry: Option<Entry>) -> Option<Moment> {
+        let deadlines = self.edition(since.max(1))?.deadlines;
+        Some(deadlines.route_by(Route::of(entry)))
     }
 }

@@ -8,8 +8,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 use utoipa::{IntoParams, ToSchema};
 
+use super::parameter;
 use crate::{
-    register::{Number, Serial},
+    register::{Code, Number, Serial, string_enum},
     report::RouteChange,
     support::display::or_blank,
     web::{
@@ -37,6 +38,9 @@ pub struct Poll {
     /// json or csv; otherwise the Accept header decides.
     #[param(value_type = Option<String>)]
     format: Option<Format>,
+    /// Your carrier's code. A pending number then routes to its holder, if you are that or the donor.
+    #[serde(rename = "as")]
+    router: Option<String>,
     /// Changes on a page, at most 10,000.
     limit: Option<usize>,
     /// Set by `next`: the edition that the pages lead to.
@@ -46,11 +50,11 @@ pub struct Poll {
     after: Option<Number>,
 }
 
-#[derive(Clone, Copy, PartialEq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-enum Format {
-    Json,
-    Csv,
+string_enum! {
+    Format {
+        Json = "json",
+        Csv = "csv",
+    }
 }
 
 #[derive(Serialize, ToSchema)]
@@ -85,6 +89,7 @@ pub async fn changes(
         ))
     })?;
     let since = poll.since;
+    let router = parameter("as", poll.router.as_deref(), str::parse::<Code>)?;
     check(&caller.view, &poll)?;
     if let Some(seconds) = poll.wait {
         caller
@@ -99,7 +104,8 @@ pub async fn changes(
     let asks_csv = headers
         .get(header::ACCEPT)
         .is_some_and(|it| it.as_bytes().starts_with(b"text/csv"));
-    let csv = poll.format.map_or(asks_csv, |it| it == Format::Csv);
+    let accepted = if asks_csv { Format::Csv } else { Format::Json };
+    let format = poll.format.unwrap_or(accepted);
     let origin = middleware::origin(app, &headers);
     let page = app.read(move |store| {
         let catalog = &view.catalog;
@@ -109,15 +115,16 @@ pub async fn changes(
         let next = (changes.len() > limit).then(|| {
             let epoch = &catalog.epoch;
             let after = changes[limit - 1].number;
-            let rest = format!(
-                "after={after}&limit={limit}&format={}",
-                if csv { "csv" } else { "json" }
-            );
+            let router = or_blank(router.map(|code| format!("&as={code}")));
+            let rest = format!("after={after}&limit={limit}&format={format}{router}");
             format!("{origin}/api/v1/changes?since={since}&epoch={epoch}&to={to}&{rest}")
         });
         changes.truncate(limit);
         let advice = advice(since, to, next.is_some());
-        let changes = changes.iter().map(|it| catalog.route_change(it)).collect();
+        let changes = changes
+            .iter()
+            .map(|it| catalog.route_change_for(router.map(Code::carrier), it))
+            .collect();
         Ok(render(
             &Changes {
                 epoch: catalog.epoch.clone(),
@@ -126,7 +133,7 @@ pub async fn changes(
                 next,
                 advice,
             },
-            csv,
+            format,
         ))
     });
     let response = page.await?.respond(&method, &headers).await?;
@@ -188,14 +195,12 @@ fn check(view: &View, poll: &Poll) -> Answer<()> {
     }
 }
 
-fn render(page: &Changes, csv: bool) -> Resource {
-    let resource = if csv {
+fn render(page: &Changes, format: Format) -> Resource {
+    let resource = if format == Format::Csv {
         let line = |it: &RouteChange| {
-            let [carrier, indicator, route_by] = [
-                or_blank(it.carrier),
-                or_blank(it.indicator),
-                or_blank(it.route_by),
-            ];
+            let carrier = or_blank(it.carrier);
+            let indicator = or_blank(it.indicator);
+            let route_by = or_blank(it.route_by);
             format!(
                 "{},{},{carrier},{indicator},{},{route_by}\n",
                 it.action, it.number, it.route_to

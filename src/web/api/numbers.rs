@@ -12,7 +12,7 @@ use utoipa::{IntoParams, ToSchema};
 use super::parameter;
 use crate::{
     intake::{parse_date, parse_number},
-    register::Number,
+    register::{Carrier, Number},
     report::Fact,
     web::{
         auth::caller::Caller,
@@ -27,6 +27,9 @@ pub const MOST: usize = 1000;
 pub struct AsAt {
     /// Answer from the edition in force at the close of this date.
     date: Option<String>,
+    /// Your carrier's code. A pending number then routes to its holder, if you are that or the donor.
+    #[serde(rename = "as")]
+    router: Option<String>,
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -35,6 +38,9 @@ struct Question {
     /// At most 1,000.
     numbers: Vec<String>,
     date: Option<String>,
+    /// Your carrier's code, as in the query.
+    #[serde(rename = "as")]
+    router: Option<String>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -55,11 +61,7 @@ pub async fn one(
     Query(as_at): Query<AsAt>,
 ) -> Answer<Json<Option<Fact>>> {
     let number = parse_number(&number).map_err(Problem::bad_request)?;
-    Ok(Json(
-        facts(&caller, vec![number], as_at.date.as_deref())
-            .await?
-            .pop(),
-    ))
+    Ok(Json(look_up(&caller, vec![number], &as_at).await?.pop()))
 }
 
 /// Up to 1,000 numbers
@@ -71,15 +73,19 @@ pub async fn many(caller: Caller, Query(as_at): Query<AsAt>, body: Bytes) -> Ans
     let bare_list = serde_json::from_slice(&body).map(|numbers| Question {
         numbers,
         date: None,
+        router: None,
     });
     let question = bare_list.or_else(|_| serde_json::from_slice(&body));
     let question = question.map_err(|cause| {
         Problem::bad_request(format!(r#"{cause}. Send {{"numbers": ["0255501001"]}}"#))
     })?;
     let numbers = parse_all(question.numbers.iter().map(String::as_str).collect())?;
-    Ok(Json(Facts {
-        numbers: facts(&caller, numbers, question.date.or(as_at.date).as_deref()).await?,
-    }))
+    let as_at = AsAt {
+        date: question.date.or(as_at.date),
+        router: question.router.or(as_at.router),
+    };
+    let numbers = look_up(&caller, numbers, &as_at).await?;
+    Ok(Json(Facts { numbers }))
 }
 
 pub fn parse_all(numbers: Vec<&str>) -> Answer<Vec<Number>> {
@@ -94,6 +100,16 @@ pub fn parse_all(numbers: Vec<&str>) -> Answer<Vec<Number>> {
 }
 
 pub async fn facts(caller: &Caller, numbers: Vec<Number>, date: Option<&str>) -> Answer<Vec<Fact>> {
+    let as_at = AsAt {
+        date: date.map(Into::into),
+        router: None,
+    };
+    look_up(caller, numbers, &as_at).await
+}
+
+async fn look_up(caller: &Caller, numbers: Vec<Number>, as_at: &AsAt) -> Answer<Vec<Fact>> {
+    let date = as_at.date.as_deref();
+    let router = parameter("as", as_at.router.as_deref(), str::parse::<Carrier>)?;
     let view = caller.view.clone();
     let edition = match parameter("date", date, parse_date)? {
         Some(date) if date > caller.app.clock.now().day() => {
@@ -108,16 +124,14 @@ pub async fn facts(caller: &Caller, numbers: Vec<Number>, date: Option<&str>) ->
         None => view.catalog.dated(None),
     };
     let edition = *edition.map_err(Problem::not_found)?;
-    let single = numbers.len() == 1 && date.is_none();
-    let look_up = move |store: &_| {
-        numbers
-            .into_iter()
-            .map(|it| view.catalog.fact(store, it, &edition))
-            .collect()
-    };
-    if single {
-        caller.app.lookups.ask(look_up).await
-    } else {
-        caller.app.read(look_up).await
+    if numbers.len() == 1 && date.is_none() {
+        let one = move |store: &_| view.catalog.facts(store, &numbers, &edition, router);
+        return caller.app.lookups.ask(one).await;
     }
+    let app = caller.app.clone();
+    let many = move |store: &_| {
+        let cache = &app.lookup_cache;
+        cache.facts(&view.catalog, store, &numbers, &edition, router)
+    };
+    caller.app.read(many).await
 }

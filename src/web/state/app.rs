@@ -16,6 +16,7 @@ use super::{
 };
 use crate::{
     home::{DataFolder, Home, ServerSettings, Settings},
+    report::LookupCache,
     store::Store,
     support::{clock::Clock, error::Result},
     web::{
@@ -41,6 +42,7 @@ pub struct App {
     pub sessions: Sessions,
     pub notices: Notices,
     pub lookups: LookupQueue,
+    pub lookup_cache: LookupCache,
     pub fetches: Fetches,
     /// Each operator's checked upload, by token.
     pub uploads: Mutex<HashMap<i64, PendingUpload>>,
@@ -67,6 +69,7 @@ impl App {
             folder: home.folder.clone(),
             clock: home.clock.clone(),
             limits: home.settings.server.clone(),
+            lookup_cache: LookupCache::default(),
             sessions: Sessions::default(),
             notices: Notices::default(),
             fetches: Fetches::new(home.clock.clone()),
