@@ -1,9 +1,10 @@
 //! The product beside its baselines, at national scale. `docs/figures.md` gives the method.
 //!
-//! `cargo bench` runs the parts nightly, serving and growth. `cargo bench -- year` runs a named one.
+//! `cargo bench` runs the parts nightly, serving, growth and routing. `cargo bench -- year` runs a named one.
 
 mod batch;
 mod load;
+mod routing;
 mod serving;
 mod tools;
 
@@ -30,6 +31,9 @@ fn main() {
     }
     if wanted("growth") {
         batch::growth();
+    }
+    if wanted("routing") {
+        routing::against_sort_and_awk();
     }
     if named("year") {
         batch::year();

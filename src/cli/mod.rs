@@ -8,6 +8,7 @@
 mod admin;
 mod args;
 mod demo;
+mod export;
 mod find;
 mod intake;
 mod provider;

@@ -2,28 +2,22 @@
 
 use std::{
     env,
-    fs::File,
-    io::{self, BufWriter, IsTerminal, Write},
+    io::{self, IsTerminal},
     path::{Path, PathBuf},
     time::Duration,
 };
 
 use clap::{Args, Subcommand, value_parser};
 
-use super::{Context, Succeeded, args::EditionChoice, find::chosen_serial, stream_result};
+use super::{Context, Succeeded, export};
 use crate::{
-    format::{Visit, csv},
     provider::{
-        export,
-        export::ExportFormat,
         settings::{DonorList, SyncedDonor},
         sync::{self, FirstRefusal, Follower, IfStale, LocalCopy, Remote, Token, Updated},
     },
-    register::Donor,
     support::{
         clock::Clock,
-        disk::{self, Replacement},
-        error::{Error, IoContext, Result, refuse},
+        error::{Error, Result, refuse},
         http_client, progress,
     },
 };
@@ -35,8 +29,11 @@ pub enum Command {
   plnr sync https://plnr.example/plnr --into donor-900 --token-file 900.token --key 900.pub
   plnr sync --settings donors.toml --watch")]
     Sync(Sync),
-    /// Print a routing table from an edition or a synced copy
-    Export(Export),
+    /// For routing teams: make one routing table from any number of donors' registers
+    #[command(after_help = "Example:
+  plnr export --from donor-900 --from 901=register.csv --ranges InquiryFullDownload.zip \\
+      --carriers carriers.csv --as 022 --format prefixes --output routes.csv --max-change 5")]
+    Export(export::Export),
 }
 
 #[derive(Args)]
@@ -81,30 +78,13 @@ pub struct Sync {
     pub retries: u32,
 }
 
-#[derive(Args)]
-pub struct Export {
-    #[arg(long, default_value = "routing")]
-    pub format: ExportFormat,
-    /// A folder kept by `plnr sync`, or a downloaded edition [default: the data folder's]
-    #[arg(long, conflicts_with_all = ["date", "serial"], value_name = "PATH")]
-    pub from: Option<PathBuf>,
-    /// With a downloaded edition: the donor's code
-    #[arg(long, requires = "from", value_name = "CODE")]
-    pub donor: Option<Donor>,
-    #[command(flatten)]
-    pub which: EditionChoice,
-    /// Replace this file, once the table is whole
-    #[arg(long, short, value_name = "FILE")]
-    pub output: Option<PathBuf>,
-}
-
 pub fn run(context: &Context, command: Command) -> Result<Succeeded> {
     let done = match command {
         Command::Sync(args) => match &args.settings {
             Some(path) => sync_listed(context, &args, path),
             None => sync_one(context, &args),
         },
-        Command::Export(args) => export(context, &args),
+        Command::Export(args) => export::run(context, args),
     };
     done.map(|()| true)
 }
@@ -193,45 +173,5 @@ fn sync_listed(context: &Context, args: &Sync, path: &Path) -> Result<()> {
     match args.watch {
         true => sync::watch_all(&followers, Duration::from_secs(args.interval), &tell),
         false => sync::sync_all(&followers, args.if_stale(), &tell),
-    }
-}
-
-fn export(context: &Context, args: &Export) -> Result<()> {
-    let write = |donor, entries: &dyn Fn(Visit) -> Result<()>| match &args.output {
-        None => stream_result(|out| export::export(args.format, donor, entries, out)),
-        Some(path) => {
-            let _turn = disk::lock(disk::parent(path))?;
-            let mut file = Replacement::new(path, disk::SHARED)?;
-            let mut out = BufWriter::with_capacity(1 << 16, &mut file);
-            export::export(args.format, donor, entries, &mut out)?;
-            out.flush().path_context("write", path)?;
-            drop(out);
-            file.commit()
-        }
-    };
-    if let Some(path) = &args.from {
-        let (file, donor) = open_register(path, args.donor)?;
-        return write(donor, &|visit| csv::read_register(&file, path, visit));
-    }
-    let (home, catalog) = context.open_with_catalog()?;
-    let serial = chosen_serial(&catalog, &args.which)?;
-    write(catalog.donor, &|visit| {
-        home.store.each_entry_at(serial, visit)
-    })
-}
-
-fn open_register(path: &Path, donor: Option<Donor>) -> Result<(File, Donor)> {
-    match donor {
-        _ if path.is_dir() => LocalCopy::new(path)
-            .open_whole()
-            .map(|(file, state)| (file, state.donor)),
-        Some(donor) => Ok((File::open(path).path_context("read", path)?, donor)),
-        None if path.ends_with("plnr.csv") => LocalCopy::new(disk::parent(path))
-            .open_whole()
-            .map(|(file, state)| (file, state.donor)),
-        None => refuse!(
-            "{} is not a synced folder. For a downloaded edition, also give --donor CODE",
-            path.display()
-        ),
     }
 }

@@ -52,3 +52,8 @@ fn the_readmes_walk() {
 fn the_input_formats() {
     examples_hold("docs/input.md");
 }
+
+#[test]
+fn the_routing_guide() {
+    examples_hold("docs/routing.md");
+}

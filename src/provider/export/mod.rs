@@ -1,63 +1,39 @@
-//! An edition in the forms that switches load.
+//! `plnr export`: many donors' registers as one table, in the forms that switches load.
+//!
+//! Each donor's [`Register`] is read whole before anything is written, so bad input never leaves half
+//! a table. It is held as runs of numbers, at 8 bytes a run. From there on all is a stream:
+//!
+//! 1. `merge` takes the registers in order of number, and lets the `allocation`, which is the ACMA's
+//!    ranges, settle any dispute. What is amiss goes to [`Findings`].
+//! 2. `routes` gives each carrier the text that the `form` has for it.
+//! 3. `fold` lays the ported numbers over the ranges, and makes one row of each block that it can.
+//! 4. `compare` sets the rows beside the last table's, for the list of changes and the limit on them.
+//! 5. The `form` writes the rows, and the [`Output`] takes the last table's place in one step.
+//!
+//! A [`Table`] can give its rows again and again, which costs less than keeping them. `job` has the order
+//! of these steps.
 
-use std::{collections::BTreeMap, io::Write};
+mod allocation;
+mod compare;
+mod findings;
+mod fold;
+mod form;
+mod job;
+mod merge;
+mod output;
+mod prefix;
+mod register;
+mod routes;
+mod table;
+#[cfg(test)]
+mod tests;
+mod zone;
 
-use crate::{
-    format::Visit,
-    register::{Donor, Route},
-    support::error::{IoContext, Result, refuse},
-};
-
-const PDBT_IDS: std::ops::RangeInclusive<u16> = 1..=999;
-
-#[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
-pub enum ExportFormat {
-    /// CSV of each number and the carrier to route it to
-    Routing,
-    /// The input of Kamailio's pdbt
-    Pdbt,
-}
-
-/// `entries` streams the edition, and may be asked to do so twice.
-pub fn export(
-    format: ExportFormat,
-    donor: Donor,
-    entries: &dyn Fn(Visit) -> Result<()>,
-    out: &mut dyn Write,
-) -> Result<()> {
-    let route = |entry| Route::of(Some(entry)).carrier(donor);
-    match format {
-        ExportFormat::Routing => out
-            .write_all(b"number,route_to\n")
-            .context("write the table")?,
-        // Before any output, so that a loader never gets half a table.
-        ExportFormat::Pdbt => {
-            let mut unfit = BTreeMap::new();
-            entries(&mut |number, entry| {
-                if !PDBT_IDS.contains(&route(entry).get()) {
-                    unfit.entry(route(entry)).or_insert(number);
-                }
-                Ok(())
-            })?;
-            let named: Vec<_> = unfit
-                .iter()
-                .map(|(carrier, number)| format!("{} (for {number})", donor.code(*carrier)))
-                .collect();
-            if !named.is_empty() {
-                refuse!(
-                    "pdbt's carrier ids run from 1 to 999, so it cannot hold carrier {}. Use --format routing",
-                    named.join(", ")
-                );
-            }
-        }
-    }
-    entries(&mut |number, entry| {
-        match format {
-            ExportFormat::Routing => writeln!(out, "{number},{}", donor.code(route(entry))),
-            ExportFormat::Pdbt => {
-                writeln!(out, "61{};{:03}", number.national(), route(entry).get())
-            }
-        }
-        .context("write the table")
-    })
-}
+pub use compare::Percent;
+pub use findings::{Finding, Findings};
+pub use form::{Form, Format};
+pub use job::Job;
+pub use output::Output;
+pub use register::Register;
+pub use table::{Sources, Table};
+pub use zone::{DomainName, Zone};
