@@ -92,11 +92,15 @@ pub fn run(context: &Context, args: Export) -> Result<()> {
     let sources = args.sources.read(context, now, &mut found)?;
     let exported = job.run(&sources, form, found)?;
     // A stream may be standard output, which must have nothing else.
-    let file = job.output.as_deref().map(Output::plain_file).transpose()?;
-    match file.flatten() {
-        Some(_) if context.json => context.print_result(&exported, "")?,
-        Some(path) => tracing::info!("{}: {exported}", path.display()),
-        None => {}
+    if let Some(path) = job
+        .output
+        .as_deref()
+        .filter(|it| matches!(Output::plain_file(it), Ok(Some(_))))
+    {
+        match context.json {
+            true => context.print_result(&exported, "")?,
+            false => tracing::info!("{}: {exported}", path.display()),
+        }
     }
     Ok(())
 }
