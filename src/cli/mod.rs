@@ -12,6 +12,7 @@ mod export;
 mod find;
 mod intake;
 mod provider;
+mod recovery;
 mod register;
 
 use std::{
@@ -72,6 +73,8 @@ struct Arguments {
 enum Command {
     #[command(flatten)]
     Admin(admin::Command),
+    #[command(flatten)]
+    Recovery(recovery::Command),
     #[command(flatten)]
     Intake(intake::Command),
     #[command(flatten)]
@@ -142,6 +145,7 @@ fn system_user() -> String {
 fn run(context: &Context, command: Command) -> Result<Succeeded> {
     match command {
         Command::Admin(command) => admin::run(context, command),
+        Command::Recovery(command) => recovery::run(context, command),
         Command::Intake(command) => intake::run(context, command),
         Command::Register(command) => register::run(context, command),
         Command::Find(command) => find::run(context, command),
@@ -160,6 +164,15 @@ fn run(context: &Context, command: Command) -> Result<Succeeded> {
 impl Context {
     fn open(&self) -> Result<Home> {
         Home::open(&self.folder, Clock::system())
+    }
+
+    /// For work that a slip in the settings must not stop.
+    fn open_leniently(&self) -> Result<Home> {
+        let home = Home::open_leniently(&self.folder, Clock::system())?;
+        if let Some(fault) = &home.settings_fault {
+            print_note(format_args!("warning: {fault}\n"));
+        }
+        Ok(home)
     }
 
     fn open_with_catalog(&self) -> Result<(Home, Catalog)> {

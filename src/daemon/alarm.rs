@@ -5,16 +5,15 @@ use std::{
     time::{Duration, Instant},
 };
 
+use chrono::NaiveDate;
+
 use crate::{
     home::Home,
     publish::{
         Timetable,
         webhook::{self, Message},
     },
-    report::{
-        Catalog,
-        health::{self, Alert, CHECKS, Severity},
-    },
+    report::health::{self, Alert, CHECKS, Severity},
     support::{display::printable, error::Result},
 };
 
@@ -36,7 +35,39 @@ pub struct Alarm {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Known {
     check: &'static str,
-    date: Option<chrono::NaiveDate>,
+    date: Option<NaiveDate>,
+}
+
+/// What one look found.
+struct Look {
+    /// The checks that were run.
+    checked: Vec<&'static str>,
+    alerts: Vec<Alert>,
+    overdue: Option<NaiveDate>,
+}
+
+impl Look {
+    fn at(home: &mut Home, least: Severity) -> Result<Self> {
+        home.refresh()?;
+        let catalog = health::catalog(home)?;
+        let checks = CHECKS.iter().filter(|it| it.severity >= least);
+        Ok(Self {
+            checked: checks.map(|it| it.name).collect(),
+            alerts: health::alerts(home, &catalog, least)?,
+            overdue: Timetable::after(home, catalog.newest())?.overdue(),
+        })
+    }
+
+    fn known(&self, alert: &Alert) -> Known {
+        Known {
+            check: alert.check,
+            date: self.overdue.filter(|_| alert.check == health::OVERDUE),
+        }
+    }
+
+    fn passes(&self, known: &Known) -> bool {
+        self.checked.contains(&known.check) && self.alerts.iter().all(|it| it.check != known.check)
+    }
 }
 
 impl Alarm {
@@ -50,44 +81,35 @@ impl Alarm {
     }
 
     /// It paces itself by `now`, since the wall clock is among the things that may be wrong.
-    pub fn watch(&mut self, home: &Home, catalog: &Catalog, now: Instant) -> Result<()> {
+    pub fn watch(&mut self, home: &mut Home, now: Instant) {
         let mut least = Severity::Failing;
         if now >= self.next_full_look {
             self.next_full_look = now + BETWEEN_FULL_LOOKS;
             least = Severity::Attention;
         }
-        let alerts = health::alerts(home, catalog, least)?;
-        let overdue = Timetable::after(home, catalog.newest())?.overdue();
-        let known = |alert: &Alert| Known {
-            check: alert.check,
-            date: overdue.filter(|_| alert.check == health::OVERDUE),
-        };
-        let passes = |known: &Known| {
-            CHECKS
-                .iter()
-                .any(|it| it.name == known.check && it.severity >= least)
-                && alerts.iter().all(|it| it.check != known.check)
-        };
-        self.logged.retain(|it| !passes(it));
-        alerts
+        let look = Look::at(home, least).unwrap_or_else(|error| Look {
+            checked: Vec::new(),
+            alerts: vec![Alert::unreadable(&error)],
+            overdue: None,
+        });
+        self.logged.retain(|it| !look.passes(it));
+        look.alerts
             .iter()
-            .filter(|it| self.logged.insert(known(it)))
+            .filter(|it| self.logged.insert(look.known(it)))
             .for_each(log);
 
-        let news = alerts.iter().filter(|it| it.check != health::LAST_RUN);
-        for alert in news {
-            let known = known(alert);
+        for alert in look.alerts.iter().filter(|it| it.check != health::LAST_RUN) {
+            let known = look.known(alert);
             if !self.told.contains(&known) && self.tell(home, &failure(alert, known), now) {
                 self.told.retain(|it| it.check != known.check);
                 self.told.insert(known);
             }
         }
-        for known in self.told.clone().into_iter().filter(passes) {
+        for known in self.told.clone().into_iter().filter(|it| look.passes(it)) {
             if self.tell(home, &recovery(known), now) {
                 self.told.remove(&known);
             }
         }
-        Ok(())
     }
 
     /// False if the message is still to be told.

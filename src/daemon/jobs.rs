@@ -37,9 +37,11 @@ fn start<'scope>(scope: &'scope Scope<'scope, '_>, app: &'scope App, runs: Runs)
     let save_fetches = at_home(app, |home| app.fetches.save(&home.store))?;
     let take_files = at_home(app, move |home| drop_folder.poll(home))?;
     let run = at_home(app, move |home| scheduler.tick(home))?;
-    let watch = at_home(app, move |home| {
-        alarm.watch(home, &app.refresh_if_changed()?.catalog, Instant::now())
-    })?;
+    let mut watched = app.open()?;
+    let watch = move || {
+        alarm.watch(&mut watched, Instant::now());
+        Ok(())
+    };
     // The first wakes requests that wait for an edition. The second picks up the settings.
     scope.spawn(|| every(app, BEAT, || app.refresh_if_changed().map(drop)));
     scope.spawn(|| every(app, 5 * SECOND, || app.refresh().map(drop)));

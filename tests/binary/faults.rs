@@ -217,6 +217,7 @@ fn an_import_stores_all_or_nothing() {
 #[test]
 fn a_rebuild_leaves_the_old_epoch_or_the_new() {
     let before = crate::clock::with_a_false_edition();
+    before.write("data/plnr.toml", "retention.full_editions = 1");
     let undisturbed = Donor::sample();
     undisturbed.ok("publish --date 2026-03-04");
     let expected = undisturbed.ok("show");

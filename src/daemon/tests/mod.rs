@@ -1,2 +1,3 @@
+mod alarm;
 mod drop_folder;
 mod schedule;

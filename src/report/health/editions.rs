@@ -3,6 +3,7 @@
 use super::{Finding, Subject};
 use crate::{
     format::{Manifest, PublicKey},
+    home::Home,
     publish::live,
     report::List,
     store::{Page, Run, RunResult, Troubled},
@@ -54,26 +55,38 @@ pub fn public_files(Subject { home, catalog, .. }: &Subject) -> Result<Option<Fi
     if !published_key(home)?.is_some_and(|key| key.signed(&bytes, &signature)) {
         return found("The manifest does not match its signature and the published key");
     }
-    let mut listed: Vec<_> = manifest
-        .listed()
-        .map(|it| (it.path.clone(), it.digest.bytes))
-        .collect();
-    let kept = home.store.files()?;
-    let archived = kept
-        .iter()
-        .filter(|it| it.serial < catalog.serial() && !it.kind.is_delta());
-    listed.extend(archived.map(|it| (it.path(&catalog.epoch), it.digest.bytes)));
-    listed.retain(|(path, bytes)| !live::is_in_place(&public.join(path), *bytes));
-    match listed.first() {
+    let mut lost = lost_files(home, &manifest)?;
+    if !lost.is_empty() {
+        // A run may have been pruning the archive.
+        lost = lost_files(home, &manifest)?;
+    }
+    match lost.first() {
         None => Ok(None),
-        Some((path, _)) => found(&format!(
+        Some(path) => found(&format!(
             "{} cannot be downloaded, such as {path}",
-            counted(listed.len(), "published file")
+            counted(lost.len(), "published file")
         )),
     }
 }
 
-fn published_key(home: &crate::home::Home) -> Result<Option<PublicKey>> {
+/// Among the manifest's files, and the full files of the archive.
+fn lost_files(home: &Home, manifest: &Manifest) -> Result<Vec<String>> {
+    let public = home.folder.public();
+    let listed = manifest
+        .listed()
+        .map(|it| (it.path.clone(), it.digest.bytes));
+    let kept = home.store.files()?;
+    let archived = kept
+        .iter()
+        .filter(|it| it.serial < manifest.serial && !it.kind.is_delta());
+    let archived = archived.map(|it| (it.path(&manifest.epoch), it.digest.bytes));
+    let lost = listed
+        .chain(archived)
+        .filter(|(path, bytes)| !live::is_in_place(&public.join(path), *bytes));
+    Ok(lost.map(|(path, _)| path).collect())
+}
+
+fn published_key(home: &Home) -> Result<Option<PublicKey>> {
     let file = disk::read(&home.folder.public().join(PublicKey::FILE))?;
     Ok(file.and_then(|bytes| String::from_utf8_lossy(&bytes).parse().ok()))
 }
@@ -87,12 +100,17 @@ pub fn signing_key(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
 
 pub fn clock_leap(
     Subject {
-        home, timetable, ..
+        home,
+        catalog,
+        timetable,
     }: &Subject,
 ) -> Result<Option<Finding>> {
     let leap = home.store.trouble(Troubled::Clock)?;
+    let is_vouched_for = catalog
+        .newest()
+        .is_some_and(|it| !timetable.is_leap_from(it.published_at));
     Ok(leap
-        .filter(|it| timetable.is_leap_from(it.since))
+        .filter(|it| timetable.is_leap_from(it.since) && !is_vouched_for)
         .map(|leap| {
             Finding::new(
                 format!(

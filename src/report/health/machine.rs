@@ -14,6 +14,12 @@ use crate::{
 
 const RENEW: &str = "Renew it. The server takes up the new files by itself";
 
+/// Reads the head of the journal and of the editions. Only `verify` reads every page.
+pub fn database(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
+    home.store.last_seq()?;
+    home.store.newest_edition().map(|_| None)
+}
+
 fn certificate_ends(home: &Home) -> Result<Option<Moment>> {
     match home.settings.server.tls_files(&home.folder) {
         Some((chain, key)) => Ok(Certificate::read(&chain, &key)?.expires),

@@ -23,16 +23,20 @@ use serde::Serialize;
 pub(super) use work::count_providers_behind;
 
 use super::{Catalog, List};
-use crate::{home::Home, publish::Timetable, support::error::Result};
+use crate::{format::Manifest, home::Home, publish::Timetable, support::error::Result};
 
 /// The webhook has an event of its own for the first, and a run tells it of the second.
 pub const OVERDUE: &str = "overdue";
 pub const LAST_RUN: &str = "last-run";
 
+/// When this one fails, the others cannot be run.
+pub const DATABASE: &str = "database";
+
 /// In the order in which they are shown. `Failing` checks run at every probe, so they must be cheap,
 /// and anyone may read their causes.
 #[rustfmt::skip]
 pub const CHECKS: &[Check] = &[
+    check(DATABASE,           Failing,   machine::database),
     check("future-edition",   Failing,   editions::from_the_future),
     check(OVERDUE,            Failing,   editions::overdue),
     check("public-files",     Failing,   editions::public_files),
@@ -89,6 +93,18 @@ pub struct Alert {
 }
 
 impl Alert {
+    /// For when `error` keeps any check from being run.
+    pub fn unreadable(error: &impl ToString) -> Self {
+        Self {
+            check: DATABASE,
+            severity: Failing,
+            urgent: true,
+            text: "The database cannot be read".into(),
+            cure: error.to_string(),
+            list: None,
+        }
+    }
+
     /// The console's page for dealing with it.
     pub fn page(&self) -> Option<(String, &'static str)> {
         match self.list {
@@ -98,6 +114,14 @@ impl Alert {
             list => list.map(|list| (format!("/console/lists/{list}"), list.about().0)),
         }
     }
+}
+
+/// The live editions. A manifest that cannot be read is left for a check to find.
+pub fn catalog(home: &Home) -> Result<Catalog> {
+    let manifest = Manifest::read(&home.folder.public())
+        .unwrap_or(None)
+        .map(|it| it.0);
+    Catalog::load(&home.store, &home.settings.ranges, manifest.as_ref())
 }
 
 /// Runs the checks that are at least as grave as `least`.

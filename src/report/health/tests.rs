@@ -2,13 +2,11 @@
 
 use std::fs;
 
-use super::{CHECKS, Severity, alerts};
+use super::{CHECKS, Severity, alerts, catalog};
 use crate::{
     admin::backup,
-    format::Manifest,
     intake::IngestOptions,
     publish::Target,
-    report::Catalog,
     store::Role,
     testing::{Rig, day},
 };
@@ -16,11 +14,7 @@ use crate::{
 /// What the check has to say, or nothing.
 fn finding(rig: &Rig, check: &str) -> String {
     let home = &rig.home;
-    let manifest = Manifest::read(&home.folder.public())
-        .unwrap()
-        .map(|it| it.0);
-    let catalog = Catalog::load(&home.store, &home.settings.ranges, manifest.as_ref()).unwrap();
-    let found = alerts(home, &catalog, Severity::Attention).unwrap();
+    let found = alerts(home, &catalog(home).unwrap(), Severity::Attention).unwrap();
     found
         .into_iter()
         .find(|it| it.check == check)

@@ -54,7 +54,10 @@ pub fn silent_feed(
             (String::new(), last.unwrap_or(store.epoch_began()?))
         }
     };
-    let is_silent = settings.calendar.business_days_after(since.day(), days) < timetable.now.day();
+    let is_silent = settings
+        .calendar
+        .business_days_after(since.day().max(timetable.start), days)
+        < timetable.now.day();
     Ok(is_silent.then(|| {
         Finding::new(
             format!("No event has arrived{who} since {}", since.plain()),

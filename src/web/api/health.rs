@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::{
-    report::health::{self, Severity},
+    report::health::{self, Alert, Severity},
     store::Role,
     web::{
         auth::caller::Caller,
@@ -26,7 +26,7 @@ pub async fn readyz(caller: Caller) -> Answer<&'static str> {
     let view = caller.view.clone();
     let look = move |home: &_| health::alerts(home, &view.catalog, Severity::Failing);
     let alerts = caller.app.probe(look).await;
-    let alerts = alerts.map_err(|_| Problem::busy("The database cannot be read"))?;
+    let alerts = alerts.unwrap_or_else(|problem| vec![Alert::unreadable(&problem.detail)]);
     if alerts.is_empty() {
         return Ok("ready\n");
     }
