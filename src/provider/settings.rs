@@ -48,6 +48,9 @@ pub struct DonorFile {
     pub donor: Donor,
     pub path: PathBuf,
     pub layout: Option<PathBuf>,
+    /// Each is `HEADER=NAME`.
+    #[serde(default)]
+    pub columns: Vec<String>,
 }
 
 impl DonorList {

@@ -89,7 +89,7 @@ pub fn run(context: &Context, args: Export) -> Result<()> {
         }),
     };
     let mut found = job.findings()?;
-    let sources = args.sources.read(context, now, &mut found)?;
+    let sources = args.sources.read(context, &job, now, &mut found)?;
     let exported = job.run(&sources, form, found)?;
     // A stream may be standard output, which must have nothing else.
     if let Some(path) = job

@@ -12,15 +12,16 @@ use clap::Args;
 use crate::{
     cli::{Context, args::EditionChoice, find::chosen_serial, print_note},
     format::{Layout, Manifest, csv},
-    intake::{self, Fault, ListOptions, ReadLog, Source},
+    intake::{self, ColumnChoices, Fault, ListOptions, ReadLog, Source},
     provider::{
-        export::{Finding, Findings, Register, Sources},
+        export::{Finding, Findings, Job, Register, Sources},
         settings::{DonorFile, DonorList},
         sync::LocalCopy,
     },
     register::{Carrier, Donor, Entry, Indicator, Listing, Moment, Number},
     support::{
         disk,
+        display::quoted,
         error::{Error, IoContext, Result, refuse},
     },
 };
@@ -40,6 +41,9 @@ pub struct SourceArgs {
     /// The layout of that donor's file, as the patterns of a [layout] in TOML
     #[arg(long, requires = "from", value_name = "CODE=FILE")]
     layout: Vec<DonorPath>,
+    /// Say what a column of the --from files is, or ignore it. Put CODE: in front for one donor's file
+    #[arg(long, requires = "from", value_name = "HEADER=NAME")]
+    column: Vec<String>,
     /// The ACMA's Register of Numbers, which says where numbers go that are not ported
     #[arg(long, value_name = "FILE")]
     ranges: Option<PathBuf>,
@@ -64,7 +68,7 @@ impl FromStr for DonorPath {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let split = text.split_once('=').filter(|(_, path)| !path.is_empty());
-        let (donor, path) = split.ok_or("give the donor's code too, as in 900=layout.toml")?;
+        let (donor, path) = split.ok_or("give the donor's code and the file, as in 900=FILE")?;
         Ok(Self {
             donor: donor.parse()?,
             path: path.into(),
@@ -78,9 +82,28 @@ enum Place {
     File(DonorFile),
 }
 
+impl Place {
+    fn path(&self) -> PathBuf {
+        match self {
+            Self::Synced(copy) => copy.register(),
+            Self::File(file) => file.path.clone(),
+        }
+    }
+}
+
 impl SourceArgs {
-    pub fn read(&self, context: &Context, now: Moment, found: &mut Findings) -> Result<Sources> {
+    pub fn read(
+        &self,
+        context: &Context,
+        job: &Job,
+        now: Moment,
+        found: &mut Findings,
+    ) -> Result<Sources> {
         let places = self.places(found)?;
+        let others = [&self.settings, &self.ranges, &self.carriers]
+            .into_iter()
+            .flatten();
+        job.refuse_to_replace(places.iter().map(Place::path).chain(others.cloned()))?;
         // The small ones first, so that a mistake in them shows at once.
         let carriers = self
             .carriers
@@ -148,23 +171,50 @@ impl SourceArgs {
                 donor,
                 path,
                 layout: None,
+                columns: self.columns_of(donor),
             })
         };
-        let named = path.to_str().and_then(|it| it.parse::<DonorPath>().ok());
-        Ok(match (named.filter(|_| !path.exists()), self.donor) {
-            (Some(DonorPath { path, .. }), _) if path.is_dir() => refuse!(
-                "{} is a folder. Give a synced one without a code, or name the file in it",
-                path.display()
-            ),
-            (Some(DonorPath { donor, path }), _) => file(donor, path),
-            _ if path.is_dir() => Place::Synced(LocalCopy::new(path)),
-            (None, Some(donor)) => file(donor, path.into()),
-            _ if path.ends_with("plnr.csv") => Place::Synced(LocalCopy::new(disk::parent(path))),
+        if let Some(text) = path
+            .to_str()
+            .filter(|it| it.contains('=') && !path.exists())
+        {
+            let DonorPath { donor, path } = (text.parse())
+                .map_err(|cause| Error::Refused(format!("--from {text}: {cause}")))?;
+            if path.is_dir() {
+                refuse!(
+                    "{} is a folder. Give a synced one without a code, or name the file in it",
+                    path.display()
+                );
+            }
+            return Ok(file(donor, path));
+        }
+        let copy = match self.donor {
+            Some(donor) if !path.is_dir() => return Ok(file(donor, path.into())),
+            _ if path.is_dir() || !path.exists() => LocalCopy::new(path),
+            _ if path.ends_with("plnr.csv") => LocalCopy::new(disk::parent(path)),
             _ => refuse!(
                 "{0} is not a synced folder. For a file, give its donor too: --from CODE={0}",
                 path.display()
             ),
-        })
+        };
+        if copy.is_empty() {
+            refuse!(
+                "there is no synced copy in {0}. Run `plnr sync URL --into {0}` first",
+                copy.folder().display()
+            );
+        }
+        Ok(Place::Synced(copy))
+    }
+
+    fn columns_of(&self, donor: Donor) -> Vec<String> {
+        let if_theirs = |choice: &String| {
+            let split = choice.split_once(':');
+            match split.and_then(|(code, rest)| Some((code.parse::<Carrier>().ok()?, rest))) {
+                Some((carrier, rest)) => (carrier == donor.carrier()).then(|| rest.into()),
+                None => Some(choice.clone()),
+            }
+        };
+        self.column.iter().filter_map(if_theirs).collect()
     }
 
     fn read_own(&self, context: &Context) -> Result<Register> {
@@ -191,6 +241,7 @@ impl SourceArgs {
             donor,
             path,
             layout,
+            ..
         } = file;
         let plain = path.metadata().ok().filter(|it| it.is_file());
         if let Some(changed) = plain.as_ref().and_then(|it| it.modified().ok()) {
@@ -217,10 +268,17 @@ impl SourceArgs {
 
     fn read_any_table(&self, file: &DonorFile) -> Result<Register> {
         let layout = file.layout.as_deref().map(Layout::load).transpose()?;
+        let choice = |text: &String| {
+            let unfit = |cause| Error::Refused(format!("the column {}: {cause}", quoted(text)));
+            text.parse().map_err(unfit)
+        };
         let options = ListOptions {
             needs_carrier: true,
             layout: layout.map(|layout| (layout, file.donor)),
-            ..ListOptions::default()
+            columns: ColumnChoices {
+                choices: file.columns.iter().map(choice).collect::<Result<_>>()?,
+                ..ColumnChoices::default()
+            },
         };
         let source = open(&file.path)?;
         let mut register = Register::new(file.donor, &file.path, self.router);

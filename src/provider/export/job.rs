@@ -3,7 +3,7 @@
 use std::{
     collections::{BTreeMap, BTreeSet},
     fmt,
-    fs::File,
+    fs::{self, File},
     io::{self, BufReader},
     path::{Path, PathBuf},
 };
@@ -60,10 +60,7 @@ impl Job {
     /// slow export could replace a newer table.
     pub fn take_turn(&self) -> Result<Vec<File>> {
         let mut files = BTreeSet::new();
-        for path in [&self.output, &self.changes, &self.report]
-            .into_iter()
-            .flatten()
-        {
+        for path in self.outputs() {
             if Output::plain_file(path)?.is_some_and(|file| !files.insert(file)) {
                 refuse!(
                     "{} is named for two outputs. Give each its own file",
@@ -73,6 +70,30 @@ impl Job {
         }
         let folders: BTreeSet<_> = files.iter().map(|it| disk::parent(it)).collect();
         folders.into_iter().map(disk::lock).collect()
+    }
+
+    /// The last table may be replaced only by the new one, and a source by nothing.
+    pub fn refuse_to_replace(&self, sources: impl Iterator<Item = PathBuf>) -> Result<()> {
+        let real = |path: &PathBuf| fs::canonicalize(path).ok().filter(|it| it.is_file());
+        let sources: Vec<_> = sources.filter_map(|it| real(&it)).collect();
+        let since = self.since.as_ref().and_then(real);
+        for path in self.outputs() {
+            let Some(file) = real(path) else { continue };
+            let is_table = self.output.as_ref() == Some(path);
+            if sources.contains(&file) || (since == Some(file) && !is_table) {
+                refuse!(
+                    "{} is one of the sources. Write to another file",
+                    path.display()
+                );
+            }
+        }
+        Ok(())
+    }
+
+    fn outputs(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.output, &self.changes, &self.report]
+            .into_iter()
+            .flatten()
     }
 
     pub fn findings(&self) -> Result<Findings> {
@@ -108,7 +129,7 @@ impl Job {
         let mut comparison = self.compare(&table)?;
         let mut output = match &self.output {
             Some(path) => Output::open(path)?,
-            None => Output::Stream(Box::new(io::stdout())),
+            None => Output::Standard,
         };
         let rows = table.write(&mut output)?;
         // The changes go first. If the table then fails, the next export finds them again.

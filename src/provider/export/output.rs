@@ -17,15 +17,16 @@ const MOST_LINKS: usize = 40;
 pub enum Output {
     /// A plain file keeps its old content until `commit`, and its mode and owner after.
     File(Replacement),
-    /// A pipe, a device or standard output is written as it is.
-    Stream(Box<dyn Write>),
+    /// A pipe or a device is written as it is.
+    Stream(File),
+    Standard,
 }
 
 impl Output {
     pub fn open(path: &Path) -> Result<Self> {
         let Some(plain) = Self::plain_file(path)? else {
             let stream = File::options().append(true).open(path);
-            return Ok(Self::Stream(Box::new(stream.path_context("write", path)?)));
+            return Ok(Self::Stream(stream.path_context("write", path)?));
         };
         let file = Replacement::new(&plain, disk::SHARED)?;
         if let Ok(old) = fs::metadata(&plain) {
@@ -61,7 +62,7 @@ impl Output {
     pub fn commit(self) -> Result<()> {
         match self {
             Self::File(file) => file.commit(),
-            Self::Stream(mut stream) => stream.flush().context("write the result"),
+            mut stream => stream.flush().context("write the result"),
         }
     }
 }
@@ -70,14 +71,16 @@ impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         match self {
             Self::File(file) => file.write(bytes),
-            Self::Stream(stream) => stream.write(bytes),
+            // A broken pipe passes for success, as with `| head`. A loader that died must not.
+            Self::Stream(stream) => stream.write(bytes).map_err(io::Error::other),
+            Self::Standard => io::stdout().write(bytes),
         }
     }
 
     fn flush(&mut self) -> io::Result<()> {
         match self {
-            Self::File(file) => file.flush(),
-            Self::Stream(stream) => stream.flush(),
+            Self::File(_) | Self::Stream(_) => Ok(()),
+            Self::Standard => io::stdout().flush(),
         }
     }
 }

@@ -3,14 +3,18 @@
 use std::{
     fs,
     net::TcpListener,
+    path::Path,
     process::Stdio,
     sync::mpsc,
     time::{Duration, Instant},
 };
 
+use chrono::DateTime;
+use serde_json::Value;
+
 use crate::{
     sync::{mirror, mirror_behind, refresh, syncs},
-    tools::{Donor, Running, eventually, said, succeeds},
+    tools::{Donor, ROOT, Running, copy_folder, eventually, said, succeeds},
 };
 
 fn sync_of(address: &str) -> String {
@@ -34,6 +38,24 @@ fn a_frozen_mirror_is_stale() {
     let sync = mirror(&current);
     assert_eq!(current.json(&sync)["stale"], false);
     current.ok(&format!("{sync} --fail-if-stale"));
+}
+
+#[test]
+fn a_manifest_with_no_due_time_lasts_a_week() {
+    let donor = Donor::empty();
+    copy_folder(&Path::new(ROOT).join("tests/data/format-1"), donor.0.path());
+    let manifest = donor.manifest();
+    assert_eq!(manifest.get("next_due"), None);
+    let time = |it: &Value| DateTime::parse_from_rfc3339(it.as_str().unwrap()).unwrap();
+    let due = time(&donor.json(&mirror(&donor))["next_due"]);
+    assert_eq!((due - time(&manifest["published_at"])).num_days(), 7);
+
+    // As an older release left its note.
+    let mut note: Value = serde_json::from_str(&donor.read("copy/sync.json")).unwrap();
+    note.as_object_mut().unwrap().remove("next_due");
+    donor.write("copy/sync.json", note.to_string());
+    donor.ok("export --from copy");
+    donor.fails("export --from copy --strict", "the copy is stale");
 }
 
 #[test]

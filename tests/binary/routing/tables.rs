@@ -103,6 +103,24 @@ fn the_losing_carrier_and_the_donor_route_a_pending_number_to_its_holder() {
 }
 
 #[test]
+fn a_donors_own_headers_can_be_explained() {
+    let provider = provider();
+    provider.write("901.csv", "Svc,Who\n0370101234,022\n");
+    provider.write("900.csv", "carrier,number\n011,0255501001\n");
+    provider.fails(NATIONAL, "--column");
+    let export = format!("{NATIONAL} --column 901:Svc=number --column 901:Who=carrier");
+    assert_eq!(provider.ok(&export), TABLE);
+    provider.write(
+        "donors.toml",
+        "file = [{ donor = '901', path = '901.csv', columns = ['Svc=number', 'Who=carrier'] }]",
+    );
+    let export = NATIONAL.replace("--from 901=901.csv", "--settings donors.toml");
+    assert_eq!(provider.ok(&export), TABLE);
+    provider.fails("export --from 90100=901.csv", "not a carrier code");
+    provider.fails("export --from nowhere", "no synced copy in nowhere");
+}
+
+#[test]
 fn disputes_are_reported_and_the_holder_decides() {
     let provider = provider();
     assert_eq!(provider.ok(&format!("{NATIONAL} --strict")), TABLE);
@@ -266,5 +284,15 @@ fn the_output_keeps_its_link_its_mode_and_its_kind() {
     provider.fails(
         &format!("{NATIONAL} -o link --report switch/routes.csv"),
         "two outputs",
+    );
+    provider.fails(&format!("{NATIONAL} -o ./901.csv"), "one of the sources");
+
+    // More than a pipe holds, for a reader that leaves at once.
+    provider.write("900.csv", "number,carrier\n0255500000-0255509999,011\n");
+    let pipe = provider.path("pipe");
+    thread::spawn(|| File::open(pipe));
+    provider.fails(
+        "export --from 900=900.csv -o pipe",
+        "cannot write the table",
     );
 }
