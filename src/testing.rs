@@ -9,7 +9,7 @@ use crate::{
     intake::{self, IngestOptions, Ingested, Source},
     publish::{self, Brake, RunOptions, RunReport, Target},
     register::{Event, Moment, Ranges, Serial},
-    store::Identity,
+    store::{Identity, StoredEvent},
     support::clock::Clock,
 };
 
@@ -130,8 +130,16 @@ impl Rig {
 
     /// Every event, in order of arrival.
     pub fn journal(&self) -> Vec<Event> {
-        let events = self.home.store.all_events().unwrap();
-        events.into_iter().map(|it| it.event).collect()
+        let mut events = Vec::new();
+        let keep = |it: StoredEvent| {
+            events.push(it.event);
+            Ok(())
+        };
+        self.home
+            .store
+            .standing_events_in(&(1..=i64::MAX), keep)
+            .unwrap();
+        events
     }
 
     /// An edition's rows, rebuilt from the database.

@@ -7,7 +7,11 @@ use clap::{
     builder::{PossibleValuesParser, TypedValueParser},
 };
 
-use crate::{intake::parse_date, register::Serial};
+use crate::{
+    intake::parse_date,
+    register::{Carrier, ResponseCode, Serial},
+    store::ReviewFilter,
+};
 
 pub const LISTEN: &str = "127.0.0.1:8080";
 
@@ -29,4 +33,29 @@ where
     T: Copy + Send + Sync + std::str::FromStr<Err = String>,
 {
     PossibleValuesParser::new(all.iter().map(|it| spelling(*it))).try_map(|text| text.parse())
+}
+
+/// The flags that narrow the list of set-aside events.
+#[derive(Args)]
+pub struct Narrowing {
+    /// Only events set aside with this response code, such as 069
+    #[arg(long)]
+    code: Option<ResponseCode>,
+    /// Only events that name this carrier
+    #[arg(long, value_name = "CODE")]
+    carrier: Option<Carrier>,
+    /// Only the events of this delivery
+    #[arg(long, value_name = "ID")]
+    delivery: Option<i64>,
+}
+
+impl Narrowing {
+    pub fn filter(&self) -> ReviewFilter {
+        ReviewFilter {
+            code: self.code,
+            carrier: self.carrier,
+            delivery: self.delivery,
+            ..Default::default()
+        }
+    }
 }

@@ -13,7 +13,7 @@ use crate::{
     },
     register::{Carrier, Donor, Moment},
     support::{
-        display::{counted, printable},
+        display::{counted, or_blank, printable},
         error::Result,
     },
 };
@@ -89,6 +89,9 @@ pub struct Ingest {
     /// Take the good rows of a file that also has bad ones
     #[arg(long)]
     pub skip_invalid: bool,
+    /// Store again any of its events that were taken back
+    #[arg(long)]
+    pub revive: bool,
     #[command(flatten)]
     pub columns: ColumnArgs,
     /// For records: the carrier that sent them
@@ -141,6 +144,9 @@ fn import(context: &Context, args: &Import) -> Result<Succeeded> {
     Ok(imported.log.is_clean())
 }
 
+/// Effects take about three times as long as storing, so a larger file has them only from `--check`.
+const EFFECTS_UP_TO: u64 = 10_000;
+
 /// Each file stands or falls by itself.
 fn ingest(context: &Context, args: Ingest) -> Result<Succeeded> {
     let Ingest {
@@ -148,6 +154,7 @@ fn ingest(context: &Context, args: Ingest) -> Result<Succeeded> {
         check: check_only,
         columns,
         skip_invalid,
+        revive,
         from,
         to,
         at,
@@ -158,6 +165,8 @@ fn ingest(context: &Context, args: Ingest) -> Result<Succeeded> {
         columns: columns.choices(),
         check_only,
         skip_invalid,
+        revive,
+        effects_up_to: EFFECTS_UP_TO,
         from,
         to,
         at,
@@ -172,6 +181,12 @@ fn ingest(context: &Context, args: Ingest) -> Result<Succeeded> {
                 succeeded &= ingested.accepted;
                 // A reader that has gone away must not keep the other files out.
                 let _ = context.print_result(&ingested, format_args!("{ingested}\n"));
+                if !context.json {
+                    print_note(or_blank(ingested.effects.as_ref()));
+                    print_note(or_blank(ingested.delivery.map(|id| {
+                        format!("  Recorded as delivery {id}. To undo it: plnr retract --delivery {id}\n")
+                    })));
+                }
             }
             Err(error) => {
                 print_note(format_args!("error: {}\n", printable(&error.to_string())));

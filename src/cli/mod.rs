@@ -11,6 +11,8 @@ mod demo;
 mod export;
 mod find;
 mod intake;
+mod mend;
+mod preview;
 mod provider;
 mod recovery;
 mod register;
@@ -80,6 +82,8 @@ enum Command {
     #[command(flatten)]
     Register(register::Command),
     #[command(flatten)]
+    Mend(mend::Command),
+    #[command(flatten)]
     Find(find::Command),
     #[command(flatten)]
     Provider(provider::Command),
@@ -148,6 +152,7 @@ fn run(context: &Context, command: Command) -> Result<Succeeded> {
         Command::Recovery(command) => recovery::run(context, command),
         Command::Intake(command) => intake::run(context, command),
         Command::Register(command) => register::run(context, command),
+        Command::Mend(command) => mend::run(context, command),
         Command::Find(command) => find::run(context, command),
         Command::Provider(command) => provider::run(context, command),
         Command::Completions { shell } => {

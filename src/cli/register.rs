@@ -1,23 +1,23 @@
 //! The daily work: publishing editions, and questions about them.
 
-use std::io::{self, Write};
-
 use chrono::NaiveDate;
-use clap::{Args, Subcommand};
+use clap::{
+    Args, Subcommand,
+    builder::{PossibleValue, PossibleValuesParser, TypedValueParser},
+};
 use serde_json::json;
 
-use super::{Context, Succeeded, args::one_of, print_note, stream_result};
+use super::{Context, Succeeded, args::Narrowing, preview, stream_result};
 use crate::{
-    format::csv,
     home::Home,
     intake::{parse_date, parse_number},
-    publish::{self, Brake, RunOptions, Target, Timetable},
+    publish::{self, Brake, Mark, RunOptions, Target, Timetable},
     register::Number,
     report::{History, List, Monthly},
-    store::RunResult,
+    store::{ReviewFilter, RunResult},
     support::{
         display::counted,
-        error::{IoContext, Result},
+        error::{Result, refuse},
     },
 };
 
@@ -33,8 +33,11 @@ pub enum Command {
     },
     /// Print a work list or a log as CSV
     List {
-        #[arg(value_parser = one_of(List::ALL, List::as_str))]
+        /// Which list
+        #[arg(value_parser = list_names())]
         list: List,
+        #[command(flatten)]
+        narrowing: Narrowing,
     },
     /// Print a month's editions, ports and service metrics
     Report {
@@ -58,6 +61,16 @@ pub struct Publish {
     /// Stop at an implausible edition, as a scheduled run does
     #[arg(long, conflicts_with = "dry_run")]
     pub brake: bool,
+    /// Publish what the dry run that gave this mark showed, or nothing if events have arrived since
+    #[arg(long, value_name = "MARK", conflicts_with_all = ["through", "dry_run"])]
+    pub as_previewed: Option<Mark>,
+}
+
+fn list_names() -> impl TypedValueParser<Value = List> {
+    let names = List::ALL
+        .iter()
+        .map(|it| PossibleValue::new(it.as_str()).help(it.about().1));
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<List>())
 }
 
 pub fn run(context: &Context, command: Command) -> Result<Succeeded> {
@@ -65,7 +78,10 @@ pub fn run(context: &Context, command: Command) -> Result<Succeeded> {
         Command::Publish(args) => return publish(context, &args),
 
         Command::Lookup { number } => lookup(context, number),
-        Command::List { list: which } => list(context, which),
+        Command::List {
+            list: which,
+            narrowing,
+        } => list(context, which, narrowing.filter()),
         Command::Report { month } => report(context, month),
     };
     done.map(|()| true)
@@ -73,30 +89,21 @@ pub fn run(context: &Context, command: Command) -> Result<Succeeded> {
 
 fn publish(context: &Context, args: &Publish) -> Result<Succeeded> {
     let home = context.open()?;
-    let target = args
-        .date
-        .map(Target::Date)
-        .or(args.through.map(Target::Through))
-        .unwrap_or(Target::Due);
+    let target = match (args.as_previewed, args.date, args.through) {
+        (Some(mark), Some(date), _) if mark.date != date => {
+            refuse!("that preview was of {}, not {date}", mark.date)
+        }
+        (Some(mark), ..) => Target::Previewed(mark),
+        (_, Some(date), _) => Target::Date(date),
+        (.., Some(last)) => Target::Through(last),
+        _ => Target::Due,
+    };
     let mut last = None;
     if args.dry_run {
-        publish::preview(&home, target, |report, changes| {
-            last = Some(report.result);
-            if !context.json {
-                print_note(format_args!("{report}\n"));
-                return stream_result(|out| csv::write_delta(home.donor(), changes.iter(), out));
-            }
-            // The delta can be long, so it is streamed into its place in the object.
-            let mut result = json!(report);
-            result["delta"] = json!("");
-            let result = result.to_string();
-            let place = r#""delta":""#;
-            let (before, after) = result.split_once(place).unwrap_or_default();
-            stream_result(|out| {
-                write!(out, "{before}{place}").context("write the preview")?;
-                csv::write_delta(home.donor(), changes.iter(), &mut InJsonString(&mut *out))?;
-                writeln!(out, "{after}").context("write the preview")
-            })
+        let (_, catalog) = context.open_with_catalog()?;
+        publish::preview(&home, target, |it| {
+            last = Some(it.report.result);
+            preview::print(context, &home, &catalog, &it)
         })?;
     } else {
         publish::publish(
@@ -121,20 +128,6 @@ fn publish(context: &Context, args: &Publish) -> Result<Succeeded> {
     Ok(last != Some(RunResult::Braked))
 }
 
-/// Escapes line ends, which are all that a delta holds that JSON does not take as it is.
-struct InJsonString<W>(W);
-
-impl<W: Write> Write for InJsonString<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let escaped = String::from_utf8_lossy(bytes).replace('\n', "\\n");
-        self.0.write_all(escaped.as_bytes()).map(|()| bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
-    }
-}
-
 fn nothing_due(home: &Home) -> Result<String> {
     let timetable = Timetable::of(home, home.store.newest_live_date()?);
     let next = timetable.next_date();
@@ -156,11 +149,21 @@ fn lookup(context: &Context, number: Number) -> Result<()> {
     context.print_result(&result, &history)
 }
 
-fn list(context: &Context, list: List) -> Result<()> {
+fn list(context: &Context, list: List, filter: ReviewFilter) -> Result<()> {
+    let beyond_delivery = filter.code.is_some() || filter.carrier.is_some();
+    match list {
+        List::SetAside => {}
+        List::Events if !beyond_delivery => {}
+        _ if filter == ReviewFilter::default() => {}
+        _ => refuse!(
+            "--code and --carrier narrow only `list set-aside`, and --delivery also `list events`"
+        ),
+    }
     let (home, catalog) = context.open_with_catalog()?;
+    let listing = list.of(&home, &catalog).only(filter);
     stream_result(|out| match context.json {
-        true => list.write_json(&home, &catalog, out),
-        false => list.write_csv(&home, &catalog, out),
+        true => listing.write_json(out),
+        false => listing.write_csv(out),
     })
 }
 

@@ -211,14 +211,4 @@ impl Home {
     pub fn rules(&self) -> Rules {
         self.settings.rules(self.donor())
     }
-
-    /// Takes a set-aside event, or one with a warning, off the work list.
-    pub fn mark_dealt_with(&self, actor: &str, seq: i64) -> Result<()> {
-        self.store.write(
-            || match self.store.mark_dealt_with(seq, actor, self.clock.now())? {
-                true => self.audit(actor, "mark as dealt with", format!("event {seq}")),
-                false => Ok(()),
-            },
-        )
-    }
 }

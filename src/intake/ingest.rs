@@ -1,6 +1,7 @@
 //! Taking a file's events into the journal, all or nothing.
 //!
-//! The file is read twice, as a stream: to check it without holding up any writer, then to store it.
+//! The file is read as a stream, up to three times: to find bad rows, to rehearse it in a scratch
+//! journal and so learn its effects, and to store it. Only the last holds up other writers.
 
 use super::{
     IngestOptions, Ingested,
@@ -10,104 +11,223 @@ use super::{
 };
 use crate::{
     home::Home,
+    publish::forecast::{Contents, Effects},
     register::{Event, Moment, NumberRange},
-    store::{Delivery, Horizon, Store},
-    support::{display::quoted, error::Result},
+    store::{Delivery, Known, Store, StoredEvent},
+    support::{
+        display::{counted, quoted},
+        error::Result,
+    },
 };
 
 pub fn ingest(home: &Home, source: &Source, options: &IngestOptions) -> Result<Ingested> {
-    let mut ingested = Reading::of(home, options, source, "checking", &mut |_, _, _, _| Ok(()))?;
-    if ingested.accepted {
-        ingested = home
-            .store
-            .write_if(|| store(home, source, options), |it| it.stored)?;
-    }
+    let mut ingested = match options.check_only {
+        true => rehearse(home, source, options)?,
+        false => check_and_store(home, source, options)?,
+    };
     if !ingested.accepted {
         ingested.new = 0;
         ingested.repeated = 0;
+        ingested.taken_back = 0;
         ingested.late = 0;
+        ingested.delivery = None;
+        ingested.effects = None;
+    } else if ingested.taken_back > 0 {
+        ingested.log.note(format!(
+            "{} had been taken back, and will stay so unless an operator revives them (--revive)",
+            counted(ingested.taken_back, "event")
+        ));
     }
     Ok(ingested)
 }
 
-fn store(home: &Home, source: &Source, options: &IngestOptions) -> Result<Ingested> {
-    let store = &home.store;
-    let cutoff = store
-        .newest_edition()?
-        .map_or(Horizon::NOTHING, |it| it.horizon)
-        .cutoff;
-    let journal = Journal {
-        store,
-        cutoff,
-        delivery: store.next_delivery()?,
+fn check_and_store(home: &Home, source: &Source, options: &IngestOptions) -> Result<Ingested> {
+    let mut events = 0;
+    let checked = Reading::of(
+        home,
+        options,
+        source,
+        "checking",
+        &mut |_, numbers, _, _| {
+            events += u64::from(numbers.map_or(1, NumberRange::width));
+            Ok(())
+        },
+    )?;
+    if !checked.accepted {
+        return Ok(checked);
+    }
+    let effects = match events <= options.effects_up_to {
+        true => rehearse(home, source, options)?.effects,
+        false => None,
     };
-    let mut append =
-        |event, numbers, counts: &mut _, log: &mut _| journal.append(event, numbers, counts, log);
-    let mut ingested = Reading::of(home, options, source, "storing", &mut append)?;
-    ingested.stored = ingested.accepted && !options.check_only;
+    let stored = (home.store).write_if(|| store(home, source, options), |it| it.stored)?;
+    Ok(Ingested { effects, ..stored })
+}
+
+fn rehearse(home: &Home, source: &Source, options: &IngestOptions) -> Result<Ingested> {
+    home.store.read(|| {
+        let excerpt = Store::scratch()?;
+        let mut journal = Journal::new(home, options, Some(&excerpt))?;
+        let mut ingested = journal.read(source, "checking")?;
+        if ingested.accepted && ingested.new > 0 {
+            let line_of = |seq| journal.line_of(seq);
+            ingested.effects = Some(Effects::of_delivery(
+                home,
+                &excerpt,
+                &journal.contents,
+                line_of,
+            )?);
+        }
+        Ok(ingested)
+    })
+}
+
+fn store(home: &Home, source: &Source, options: &IngestOptions) -> Result<Ingested> {
+    let mut journal = Journal::new(home, options, None)?;
+    let mut ingested = journal.read(source, "storing")?;
+    ingested.stored = ingested.accepted;
     if ingested.new > 0 {
-        let actor = options.actor.clone();
-        let source = source.name.clone();
-        let records_file = ingested.records_file.clone();
         let delivery = Delivery {
+            id: journal.delivery,
             received_at: home.clock.now(),
-            actor,
-            source,
-            records_file,
+            actor: options.actor.clone(),
+            source: source.name.clone(),
+            seqs: journal.first_seq..=journal.next_seq - 1,
         };
-        store.add_delivery(journal.delivery, &delivery)?;
+        home.store
+            .add_delivery(&delivery, ingested.records_file.clone())?;
+        ingested.delivery = Some(delivery.id);
         if options.is_operator {
-            home.audit(&options.actor, "ingest", ingested.to_string())?;
+            let detail = format!("{ingested}. Delivery {}: {}", delivery.id, journal.contents);
+            home.audit(&options.actor, "ingest", detail)?;
         }
     }
     Ok(ingested)
 }
 
+/// The journal while one delivery is added to it.
 struct Journal<'a> {
-    store: &'a Store,
+    home: &'a Home,
+    options: &'a IngestOptions,
+    /// Where a rehearsal puts the new events.
+    excerpt: Option<&'a Store>,
     /// The newest edition's.
     cutoff: Moment,
     delivery: i64,
+    first_seq: i64,
+    next_seq: i64,
+    contents: Contents,
+    /// In a rehearsal, the line that each new event came from.
+    lines: Vec<u32>,
 }
 
-impl Journal<'_> {
-    /// An event with an id is known by that; any other, by all of its content.
+impl<'a> Journal<'a> {
+    fn new(home: &'a Home, options: &'a IngestOptions, excerpt: Option<&'a Store>) -> Result<Self> {
+        let first_seq = home.store.last_seq()? + 1;
+        Ok(Self {
+            home,
+            options,
+            excerpt,
+            cutoff: home.store.published_horizon()?.cutoff,
+            delivery: home.store.next_delivery()?,
+            first_seq,
+            next_seq: first_seq,
+            contents: Contents::default(),
+            lines: Vec::new(),
+        })
+    }
+
+    fn read(&mut self, source: &Source, activity: &'static str) -> Result<Ingested> {
+        Reading::of(
+            self.home,
+            self.options,
+            source,
+            activity,
+            &mut |event, numbers, counts, log| self.append(event, numbers, counts, log),
+        )
+    }
+
+    fn line_of(&self, seq: i64) -> Option<u64> {
+        let at = usize::try_from(seq - self.first_seq).ok()?;
+        self.lines.get(at).map(|line| u64::from(*line))
+    }
+
+    fn stores(&self) -> impl Iterator<Item = &'a Store> + use<'a> {
+        [&self.home.store].into_iter().chain(self.excerpt)
+    }
+
     fn append(
-        &self,
-        mut event: Event,
+        &mut self,
+        event: Event,
         numbers: Option<NumberRange>,
         counts: &mut Ingested,
         log: &mut ReadLog,
     ) -> Result<()> {
         let width = numbers.map_or(1, NumberRange::width);
-        let late = event.at <= self.cutoff;
-        if let Some(id) = &event.id
-            && let Some((stored, stored_width)) = self.store.event_with_id(id)?
-        {
-            if stored == event && stored_width == width {
-                counts.repeated += u64::from(width);
-            } else {
-                let Event { name, at, .. } = stored;
-                let cause = format!(
-                    "{} is already the id of another event, {name} at {at}",
-                    quoted(id)
-                );
-                let cure = "Give each event its own id; a stored event never changes";
-                log.bad(Some("id"), Fault::new(cause, cure));
+        let may_repeat = match self.check_id(&event, width)? {
+            Ok(may_repeat) => may_repeat,
+            Err(fault) => {
+                log.bad(Some("id"), fault);
+                return Ok(());
             }
-            return Ok(());
-        }
+        };
+        let mut it = StoredEvent {
+            seq: 0,
+            late: event.at <= self.cutoff,
+            event,
+            delivery: self.delivery,
+        };
         let mut each = numbers.into_iter().flat_map(NumberRange::numbers);
         for _ in 0..width {
-            event.number = each.next();
-            if event.id.is_none() && self.store.has_event(&event)? {
-                counts.repeated += 1;
-            } else {
-                self.store.append(&event, late, self.delivery)?;
-                counts.new += 1;
-                counts.late += u64::from(late);
+            it.event.number = each.next();
+            let mut known = Known::No;
+            for store in self.stores().filter(|_| may_repeat) {
+                known = known.max(store.knows(&it.event)?);
             }
+            let stays_back = known == Known::TakenBack && !self.options.revive;
+            if known == Known::Yes || stays_back {
+                counts.repeated += 1;
+                counts.taken_back += u64::from(stays_back);
+                continue;
+            }
+            it.seq = self.next_seq;
+            self.excerpt.unwrap_or(&self.home.store).append(&it)?;
+            self.next_seq += 1;
+            self.contents.add(&it.event);
+            self.lines
+                .extend(self.excerpt.map(|_| log.place.line as u32));
+            counts.new += 1;
+            counts.late += u64::from(it.late);
         }
         Ok(())
+    }
+
+    /// Whether the event may have been stored before. An id belongs to one event until that is
+    /// taken back.
+    fn check_id(&self, event: &Event, width: u32) -> Result<Result<bool, Fault>> {
+        let Some(id) = &event.id else {
+            return Ok(Ok(true));
+        };
+        let mut was_sent = false;
+        let mut rival = None;
+        for store in self.stores() {
+            for found in store.uses_of_id(id)? {
+                if event.repeats(&found.event) && width == found.width {
+                    was_sent = true;
+                } else if found.stands {
+                    rival = Some(found.event);
+                }
+            }
+        }
+        Ok(match rival.filter(|_| !was_sent || self.options.revive) {
+            None => Ok(was_sent),
+            Some(Event { name, at, .. }) => Err(Fault::new(
+                format!(
+                    "{} is already the id of another event, {name} at {at}",
+                    quoted(id)
+                ),
+                "Give each event its own id. To mend a stored event, take it back first",
+            )),
+        })
     }
 }

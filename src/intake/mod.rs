@@ -5,6 +5,9 @@
 //! register and the carrier table, and store nothing. Each says which columns it wants. `read`
 //! then finds them in a file of any format, and `parse` gives each cell its type.
 //!
+//! The journal is mended from here too: [`retract`] takes events back, and `review` deals with
+//! those that were set aside.
+//!
 //! A bad cell does not stop the reading. It goes into the `log` with its line, cause and cure, so
 //! that one pass names every bad row. A file with a bad row stores nothing, unless the sender asks
 //! for the good rows alone. Some faults show only when the file ends, so nothing that a reader
@@ -23,6 +26,8 @@ mod parse;
 mod ranges;
 mod read;
 mod reading;
+mod retract;
+mod review;
 #[cfg(test)]
 mod tests;
 
@@ -42,3 +47,5 @@ pub use read::{
     choices::{Channel, ColumnChoice, ColumnChoices},
     source::Source,
 };
+pub use retract::{Events, Retracted, retract, try_retracting};
+pub use review::{dismiss, retry};

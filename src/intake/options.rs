@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::{log::ReadLog, read::choices::ColumnChoices};
 use crate::{
+    publish::forecast::Effects,
     register::{Carrier, Moment},
     support::display::{counted, grouped, printable},
 };
@@ -18,6 +19,10 @@ pub struct IngestOptions {
     pub check_only: bool,
     pub skip_invalid: bool,
     pub columns: ColumnChoices,
+    /// Stores again the events that were taken back.
+    pub revive: bool,
+    /// Works out the effects of a file that has no more events than this. A check always does.
+    pub effects_up_to: u64,
     /// For records: their sender, receiver and time.
     pub from: Option<Carrier>,
     pub to: Option<Carrier>,
@@ -34,6 +39,14 @@ pub struct Ingested {
     pub repeated: u64,
     /// Of the new events, those whose day's edition has been published.
     pub late: u64,
+    /// Of the repeated events, those that were taken back, and stay so.
+    pub taken_back: u64,
+    /// By which the new events can be taken back.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub delivery: Option<i64>,
+    /// What the new events will do.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub effects: Option<Effects>,
     /// Records for other donors' numbers.
     pub not_ours: u64,
     /// The file held a correction, which its sender may not make.

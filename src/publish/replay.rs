@@ -1,9 +1,8 @@
 //! Making past editions again from the journal, each under the rules that it was first made under.
 
-use super::plan::Worksheet;
+use super::plan::work_out;
 use crate::{
-    register::Closing,
-    store::{Counts, Edition, Horizon, Store},
+    store::{Counts, Edition, Store},
     support::{error::Result, progress},
 };
 
@@ -18,14 +17,9 @@ pub fn replay(
     let mut previous = None::<&Edition>;
     for edition in progress::bar("replaying", editions.len() as u64).wrap_iter(editions.iter()) {
         let (rules, _) = store.rulebook(edition.serial)?;
-        let closing = Closing {
-            serial: edition.serial,
-            cutoff: edition.horizon.cutoff,
-            revision: previous.is_some_and(|it| it.date == edition.date),
-        };
-        let from = previous.map_or(Horizon::NOTHING, |it| it.horizon);
-        let plan = Worksheet::new(store, &rules, from, edition.horizon)?.close(closing, counts)?;
-        plan.rows.store(store, &plan.changes)?;
+        let sheet = work_out(store, &rules, previous, edition.horizon)?;
+        let plan = sheet.close(edition.closing(previous), counts)?;
+        plan.worked.store(store, edition.serial, &plan.changes)?;
         counts = plan.counts;
         each(edition, counts, plan.changes.count())?;
         previous = Some(edition);

@@ -5,23 +5,19 @@
 
 use std::{thread, time::Instant};
 
-use chrono::NaiveDate;
-
 use super::{
-    RunReport, Target, Timetable,
+    Mark, RunReport, Target, Timetable,
     files::Writer,
     live,
-    plan::{Plan, Worksheet},
+    prepare::{Order, Prepared, prepare},
     webhook,
 };
 use crate::{
     home::{Home, RunLock},
-    register::{Change, Closing, Deadlines, Moment, Rules},
-    store::{Edition, Horizon, RunResult, StandIn, Store},
+    store::{RunResult, Store},
     support::{
         disk,
         error::{Error, Result},
-        spool::Sorted,
     },
 };
 
@@ -47,8 +43,16 @@ pub fn publish(home: &Home, options: &RunOptions, mut each: impl FnMut(RunReport
             each(report);
         };
         let finished = live::recover(home, &lock)?.inspect(|edition| tell(RunReport::of(edition)));
-        for date in dates(home, options.target)? {
-            let report = logged_run(home, &lock, options, date)?;
+        let newest = home.store.newest_edition()?.map(|it| it.date);
+        for date in Timetable::of(home, newest).dates(options.target)? {
+            let order = Order {
+                date,
+                // An edition that a crash held back has only now gone live, and a daily download
+                // has yet to see its indicators. Catching up date by date is asked for by name.
+                ages: finished.is_none() || matches!(options.target, Target::Through(_)),
+                previewed: still_as_previewed(home, options.target)?,
+            };
+            let report = logged_run(home, &lock, options, order)?;
             let braked = report.result == RunResult::Braked;
             if finished.is_none() || report.result != RunResult::Unchanged {
                 tell(report);
@@ -73,66 +77,38 @@ pub fn publish(home: &Home, options: &RunOptions, mut each: impl FnMut(RunReport
         );
     }
     done.inspect_err(|error| {
-        if !matches!(error, Error::Refused(_)) {
+        if !matches!(error, Error::Refused(_) | Error::Outdated(_)) {
             webhook::send(home, RunResult::Failed.as_str(), None, None, error);
         }
     })
 }
 
-/// Shows `each` what `publish` would do, and stores nothing.
-pub fn preview(
-    home: &Home,
-    target: Target,
-    mut each: impl FnMut(RunReport, &Sorted<Change>) -> Result<()>,
-) -> Result<()> {
-    let store = &home.store;
-    let rules = home.rules();
-    store.read(|| {
-        let dates = dates(home, target)?;
-        let Some((first, later)) = dates.split_first() else {
-            return Ok(());
-        };
-        let mut show = |date| {
-            let (plan, edition, report) = prepare(home, &rules, date, Brake::Off)?;
-            let report = RunReport {
-                dry_run: true,
-                ..report
-            };
-            each(report, &plan.changes).map(|()| (plan, edition))
-        };
-        let (mut plan, mut edition) = show(*first)?;
-        if later.is_empty() {
-            return Ok(());
-        }
-        // Each date follows from the one before, so that is stored, in private copies of the tables.
-        store.supposing(StandIn::FOR_EDITIONS, || {
-            for date in later {
-                plan.rows.store(store, &plan.changes)?;
-                store.add_edition(&edition, &rules, None)?;
-                (plan, edition) = show(*date)?;
-            }
-            Ok(())
-        })
-    })
-}
-
-fn dates(home: &Home, target: Target) -> Result<Vec<NaiveDate>> {
-    Timetable::of(home, home.store.newest_edition()?.map(|it| it.date)).dates(target)
+fn still_as_previewed(home: &Home, target: Target) -> Result<Option<Mark>> {
+    match target {
+        Target::Previewed(mark) if mark == Mark::of(&home.store, mark.date)? => Ok(Some(mark)),
+        Target::Previewed(mark) => Err(Error::Outdated(format!(
+            "events for {} have arrived or been taken back since that preview, \
+             so nothing was published. Preview it again",
+            mark.date
+        ))),
+        Target::Due | Target::Date(_) | Target::Through(_) => Ok(None),
+    }
 }
 
 fn logged_run(
     home: &Home,
     lock: &RunLock,
     options: &RunOptions,
-    date: NaiveDate,
+    order: Order,
 ) -> Result<RunReport> {
     let store = &home.store;
+    let date = order.date;
     let started = Instant::now();
     store.write(|| {
         store.start_run(options.actor, date, home.clock.now())?;
         home.audit(options.actor, "start a run", date.to_string())
     })?;
-    let done = run(home, lock, date, options.brake).map_err(|error| {
+    let done = run(home, lock, order, options.brake).map_err(|error| {
         // Frees the disk, if that was the trouble.
         let _ = disk::remove(&home.folder.staging(lock));
         Error::Run {
@@ -150,14 +126,21 @@ fn logged_run(
     done
 }
 
-fn run(home: &Home, lock: &RunLock, date: NaiveDate, brake: Brake) -> Result<RunReport> {
+fn run(home: &Home, lock: &RunLock, order: Order, brake: Brake) -> Result<RunReport> {
     let store = &home.store;
     let rules = home.rules();
     let layout = home.settings.layout.as_ref();
     let database = home.folder.database();
     let staging = home.folder.staging(lock);
     let (edition, report) = store.write(|| {
-        let (plan, edition, report) = prepare(home, &rules, date, brake)?;
+        let Prepared {
+            plan,
+            edition,
+            mut report,
+        } = prepare(home, &rules, order)?;
+        if brake == Brake::On && report.trips_brake {
+            report.result = RunResult::Braked;
+        }
         if report.result != RunResult::Published {
             return Ok((None, report));
         }
@@ -170,7 +153,7 @@ fn run(home: &Home, lock: &RunLock, date: NaiveDate, brake: Brake) -> Result<Run
                     previous.each_entry_after(plan.changes.iter(), visit)
                 })
             });
-            plan.rows.store(store, &plan.changes)?;
+            plan.worked.store(store, edition.serial, &plan.changes)?;
             let delta = writer.delta(plan.changes.iter())?;
             let full = full
                 .join()
@@ -186,64 +169,4 @@ fn run(home: &Home, lock: &RunLock, date: NaiveDate, brake: Brake) -> Result<Run
         live::go_live(home, edition)?;
     }
     Ok(report)
-}
-
-/// Works out the edition for `date`, and whether it should be published.
-fn prepare<'a>(
-    home: &'a Home,
-    rules: &'a Rules,
-    date: NaiveDate,
-    brake: Brake,
-) -> Result<(Plan<'a>, Edition, RunReport)> {
-    let store = &home.store;
-    let now = home.clock.now();
-    let previous = store.newest_edition()?;
-    let (from, before) = match previous {
-        Some(previous) => (previous.horizon, previous.counts),
-        None => (Horizon::NOTHING, store.count_entries()?),
-    };
-    // Never backwards, even if the machine's clock is.
-    let cutoff = Moment::end_of(date).min(now).max(from.cutoff);
-    let last_seq = store.last_seq()?;
-    let serial = previous.map_or(1, |it| it.serial + 1);
-    let revision = previous.is_some_and(|it| it.date == date);
-    let horizon = Horizon { cutoff, last_seq };
-    let closing = Closing {
-        serial,
-        cutoff,
-        revision,
-    };
-    let plan = Worksheet::new(store, rules, from, horizon)?.close(closing, before)?;
-    let edition = Edition {
-        serial,
-        date,
-        horizon,
-        counts: plan.counts,
-        changes: plan.changes.count(),
-        live: false,
-        published_at: now,
-        deadlines: Deadlines::new(now, rules),
-    };
-    let mut disturbed = 0;
-    for change in plan.changes.iter() {
-        disturbed += usize::from(change?.disturbs());
-    }
-    let events = plan.taken.events;
-    let late = plan.taken.late;
-    let set_aside = plan.taken.set_aside;
-    let mut report = RunReport {
-        revision,
-        disturbed,
-        events,
-        late,
-        set_aside,
-        ..RunReport::of(&edition)
-    };
-    if revision && events == 0 && edition.changes == 0 {
-        report.result = RunResult::Unchanged;
-        report.serial = serial - 1;
-    } else if brake == Brake::On && home.settings.brake.trips(disturbed as u64, before.total()) {
-        report.result = RunResult::Braked;
-    }
-    Ok((plan, edition, report))
 }

@@ -2,6 +2,7 @@
 
 use chrono::{Days, NaiveDate, NaiveTime, TimeDelta};
 
+use super::Mark;
 use crate::{
     home::{Home, Settings},
     register::Moment,
@@ -19,6 +20,8 @@ pub enum Target {
     Date(NaiveDate),
     /// One for each edition day up to this.
     Through(NaiveDate),
+    /// A preview's date, unless the journal has gained something for it since.
+    Previewed(Mark),
 }
 
 #[derive(Clone, Copy)]
@@ -72,7 +75,7 @@ impl<'a> Timetable<'a> {
                     .into_iter()
                     .collect())
             }
-            Target::Date(date) => {
+            Target::Date(date) | Target::Previewed(Mark { date, .. }) => {
                 if let Some(reason) = self.settings.calendar.closed(date) {
                     refuse!("{date} has no edition: it is {reason}");
                 }

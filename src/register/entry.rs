@@ -92,7 +92,7 @@ pub struct Entry {
 
 impl Entry {
     /// The indicator table. The first row that fits decides.
-    pub(super) fn next(previous: Option<Self>, state: &State) -> Option<Self> {
+    pub fn next(previous: Option<Self>, state: &State) -> Option<Self> {
         use Indicator::*;
         let previous = previous.filter(|entry| entry.indicator != Returned);
         let (carrier, indicator) = match (state.holder, state.open_port(), previous) {

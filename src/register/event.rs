@@ -51,6 +51,16 @@ impl Event {
         }
     }
 
+    /// Whether it is `stored` sent again. Format 1 kept no cutover time, so one may be missing there.
+    pub fn repeats(&self, stored: &Self) -> bool {
+        let cutover = stored.cutover.and(self.cutover);
+        *stored
+            == Self {
+                cutover,
+                ..self.clone()
+            }
+    }
+
     pub fn subject(&self) -> Subject<'_> {
         match self.number {
             Some(number) => Subject::Number(number),

@@ -17,6 +17,8 @@ pub struct Moment(i64);
 
 impl Moment {
     pub const EARLIEST: Self = Self(0);
+    /// After every other, and only for comparing with them.
+    pub const LATEST: Self = Self(i64::MAX);
 
     pub fn from_micros(micros: i64) -> Self {
         Self(micros)

@@ -2,26 +2,45 @@
 
 use super::Catalog;
 use crate::{
-    register::{Carrier, Change, Donor, Effect, Indicator, Moment, Outcome, Route, Serial, Slot},
-    store::JudgedEvent,
+    register::{Carrier, Change, Effect, Indicator, Moment, Outcome, Route, Serial, Slot},
+    store::{Edition, JudgedEvent, Retraction, StoredEvent},
     support::display::or_blank,
 };
 
 /// What an event did, and the clause that says so.
-pub fn effect(outcome: Option<Outcome>) -> (String, &'static str) {
+pub fn effect(outcome: Outcome) -> (String, &'static str) {
     let warning = or_blank(
         outcome
-            .and_then(|it| it.warning)
+            .warning
             .map(|it| format!("; warning: {}", it.reason())),
     );
-    match outcome.map(|it| it.result) {
-        None => ("waits for the next edition".into(), ""),
-        Some(Err(refusal)) => (format!("set aside ({refusal}): {}", refusal.reason()), ""),
-        Some(Ok(effect)) => (
+    match outcome.result {
+        Err(refusal) => (format!("set aside ({refusal}): {}", refusal.reason()), ""),
+        Ok(effect) => (
             format!("{}{warning}", effect.explain().0),
             effect.explain().1,
         ),
     }
+}
+
+pub fn taken_back(it: &Retraction) -> String {
+    format!(
+        "taken back by {} on {}: {}",
+        it.actor,
+        it.at.plain(),
+        it.reason
+    )
+}
+
+/// Where the waiting events and the hold are taking the entry, if that is anywhere new.
+pub fn coming(catalog: &Catalog, change: Option<Change>) -> Option<String> {
+    let entry = change.filter(|it| !it.is_ageing())?.after?;
+    Some(format!(
+        "As things stand, it will be marked {} ({}) with carrier {}.",
+        entry.indicator.letter(),
+        entry.indicator.meaning().0.to_lowercase(),
+        catalog.carriers.named(catalog.donor.code(entry.carrier))
+    ))
 }
 
 /// The last change of the entry that was more than ageing. `changes` are newest first.
@@ -30,6 +49,7 @@ pub fn entry(
     slot: &Slot,
     changes: &[(Serial, Change)],
     taken: &[JudgedEvent],
+    retracted: &[(StoredEvent, Retraction)],
     now: Moment,
 ) -> Vec<String> {
     let last = changes.iter().find(|(_, change)| !change.is_ageing());
@@ -54,9 +74,27 @@ pub fn entry(
             ", because \"{}\" on {} {}",
             event.name,
             event.at.plain(),
-            effect(Some(it.outcome)).0
+            effect(it.outcome).0
         )
     });
+    let undone = retracted.iter().rfind(|(stored, retraction)| {
+        let published = |it: &Edition| {
+            stored.seq <= it.horizon.last_seq && stored.event.at <= it.horizon.cutoff
+        };
+        retraction.serial == Some(edition.serial)
+            && catalog.edition(edition.serial - 1).is_some_and(published)
+    });
+    let withdrawn = retracted
+        .iter()
+        .any(|it| it.1.serial.is_none_or(|it| it > edition.serial));
+    let cause = match undone {
+        Some((stored, _)) => Some(format!(
+            ", because \"{}\" was taken back",
+            stored.event.name
+        )),
+        // The event that caused it may be one that has been taken back since.
+        None => cause.filter(|_| !withdrawn),
+    };
     let mark = entry.indicator;
     let name = entry.indicator.meaning().0.to_lowercase();
     let mut sentences = vec![format!(
@@ -85,11 +123,12 @@ fn leads_to(effect: Effect, indicator: Indicator) -> bool {
 }
 
 /// Its ports, its hold and its quarantine.
-pub fn under_way(donor: Donor, slot: &Slot, taken: &[JudgedEvent]) -> Vec<String> {
+pub fn under_way(catalog: &Catalog, slot: &Slot) -> Vec<String> {
+    let donor = catalog.donor;
     let name = |carrier: Option<Carrier>| match carrier {
         None => "an unknown carrier".into(),
         Some(carrier) if carrier == donor.carrier() => "the donor".into(),
-        Some(carrier) => format!("carrier {}", donor.code(carrier)),
+        Some(carrier) => format!("carrier {}", catalog.carriers.named(donor.code(carrier))),
     };
     let ports = slot
         .state
@@ -110,11 +149,18 @@ pub fn under_way(donor: Donor, slot: &Slot, taken: &[JudgedEvent]) -> Vec<String
              and shows in the first edition that closes after {until}."
         )
     });
-    let last = taken
+    let cutovers = slot
+        .state
+        .ports
         .iter()
-        .rfind(|it| matches!(it.outcome.result, Ok(Effect::GivenBack | Effect::Corrected)));
-    let release = last.and_then(|it| it.outcome.release_on);
+        .filter_map(|port| port.timing.cutover);
+    let cutovers = cutovers.map(|at| format!("Its cutover is agreed for {}.", at.plain()));
+    let release = slot.state.give_back.as_ref().and_then(|it| it.release_on);
     let quarantine =
         release.map(|date| format!("After its give-back it may be issued again from {date}."));
-    ports.chain(hold).chain(quarantine).collect()
+    ports
+        .chain(cutovers)
+        .chain(hold)
+        .chain(quarantine)
+        .collect()
 }

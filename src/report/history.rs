@@ -1,4 +1,4 @@
-//! A number's or a batch's events. For operators only: it tells of what is not yet published.
+//! A number's, a batch's or a delivery's events. For operators only: it tells of what is not yet published.
 
 use std::fmt;
 
@@ -7,8 +7,9 @@ use serde::Serialize;
 use super::{Catalog, Cell, Fact, Table, explain, row};
 use crate::{
     home::Home,
-    register::{Change, Indicator, Moment, Number, Serial, Slot},
-    store::{Horizon, JudgedEvent, Store, StoredEvent},
+    publish::forecast::{Contents, standing, standing_of},
+    register::{Change, Indicator, Number, Serial},
+    store::{Delivery, JudgedEvent, Page, Retraction, Store, StoredEvent},
     support::{
         display::{or_blank, printable},
         error::Result,
@@ -20,6 +21,7 @@ const BATCH_ROWS: u32 = 20_000;
 #[rustfmt::skip]
 const EVENT_COLUMNS: &[&str] = &[
     "at", "event", "number", "carrier", "category", "batch", "effect", "clause", "edition", "reference", "reason", "source",
+    "delivery", "event no",
 ];
 
 #[derive(Debug, Serialize)]
@@ -37,20 +39,34 @@ pub struct History {
 impl History {
     pub fn of(home: &Home, catalog: &Catalog, number: Number) -> Result<Self> {
         let store = &home.store;
-        store.read(|| {
-            let slot = store.slot(number)?;
-            let taken = store.judged_events_of(number, Moment::EARLIEST)?;
-            let waiting = waiting_for(store, number, &slot)?;
+        standing_of(home, number, |slot, coming| {
+            let taken = store.judged_events_of(number)?;
+            let retracted = retracted_for(store, number, &taken)?;
             let changes = store.changes_of(number, 1, catalog.serial())?;
 
-            let mut why = explain::entry(catalog, &slot, &changes, &taken, home.clock.now());
-            why.extend(explain::under_way(catalog.donor, &slot, &taken));
-            if !waiting.is_empty() {
+            let mut why = explain::entry(
+                catalog,
+                &slot,
+                &changes,
+                &taken,
+                &retracted,
+                home.clock.now(),
+            );
+            why.extend(explain::under_way(catalog, &slot));
+            if taken.iter().any(|it| it.serial > catalog.serial()) {
                 why.push("Its newest events wait for the next edition.".into());
             }
-            let events = taken.iter().map(|it| (&it.stored, Some(it)));
-            let events = events.chain(waiting.iter().map(|it| (it, None)));
-            let events = events.map(|(it, taken)| event_row(store, catalog, it, taken));
+            why.extend(explain::coming(catalog, coming));
+            let mut events: Vec<_> = taken.iter().map(|it| (&it.stored, Some(it))).collect();
+            for (stored, _) in &retracted {
+                let place = events
+                    .iter()
+                    .rposition(|it| it.0.event.at <= stored.event.at);
+                events.insert(place.map_or(0, |it| it + 1), (stored, None));
+            }
+            let events = events
+                .into_iter()
+                .map(|(it, taken)| event_row(store, catalog, it, taken));
             Ok(Self {
                 fact: catalog
                     .newest()
@@ -114,16 +130,14 @@ fn write_fact(f: &mut fmt::Formatter<'_>, fact: &Fact) -> fmt::Result {
 pub fn batch_history(home: &Home, catalog: &Catalog, batch: &str) -> Result<Table> {
     let store = &home.store;
     let mut rows = Vec::new();
-    store.read(|| {
+    standing(home, || {
         for event in store.events_of_batch(batch, BATCH_ROWS)? {
-            let outcomes = store.outcomes_of(&event)?;
-            if outcomes.is_empty() {
+            let outcomes =
+                store.outcomes_of(&event, BATCH_ROWS.saturating_sub(rows.len() as u32))?;
+            if outcomes.is_empty() && rows.len() < BATCH_ROWS as usize {
                 rows.push(event_row(store, catalog, &event, None)?);
             }
-            for taken in outcomes
-                .iter()
-                .take((BATCH_ROWS as usize).saturating_sub(rows.len()))
-            {
+            for taken in &outcomes {
                 rows.push(event_row(store, catalog, &event, Some(taken))?);
             }
         }
@@ -131,25 +145,70 @@ pub fn batch_history(home: &Home, catalog: &Catalog, batch: &str) -> Result<Tabl
     })
 }
 
-/// The number's own waiting events, and those for a batch that it is in or is about to join.
-fn waiting_for(store: &Store, number: Number, slot: &Slot) -> Result<Vec<StoredEvent>> {
-    let horizon = store
-        .newest_edition()?
-        .map_or(Horizon::NOTHING, |it| it.horizon);
-    let mut waiting = store.waiting_for(number, horizon)?;
-    let joining = waiting
+/// A delivery, and a page of its events.
+pub struct DeliveryHistory {
+    pub delivery: Delivery,
+    /// Of the events that have not been taken back.
+    pub contents: Contents,
+    pub set_aside: u64,
+    pub taken_back: u64,
+    pub events: Table,
+}
+
+impl DeliveryHistory {
+    pub fn of(home: &Home, catalog: &Catalog, id: i64, page: Page) -> Result<Option<Self>> {
+        let store = &home.store;
+        let Some(delivery) = store.find_delivery(id)? else {
+            return Ok(None);
+        };
+        standing(home, || {
+            let mut contents = Contents::default();
+            store.standing_events_in(&delivery.seqs, |it| {
+                contents.add(&it.event);
+                Ok(())
+            })?;
+            let mut events = Table::new(EVENT_COLUMNS, []);
+            store.events_in(&delivery.seqs, page, |it| {
+                // An event for a batch shows what it did to the batch's first number.
+                let taken = store.outcomes_of(&it, 1)?.pop();
+                let taken = taken.map(|taken| JudgedEvent {
+                    number: it.event.number,
+                    ..taken
+                });
+                events
+                    .rows
+                    .push(event_row(store, catalog, &it, taken.as_ref())?);
+                Ok(())
+            })?;
+            Ok(Some(Self {
+                contents,
+                set_aside: store.count_set_aside_in(&delivery.seqs)?,
+                taken_back: store.count_retracted_in(&delivery)?,
+                events: events
+                    .without("source")
+                    .without("delivery")
+                    .without("clause"),
+                delivery,
+            }))
+        })
+    }
+}
+
+/// The number's own events that were taken back, and those for a batch that it has been in.
+fn retracted_for(
+    store: &Store,
+    number: Number,
+    taken: &[JudgedEvent],
+) -> Result<Vec<(StoredEvent, Retraction)>> {
+    let batches: Vec<_> = taken
         .iter()
-        .filter(|it| it.event.number.is_some())
-        .map(|it| it.event.batch.clone());
-    let batches: Vec<_> = slot
-        .state
-        .ports
-        .iter()
-        .map(|it| it.batch.clone())
-        .chain(joining)
+        .filter_map(|it| it.stored.event.batch.as_deref())
         .collect();
-    waiting.retain(|it| it.event.number.is_some() || batches.contains(&it.event.batch));
-    Ok(waiting)
+    let mut found = Vec::new();
+    for stored in store.retracted_events_of(number, &batches)? {
+        found.extend(store.retraction_of(stored.seq)?.map(|it| (stored, it)));
+    }
+    Ok(found)
 }
 
 fn editions_table(catalog: &Catalog, newest_first: &[(Serial, Change)]) -> Table {
@@ -188,7 +247,21 @@ fn event_row(
 ) -> Result<Vec<Cell>> {
     let event = &it.event;
     let delivery = store.delivery(it.delivery)?;
-    let (effect, clause) = explain::effect(taken.map(|it| it.outcome));
+    let retraction = store.retraction_of(it.seq)?;
+    let (mut effect, clause) = match (&retraction, taken) {
+        (Some(retraction), _) => (explain::taken_back(retraction), ""),
+        (None, Some(taken)) => explain::effect(taken.outcome),
+        (None, None) => (String::new(), ""),
+    };
+    if taken.is_some_and(|it| it.serial > catalog.serial()) {
+        effect = format!("waits for the next edition; {effect}");
+    }
+    if let Some((actor, note)) = store.dealt_with(it.seq)? {
+        effect += &format!(
+            "; dealt with by {actor}{}",
+            or_blank(note.map(|it| format!(": {it}")))
+        );
+    }
     Ok(row![
         event.at,
         event.name.as_str(),
@@ -208,5 +281,7 @@ fn event_row(
         event.reference.as_deref(),
         event.reason.as_deref(),
         format!("{}, {}", delivery.source, delivery.actor),
+        Cell::Delivery(delivery.id),
+        retraction.is_none().then_some(Cell::Event(it.seq)),
     ])
 }

@@ -3,21 +3,22 @@
 use std::io::Write;
 
 use super::{
-    Catalog, Cell, Table,
-    explain::effect,
-    port_lists,
+    Catalog, Table, event_lists, port_lists,
     rows::{self, TakeRow},
     table::row,
 };
 use crate::{
     home::Home,
-    register::{Carrier, Event, Number, ResponseCode, Serial, string_enum},
-    store::{Delivery, Page, Role, StoredEvent, Token},
+    publish::forecast::standing,
+    register::{Serial, string_enum},
+    store::{Page, ReviewFilter, Role, Token},
     support::{display::counted, error::Result},
 };
 
 string_enum! {
     List {
+        Waiting = "waiting",
+        Coming = "coming",
         SetAside = "set-aside",
         Late = "late",
         Held = "held",
@@ -25,6 +26,9 @@ string_enum! {
         Overdue = "overdue",
         Transit = "transit",
         Quarantine = "quarantine",
+        Outside = "outside",
+        Deliveries = "deliveries",
+        Events = "events",
         Runs = "runs",
         Providers = "providers",
         Fetches = "fetches",
@@ -37,7 +41,12 @@ impl List {
     #[rustfmt::skip]
     pub fn about(self) -> (&'static str, &'static str) {
         match self {
-            Self::SetAside => ("Set aside", "Events that contradicted the register, or that applied with a warning."),
+            Self::Waiting => ("Waiting", "Events that no edition has taken in, each with what it will do."),
+            Self::Coming => ("Coming changes", "Entries that waiting events and holds will add, change or remove: what the brake looks at."),
+            Self::Outside => ("Outside the ranges", "Entries for numbers that are not in the donor's ranges."),
+            Self::Deliveries => ("Deliveries", "Each file, request or form that brought events. Open one to see its events, or to take it back."),
+            Self::Events => ("Events", "The journal, less what was taken back, as CSV that `plnr ingest` reads."),
+            Self::SetAside => ("Set aside", "Events that contradict the register, or that apply with a warning. Those with no edition are still waiting."),
             Self::Late => ("Late", "Events that arrived after their day's edition, and so went into a later one."),
             Self::Held => ("Held", "Completions that stay off the register while they can be reversed."),
             Self::Cutovers => ("Passed cutovers", "Confirmed cutovers that have passed with no completion. Until one is recorded, the port cannot reach the register."),
@@ -51,11 +60,30 @@ impl List {
         }
     }
 
+    /// The others are reached from the pages that need them.
+    pub fn is_in_menu(self) -> bool {
+        !matches!(self, Self::Coming | Self::Outside | Self::Events)
+    }
+
+    /// Whether it takes in the waiting events.
+    fn is_as_it_stands(self) -> bool {
+        use List::*;
+        !matches!(
+            self,
+            Coming | Late | Events | Runs | Providers | Fetches | Audit
+        )
+    }
+
     #[rustfmt::skip]
     fn columns(self) -> &'static [&'static str] {
         match self {
-            Self::SetAside => &["at", "event", "number", "carrier", "batch", "code", "cause", "reference", "edition", "event no"],
-            Self::Late => &["at", "event", "number", "carrier", "batch", "received", "source", "sender"],
+            Self::Waiting => event_lists::WAITING,
+            Self::Coming => event_lists::COMING,
+            Self::SetAside => event_lists::SET_ASIDE,
+            Self::Late => event_lists::LATE,
+            Self::Outside => event_lists::OUTSIDE,
+            Self::Deliveries => event_lists::DELIVERIES,
+            Self::Events => event_lists::EVENTS,
             Self::Held => port_lists::HELD,
             Self::Cutovers => port_lists::CUTOVERS,
             Self::Overdue => port_lists::OVERDUE,
@@ -68,83 +96,87 @@ impl List {
         }
     }
 
-    pub fn page(self, home: &Home, catalog: &Catalog, page: Page) -> Result<Table> {
-        let mut table = Table::new(self.columns(), []);
-        self.each_row(home, catalog, page, &mut |row| {
+    pub fn of<'a>(self, home: &'a Home, catalog: &'a Catalog) -> Listing<'a> {
+        Listing {
+            list: self,
+            home,
+            catalog,
+            filter: ReviewFilter::default(),
+        }
+    }
+}
+
+/// One register's list, ready to be written.
+pub struct Listing<'a> {
+    list: List,
+    home: &'a Home,
+    catalog: &'a Catalog,
+    filter: ReviewFilter,
+}
+
+impl Listing<'_> {
+    /// Narrows the set-aside list, and by its delivery the list of events.
+    pub fn only(self, filter: ReviewFilter) -> Self {
+        Self { filter, ..self }
+    }
+
+    pub fn page(&self, page: Page) -> Result<Table> {
+        let mut table = Table::new(self.list.columns(), []);
+        self.each_row(page, &mut |row| {
             table.rows.push(row);
             Ok(())
         })?;
         Ok(table)
     }
 
-    pub fn write_csv(self, home: &Home, catalog: &Catalog, out: impl Write) -> Result<()> {
+    pub fn write_csv(&self, out: impl Write) -> Result<()> {
         rows::write_csv(
-            self.columns(),
-            |take| self.each_row(home, catalog, Page::ALL, take),
+            self.list.columns(),
+            |take| self.each_row(Page::ALL, take),
             out,
         )
     }
 
-    pub fn write_json(self, home: &Home, catalog: &Catalog, out: impl Write) -> Result<()> {
+    pub fn write_json(&self, out: impl Write) -> Result<()> {
         rows::write_json(
-            self.columns(),
-            |take| self.each_row(home, catalog, Page::ALL, take),
+            self.list.columns(),
+            |take| self.each_row(Page::ALL, take),
             out,
         )
     }
 
-    fn each_row(self, home: &Home, catalog: &Catalog, page: Page, take: TakeRow) -> Result<()> {
+    fn each_row(&self, page: Page, take: TakeRow) -> Result<()> {
+        match self.list {
+            // Outside any snapshot, in which a run that has just ended would look dead.
+            List::Runs => self.rows(page, take),
+            list if list.is_as_it_stands() => standing(self.home, || self.rows(page, take)),
+            _ => self.home.store.read(|| self.rows(page, take)),
+        }
+    }
+
+    fn rows(&self, page: Page, take: TakeRow) -> Result<()> {
+        let Self {
+            home,
+            catalog,
+            filter,
+            ..
+        } = *self;
         let store = &home.store;
-        let code = |carrier: Option<Carrier>| carrier.map(|it| catalog.donor.code(it));
         let date = |serial| catalog.edition(serial).map(|it| it.date);
-        let batch = |batch: Option<Box<str>>| batch.map(|it| Cell::Batch(it.into()));
-        let about = |it: &Event, number: Option<Number>| {
-            row![
-                it.at,
-                it.name.as_str(),
-                number,
-                code(it.carrier),
-                batch(it.batch.clone())
-            ]
-        };
-        store.read(|| match self {
-            Self::SetAside => store.to_review(page, |it| {
-                let StoredEvent { event, seq, .. } = it.stored;
-                let refusal = it.outcome.result.err();
-                let cause =
-                    refusal.map_or_else(|| effect(Some(it.outcome)).0, |it| it.reason().into());
-                let response = refusal.map(ResponseCode::as_str);
-                let reference = event.reference.as_deref();
-                let verdict = row![
-                    response,
-                    cause,
-                    reference,
-                    date(it.serial),
-                    Cell::ToReview(seq)
-                ];
-                take([about(&event, it.number), verdict].concat())
-            }),
-            Self::Late => store.late_events(page, |it| {
-                let Delivery {
-                    received_at,
-                    source,
-                    actor,
-                    ..
-                } = store.delivery(it.delivery)?;
-                take(
-                    [
-                        about(&it.event, it.event.number),
-                        row![received_at, source, actor],
-                    ]
-                    .concat(),
-                )
-            }),
-            Self::Held => port_lists::held(home, page, take),
-            Self::Cutovers => port_lists::cutovers(home, page, take),
-            Self::Overdue => port_lists::overdue(home, page, take),
-            Self::Transit => port_lists::transit(home, page, take),
-            Self::Quarantine => port_lists::quarantine(home, page, take),
-            Self::Runs => store.runs(page)?.into_iter().try_for_each(|it| {
+        match self.list {
+            List::Waiting => event_lists::waiting(home, page, take),
+            List::Coming => event_lists::coming(home, page, take),
+            List::SetAside => event_lists::set_aside(home, catalog, filter, page, take),
+            List::Late => event_lists::late(home, page, take),
+            List::Outside => event_lists::outside(home, page, take),
+            List::Deliveries => event_lists::deliveries(home, page, take),
+            List::Events => event_lists::events(home, filter.delivery, take),
+            List::Held => port_lists::held(home, page, take),
+            List::Cutovers => port_lists::cutovers(home, page, take),
+            List::Overdue => port_lists::overdue(home, page, take),
+            List::Transit => port_lists::transit(home, page, take),
+            List::Quarantine => port_lists::quarantine(home, page, take),
+            List::Runs => home.runs(page)?.into_iter().try_for_each(|it| {
                 take(row![
                     it.started_at,
                     it.date,
@@ -154,7 +186,7 @@ impl List {
                     it.detail
                 ])
             }),
-            Self::Providers => {
+            List::Providers => {
                 let tokens = providers(home)?.into_iter().skip(page.offset as usize);
                 tokens.take(page.limit as usize).try_for_each(|token| {
                     let (serial, at) = store
@@ -163,14 +195,14 @@ impl List {
                         .unzip();
                     take(row![
                         token.name,
-                        standing(serial, catalog),
+                        progress(serial, catalog),
                         serial.and_then(date),
                         serial,
                         at
                     ])
                 })
             }
-            Self::Fetches => {
+            List::Fetches => {
                 let tokens = store.tokens()?;
                 store.fetches(page, |it| {
                     let name = tokens
@@ -180,14 +212,14 @@ impl List {
                     take(row![it.at, name, date(it.serial), it.serial, it.what])
                 })
             }
-            Self::Audit => {
+            List::Audit => {
                 store.audit_lines(page, |it| take(row![it.at, it.actor, it.action, it.detail]))
             }
-        })
+        }
     }
 }
 
-fn standing(fetched: Option<Serial>, catalog: &Catalog) -> String {
+fn progress(fetched: Option<Serial>, catalog: &Catalog) -> String {
     match fetched.map(|it| catalog.serial().saturating_sub(it)) {
         None => "has fetched nothing".into(),
         Some(0) => "up to date".into(),

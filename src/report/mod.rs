@@ -8,22 +8,26 @@
 //! their own way. Nothing here writes to the register.
 
 mod catalog;
+mod event_lists;
 mod explain;
 pub mod health;
 mod history;
 mod lists;
 mod lookup_cache;
 mod monthly;
+mod outlook;
 mod port_lists;
 mod rows;
 mod status;
 mod table;
 
 pub use catalog::{Catalog, Fact, RouteChange};
-pub use history::{History, batch_history};
+pub use event_lists::{set_aside_table, totals_table};
+pub use history::{DeliveryHistory, History, batch_history};
 pub use lists::List;
 pub use lookup_cache::LookupCache;
 pub use monthly::Monthly;
+pub use outlook::Outlook;
 pub use status::Status;
 pub(crate) use table::row;
 pub use table::{Cell, Table};

@@ -66,7 +66,7 @@ fn cause(error: csv::Error) -> io::Error {
 fn defused(cell: &Cell) -> String {
     let part = |part: &str| {
         if part
-            .trim_start_matches([' ', '"'])
+            .trim_start_matches([' ', '"', '\''])
             .starts_with(['=', '+', '-', '@'])
         {
             format!("'{part}")

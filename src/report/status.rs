@@ -6,7 +6,7 @@ use chrono::NaiveDate;
 use serde::Serialize;
 
 use super::{
-    Catalog,
+    Catalog, Outlook,
     health::{self, Alert, Severity},
 };
 use crate::{
@@ -65,11 +65,11 @@ impl Status {
         let timetable = Timetable::after(home, newest)?;
         // Outside the snapshot below, in which a run that has just ended would look dead.
         let attention = health::alerts(home, catalog, Severity::Attention)?;
+        let outlook = Outlook::of(home)?;
         let last_run = home.runs(Page::first(1))?.pop();
         store.read(|| {
             let (waiting, waiting_late) =
                 store.count_waiting(newest.map_or(Horizon::NOTHING, |it| it.horizon))?;
-            let (set_aside, warnings) = store.count_to_review()?;
             Ok(Self {
                 donor: catalog.donor,
                 name: home.settings.name.clone(),
@@ -88,10 +88,10 @@ impl Status {
                 overdue: timetable.overdue(),
                 waiting,
                 waiting_late,
-                held: store.count_holds()?,
-                set_aside,
-                warnings,
-                ports_past_lifetime: store.count_overdue_ports(timetable.now.day())?,
+                held: outlook.held,
+                set_aside: outlook.set_aside,
+                warnings: outlook.warnings,
+                ports_past_lifetime: outlook.past_lifetime,
                 providers_behind: health::count_providers_behind(home, catalog)?,
                 failed_files: drop_paths::count_failed(&home.folder, &home.settings),
                 last_run,

@@ -1,12 +1,12 @@
 //! The list of editions, and the rules that each was made under.
 
 use chrono::NaiveDate;
-use rusqlite::Row;
+use rusqlite::{Row, params};
 
 use super::{Store, first, pair};
 use crate::{
     format::Layout,
-    register::{Change, Deadlines, Indicator, Moment, Rules, Serial},
+    register::{Change, Closing, Deadlines, Indicator, Moment, Rules, Serial},
     support::{
         clock::Clock,
         error::{Error, Result},
@@ -40,13 +40,20 @@ impl Counts {
 pub struct Horizon {
     pub cutoff: Moment,
     pub last_seq: i64,
+    /// The events of retractions up to this one are passed over.
+    pub last_retraction: i64,
 }
 
 impl Horizon {
     pub const NOTHING: Self = Self {
         cutoff: Moment::EARLIEST,
         last_seq: 0,
+        last_retraction: 0,
     };
+
+    pub fn of(edition: Option<&Edition>) -> Self {
+        edition.map_or(Self::NOTHING, |it| it.horizon)
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -60,12 +67,22 @@ pub struct Edition {
     pub live: bool,
     pub published_at: Moment,
     pub deadlines: Deadlines,
+    /// False if it follows the previous edition too closely for that one's indicators to be seen.
+    pub ages: bool,
 }
 
 impl Edition {
     /// Whether it was made at a time that has not come, as only a wrong clock allows.
     pub fn is_from_the_future(&self, now: Moment) -> bool {
         self.published_at.max(self.horizon.cutoff) > now.plus(Clock::TOLERANCE)
+    }
+
+    pub fn closing(&self, previous: Option<&Self>) -> Closing {
+        Closing {
+            serial: self.serial,
+            cutoff: self.horizon.cutoff,
+            revision: !self.ages || previous.is_some_and(|it| it.date == self.date),
+        }
     }
 
     /// Whether an operator published it before its day was over.
@@ -75,7 +92,8 @@ impl Edition {
 }
 
 const SELECT: &str = "SELECT serial, date, cutoff, last_seq, counts, changes, live, published_at,
-                             to_donor_by, to_holder_by, transit_until FROM edition";
+                             to_donor_by, to_holder_by, transit_until, last_retraction, ages
+                      FROM edition";
 
 fn edition(row: &Row) -> rusqlite::Result<Edition> {
     Ok(Edition {
@@ -84,6 +102,7 @@ fn edition(row: &Row) -> rusqlite::Result<Edition> {
         horizon: Horizon {
             cutoff: row.get(2)?,
             last_seq: row.get(3)?,
+            last_retraction: row.get(11)?,
         },
         counts: row.get(4)?,
         changes: row.get(5)?,
@@ -94,6 +113,7 @@ fn edition(row: &Row) -> rusqlite::Result<Edition> {
             to_holder: row.get(9)?,
             transit: row.get(10)?,
         },
+        ages: row.get(12)?,
     })
 }
 
@@ -111,7 +131,29 @@ impl Store {
         )
     }
 
-    pub(super) fn newest_serial(&self) -> Result<Serial> {
+    /// Those of the newest edition, or of the imported register.
+    pub fn newest_counts(&self) -> Result<Counts> {
+        match self.newest_edition()? {
+            Some(edition) => Ok(edition.counts),
+            None => self.count_entries(),
+        }
+    }
+
+    /// How far the newest edition reaches.
+    pub fn published_horizon(&self) -> Result<Horizon> {
+        Ok(Horizon::of(self.newest_edition()?.as_ref()))
+    }
+
+    /// The horizon that takes in all that has been stored.
+    pub fn whole_horizon(&self) -> Result<Horizon> {
+        Ok(Horizon {
+            cutoff: Moment::LATEST,
+            last_seq: self.last_seq()?,
+            last_retraction: self.last_retraction()?,
+        })
+    }
+
+    pub fn newest_serial(&self) -> Result<Serial> {
         self.one("SELECT coalesce(max(serial), 0) FROM edition", (), first)
     }
 
@@ -141,25 +183,28 @@ impl Store {
                        SELECT 1 FROM rulebook
                        WHERE id = (SELECT max(id) FROM rulebook) AND rules = ?1 AND layout = ?2)";
         self.execute(sql, book)?;
-        let sql = "INSERT INTO edition VALUES (?, ?, ?, ?, (SELECT max(id) FROM rulebook), ?, ?, ?, ?, ?, ?, ?)";
-        let Horizon { cutoff, last_seq } = it.horizon;
-        let Deadlines {
-            to_donor,
-            to_holder,
-            transit,
-        } = it.deadlines;
-        let Edition {
-            serial,
-            date,
-            counts,
-            changes,
-            live,
-            published_at: at,
-            ..
-        } = it;
-        let row = (
-            serial, date, cutoff, last_seq, counts, changes, live, at, to_donor, to_holder, transit,
-        );
+        self.add_edition_row(it)
+    }
+
+    pub(super) fn add_edition_row(&self, it: &Edition) -> Result<()> {
+        let sql = "INSERT INTO edition (serial, date, cutoff, last_seq, last_retraction, rulebook,
+                       counts, changes, live, published_at, to_donor_by, to_holder_by, transit_until, ages)
+                   VALUES (?, ?, ?, ?, ?, (SELECT coalesce(max(id), 0) FROM rulebook), ?, ?, ?, ?, ?, ?, ?, ?)";
+        let row = params![
+            it.serial,
+            it.date,
+            it.horizon.cutoff,
+            it.horizon.last_seq,
+            it.horizon.last_retraction,
+            it.counts,
+            it.changes,
+            it.live,
+            it.published_at,
+            it.deadlines.to_donor,
+            it.deadlines.to_holder,
+            it.deadlines.transit,
+            it.ages
+        ];
         self.execute(sql, row).map(drop)
     }
 

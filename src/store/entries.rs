@@ -5,7 +5,7 @@ use super::{
     types::{pack, unpack},
 };
 use crate::{
-    register::{Change, Entry, Number},
+    register::{Change, Entry, Number, Ranges},
     support::error::{Error, Result},
 };
 
@@ -72,10 +72,35 @@ impl Store {
 
     /// The entries of `numbers`. If those ascend, each block is read once.
     pub(super) fn ascending_entries(&self, numbers: &[Number]) -> Result<Vec<Option<Entry>>> {
+        self.entries_in(SELECT_BLOCK, numbers)
+    }
+
+    pub(super) fn imported_entries(&self, numbers: &[Number]) -> Result<Vec<Option<Entry>>> {
+        self.entries_in(
+            "SELECT entries FROM imported_block WHERE prefix = ?",
+            numbers,
+        )
+    }
+
+    /// Extends the imported register. The numbers must ascend from beyond its last.
+    pub(super) fn add_imported(
+        &self,
+        entries: impl Iterator<Item = (Number, Option<Entry>)>,
+    ) -> Result<()> {
+        let sql = "INSERT INTO imported_block VALUES (?, ?)
+                   ON CONFLICT DO UPDATE SET entries = CAST(entries || excluded.entries AS BLOB)";
+        let entries: Block = entries.filter_map(|it| Some((it.0, it.1?))).collect();
+        for block in entries.chunk_by(|a, b| prefix(a.0) == prefix(b.0)) {
+            self.execute(sql, (prefix(block[0].0), encode(block)))?;
+        }
+        Ok(())
+    }
+
+    fn entries_in(&self, select_block: &str, numbers: &[Number]) -> Result<Vec<Option<Entry>>> {
         let mut words = Vec::with_capacity(numbers.len());
         for numbers in numbers.chunk_by(|a, b| prefix(*a) == prefix(*b)) {
             let end = words.len() + numbers.len();
-            self.maybe(SELECT_BLOCK, [prefix(numbers[0])], |row| {
+            self.maybe(select_block, [prefix(numbers[0])], |row| {
                 let block = row.get_ref(0)?.as_blob()?;
                 words.extend(numbers.iter().map(|number| find(block, *number)));
                 Ok(())
@@ -102,6 +127,31 @@ impl Store {
             for decoded in decode(row.get(0)?, row.get_ref(1)?.as_blob().unwrap_or_default()) {
                 let (number, entry) = decoded?;
                 visit(number, entry)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Streams the entries that are outside `ranges`, but for those on their way out, ascending.
+    pub fn each_entry_outside(
+        &self,
+        ranges: &Ranges,
+        mut visit: impl FnMut(Number, Entry) -> Result<()>,
+    ) -> Result<()> {
+        if ranges.as_slice().is_empty() {
+            return Ok(());
+        }
+        let prefixes: Vec<u32> = self.all("SELECT prefix FROM block", (), first)?;
+        for prefix in prefixes {
+            let ends = Number::new(prefix * BLOCK).zip(Number::new(prefix * BLOCK + BLOCK - 1));
+            if ends.is_some_and(|(first, last)| ranges.admit_all(first, last)) {
+                continue;
+            }
+            for decoded in decode(prefix, &self.one::<Vec<u8>>(SELECT_BLOCK, [prefix], first)?) {
+                let (number, entry) = decoded?;
+                if !ranges.admit(number) && entry.holder().is_some() {
+                    visit(number, entry)?;
+                }
             }
         }
         Ok(())

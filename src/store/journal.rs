@@ -1,10 +1,12 @@
 //! The append-only journal of events.
 
+use std::sync::LazyLock;
+
 use rusqlite::{Row, params};
 
-use super::{Horizon, Store, first, pair};
+use super::{Horizon, Page, Store, first, pair};
 use crate::{
-    register::{Event, Moment, Number},
+    register::{Event, Moment},
     support::error::Result,
 };
 
@@ -16,19 +18,31 @@ pub struct StoredEvent {
     pub delivery: i64,
 }
 
-#[derive(Debug, Clone)]
-pub struct Delivery {
-    pub received_at: Moment,
-    pub actor: String,
-    pub source: String,
-    /// For records: what identifies the file, and the time that its events were given.
-    pub records_file: Option<(String, Moment)>,
+/// Whether the journal already has an event. A later variant outranks an earlier one.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Known {
+    No,
+    TakenBack,
+    Yes,
+}
+
+/// The events of one delivery that share an id: those of one row, for one number or a range.
+pub struct IdUse {
+    /// With its first number.
+    pub event: Event,
+    pub width: u32,
+    /// Whether any of them has not been taken back.
+    pub stands: bool,
 }
 
 pub(super) const COLUMNS: &str = "event.seq, event.at, event.name, event.number, event.carrier,
     event.category, event.batch, event.id, event.reference, event.disconnected_on, event.nuisance,
     event.reason, event.late, event.delivery, event.cutover, event.former_carrier";
 pub(super) const WIDTH: usize = 16;
+
+/// The event has not been taken back.
+pub(super) const STANDS: &str =
+    "NOT EXISTS (SELECT 1 FROM retracted WHERE retracted.seq = event.seq)";
 
 pub(super) fn stored(row: &Row) -> rusqlite::Result<StoredEvent> {
     let event = Event {
@@ -54,64 +68,98 @@ pub(super) fn stored(row: &Row) -> rusqlite::Result<StoredEvent> {
     })
 }
 
-/// The events beyond the horizon (?1, ?2) and within (?3, ?4) are late ones, and then those that
-/// are due only now. Each kind is one stretch of an index.
-const LATE: &str = "seq > ?2 AND seq <= ?4 AND +at <= ?1";
-const DUE: &str = "at > ?1 AND at <= ?3 AND +seq <= ?4";
+/// The events beyond one horizon (?1, ?2) and within another (?3, ?4, ?5), in two parts: late ones,
+/// and then those that are due only now. Each is one stretch of an index.
+pub(super) fn between() -> [String; 2] {
+    let stands =
+        "NOT EXISTS (SELECT 1 FROM retracted WHERE retracted.seq = event.seq AND retraction <= ?5)";
+    [
+        format!("seq > ?2 AND seq <= ?4 AND +at <= ?1 AND {stands}"),
+        format!("at > ?1 AND at <= ?3 AND +seq <= ?4 AND {stands}"),
+    ]
+}
 
-fn between(columns: &str, filter: &str) -> String {
-    format!(
-        "SELECT {columns} FROM event WHERE {LATE} AND {filter} UNION ALL
-         SELECT {columns} FROM event WHERE {DUE} AND {filter}"
+pub(super) fn bounds(from: Horizon, to: Horizon) -> (Moment, i64, Moment, i64, i64) {
+    (
+        from.cutoff,
+        from.last_seq,
+        to.cutoff,
+        to.last_seq,
+        to.last_retraction,
     )
 }
 
 impl Store {
-    pub fn append(&self, it: &Event, late: bool, delivery: i64) -> Result<()> {
-        let sql = "INSERT INTO event VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
+    pub fn append(&self, it: &StoredEvent) -> Result<()> {
+        let sql = "INSERT INTO event VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
+        let event = &it.event;
         let row = params![
-            it.at,
-            it.name,
-            it.number,
-            it.carrier,
-            it.category,
-            it.batch,
-            it.id,
-            it.reference,
-            it.disconnected_on,
-            it.nuisance,
-            it.reason,
-            late,
-            delivery,
-            it.cutover,
-            it.former_carrier
+            it.seq,
+            event.at,
+            event.name,
+            event.number,
+            event.carrier,
+            event.category,
+            event.batch,
+            event.id,
+            event.reference,
+            event.disconnected_on,
+            event.nuisance,
+            event.reason,
+            it.late,
+            it.delivery,
+            event.cutover,
+            event.former_carrier
         ];
         self.execute(sql, row).map(drop)
     }
 
-    pub fn has_event(&self, event: &Event) -> Result<bool> {
-        static SQL: std::sync::LazyLock<String> = std::sync::LazyLock::new(|| {
+    pub fn knows(&self, event: &Event) -> Result<Known> {
+        static SQL: LazyLock<String> = LazyLock::new(|| {
             format!(
-                "SELECT {COLUMNS} FROM event WHERE at = ? AND number IS ? AND +batch IS ? AND +id IS ?"
+                "SELECT {COLUMNS}, {STANDS} FROM event
+                 WHERE at = ? AND number IS ? AND +batch IS ? AND +id IS ?"
             )
         });
-        let alike = self.all(
-            &SQL,
-            (event.at, event.number, &event.batch, &event.id),
-            stored,
-        )?;
-        Ok(alike.iter().any(|stored| stored.event == *event))
+        let key = (event.at, event.number, &event.batch, &event.id);
+        let alike = self.all(&SQL, key, |row| {
+            Ok(match event.repeats(&stored(row)?.event) {
+                false => Known::No,
+                true if row.get(WIDTH)? => Known::Yes,
+                true => Known::TakenBack,
+            })
+        })?;
+        Ok(alike.into_iter().max().unwrap_or(Known::No))
     }
 
-    /// The event stored under `id`, with its first number, and how many numbers it covers.
-    pub fn event_with_id(&self, id: &str) -> Result<Option<(Event, u32)>> {
-        let sql =
-            format!("SELECT {COLUMNS}, count(*), min(seq) FROM event WHERE id = ? GROUP BY id");
-        self.maybe(&sql, [id], |row| Ok((stored(row)?.event, row.get(WIDTH)?)))
+    pub fn uses_of_id(&self, id: &str) -> Result<Vec<IdUse>> {
+        static SQL: LazyLock<String> = LazyLock::new(|| {
+            format!(
+                "SELECT {COLUMNS}, count(*), sum({STANDS}), min(seq) FROM event WHERE id = ? GROUP BY delivery"
+            )
+        });
+        self.all(&SQL, [id], |row| {
+            Ok(IdUse {
+                event: stored(row)?.event,
+                width: row.get(WIDTH)?,
+                stands: row.get(WIDTH + 1)?,
+            })
+        })
     }
 
     pub fn last_seq(&self) -> Result<i64> {
         self.one("SELECT coalesce(max(seq), 0) FROM event", (), first)
+    }
+
+    /// The last event to arrive of those that happened by `cutoff`, or 0.
+    pub fn last_seq_by(&self, cutoff: Moment) -> Result<i64> {
+        let sql = "SELECT seq FROM event WHERE +at <= ? ORDER BY seq DESC LIMIT 1";
+        Ok(self.maybe(sql, [cutoff], first)?.unwrap_or(0))
+    }
+
+    pub fn event(&self, seq: i64) -> Result<Option<StoredEvent>> {
+        let sql = format!("SELECT {COLUMNS} FROM event WHERE seq = ?");
+        self.maybe(&sql, [seq], stored)
     }
 
     /// What an edition that reaches to `to` takes in after one that reached to `from`, in order of
@@ -126,78 +174,44 @@ impl Store {
             .replace("event.id", "NULL")
             .replace("event.reference", "NULL")
             .replace("event.reason", "NULL");
-        let bounds = (from.cutoff, from.last_seq, to.cutoff, to.last_seq);
-        for stretch in [LATE, DUE] {
-            let sql = format!("SELECT {columns} FROM event WHERE {stretch} ORDER BY at, seq");
-            self.each(&sql, bounds, stored, &mut visit)?;
+        for part in between() {
+            let sql = format!("SELECT {columns} FROM event WHERE {part} ORDER BY at, seq");
+            self.each(&sql, bounds(from, to), stored, &mut visit)?;
         }
         Ok(())
     }
 
-    #[cfg(test)]
-    pub fn all_events(&self) -> Result<Vec<StoredEvent>> {
-        self.all(&format!("SELECT {COLUMNS} FROM event"), (), stored)
-    }
-
     /// How many events wait beyond `horizon`, and how many of them are late.
     pub fn count_waiting(&self, horizon: Horizon) -> Result<(u64, u64)> {
+        let [late, due] = between();
         let sql = format!(
-            "SELECT count(*), coalesce(sum(late), 0) FROM ({})",
-            between("late", "true")
+            "SELECT late + due, late FROM (SELECT count(*) AS late FROM event WHERE {late}),
+                                          (SELECT count(*) AS due FROM event WHERE {due})"
         );
-        self.one(
-            &sql,
-            (horizon.cutoff, horizon.last_seq, i64::MAX, i64::MAX),
-            pair,
-        )
+        self.one(&sql, bounds(horizon, self.whole_horizon()?), pair)
     }
 
-    /// The waiting events that may bear on `number`: its own and those for batches, in order.
-    pub fn waiting_for(&self, number: Number, horizon: Horizon) -> Result<Vec<StoredEvent>> {
-        let sql = between(COLUMNS, "(+number = ?5 OR +number IS NULL)") + " ORDER BY 2, 1";
-        self.all(
-            &sql,
-            (horizon.cutoff, horizon.last_seq, i64::MAX, i64::MAX, number),
-            stored,
-        )
+    /// The first event with this id that has not been taken back.
+    pub fn first_with_id(&self, id: &str) -> Result<Option<i64>> {
+        let sql = format!("SELECT seq FROM event WHERE id = ? AND {STANDS} ORDER BY seq LIMIT 1");
+        self.maybe(&sql, [id], first)
     }
 
-    pub fn next_delivery(&self) -> Result<i64> {
-        self.one("SELECT coalesce(max(id), 0) + 1 FROM delivery", (), first)
-    }
-
-    pub fn add_delivery(&self, id: i64, it: &Delivery) -> Result<()> {
-        let (fingerprint, time_of_records) = it.records_file.clone().unzip();
-        let row = (
-            id,
-            it.received_at,
-            &it.actor,
-            &it.source,
-            fingerprint,
-            time_of_records,
+    /// Newest first.
+    pub fn late_events(
+        &self,
+        page: Page,
+        visit: impl FnMut(StoredEvent) -> Result<()>,
+    ) -> Result<()> {
+        let sql = format!(
+            "SELECT {COLUMNS} FROM event WHERE late AND {STANDS} ORDER BY seq DESC LIMIT ? OFFSET ?"
         );
-        self.execute("INSERT INTO delivery VALUES (?, ?, ?, ?, ?, ?)", row)
-            .map(drop)
+        self.each(&sql, (page.limit, page.offset), stored, visit)
     }
 
-    pub fn delivery(&self, id: i64) -> Result<Delivery> {
-        self.one(
-            "SELECT received_at, actor, source FROM delivery WHERE id = ?",
-            [id],
-            |row| {
-                Ok(Delivery {
-                    received_at: row.get(0)?,
-                    actor: row.get(1)?,
-                    source: row.get(2)?,
-                    records_file: None,
-                })
-            },
-        )
-    }
-
-    /// The time that the records of an identical file were last given.
-    pub fn time_of_records(&self, fingerprint: &str) -> Result<Option<Moment>> {
-        let sql = "SELECT stamped_at FROM delivery WHERE fingerprint = ? ORDER BY id DESC LIMIT 1";
-        self.maybe(sql, [fingerprint], first)
+    /// The events that name a batch reference, in order.
+    pub fn events_of_batch(&self, batch: &str, limit: u32) -> Result<Vec<StoredEvent>> {
+        let sql = format!("SELECT {COLUMNS} FROM event WHERE batch = ? ORDER BY at, seq LIMIT ?");
+        self.all(&sql, (batch, limit), stored)
     }
 }

@@ -8,12 +8,15 @@
 //! [`Store::write`], or consistent with [`Store::read`], which holds up no writer. Opening a database
 //! of an older format migrates it in one transaction, and one of a newer format is refused.
 
+mod approvals;
 mod audit;
 mod carriers;
 mod changes;
+mod deliveries;
 mod dropped;
 mod editions;
 mod entries;
+mod excerpt;
 mod fetches;
 mod files;
 mod handovers;
@@ -28,6 +31,8 @@ mod past;
 mod ports;
 mod rebuild;
 mod replay;
+mod retractions;
+mod review;
 mod runs;
 mod scratch;
 mod search;
@@ -41,17 +46,21 @@ use std::{path::Path, time::Duration};
 
 pub use audit::AuditLine;
 pub use changes::ChangeFilter;
+pub use deliveries::Delivery;
 pub use dropped::DroppedFile;
 pub use editions::{Counts, Edition, Horizon};
+pub use excerpt::Related;
 pub use fetches::Fetch;
 pub use files::PublicFile;
 pub use health::{Sender, Troubled};
 pub use identity::Identity;
 pub use in_memory::EntriesInMemory;
-pub use journal::{Delivery, StoredEvent};
+pub use journal::{Known, StoredEvent};
 pub use notice::PublicNotice;
-pub use outcomes::JudgedEvent;
+pub use outcomes::{JudgedEvent, Outcomes};
 pub use overflow::Overflow;
+pub use retractions::Retraction;
+pub use review::ReviewFilter;
 pub use runs::{Run, RunResult};
 use rusqlite::{
     Connection, OpenFlags, OptionalExtension, Params, Row, Transaction, TransactionBehavior,
@@ -59,6 +68,7 @@ use rusqlite::{
 };
 pub use scratch::StandIn;
 pub use search::EntryFilter;
+pub use tally::ArrivalKey;
 pub use tokens::{Role, Token};
 
 use crate::support::error::{Result, refuse};

@@ -1,4 +1,4 @@
-//! What became of each event.
+//! What became of each event, and what a forecast says will.
 
 use rusqlite::Row;
 
@@ -12,13 +12,21 @@ use crate::{
     support::error::Result,
 };
 
-/// An event that an edition took in, and what it did to one number.
+/// An event that an edition took in, or will, and what it did to one number.
 #[derive(Debug, Clone)]
 pub struct JudgedEvent {
     pub stored: StoredEvent,
     pub serial: Serial,
     pub number: Option<Number>,
     pub outcome: Outcome,
+}
+
+/// Where outcomes are written.
+#[derive(Clone, Copy)]
+pub enum Outcomes {
+    Stored,
+    /// Only while a temporary table stands in for `foreseen`.
+    Foreseen,
 }
 
 /// Selects what `taken` reads.
@@ -29,44 +37,61 @@ pub(super) fn select_taken(rest: &str) -> String {
     )
 }
 
-pub(super) fn taken(row: &Row) -> rusqlite::Result<JudgedEvent> {
-    let result = match row.get::<_, Option<ResponseCode>>(WIDTH + 3)? {
+/// A table named `outcome`, of the rows that meet `filter` once the forecast, if any, has come true.
+/// `stored` names the stored table, with whatever leads SQLite to the rows quickly.
+pub(super) fn as_they_stand(stored: &str, filter: &str) -> String {
+    format!(
+        "(SELECT outcome.* FROM {stored} WHERE {filter} AND NOT EXISTS (
+              SELECT 1 FROM foreseen WHERE foreseen.seq = outcome.seq AND foreseen.number = outcome.number)
+          UNION ALL
+          SELECT * FROM foreseen AS outcome WHERE {filter} AND coalesce(effect, set_aside) NOTNULL
+         ) AS outcome"
+    )
+}
+
+fn outcome(row: &Row, at: usize) -> rusqlite::Result<Outcome> {
+    let result = match row.get::<_, Option<ResponseCode>>(at + 1)? {
         Some(refusal) => Err(refusal),
-        None => Ok(row.get(WIDTH + 2)?),
+        None => Ok(row.get(at)?),
     };
+    Ok(Outcome {
+        result,
+        warning: row.get(at + 2)?,
+        release_on: row.get(at + 3)?,
+    })
+}
+
+pub(super) fn taken(row: &Row) -> rusqlite::Result<JudgedEvent> {
     Ok(JudgedEvent {
         stored: stored(row)?,
         serial: row.get(WIDTH)?,
         number: row.get(WIDTH + 1)?,
-        outcome: Outcome {
-            result,
-            warning: row.get(WIDTH + 4)?,
-            release_on: row.get(WIDTH + 5)?,
-        },
+        outcome: outcome(row, WIDTH + 2)?,
     })
+}
+
+fn key(serial: Serial, it: &Judgement) -> (Serial, u32, i64) {
+    (serial, it.number.map_or(0, Number::national), it.seq)
 }
 
 impl Store {
     pub fn add_outcomes(
         &self,
-        serial: Serial,
-        judged: impl Iterator<Item = Result<Judgement>>,
+        table: Outcomes,
+        judged: impl Iterator<Item = Result<(Judgement, Serial)>>,
     ) -> Result<()> {
-        let mut insert = self
-            .db
-            .prepare_cached("INSERT INTO outcome VALUES (?, ?, ?, ?, ?, ?, ?)")?;
-        for judgement in judged {
-            let Judgement {
-                number,
-                seq,
-                outcome,
-            } = judgement?;
+        let mut insert = self.db.prepare_cached(match table {
+            Outcomes::Stored => "INSERT INTO outcome VALUES (?, ?, ?, ?, ?, ?, ?)",
+            Outcomes::Foreseen => "INSERT OR REPLACE INTO foreseen VALUES (?, ?, ?, ?, ?, ?, ?)",
+        })?;
+        for judged in judged {
+            let (it, serial) = judged?;
+            let (serial, number, seq) = key(serial, &it);
             let Outcome {
                 result,
                 warning,
                 release_on,
-            } = outcome;
-            let number = number.map_or(0, Number::national);
+            } = it.outcome;
             insert.execute((
                 serial,
                 number,
@@ -80,13 +105,50 @@ impl Store {
         Ok(())
     }
 
-    /// What editions with a cut-off after `since` took in for a number, in the order applied.
-    pub fn judged_events_of(&self, number: Number, since: Moment) -> Result<Vec<JudgedEvent>> {
-        let sql = select_taken(
-            "FROM edition CROSS JOIN outcome USING (serial) CROSS JOIN event USING (seq)
-             WHERE date >= ? AND outcome.number = ? ORDER BY outcome.serial, at, seq",
+    pub fn remove_outcome(&self, table: Outcomes, serial: Serial, it: &Judgement) -> Result<()> {
+        let sql = match table {
+            Outcomes::Stored => "DELETE FROM outcome WHERE serial = ? AND number = ? AND seq = ?",
+            Outcomes::Foreseen => "INSERT INTO foreseen (serial, number, seq) VALUES (?, ?, ?)",
+        };
+        self.execute(sql, key(serial, it)).map(drop)
+    }
+
+    /// Every stored outcome that `other` lacks, or has otherwise.
+    pub fn outcomes_not_in(
+        &self,
+        other: &Self,
+        mut visit: impl FnMut((Judgement, Serial)) -> Result<()>,
+    ) -> Result<()> {
+        let all = "SELECT serial, nullif(number, 0), seq, effect, set_aside, warning, release_on FROM outcome";
+        let read = |row: &Row| {
+            let judgement = Judgement {
+                number: row.get(1)?,
+                seq: row.get(2)?,
+                outcome: outcome(row, 3)?,
+            };
+            Ok((judgement, row.get(0)?))
+        };
+        let one = format!("{all} WHERE serial = ? AND number = ? AND seq = ?");
+        self.each(all, (), read, |ours| {
+            let theirs = other.maybe(&one, key(ours.1, &ours.0), read)?;
+            if theirs == Some(ours) {
+                Ok(())
+            } else {
+                visit(ours)
+            }
+        })
+    }
+
+    /// What has been, or is foreseen to be, taken in for a number, in the order applied.
+    pub fn judged_events_of(&self, number: Number) -> Result<Vec<JudgedEvent>> {
+        let outcomes = as_they_stand(
+            "edition CROSS JOIN outcome USING (serial)",
+            "outcome.number = ?1",
         );
-        self.all(&sql, (since.day(), number), taken)
+        let sql = select_taken(&format!(
+            "FROM {outcomes} CROSS JOIN event USING (seq) ORDER BY outcome.serial, at, seq"
+        ));
+        self.all(&sql, [number], taken)
     }
 
     /// When a number's newest decision was made, if an edition with a cut-off after `since` took it in.
@@ -98,19 +160,33 @@ impl Store {
         Ok(decisions.map(|it| it.1).max())
     }
 
-    /// The events that name a batch reference, in order.
-    pub fn events_of_batch(&self, batch: &str, limit: u32) -> Result<Vec<StoredEvent>> {
-        let sql = format!("SELECT {COLUMNS} FROM event WHERE batch = ? ORDER BY at, seq LIMIT ?");
-        self.all(&sql, (batch, limit), stored)
+    /// Every decision that was applied: its number and its time.
+    pub fn each_decision(&self, mut visit: impl FnMut(Number, Moment) -> Result<()>) -> Result<()> {
+        let sql = "SELECT name, outcome.number, at FROM outcome CROSS JOIN event USING (seq)
+                   WHERE set_aside IS NULL AND outcome.number > 0";
+        let read = |row: &Row| Ok((row.get::<_, Name>(0)?, row.get(1)?, row.get(2)?));
+        self.each(sql, (), read, |(name, number, at)| {
+            match name.kind().is_decision() {
+                true => visit(number, at),
+                false => Ok(()),
+            }
+        })
     }
 
-    /// What an event did to each of its numbers; nothing while it waits.
-    pub fn outcomes_of(&self, event: &StoredEvent) -> Result<Vec<JudgedEvent>> {
-        let sql = select_taken(
-            "FROM outcome CROSS JOIN event USING (seq)
-             WHERE serial = (SELECT min(serial) FROM edition WHERE last_seq >= ?1 AND cutoff >= ?2)
-               AND outcome.number BETWEEN coalesce(?3, 0) AND coalesce(?3, 999999999) AND seq = ?1",
+    /// What an event did, or is foreseen to do, to each of its first `limit` numbers.
+    pub fn outcomes_of(&self, event: &StoredEvent, limit: u32) -> Result<Vec<JudgedEvent>> {
+        let outcomes = as_they_stand(
+            "(SELECT min(serial) AS serial FROM edition WHERE last_seq >= ?1 AND cutoff >= ?2)
+             CROSS JOIN outcome USING (serial)",
+            "seq = ?1 AND outcome.number BETWEEN coalesce(?3, 0) AND coalesce(?3, 999999999)",
         );
-        self.all(&sql, (event.seq, event.event.at, event.event.number), taken)
+        let sql = select_taken(&format!(
+            "FROM {outcomes} CROSS JOIN event USING (seq) ORDER BY outcome.number LIMIT ?4"
+        ));
+        self.all(
+            &sql,
+            (event.seq, event.event.at, event.event.number, limit),
+            taken,
+        )
     }
 }

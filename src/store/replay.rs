@@ -36,7 +36,7 @@ impl Store {
         store.db.execute_batch(
             "PRAGMA main.journal_mode = OFF; PRAGMA main.synchronous = OFF;
              DROP TABLE main.event; DROP TABLE main.imported_block; DROP TABLE main.register;
-             DROP TABLE main.edition; DROP TABLE main.rulebook; BEGIN",
+             DROP TABLE main.edition; DROP TABLE main.rulebook; DROP TABLE main.retracted; BEGIN",
         )?;
         store.start_from_import(store.identity()?.start)?;
         work(&store, &store.editions()?)

@@ -11,6 +11,14 @@ pub enum StandIn<'a> {
 }
 
 impl StandIn<'static> {
+    /// What a forecast writes to.
+    pub const FOR_FORECASTS: &'static [Self] = &[
+        Self::CopyOf("port"),
+        Self::CopyOf("hold"),
+        Self::CopyOf("give_back"),
+        Self::Empty("foreseen"),
+    ];
+
     /// What storing an edition writes to, and the next one reads.
     pub const FOR_EDITIONS: &'static [Self] = &[
         Self::CopyOf("block"),

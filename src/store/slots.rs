@@ -80,6 +80,12 @@ impl Store {
         self.all(sql, (after.map_or(0, Number::national), limit), first)
     }
 
+    /// The next `limit` numbers beyond `after` that are held, ascending.
+    pub fn held_numbers(&self, after: Option<Number>, limit: usize) -> Result<Vec<Number>> {
+        let sql = "SELECT number FROM hold WHERE number > ? ORDER BY number LIMIT ?";
+        self.all(sql, (after.map_or(0, Number::national), limit), first)
+    }
+
     pub fn clear_fresh(&self) -> Result<()> {
         self.execute("DELETE FROM fresh", ()).map(drop)
     }

@@ -1,13 +1,10 @@
-//! The queries behind the operators' work lists.
+//! The queries behind the work lists that are about ports.
 
 use chrono::NaiveDate;
 use rusqlite::Row;
 
 use super::{
-    JudgedEvent, Page, Store, StoredEvent, first,
-    journal::{COLUMNS, stored},
-    outcomes::{select_taken, taken},
-    pair,
+    Page, Store, first,
     ports::{SELECT_GIVE_BACK, SELECT_HOLD, SELECT_PORT, give_back, hold, port},
 };
 use crate::{
@@ -15,8 +12,6 @@ use crate::{
     support::error::Result,
 };
 
-const TO_REVIEW: &str = "(set_aside IS NOT NULL OR warning IS NOT NULL)
-                         AND outcome.seq NOT IN (SELECT seq FROM dealt_with)";
 const PAST_LIFETIME: &str =
     "stage <> 'requested' AND lives_until < ? AND number NOT IN (SELECT number FROM hold)";
 /// A category B cutover has its whole timeslot (7.3.57), so it is compared with the earlier ?2.
@@ -34,48 +29,6 @@ pub struct Transit {
 }
 
 impl Store {
-    /// Set-aside events and warnings that nobody has dealt with, newest first.
-    pub fn to_review(
-        &self,
-        page: Page,
-        visit: impl FnMut(JudgedEvent) -> Result<()>,
-    ) -> Result<()> {
-        let sql = select_taken(&format!(
-            "FROM outcome INDEXED BY outcome_to_review CROSS JOIN event USING (seq)
-             WHERE {TO_REVIEW} ORDER BY outcome.seq DESC LIMIT ? OFFSET ?"
-        ));
-        self.each(&sql, (page.limit, page.offset), taken, visit)
-    }
-
-    /// How many of `to_review` were set aside, and how many applied with a warning.
-    pub fn count_to_review(&self) -> Result<(u64, u64)> {
-        let sql = format!(
-            "SELECT count(set_aside), count(warning) FROM outcome INDEXED BY outcome_to_review
-             WHERE {TO_REVIEW}"
-        );
-        self.one(&sql, (), pair)
-    }
-
-    /// False if the event is not one to review.
-    pub fn mark_dealt_with(&self, seq: i64, actor: &str, at: Moment) -> Result<bool> {
-        let sql = format!(
-            "INSERT INTO dealt_with SELECT seq, ?, ? FROM outcome INDEXED BY outcome_to_review
-             WHERE seq = ? AND {TO_REVIEW} LIMIT 1"
-        );
-        Ok(self.execute(&sql, (at, actor, seq))? == 1)
-    }
-
-    /// Newest first.
-    pub fn late_events(
-        &self,
-        page: Page,
-        visit: impl FnMut(StoredEvent) -> Result<()>,
-    ) -> Result<()> {
-        let sql =
-            format!("SELECT {COLUMNS} FROM event WHERE late ORDER BY seq DESC LIMIT ? OFFSET ?");
-        self.each(&sql, (page.limit, page.offset), stored, visit)
-    }
-
     pub fn holds(&self, page: Page, visit: impl FnMut((Number, Hold)) -> Result<()>) -> Result<()> {
         self.each(
             &format!("{SELECT_HOLD} ORDER BY number LIMIT ? OFFSET ?"),
@@ -126,6 +79,14 @@ impl Store {
     pub fn count_passed_cutovers(&self, now: Moment) -> Result<u64> {
         let sql = format!("SELECT count(*) FROM port WHERE {CUTOVER_PASSED}");
         self.one(&sql, (now, now.plus(-TIMESLOT)), first)
+    }
+
+    /// When the next cutover after `now` will have passed.
+    pub fn next_cutover(&self, now: Moment) -> Result<Option<Moment>> {
+        let sql =
+            "SELECT min(due) FROM (SELECT cutover + iif(category = 'B', ?2, 0) AS due FROM port
+                                         WHERE cutover >= ?1 - ?2) WHERE due >= ?1";
+        self.one(sql, (now, TIMESLOT.num_microseconds()), first)
     }
 
     /// Numbers that the donor routes in transit: from a completion (10.3.1, 8.2.25), while pending

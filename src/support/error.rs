@@ -14,6 +14,9 @@ pub enum Error {
     /// The request cannot be met as it stands, and repeating it will not help.
     #[error("{0}")]
     Refused(String),
+    /// The request was for what its sender had seen, and that has changed since.
+    #[error("{0}")]
+    Outdated(String),
     /// Something is broken or out of reach, and may not be on another try.
     #[error("{0}")]
     Failed(String),

@@ -76,6 +76,7 @@ impl From<Error> for Problem {
                 tracing::warn!("{error}");
                 Self::busy("The register is busy with other work. Send this again shortly")
             }
+            Error::Outdated(cause) => Self::new(StatusCode::CONFLICT, cause),
             _ => Self {
                 detail: error.to_string(),
                 ..Self::internal(error)

@@ -44,6 +44,12 @@ const ACCESS: &str = "
     GET  /console/history           ---O
     GET  /console/lists/{list}      ---O
     POST /console/dealt-with        ---O
+    POST /console/set-aside         ---O
+    POST /console/approve           ---O
+    GET  /console/deliveries/{id}   ---O
+    GET  /console/take-back         ---O
+    POST /console/take-back         ---O
+    POST /api/v1/retractions        ---O
     GET  /console/report            ---O
     GET  /console/upload            ---O
     POST /console/upload            ---O
@@ -80,6 +86,7 @@ async fn send(app: &Arc<App>, router: &Router, method: &str, path: &str, token: 
 #[tokio::test(flavor = "multi_thread")]
 async fn every_route_admits_exactly_its_roles() {
     let rig = Rig::new("2026-03-02");
+    rig.ingest("at,event,number,carrier\n2026-03-02 00:00,completed,0255501001,022\n");
     rig.run(day("2026-03-02"));
     let [provider, feed, operator] = [Role::Provider, Role::Feed, Role::Operator]
         .map(|it| rig.home.add_token("test", it.as_str(), it).unwrap());
@@ -112,6 +119,8 @@ async fn every_route_admits_exactly_its_roles() {
         ("{serial}", "1"),
         ("{list}", "audit"),
         ("changes", "changes?since=1"),
+        ("{id}", "1"),
+        ("take-back", "take-back?delivery=1"),
     ];
     for row in rows {
         let path = examples

@@ -5,7 +5,7 @@ use crate::{
     register::{
         Change, Closing, Draft, Judgement, Ledger, Moment, Number, Rules, Serial, Slot, Tally,
     },
-    store::{Counts, Horizon, Store, StoredEvent},
+    store::{ArrivalKey, Counts, Horizon, Outcomes, Store, StoredEvent},
     support::{
         error::{Error, Result},
         spool::{Sorted, Spool},
@@ -24,19 +24,32 @@ pub struct Taken {
     pub set_aside: usize,
 }
 
+/// The outcomes of earlier editions that a retraction removes, and those that it puts in their place.
+#[derive(Default)]
+pub struct Amendments {
+    pub undone: Spool<(Judgement, Serial)>,
+    pub redone: Spool<(Judgement, Serial)>,
+    /// What to add to earlier editions' counts of completions.
+    pub arrivals: Vec<(ArrivalKey, i64)>,
+}
+
 /// The state of the register after some of the waiting events.
 pub struct Worksheet<'a> {
     draft: Draft<'a, Scratch<'a>>,
+    amendments: Amendments,
 }
 
 /// The draft's ledger.
 struct Scratch<'a> {
     store: &'a Store,
+    rules: &'a Rules,
     slots: Slots<'a>,
     judged: Spool<Judgement>,
     taken: Taken,
     /// The time of the event in hand, if it is late.
     late_at: Option<Moment>,
+    /// The newest cut-off that a forecast has passed without closing an edition.
+    passed: Option<Moment>,
 }
 
 impl Ledger for Scratch<'_> {
@@ -48,6 +61,11 @@ impl Ledger for Scratch<'_> {
             if let Some(at) = self.late_at.filter(|_| !working.recalled) {
                 working.slot.decided_at = self.store.last_decision(number, at)?;
                 working.recalled = true;
+            }
+            if let Some(cutoff) = self.passed {
+                working
+                    .slot
+                    .end_hold_by(cutoff, self.rules, &mut Tally::default());
             }
             Ok(work(&mut working.slot))
         })?
@@ -69,31 +87,69 @@ impl Ledger for Scratch<'_> {
 }
 
 impl<'a> Worksheet<'a> {
-    /// Starts from the newest edition in `store`, which reached to `from`, and goes on to `to`.
-    pub fn new(store: &'a Store, rules: &'a Rules, from: Horizon, to: Horizon) -> Result<Self> {
+    /// Starts from the newest edition in `store`.
+    pub fn new(store: &'a Store, rules: &'a Rules) -> Self {
         let scratch = Scratch {
             store,
+            rules,
             slots: Slots::new(store),
             judged: Spool::default(),
             taken: Taken::default(),
             late_at: None,
+            passed: None,
         };
-        let mut sheet = Self {
+        Self {
             draft: Draft::new(rules, scratch),
-        };
+            amendments: Amendments::default(),
+        }
+    }
+
+    /// Gives `numbers` the states of `slots`, in place of their own.
+    pub(super) fn restore(&mut self, numbers: &[Number], slots: Vec<Slot>) -> Result<()> {
+        let ours = &mut self.draft.ledger.slots;
+        ours.load(numbers)?;
+        for (&number, slot) in numbers.iter().zip(slots) {
+            slot.state
+                .batches()
+                .for_each(|batch| ours.join(batch, number));
+            ours.with(number, |working| {
+                working.slot.restore(slot.state);
+                working.recalled = true;
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Tells a restored number of a decision that still stands.
+    pub(super) fn recall(&mut self, number: Number, at: Moment) -> Result<()> {
+        self.draft.ledger.slots.with(number, |working| {
+            working.slot.decided_at = working.slot.decided_at.max(Some(at));
+        })
+    }
+
+    pub(super) fn amendments(&mut self) -> &mut Amendments {
+        &mut self.amendments
+    }
+
+    pub(super) fn tally(&mut self) -> &mut Tally {
+        &mut self.draft.tally
+    }
+
+    /// Takes in the events of `journal` that lie between two horizons.
+    pub fn take(&mut self, journal: &Store, from: Horizon, to: Horizon) -> Result<()> {
         let mut chunk = Vec::new();
-        store.each_event_between(from, to, |event| {
+        journal.each_event_between(from, to, |event| {
             chunk.push(event);
             match chunk.len() {
-                CHUNK => sheet.take(&mut chunk, from),
+                CHUNK => self.take_chunk(&mut chunk, from),
                 _ => Ok(()),
             }
         })?;
-        sheet.take(&mut chunk, from)?;
-        sheet.draft.finish().map(|()| sheet)
+        self.take_chunk(&mut chunk, from)?;
+        self.draft.finish()
     }
 
-    fn take(&mut self, events: &mut Vec<StoredEvent>, from: Horizon) -> Result<()> {
+    fn take_chunk(&mut self, events: &mut Vec<StoredEvent>, from: Horizon) -> Result<()> {
         let mut numbers: Vec<_> = events.iter().filter_map(|it| it.event.number).collect();
         numbers.sort_unstable();
         numbers.dedup();
@@ -108,22 +164,32 @@ impl<'a> Worksheet<'a> {
         Ok(())
     }
 
+    /// For a forecast: judges later events as if an edition had closed here, and ended its holds.
+    pub fn pass(&mut self, cutoff: Moment) {
+        self.draft.ledger.passed = Some(cutoff);
+    }
+
+    /// Closes nothing, and so leaves the state as it stands.
+    pub fn finish(self) -> Worked<'a> {
+        Worked {
+            slots: self.draft.ledger.slots,
+            taken: self.draft.ledger.taken,
+            judged: self.draft.ledger.judged.sorted(),
+            undone: self.amendments.undone.sorted(),
+            redone: self.amendments.redone.sorted(),
+            arrivals: self.amendments.arrivals,
+            tally: self.draft.tally,
+        }
+    }
+
     /// `counts` are those of the previous edition.
     pub fn close(self, closing: Closing, mut counts: Counts) -> Result<Plan<'a>> {
-        let Draft {
-            rules,
-            ledger: mut scratch,
-            mut tally,
-            ..
-        } = self.draft;
-        let mut after = None;
-        while let numbers @ [.., last] = &scratch.store.unsettled_numbers(after, STRIDE)?[..] {
-            scratch.slots.load(numbers)?;
-            after = Some(*last);
-        }
+        let Scratch { store, rules, .. } = self.draft.ledger;
+        let mut worked = self.finish();
+        worked.load_all(|after| store.unsettled_numbers(after, STRIDE))?;
         let mut changes = Spool::default();
-        scratch.slots.change_each(|number, slot| {
-            let change = slot.close(number, closing, rules, &mut tally);
+        worked.slots.change_each(|number, slot| {
+            let change = slot.close(number, closing, rules, &mut worked.tally);
             change.map_or(Ok(()), |change| {
                 counts.apply(&change);
                 changes.push(change)
@@ -132,44 +198,86 @@ impl<'a> Worksheet<'a> {
         Ok(Plan {
             changes: changes.sorted(),
             counts,
-            taken: scratch.taken,
-            rows: Rows {
-                serial: closing.serial,
-                slots: scratch.slots,
-                judged: scratch.judged.sorted(),
-                tally,
-            },
+            worked,
         })
     }
 }
 
 /// An edition that is worked out, and not stored.
 pub struct Plan<'a> {
+    /// Apart from `worked`, so that another thread can read them while that is stored.
     pub changes: Sorted<Change>,
     pub counts: Counts,
-    pub taken: Taken,
-    pub rows: Rows<'a>,
+    pub worked: Worked<'a>,
 }
 
-/// What a plan has to store beside its changes. It is apart, so that another thread can read those.
-pub struct Rows<'a> {
-    serial: Serial,
+/// What a worksheet came to.
+pub struct Worked<'a> {
     slots: Slots<'a>,
-    judged: Sorted<Judgement>,
+    pub taken: Taken,
+    pub judged: Sorted<Judgement>,
+    undone: Sorted<(Judgement, Serial)>,
+    /// Published events that are judged otherwise, now that others have been taken back.
+    pub redone: Sorted<(Judgement, Serial)>,
+    arrivals: Vec<(ArrivalKey, i64)>,
     tally: Tally,
 }
 
-impl Rows<'_> {
-    pub fn store(mut self, store: &Store, changes: &Sorted<Change>) -> Result<()> {
+impl Worked<'_> {
+    pub fn slot(&mut self, number: Number) -> Result<Slot> {
+        self.slots.with(number, |working| working.slot.clone())
+    }
+
+    /// Every slot that has been touched or loaded, ascending.
+    pub fn each_slot(&mut self, mut visit: impl FnMut(Number, &Slot) -> Result<()>) -> Result<()> {
+        self.slots
+            .each(|number, working| visit(number, &working.slot))
+    }
+
+    pub fn load_holds(&mut self, store: &Store) -> Result<()> {
+        self.load_all(|after| store.held_numbers(after, STRIDE))
+    }
+
+    fn load_all(&mut self, beyond: impl Fn(Option<Number>) -> Result<Vec<Number>>) -> Result<()> {
+        let mut after = None;
+        while let numbers @ [.., last] = &beyond(after)?[..] {
+            self.slots.load(numbers)?;
+            after = Some(*last);
+        }
+        Ok(())
+    }
+
+    pub fn save_outcomes(&self, store: &Store, table: Outcomes, serial: Serial) -> Result<()> {
+        for undone in self.undone.iter() {
+            let (judgement, serial) = undone?;
+            store.remove_outcome(table, serial, &judgement)?;
+        }
+        let judged = self.judged.iter().map(|it| Ok((it?, serial)));
+        store.add_outcomes(table, self.redone.iter().chain(judged))
+    }
+
+    pub fn save_states(&mut self, store: &Store) -> Result<()> {
+        (self.slots).each(|number, it| store.save_state(number, &it.stored, &it.slot.state))
+    }
+
+    /// Stores a closed edition.
+    pub fn store(mut self, store: &Store, serial: Serial, changes: &Sorted<Change>) -> Result<()> {
         store.change_entries(changes.iter())?;
-        store.add_changes(self.serial, changes.iter())?;
-        store.add_outcomes(self.serial, self.judged.iter())?;
+        store.add_changes(serial, changes.iter())?;
+        self.save_outcomes(store, Outcomes::Stored, serial)?;
         store.clear_fresh()?;
         self.slots.each(|number, working| {
             let Slot { state, since, .. } = &working.slot;
             since.map_or(Ok(()), |since| store.add_fresh(number, since))?;
             store.save_state(number, &working.stored, state)
         })?;
-        store.add_tally(self.serial, &self.tally)
+        store.add_tally(serial, &self.tally)?;
+        for (key, amount) in self.arrivals {
+            store.add_arrivals(key, amount)?;
+        }
+        match self.undone.count() {
+            0 => Ok(()),
+            _ => store.prune_tally(),
+        }
     }
 }

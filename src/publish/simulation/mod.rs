@@ -205,9 +205,7 @@ impl Check<'_> {
         for number in NUMBERS {
             self.outcomes(
                 Some(number),
-                store
-                    .judged_events_of(number.parse().unwrap(), Moment::EARLIEST)
-                    .unwrap(),
+                store.judged_events_of(number.parse().unwrap()).unwrap(),
             );
         }
         let batched = BATCHES
@@ -215,7 +213,7 @@ impl Check<'_> {
             .flat_map(|batch| store.events_of_batch(batch, u32::MAX).unwrap());
         let taken = batched
             .filter(|it| it.event.number.is_none())
-            .flat_map(|it| store.outcomes_of(&it).unwrap());
+            .flat_map(|it| store.outcomes_of(&it, u32::MAX).unwrap());
         self.outcomes(None, taken.filter(|it| it.number.is_none()).collect());
 
         self.rows("rebuilt", &self.rig.rows(self.serial));

@@ -2,7 +2,7 @@
 
 use crate::{
     publish::Target,
-    register::{Moment, Number},
+    register::Number,
     support::display::or_blank,
     testing::{Rig, day},
 };
@@ -51,7 +51,7 @@ fn codes(rig: &Rig, number: &str) -> String {
     let taken = rig
         .home
         .store
-        .judged_events_of(number.parse::<Number>().unwrap(), Moment::EARLIEST)
+        .judged_events_of(number.parse::<Number>().unwrap())
         .unwrap();
     taken
         .iter()

@@ -65,8 +65,8 @@ fn a_preview_says_what_the_run_then_does() {
     rig.set_time("2026-03-09 09:00");
     rig.ingest("at,event,number,carrier\n2026-03-05,given-back,0255501001,011\n");
     let target = Target::Through(day("2026-03-07"));
-    preview(&rig.home, target, |report, changes| {
-        previewed.push((report.serial, changes.count()));
+    preview(&rig.home, target, |it| {
+        previewed.push((it.report.serial, it.changes.count()));
         Ok(())
     })
     .unwrap();

@@ -3,7 +3,7 @@
 use super::{Finding, Subject};
 use crate::{
     home::{Home, drop_paths},
-    report::{Catalog, List, lists::providers},
+    report::{Catalog, List, Outlook, lists::providers},
     store::{Horizon, Role, Sender, Troubled},
     support::{clock::Clock, error::Result},
 };
@@ -74,13 +74,14 @@ pub fn refused_files(Subject { home, .. }: &Subject) -> Result<Option<Finding>> 
 }
 
 pub fn set_aside(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
-    let (count, _) = home.store.count_to_review()?;
-    let cure = "Settle each with its carrier, and mark it as dealt with";
+    let count = Outlook::of(home)?.set_aside;
+    let cure =
+        "Settle each with its carrier. Then take it back, try it again, or mark it as dealt with";
     Ok(Finding::counted(count, "event", "set aside", cure).map(|it| it.see(List::SetAside)))
 }
 
 pub fn warnings(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
-    let (_, count) = home.store.count_to_review()?;
+    let count = Outlook::of(home)?.warnings;
     let cure = "Look each over, and mark it as dealt with";
     let finding = Finding::counted(count, "event", "applied with a warning", cure);
     Ok(finding.map(|it| it.see(List::SetAside)))
@@ -111,23 +112,37 @@ pub fn future_events(
     ))
 }
 
-pub fn passed_cutovers(
-    Subject {
-        home, timetable, ..
-    }: &Subject,
-) -> Result<Option<Finding>> {
-    let count = home.store.count_passed_cutovers(timetable.now)?;
+pub fn passed_cutovers(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
+    let count = Outlook::of(home)?.passed_cutovers;
     let cure = "Ask the gaining carrier, and record the completion or the new time";
     let finding = Finding::counted(count, "port", "past the cutover, with no completion", cure);
     Ok(finding.map(|it| it.see(List::Cutovers)))
 }
 
-pub fn past_lifetime(
-    Subject {
-        home, timetable, ..
-    }: &Subject,
-) -> Result<Option<Finding>> {
-    let count = home.store.count_overdue_ports(timetable.now.day())?;
+pub fn brake(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
+    let count = Outlook::of(home)?.pressure.disturbed.unwrap_or(0);
+    let what = "will change or go in one edition, so the brake will stop its run";
+    let cure = "If that is right, approve it now (`plnr approve`). If not, take back the delivery";
+    Ok(Finding::counted(count, "entry", what, cure).map(|it| it.see(List::Coming)))
+}
+
+pub fn additions(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
+    let count = Outlook::of(home)?.pressure.added.unwrap_or(0);
+    let what = "will be added in one edition, which is implausibly many";
+    let cure = "If that is right, approve it (`plnr approve`). If not, take back the delivery";
+    Ok(Finding::counted(count, "entry", what, cure).map(|it| it.see(List::Coming)))
+}
+
+pub fn outside_ranges(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
+    let count = Outlook::of(home)?.outside_ranges;
+    let cure =
+        "Mend the ranges, or correct each to the donor's code, which takes it off the register";
+    let finding = Finding::counted(count, "entry", "outside the donor's ranges", cure);
+    Ok(finding.map(|it| it.see(List::Outside)))
+}
+
+pub fn past_lifetime(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
+    let count = Outlook::of(home)?.past_lifetime;
     let cure = "Ask the gaining carrier, and record the completion or the expiry";
     let finding = Finding::counted(count, "port", "past the Code's lifetime", cure);
     Ok(finding.map(|it| it.see(List::Overdue)))

@@ -8,9 +8,10 @@ use utoipa::ToSchema;
 
 use crate::{
     format::csv,
-    publish::{self, Brake, RunOptions, RunReport, Target},
-    register::Change,
+    home::Home,
+    publish::{self, Brake, Mark, RunOptions, RunReport, Target},
     store::RunResult,
+    support::error::{Error, Result},
     web::{
         auth::caller::Caller,
         problem::{Answer, Problem},
@@ -26,6 +27,9 @@ struct RunOrder {
     /// By default, the newest that is due.
     date: Option<NaiveDate>,
     dry_run: Option<bool>,
+    /// A dry run's `mark`. Its date is published, unless events for it have arrived since.
+    #[schema(value_type = Option<String>)]
+    as_previewed: Option<Mark>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -54,6 +58,7 @@ pub struct NothingDue {
 /// Publish an edition, or preview it
 #[utoipa::path(post, path = "/api/v1/editions", request_body = Option<RunOrder>, responses(
     (status = 200, body = RunAnswer),
+    (status = 409, description = "Events have arrived since the preview; nothing was published", body = Problem),
     (status = 422, description = "That date cannot be published", body = Problem),
 ))]
 pub async fn editions(
@@ -73,17 +78,17 @@ pub async fn editions(
     };
     let order: RunOrder =
         order.map_err(|cause| Problem::bad_request(format!("{cause}. {cure}")))?;
-    let target = order.date.map_or(Target::Due, Target::Date);
+    let target = match (order.as_previewed, order.date) {
+        (Some(mark), Some(date)) if mark.date != date => {
+            return Err(
+                Error::Refused(format!("That preview was of {}, not {date}", mark.date)).into(),
+            );
+        }
+        (Some(mark), _) => Target::Previewed(mark),
+        (None, date) => date.map_or(Target::Due, Target::Date),
+    };
     let done = if order.dry_run == Some(true) {
-        let delta = |changes: Vec<Change>| {
-            let mut delta = Vec::new();
-            let donor = caller.view.catalog.donor;
-            csv::write_delta(donor, changes.into_iter().map(Ok), &mut delta).ok()?;
-            String::from_utf8(delta).ok()
-        };
-        preview(&caller, target, 0, PREVIEWED)
-            .await?
-            .map(|(report, changes)| (report, delta(changes)))
+        caller.app.work(move |home| preview(home, target)).await?
     } else {
         run(&caller, target).await?.map(|report| (report, None))
     };
@@ -118,27 +123,14 @@ pub async fn run(caller: &Caller, target: Target) -> Answer<Option<RunReport>> {
     caller.app.work(order).await
 }
 
-/// What a run would do, with `count` of its changes after the first `skip`.
-pub async fn preview(
-    caller: &Caller,
-    target: Target,
-    skip: usize,
-    count: usize,
-) -> Answer<Option<(RunReport, Vec<Change>)>> {
-    let preview = move |home: &_| {
-        let mut found = None;
-        publish::preview(home, target, |report, changes| {
-            found = Some((
-                report,
-                changes
-                    .iter()
-                    .skip(skip)
-                    .take(count)
-                    .collect::<Result<_, _>>()?,
-            ));
-            Ok(())
-        })?;
-        Ok(found)
-    };
-    caller.app.work(preview).await
+/// What a run would do, with the start of its delta.
+fn preview(home: &Home, target: Target) -> Result<Option<(RunReport, Option<String>)>> {
+    let mut found = None;
+    publish::preview(home, target, |it| {
+        let mut delta = Vec::new();
+        csv::write_delta(home.donor(), it.changes.iter().take(PREVIEWED), &mut delta)?;
+        found = Some((it.report, String::from_utf8(delta).ok()));
+        Ok(())
+    })?;
+    Ok(found)
 }

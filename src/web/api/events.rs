@@ -33,6 +33,8 @@ pub struct EventsQuery {
     /// `true` takes the good rows of a file that also has bad ones.
     #[serde(alias = "skip-invalid")]
     pub skip_invalid: Option<String>,
+    /// `true` stores again any of the events that were taken back. It needs an operator.
+    pub revive: Option<String>,
     /// What the history calls the file.
     pub name: Option<String>,
     /// `HEADER=NAME` says what a column is, and `HEADER=ignore` leaves it unread. It may be repeated.
@@ -71,6 +73,8 @@ impl EventsQuery {
                     .collect::<Answer<_>>()?,
                 channel: Channel::Api,
             },
+            revive: flag("revive", &self.revive)? && caller.may(Role::Operator),
+            effects_up_to: u64::MAX,
             actor: caller.name(),
             is_operator: caller.may(Role::Operator),
             check_only: flag("check", &self.check)?,

@@ -12,6 +12,7 @@ pub mod events;
 pub mod health;
 pub mod metrics;
 pub mod numbers;
+pub mod retractions;
 
 use std::fmt::Display;
 

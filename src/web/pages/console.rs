@@ -75,7 +75,7 @@ pub async fn history(caller: Caller, Query(search): Query<HistoryQuery>) -> Answ
     };
     render(&HistoryPage {
         found: caller.app.work(find).await?,
-        frame: Frame::new(&caller, "History"),
+        frame: Frame::new(&caller, "History").searching(&q),
         q,
     })
 }

@@ -4,18 +4,19 @@ use std::{fs::File, io::Seek};
 
 use askama::Template;
 use axum::{
-    Form,
     extract::{Path, Query},
     http::{Uri, header},
-    response::{IntoResponse, Redirect},
+    response::IntoResponse,
 };
 use chrono::{Months, NaiveDate};
 use serde::Deserialize;
 
-use super::{Frame, Pager, Paging, render};
+use super::{Frame, Pager, Paging, render, review::Narrowing};
 use crate::{
     home::Home,
-    report::{List, Monthly, Table},
+    publish::{Mark, Totals, forecast},
+    register::ResponseCode,
+    report::{List, Monthly, Table, totals_table},
     support::error::{IoContext, Result},
     web::{
         api::parameter,
@@ -38,15 +39,22 @@ struct ListPage {
     list: List,
     table: Table,
     pager: Pager,
+    narrowing: Narrowing,
+    /// How far the journal reached, so that a form acts only on what was shown.
+    seen: Mark,
+    /// For the coming changes.
+    totals: Option<Table>,
 }
 
 pub async fn list(
     caller: Caller,
     Path(list): Path<String>,
     Query(query): Query<ListQuery>,
+    Query(narrowing): Query<Narrowing>,
     Query(paging): Query<Paging>,
     uri: Uri,
 ) -> Answer {
+    let filter = narrowing.filter()?;
     let list: List = list
         .parse()
         .map_err(|_| Problem::not_found("There is no such list"))?;
@@ -58,25 +66,43 @@ pub async fn list(
             .work(move |home| app.fetches.save(&home.store))
             .await?;
     }
-    if query.format.is_some() {
-        let write = move |home: &Home, file: &File| list.write_csv(home, &view.catalog, file);
+    if query.format.is_some() || list == List::Events {
+        let write = move |home: &Home, file: &File| {
+            list.of(home, &view.catalog).only(filter).write_csv(file)
+        };
         return download(&caller, list.as_str(), write).await;
     }
-    let mut table = caller
-        .app
-        .work(move |home| list.page(home, &view.catalog, paging.rows()))
-        .await?;
+    let read = move |home: &Home| {
+        let seen = Mark::of(&home.store, home.clock.now().day())?;
+        let table = list
+            .of(home, &view.catalog)
+            .only(filter)
+            .page(paging.rows())?;
+        let totals = match list {
+            List::Coming => Some(forecast::coming(home, Some(seen), |it| Totals::of(it))?),
+            _ => None,
+        };
+        Ok((
+            seen,
+            table,
+            totals.map(|it| totals_table(&view.catalog, &it)),
+        ))
+    };
+    let (seen, mut table, totals) = caller.app.work(read).await?;
     let pager = paging.pager(&mut table, &uri);
     render(&ListPage {
         frame: Frame::new(&caller, list.about().0),
         list,
         table,
         pager,
+        narrowing,
+        seen,
+        totals,
     })
 }
 
 /// Through a nameless file, so that a long list takes no memory and a slow client holds no snapshot.
-async fn download(
+pub(super) async fn download(
     caller: &Caller,
     name: &str,
     write: impl FnOnce(&Home, &File) -> Result<()> + Send + 'static,
@@ -95,23 +121,6 @@ async fn download(
         ),
     ];
     Ok((headers, stream(file, 0..length)).into_response())
-}
-
-#[derive(Deserialize)]
-pub struct Reviewed {
-    event: i64,
-}
-
-pub async fn dealt_with(
-    caller: Caller,
-    Form(Reviewed { event }): Form<Reviewed>,
-) -> Answer<Redirect> {
-    let actor = caller.name();
-    caller
-        .app
-        .work(move |home| home.mark_dealt_with(&actor, event))
-        .await?;
-    Ok(Redirect::to("/console/lists/set-aside"))
 }
 
 #[derive(Template)]

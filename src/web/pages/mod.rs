@@ -8,6 +8,7 @@
 pub mod assets;
 mod chart;
 pub mod console;
+pub mod deliveries;
 mod display;
 pub mod find;
 mod frame;
@@ -17,6 +18,7 @@ mod paging;
 mod pasted;
 pub mod phone;
 pub mod publishing;
+pub mod review;
 pub mod search;
 pub mod service_news;
 pub mod sign_in;

@@ -1,17 +1,14 @@
 //! Events that an operator is told by telephone.
 
 use askama::Template;
-use axum::{
-    Form,
-    http::StatusCode,
-    response::{IntoResponse, Redirect},
-};
+use axum::{Form, http::StatusCode, response::IntoResponse};
 use serde::{Deserialize, Serialize};
 
-use super::{Frame, render};
+use super::{Frame, Notice, display, redirect, render};
 use crate::{
     home::Home,
-    intake::{self, Source, parse_range},
+    intake::{self, IngestOptions, Ingested, Source, parse_range},
+    publish::forecast::Effects,
     web::{
         api::events::EventsQuery,
         auth::caller::Caller,
@@ -31,6 +28,33 @@ pub struct PhoneForm {
     disconnected_on: String,
     nuisance: String,
     reason: String,
+    /// Set once the operator has seen the effect.
+    #[serde(skip_serializing)]
+    confirmed: String,
+}
+
+impl PhoneForm {
+    fn fields(&self) -> [(&str, &str); 8] {
+        [
+            ("event", &self.event),
+            ("at", &self.at),
+            ("number", &self.number),
+            ("batch", &self.batch),
+            ("carrier", &self.carrier),
+            ("disconnected_on", &self.disconnected_on),
+            ("nuisance", &self.nuisance),
+            ("reason", &self.reason),
+        ]
+    }
+
+    fn history(&self) -> Answer<String> {
+        let subject = match parse_range(&self.number) {
+            Ok(numbers) => ("q", numbers.first().to_string()),
+            Err(_) => ("batch", self.batch.clone()),
+        };
+        let query = serde_urlencoded::to_string([subject]).map_err(Problem::internal)?;
+        Ok(format!("/console/history?{query}"))
+    }
 }
 
 #[derive(Template)]
@@ -39,9 +63,23 @@ struct PhonePage {
     frame: Frame,
     call: PhoneForm,
     problems: Vec<intake::InputError>,
+    /// What the form will do, if it has to be asked about first.
+    asking: Option<Effects>,
+    /// The same event was entered before, and taken back.
+    revives: bool,
 }
 
 impl PhonePage {
+    fn new(caller: &Caller, call: PhoneForm) -> Self {
+        Self {
+            frame: Frame::new(caller, "By telephone"),
+            call,
+            problems: Vec::new(),
+            asking: None,
+            revives: false,
+        }
+    }
+
     /// What was typed into the form for `events`; the other forms stay empty.
     fn typed<'a>(&self, events: &str, value: &'a str) -> &'a str {
         if self.is_for(events) { value } else { "" }
@@ -53,36 +91,75 @@ impl PhonePage {
 }
 
 pub async fn form(caller: Caller) -> Answer {
-    render(&PhonePage {
-        frame: Frame::new(&caller, "By telephone"),
-        call: PhoneForm::default(),
-        problems: Vec::new(),
-    })
+    render(&PhonePage::new(&caller, PhoneForm::default()))
 }
 
-/// Goes through the same intake as any file, then shows the history that it has joined.
+/// Goes through the same intake as any file. A range, or anything doubtful, is asked about first.
 pub async fn enter(caller: Caller, Form(call): Form<PhoneForm>) -> Answer {
     let mut row = serde_json::json!(call);
     if call.at.trim().is_empty() {
         row["at"] = caller.app.clock.now().utc().to_rfc3339().into();
     }
-    let options = EventsQuery::default().options(&caller)?;
+    let options = IngestOptions {
+        revive: true,
+        ..EventsQuery::default().options(&caller)?
+    };
+    let is_confirmed = !call.confirmed.is_empty();
     let enter = move |home: &Home| {
         let source = Source::spool("telephone", row.to_string().as_bytes(), home.folder.root())?;
-        intake::ingest(home, &source, &options)
-    };
-    let ingested = caller.app.work(enter).await?;
-    if !ingested.stored {
-        let page = PhonePage {
-            frame: Frame::new(&caller, "By telephone"),
-            call,
-            problems: ingested.log.errors,
+        let check = |revive| {
+            intake::ingest(
+                home,
+                &source,
+                &IngestOptions {
+                    check_only: true,
+                    revive,
+                    ..options.clone()
+                },
+            )
         };
-        return Ok((StatusCode::UNPROCESSABLE_ENTITY, render(&page)).into_response());
+        let revives = check(false)?.taken_back > 0;
+        let checked = check(true)?;
+        let is_doubtful = checked.new > 1
+            || revives
+            || checked.effects.as_ref().is_some_and(Effects::is_doubtful);
+        match is_doubtful && !is_confirmed {
+            true => Ok((checked, revives)),
+            false => Ok((intake::ingest(home, &source, &options)?, revives)),
+        }
+    };
+    let (ingested, revives) = caller.app.work(enter).await?;
+    if ingested.stored {
+        return redirect(&caller, &call.history()?, recorded(&ingested));
     }
-    let subject = parse_range(&call.number).map_or(("batch", call.batch), |numbers| {
-        ("q", numbers.first().to_string())
-    });
-    let query = serde_urlencoded::to_string([subject]).map_err(Problem::internal)?;
-    Ok(Redirect::to(&format!("/console/history?{query}")).into_response())
+    let status = if ingested.accepted {
+        StatusCode::OK
+    } else {
+        StatusCode::UNPROCESSABLE_ENTITY
+    };
+    let page = PhonePage {
+        problems: ingested.log.errors,
+        asking: ingested.effects,
+        revives,
+        ..PhonePage::new(&caller, call)
+    };
+    Ok((status, render(&page)).into_response())
+}
+
+/// What a form or an upload stored, and the way back.
+pub fn recorded(ingested: &Ingested) -> Notice {
+    let Some((delivery, effects)) = ingested.delivery.zip(ingested.effects.as_ref()) else {
+        return Notice::warning("That had been recorded before, so nothing changed");
+    };
+    let remarks: Vec<_> = effects.remarks().into_iter().map(|it| it.text).collect();
+    let text = format!("Recorded as delivery {delivery}. {}", remarks.join(". "));
+    let notice = if effects.is_doubtful() {
+        Notice::warning(text)
+    } else {
+        Notice::good(text)
+    };
+    notice.link(
+        format!("/console/take-back?delivery={delivery}"),
+        "Take it back",
+    )
 }

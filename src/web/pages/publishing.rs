@@ -1,24 +1,32 @@
 //! Previewing a run, and publishing by hand.
 
 use askama::Template;
-use axum::{Form, extract::Query, http::Uri};
+use axum::{
+    Form,
+    extract::Query,
+    http::{StatusCode, Uri},
+};
 use chrono::NaiveDate;
 use serde::Deserialize;
 
-use super::{Frame, Message, Pager, Paging, display, render};
+use super::{Frame, Notice, Pager, Paging, display, redirect, render};
 use crate::{
+    home::Home,
     intake::parse_date,
-    publish::{RunReport, Target},
+    publish::{self, Mark, Preview, RunReport, Target, Totals},
     register::Moment,
-    report::Table,
-    store::RunResult,
-    support::display::or_blank,
+    report::{Catalog, Table, set_aside_table, totals_table},
+    store::{Page, RunResult},
+    support::{display::or_blank, error::Result},
     web::{
         api::{editions, parameter},
         auth::caller::Caller,
         problem::{Answer, Problem},
     },
 };
+
+/// How many set-aside events a preview names.
+const NAMED: usize = 20;
 
 #[derive(Deserialize)]
 pub struct PreviewQuery {
@@ -32,9 +40,35 @@ struct PreviewPage {
     date: NaiveDate,
     closes_early: bool,
     /// Or why the date cannot be published.
-    report: Answer<RunReport>,
+    shown: Answer<(Shown, Pager)>,
+}
+
+struct Shown {
+    report: RunReport,
+    totals: Table,
+    ageing: u64,
+    set_aside: Table,
+    /// One page of those that events caused.
     changes: Table,
-    pager: Pager,
+}
+
+impl Shown {
+    fn of(home: &Home, catalog: &Catalog, preview: Preview, page: Page) -> Result<Self> {
+        let totals = Totals::of(preview.changes.iter())?;
+        let changes = preview.changes.iter();
+        let caused = changes.filter(|it| !it.as_ref().is_ok_and(|it| it.is_ageing()));
+        let caused = caused.skip(page.offset as usize).take(page.limit as usize);
+        Ok(Self {
+            totals: totals_table(catalog, &totals),
+            ageing: totals.ageing,
+            set_aside: set_aside_table(home, preview.set_aside().take(NAMED))?,
+            // Deadlines count from going live, which is yet to come.
+            changes: catalog
+                .table(&caused.collect::<Result<Vec<_>>>()?)
+                .without("route by"),
+            report: preview.report,
+        })
+    }
 }
 
 pub async fn preview(
@@ -43,57 +77,52 @@ pub async fn preview(
     Query(paging): Query<Paging>,
     uri: Uri,
 ) -> Answer {
-    let view = &caller.view;
+    let view = caller.view.clone();
     let now = caller.app.clock.now();
     let date = parameter("date", query.date.as_deref(), parse_date)?
         .unwrap_or_else(|| view.timetable(now).suggested());
-    let rows = paging.rows();
-    let previewed = editions::preview(
-        &caller,
-        Target::Date(date),
-        rows.offset as usize,
-        rows.limit as usize,
-    )
-    .await;
-    // Deadlines count from going live, which is yet to come.
-    let mut changes = view
-        .catalog
-        .table(previewed.iter().flatten().flat_map(|it| &it.1))
-        .without("route by");
-    let report = previewed.and_then(|it| {
-        it.map(|it| it.0)
-            .ok_or_else(|| Problem::not_found("No edition is due"))
+    let preview = move |home: &Home| {
+        let mut shown = None;
+        publish::preview(home, Target::Date(date), |it| {
+            shown = Some(Shown::of(home, &view.catalog, it, paging.rows())?);
+            Ok(())
+        })?;
+        Ok(shown)
+    };
+    let shown = caller.app.work(preview).await.and_then(|shown| {
+        let mut shown = shown.ok_or_else(|| Problem::not_found("No edition is due"))?;
+        let pager = paging.pager(&mut shown.changes, &uri);
+        Ok((shown, pager))
     });
-    let pager = paging.pager(&mut changes, &uri);
-    let closes_early = now < Moment::end_of(date);
     render(&PreviewPage {
         frame: Frame::new(&caller, "Preview and publish"),
         date,
-        closes_early,
-        report,
-        changes,
-        pager,
+        closes_early: now < Moment::end_of(date),
+        shown,
     })
 }
 
 #[derive(Deserialize)]
-pub struct Dated {
+pub struct PublishForm {
     date: NaiveDate,
+    mark: Option<Mark>,
 }
 
-pub async fn publish(caller: Caller, Form(Dated { date }): Form<Dated>) -> Answer {
-    let report = editions::run(&caller, Target::Date(date)).await?;
-    let title = if report
-        .as_ref()
-        .is_some_and(|it| it.result == RunResult::Published)
-    {
-        "Published"
-    } else {
-        "Nothing to publish"
-    };
-    render(&Message {
-        frame: Frame::new(&caller, title),
-        text: or_blank(report),
-        good: true,
-    })
+pub async fn publish(caller: Caller, Form(form): Form<PublishForm>) -> Answer {
+    let target = form.mark.map_or(Target::Date(form.date), Target::Previewed);
+    match editions::run(&caller, target).await {
+        Ok(report) => redirect(&caller, "/console", Notice::good(or_blank(report))),
+        Err(problem) if problem.status == StatusCode::CONFLICT => {
+            let notice = Notice::warning(
+                "Nothing was published: events arrived or were taken back after your preview. \
+                 This is the preview as it is now",
+            );
+            redirect(
+                &caller,
+                &format!("/console/preview?date={}", form.date),
+                notice,
+            )
+        }
+        Err(problem) => Err(problem),
+    }
 }

@@ -6,7 +6,7 @@ use utoipa_axum::{router::UtoipaMethodRouter, routes};
 use super::{FEED, OPERATOR, Routes};
 use crate::web::{
     api,
-    pages::{console, lists, phone, publishing, upload},
+    pages::{console, deliveries, lists, phone, publishing, review, upload},
 };
 
 pub fn add(routes: Routes) -> Routes {
@@ -14,12 +14,38 @@ pub fn add(routes: Routes) -> Routes {
     routes
         .api(FEED, with_files(routes!(api::events::events)))
         .api(OPERATOR, routes!(api::editions::editions))
+        .api(OPERATOR, routes!(api::retractions::retract))
         .page(OPERATOR, M::GET, "/console", console::today)
         .page(OPERATOR, M::GET, "/console/preview", publishing::preview)
         .page(OPERATOR, M::POST, "/console/publish", publishing::publish)
         .page(OPERATOR, M::GET, "/console/history", console::history)
         .page(OPERATOR, M::GET, "/console/lists/{list}", lists::list)
-        .page(OPERATOR, M::POST, "/console/dealt-with", lists::dealt_with)
+        .page(
+            OPERATOR,
+            M::POST,
+            "/console/dealt-with",
+            review::dismiss_one,
+        )
+        .page(
+            OPERATOR,
+            M::POST,
+            "/console/set-aside",
+            review::deal_with_all,
+        )
+        .page(OPERATOR, M::POST, "/console/approve", review::approve)
+        .page(
+            OPERATOR,
+            M::GET,
+            "/console/deliveries/{id}",
+            deliveries::delivery,
+        )
+        .page(OPERATOR, M::GET, "/console/take-back", deliveries::ask)
+        .page(
+            OPERATOR,
+            M::POST,
+            "/console/take-back",
+            deliveries::take_back,
+        )
         .page(OPERATOR, M::GET, "/console/report", lists::report)
         .page(OPERATOR, M::GET, "/console/upload", upload::form)
         .page(OPERATOR, M::POST, "/console/upload", check_upload)

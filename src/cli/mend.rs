@@ -1,0 +1,157 @@
+//! Mending mistakes: taking events back, dealing with those set aside, and approving changes.
+
+use clap::{ArgGroup, Args, Subcommand};
+use serde_json::json;
+
+use super::{Context, Succeeded, args::Narrowing, print_note};
+use crate::{
+    intake::{self, Events},
+    publish::{Totals, forecast},
+    report::totals_table,
+    store::ReviewFilter,
+    support::{
+        display::{counted, grouped},
+        error::Result,
+    },
+};
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Take back a delivery or one event, as if it had never been sent
+    #[command(after_help = "Example:\n  plnr retract --delivery 12 --dry-run\n  \
+                            plnr retract --delivery 12 --reason \"the test system's file\"")]
+    Retract(Retract),
+    /// Have set-aside events judged again, as after the ranges are mended
+    #[command(after_help = "Example:\n  plnr retry --code 069 --note \"new ranges loaded\"")]
+    Retry(Chosen),
+    /// Mark set-aside events and warnings as dealt with
+    #[command(
+        after_help = "Example:\n  plnr dismiss --delivery 12 --note \"the carrier sent it twice\""
+    )]
+    Dismiss(Chosen),
+    /// Approve the coming changes, so that the brake lets them through
+    #[command(after_help = "Example:\n  plnr approve --dry-run\n  plnr approve")]
+    Approve {
+        /// Count the changes, and approve nothing
+        #[arg(long)]
+        dry_run: bool,
+    },
+}
+
+#[derive(Args)]
+#[command(group = ArgGroup::new("events").args(["delivery", "event"]).required(true))]
+pub struct Retract {
+    /// Its id in `plnr list deliveries`
+    #[arg(long, value_name = "ID")]
+    delivery: Option<i64>,
+    /// Its "event no" in `plnr lookup` or `plnr list waiting`
+    #[arg(long, value_name = "N")]
+    event: Option<i64>,
+    /// What was wrong; the history keeps it
+    #[arg(long, value_name = "TEXT", required_unless_present = "dry_run")]
+    reason: Option<String>,
+    /// Show the effect, and take nothing back
+    #[arg(long)]
+    dry_run: bool,
+}
+
+#[derive(Args)]
+#[command(group = ArgGroup::new("which").args(["code", "carrier", "delivery", "event", "all"]).required(true).multiple(true))]
+pub struct Chosen {
+    #[command(flatten)]
+    narrowing: Narrowing,
+    /// Only this "event no" of `plnr list set-aside`
+    #[arg(long, value_name = "N")]
+    event: Option<i64>,
+    /// Every event in `plnr list set-aside`
+    #[arg(long, conflicts_with_all = ["code", "carrier", "delivery", "event"])]
+    all: bool,
+    /// Why; the history keeps it
+    #[arg(
+        long,
+        value_name = "TEXT",
+        default_value = "",
+        hide_default_value = true
+    )]
+    note: String,
+}
+
+impl Chosen {
+    fn filter(&self) -> ReviewFilter {
+        ReviewFilter {
+            event: self.event,
+            ..self.narrowing.filter()
+        }
+    }
+}
+
+pub fn run(context: &Context, command: Command) -> Result<Succeeded> {
+    match command {
+        Command::Retract(args) => retract(context, &args).map(|()| true),
+        Command::Retry(chosen) => retry(context, &chosen),
+        Command::Dismiss(chosen) => dismiss(context, &chosen),
+        Command::Approve { dry_run: true } => show_coming(context).map(|()| true),
+        Command::Approve { dry_run: false } => approve(context).map(|()| true),
+    }
+}
+
+fn retract(context: &Context, args: &Retract) -> Result<()> {
+    let home = context.open()?;
+    let events = Events::one_of(args.delivery, args.event)?;
+    let retracted = match args.reason.as_deref().filter(|_| !args.dry_run) {
+        Some(reason) => intake::retract(&home, events, &context.actor, reason)?,
+        None => intake::try_retracting(&home, events)?,
+    };
+    context.print_result(
+        &retracted,
+        format_args!("{retracted}\n{}", retracted.effects),
+    )
+}
+
+const NONE_MATCH: &str = "No event in `plnr list set-aside` matches, so nothing changed\n";
+
+fn retry(context: &Context, chosen: &Chosen) -> Result<Succeeded> {
+    let home = context.open()?;
+    match intake::retry(&home, chosen.filter(), &context.actor, &chosen.note)? {
+        Some(retried) => context
+            .print_result(&retried, format_args!("{retried}\n"))
+            .map(|()| true),
+        None => {
+            print_note(NONE_MATCH);
+            Ok(false)
+        }
+    }
+}
+
+fn dismiss(context: &Context, chosen: &Chosen) -> Result<Succeeded> {
+    let home = context.open()?;
+    let events = intake::dismiss(&home, chosen.filter(), &context.actor, &chosen.note)?;
+    if events == 0 {
+        print_note(NONE_MATCH);
+        return Ok(false);
+    }
+    let words = format!("Marked {} as dealt with\n", counted(events, "event"));
+    context
+        .print_result(&json!({ "events": events }), words)
+        .map(|()| true)
+}
+
+fn show_coming(context: &Context) -> Result<()> {
+    let (home, catalog) = context.open_with_catalog()?;
+    let totals = forecast::coming(&home, None, |changes| Totals::of(changes))?;
+    let table = totals_table(&catalog, &totals);
+    let changes = totals.caused.values().sum::<u64>();
+    let result = json!({ "changes": changes, "totals": table });
+    let words = format!("Would approve {}\n", counted(changes, "change"));
+    let table = table.named(&catalog.carriers);
+    context.print_result(&result, format_args!("{words}{table}"))
+}
+
+fn approve(context: &Context) -> Result<()> {
+    let changes = forecast::approve(&context.open()?, &context.actor, None)?;
+    let words = format!(
+        "Changes approved: {}. The brake counts only others\n",
+        grouped(changes)
+    );
+    context.print_result(&json!({ "changes": changes }), words)
+}

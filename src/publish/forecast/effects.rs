@@ -1,0 +1,295 @@
+//! What a delivery or a retraction will do: the difference between a forecast without it and one with it.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::{
+    Contents,
+    foresee::{copy_related, foresee, in_the_end},
+};
+use crate::{
+    home::Home,
+    publish::{brake::Load, plan::Worked},
+    register::{
+        Carrier, CarrierTable, Code, Entry, Hold, Indicator, Judgement, Moment, Name, Number,
+        Rules, Slot,
+    },
+    store::{Horizon, Store},
+    support::{
+        error::Result,
+        spool::{Sorted, Spool},
+    },
+};
+
+/// How many set-aside events and ended ports are named.
+const NAMED: usize = 20;
+
+#[derive(Debug, Clone, Default, Serialize, ToSchema)]
+pub struct Effects {
+    /// How many events there are of each name.
+    pub events: BTreeMap<String, u64>,
+    /// How many events name each carrier.
+    pub carriers: BTreeMap<String, u64>,
+    /// Codes that the carrier table lacks, if it has any.
+    #[schema(value_type = Vec<String>)]
+    pub unknown_carriers: Vec<Code>,
+    #[schema(value_type = Option<String>)]
+    pub earliest: Option<Moment>,
+    #[schema(value_type = Option<String>)]
+    pub latest: Option<Moment>,
+    /// Numbers whose entry will differ, once every hold has ended.
+    pub entries_changed: u64,
+    /// Of those, how many now keep the entry that they have, or stay without one.
+    pub entries_kept: u64,
+    /// The rest, by the entry that they get.
+    pub entries: Vec<EntryCount>,
+    pub set_aside: u64,
+    pub set_aside_by_code: BTreeMap<String, u64>,
+    pub warnings: u64,
+    /// The first 20 that will be set aside, and the first 20 that will apply with a warning.
+    pub problems: Vec<Foreseen>,
+    /// Open ports that will end without completing.
+    pub ports_ended: u64,
+    /// The first 20 of their numbers.
+    #[schema(value_type = Vec<String>)]
+    pub ports_ended_on: Vec<Number>,
+    /// Ports that will be open, and would not have been.
+    pub ports_opened: u64,
+    /// Whether these changes alone are enough to stop a scheduled run.
+    pub trips_brake: bool,
+    /// Whether they alone add an implausible number of entries.
+    pub adds_too_many: bool,
+    #[serde(skip)]
+    pub(super) contents: Contents,
+    #[serde(skip)]
+    pub(super) names: CarrierTable,
+}
+
+#[derive(Debug, Clone, Serialize, ToSchema)]
+pub struct EntryCount {
+    #[schema(value_type = String)]
+    pub carrier: Code,
+    #[schema(value_type = String)]
+    pub indicator: Indicator,
+    pub count: u64,
+}
+
+/// An event that will be set aside, or apply with a warning.
+#[derive(Debug, Clone, Serialize, ToSchema)]
+pub struct Foreseen {
+    /// In the file, unless the event was already stored.
+    pub line: Option<u64>,
+    #[schema(value_type = String)]
+    pub at: Moment,
+    #[schema(value_type = String)]
+    pub event: Name,
+    #[schema(value_type = Option<String>)]
+    pub number: Option<Number>,
+    /// The response code; none for a warning.
+    pub code: Option<&'static str>,
+    pub cause: &'static str,
+}
+
+impl Effects {
+    /// Of storing the events in `excerpt`, whose places follow the journal's last. Call it within
+    /// `read`. `line_of` gives the line of the file that a place came from.
+    pub fn of_delivery(
+        home: &Home,
+        excerpt: &Store,
+        contents: &Contents,
+        line_of: impl Fn(i64) -> Option<u64>,
+    ) -> Result<Self> {
+        let without = home.store.whole_horizon()?;
+        let with = Horizon {
+            last_seq: i64::MAX,
+            ..without
+        };
+        copy_related(home, excerpt, |related| {
+            excerpt.standing_events_in(&(1..=i64::MAX), |it| {
+                related.add(it.event.number, it.event.batch.as_deref())
+            })
+        })?;
+        Self::between(home, excerpt, [without, with], contents, line_of)
+    }
+
+    /// Of the store's newest retraction, which took back events with these `contents`.
+    pub fn of_retraction(home: &Home, contents: &Contents) -> Result<Self> {
+        let with = home.store.whole_horizon()?;
+        let without = Horizon {
+            last_retraction: with.last_retraction - 1,
+            ..with
+        };
+        Self::between(home, &home.store, [without, with], contents, |_| None)
+    }
+
+    fn between(
+        home: &Home,
+        journal: &Store,
+        [without, with]: [Horizon; 2],
+        contents: &Contents,
+        line_of: impl Fn(i64) -> Option<u64>,
+    ) -> Result<Self> {
+        let rules = home.rules();
+        let mut before = foresee(home, &rules, journal, without)?;
+        let mut after = foresee(home, &rules, journal, with)?;
+        let mut effects = Self::containing(home, contents)?;
+        effects.compare_entries(home, &rules, &mut before, &mut after)?;
+        let known = problems(&before)?;
+        let mut known = known.iter().peekable();
+        for judgement in problems(&after)?.iter() {
+            let judgement = judgement?;
+            while known
+                .next_if(|it| it.as_ref().is_ok_and(|it| *it < judgement))
+                .is_some()
+            {}
+            if known
+                .next_if(|it| it.as_ref().is_ok_and(|it| *it == judgement))
+                .is_none()
+            {
+                effects.add_problem(judgement, [journal, &home.store], line_of(judgement.seq))?;
+            }
+        }
+        known.try_for_each(|it| it.map(drop))?;
+        effects
+            .problems
+            .sort_by_key(|it| (it.code.is_none(), it.line.is_none(), it.line));
+        Ok(effects)
+    }
+
+    fn containing(home: &Home, contents: &Contents) -> Result<Self> {
+        let table = home.store.carriers()?;
+        let code = |carrier| home.donor().code(carrier);
+        let unknown = contents
+            .by_carrier
+            .keys()
+            .filter(|it| table.is_unknown(**it));
+        Ok(Self {
+            events: contents
+                .by_name
+                .iter()
+                .map(|(name, count)| (name.to_string(), *count))
+                .collect(),
+            carriers: contents
+                .by_carrier
+                .iter()
+                .map(|(it, count)| (code(*it).to_string(), *count))
+                .collect(),
+            unknown_carriers: unknown.map(|it| code(*it)).collect(),
+            earliest: contents.times.map(|it| it.0),
+            latest: contents.times.map(|it| it.1),
+            contents: contents.clone(),
+            names: table.clone(),
+            ..Self::default()
+        })
+    }
+
+    fn compare_entries(
+        &mut self,
+        home: &Home,
+        rules: &Rules,
+        before: &mut Worked,
+        after: &mut Worked,
+    ) -> Result<()> {
+        // A number that only the first forecast touched must be compared too.
+        before.each_slot(|number, _| after.slot(number).map(drop))?;
+        let mut load = Load::default();
+        let mut entries = BTreeMap::<Entry, u64>::new();
+        after.each_slot(|number, slot| {
+            let (would, _) = in_the_end(number, &before.slot(number)?, rules);
+            let (will, change) = in_the_end(number, slot, rules);
+            self.compare_ports(number, &would, &will, slot.state.hold.as_ref());
+            if would.entry != will.entry {
+                self.entries_changed += 1;
+                match change.filter(|it| !it.is_ageing()) {
+                    None => self.entries_kept += 1,
+                    Some(change) => {
+                        load.count(&change);
+                        change
+                            .after
+                            .iter()
+                            .for_each(|it| *entries.entry(*it).or_default() += 1);
+                    }
+                }
+            }
+            Ok(())
+        })?;
+        let counted = entries.into_iter().map(|(entry, count)| EntryCount {
+            carrier: home.donor().code(entry.carrier),
+            indicator: entry.indicator,
+            count,
+        });
+        self.entries = counted.collect();
+        if home.settings.brake.trips(load.disturbed.max(load.added), 0) {
+            let total = home.store.newest_counts()?.total();
+            self.trips_brake = load.trips(home, total);
+            self.adds_too_many = load.adds_too_many(home, total);
+        }
+        Ok(())
+    }
+
+    fn compare_ports(&mut self, number: Number, would: &Slot, will: &Slot, hold: Option<&Hold>) {
+        let [was, is] = [would, will].map(|slot| slot.state.open_port().map(|port| port.carrier));
+        // An imported port's carrier is unknown, so any carrier's port continues it.
+        let continues = was
+            .zip(is)
+            .is_some_and(|(was, is)| was.is_none() || was == is);
+        let gains = |carrier: Option<Carrier>| match (carrier, hold) {
+            (Some(carrier), Some(hold)) => hold.carrier == carrier,
+            (Some(carrier), None) => will.state.holder == Some(carrier),
+            (None, hold) => hold.is_some(),
+        };
+        if !continues && was.is_some_and(|carrier| !gains(carrier)) {
+            self.ports_ended += 1;
+            self.ports_ended_on
+                .extend((self.ports_ended_on.len() < NAMED).then_some(number));
+        }
+        self.ports_opened += u64::from(is.is_some() && !continues);
+    }
+
+    fn add_problem(
+        &mut self,
+        it: Judgement,
+        journals: [&Store; 2],
+        line: Option<u64>,
+    ) -> Result<()> {
+        let (code, cause, count) = match (it.outcome.result, it.outcome.warning) {
+            (Err(code), _) => (Some(code.as_str()), code.reason(), &mut self.set_aside),
+            (Ok(_), Some(warning)) => (None, warning.reason(), &mut self.warnings),
+            (Ok(_), None) => return Ok(()),
+        };
+        *count += 1;
+        let is_named = *count <= NAMED as u64;
+        if let Some(code) = code {
+            *self.set_aside_by_code.entry(code.into()).or_default() += 1;
+        }
+        for journal in journals.iter().filter(|_| is_named) {
+            if let Some(stored) = journal.event(it.seq)? {
+                self.problems.push(Foreseen {
+                    line,
+                    at: stored.event.at,
+                    event: stored.event.name,
+                    number: it.number,
+                    code,
+                    cause,
+                });
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The judgements that set an event aside or warn of it.
+fn problems(worked: &Worked) -> Result<Sorted<Judgement>> {
+    let redone = worked.redone.iter().map(|it| Ok(it?.0));
+    let mut problems = Spool::default();
+    for judgement in worked.judged.iter().chain(redone) {
+        let judgement = judgement?;
+        if judgement.outcome.result.is_err() || judgement.outcome.warning.is_some() {
+            problems.push(judgement)?;
+        }
+    }
+    Ok(problems.sorted())
+}

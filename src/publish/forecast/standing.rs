@@ -1,0 +1,75 @@
+//! Letting the store's ordinary queries see a forecast.
+
+use super::foresee::{copy_related, foresee, in_the_end};
+use crate::{
+    home::Home,
+    publish::plan::Worked,
+    register::{Change, Entry, Number, Slot},
+    store::{Outcomes, StandIn, Store},
+    support::{error::Result, spool::Spool},
+};
+
+/// Does `work` while the home's store shows the register as it stands now: with the holders, ports,
+/// holds and outcomes that the waiting events give. No hold has ended, and no indicator has aged.
+pub fn standing<T>(home: &Home, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    let store = &home.store;
+    let rules = home.rules();
+    store.read(|| {
+        let mut worked = foresee(home, &rules, store, store.whole_horizon()?)?;
+        show(store, &mut worked, work)
+    })
+}
+
+pub(super) fn show<T>(
+    store: &Store,
+    worked: &mut Worked,
+    work: impl FnOnce() -> Result<T>,
+) -> Result<T> {
+    let mut new_holders = Spool::default();
+    worked.each_slot(|number, slot| match new_holder(number, slot) {
+        Some(change) => new_holders.push(change),
+        None => Ok(()),
+    })?;
+    let new_holders = new_holders.sorted();
+    let mut tables = StandIn::FOR_FORECASTS.to_vec();
+    // The largest table, so it is copied only if it has to be.
+    tables.extend((new_holders.count() > 0).then_some(StandIn::CopyOf("block")));
+    store.supposing(&tables, || {
+        store.change_entries(new_holders.iter())?;
+        worked.save_states(store)?;
+        worked.save_outcomes(store, Outcomes::Foreseen, store.newest_serial()? + 1)?;
+        work()
+    })
+}
+
+/// A slot's holder is read from its entry, so a new holder needs a new one.
+fn new_holder(number: Number, slot: &Slot) -> Option<Change> {
+    (slot.state.holder != slot.entry.and_then(Entry::holder)).then(|| Change {
+        number,
+        before: slot.entry,
+        after: Entry::next(slot.entry, &slot.state),
+        since: 0,
+    })
+}
+
+/// Like `standing` for one number, and far quicker. The store shows only that number's outcomes as
+/// they stand. `work` is given its slot, and the change that this will come to.
+pub fn standing_of<T>(
+    home: &Home,
+    number: Number,
+    work: impl FnOnce(Slot, Option<Change>) -> Result<T>,
+) -> Result<T> {
+    let store = &home.store;
+    let rules = home.rules();
+    store.read(|| {
+        let excerpt = Store::scratch()?;
+        copy_related(home, &excerpt, |related| related.add(Some(number), None))?;
+        let mut worked = foresee(home, &rules, &excerpt, store.whole_horizon()?)?;
+        let slot = worked.slot(number)?;
+        store.supposing(&[StandIn::Empty("foreseen")], || {
+            worked.save_outcomes(store, Outcomes::Foreseen, store.newest_serial()? + 1)?;
+            let (_, change) = in_the_end(number, &slot, &rules);
+            work(slot, change)
+        })
+    })
+}

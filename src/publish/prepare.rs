@@ -1,0 +1,110 @@
+//! The edition that a run or a preview would make for a date, and what it has to tell.
+
+use chrono::NaiveDate;
+
+use super::{
+    Mark, RunReport,
+    brake::Load,
+    plan::{Plan, work_out},
+};
+use crate::{
+    home::Home,
+    register::{Deadlines, Moment, Rules},
+    store::{Counts, Edition, Horizon, RunResult},
+    support::error::Result,
+};
+
+#[derive(Clone, Copy)]
+pub struct Order {
+    pub date: NaiveDate,
+    /// False leaves the previous edition's indicators showing.
+    pub ages: bool,
+    /// Leaves out whatever has arrived since this preview.
+    pub previewed: Option<Mark>,
+}
+
+impl Order {
+    pub fn on(date: NaiveDate) -> Self {
+        Self {
+            date,
+            ages: true,
+            previewed: None,
+        }
+    }
+}
+
+pub struct Prepared<'a> {
+    pub plan: Plan<'a>,
+    pub edition: Edition,
+    pub report: RunReport,
+}
+
+pub fn prepare<'a>(home: &'a Home, rules: &'a Rules, order: Order) -> Result<Prepared<'a>> {
+    let store = &home.store;
+    let now = home.clock.now();
+    let previous = store.newest_edition()?;
+    let previous = previous.as_ref();
+    let before = store.newest_counts()?;
+    let mut edition = Edition {
+        serial: previous.map_or(1, |it| it.serial + 1),
+        date: order.date,
+        horizon: horizon(home, order, Horizon::of(previous))?,
+        counts: Counts::default(),
+        changes: 0,
+        live: false,
+        published_at: now,
+        deadlines: Deadlines::new(now, rules),
+        ages: order.ages,
+    };
+    let sheet = work_out(store, rules, previous, edition.horizon)?;
+    let plan = sheet.close(edition.closing(previous), before)?;
+    edition.counts = plan.counts;
+    edition.changes = plan.changes.count();
+
+    let mut load = Load::default();
+    for change in plan.changes.iter() {
+        load.count(&change?);
+    }
+    // Approvals are looked up only when they could matter.
+    let unapproved = match load.is_implausible(home, before.total()) {
+        true => Load::unapproved(home, plan.changes.iter())?,
+        false => load,
+    };
+    let taken = plan.worked.taken;
+    let mut report = RunReport {
+        revision: previous.is_some_and(|it| it.date == order.date),
+        disturbed: load.disturbed,
+        added: load.added,
+        trips_brake: unapproved.trips(home, before.total()),
+        adds_too_many: unapproved.adds_too_many(home, before.total()),
+        events: taken.events,
+        late: taken.late,
+        set_aside: taken.set_aside,
+        ..RunReport::of(&edition)
+    };
+    if report.revision && taken.events == 0 && edition.changes == 0 {
+        report.result = RunResult::Unchanged;
+        report.serial -= 1;
+    }
+    Ok(Prepared {
+        plan,
+        edition,
+        report,
+    })
+}
+
+/// Never behind `from`, even if the machine's clock is.
+fn horizon(home: &Home, order: Order, from: Horizon) -> Result<Horizon> {
+    let whole = home.store.whole_horizon()?;
+    let (last_seq, last_retraction) = match order.previewed {
+        Some(mark) => (mark.last_seq.max(from.last_seq), mark.last_retraction),
+        None => (whole.last_seq, whole.last_retraction),
+    };
+    Ok(Horizon {
+        cutoff: Moment::end_of(order.date)
+            .min(home.clock.now())
+            .max(from.cutoff),
+        last_seq,
+        last_retraction,
+    })
+}

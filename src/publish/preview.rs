@@ -1,0 +1,99 @@
+//! What a run would do, with nothing stored and no writer held up.
+
+use std::collections::BTreeMap;
+
+use super::{
+    Mark, RunReport, Target, Timetable,
+    prepare::{Order, Prepared, prepare},
+};
+use crate::{
+    home::Home,
+    register::{Carrier, Change, Indicator, Judgement},
+    store::StandIn,
+    support::{error::Result, spool::Sorted},
+};
+
+/// One date's edition as it would be.
+pub struct Preview<'a> {
+    pub report: RunReport,
+    pub changes: &'a Sorted<Change>,
+    judged: &'a Sorted<Judgement>,
+}
+
+/// An edition's changes, counted.
+#[derive(Debug, Default)]
+pub struct Totals {
+    /// Those that events caused, by the entry that they give.
+    pub caused: BTreeMap<(Indicator, Carrier), u64>,
+    /// Indicators that merely move on after their day.
+    pub ageing: u64,
+}
+
+impl Totals {
+    pub fn of(changes: impl Iterator<Item = Result<Change>>) -> Result<Self> {
+        let mut totals = Self::default();
+        for change in changes {
+            let change = change?;
+            match change.after.filter(|_| !change.is_ageing()) {
+                Some(it) => *totals.caused.entry((it.indicator, it.carrier)).or_default() += 1,
+                None => totals.ageing += 1,
+            }
+        }
+        Ok(totals)
+    }
+}
+
+impl Preview<'_> {
+    /// What would be set aside, by number.
+    pub fn set_aside(&self) -> impl Iterator<Item = Result<Judgement>> {
+        let applies = |it: &Judgement| it.outcome.result.is_ok();
+        self.judged
+            .iter()
+            .filter(move |it| !it.as_ref().is_ok_and(applies))
+    }
+}
+
+/// Shows `each` what `publish` would do.
+pub fn preview(
+    home: &Home,
+    target: Target,
+    mut each: impl FnMut(Preview) -> Result<()>,
+) -> Result<()> {
+    let store = &home.store;
+    let rules = home.rules();
+    store.read(|| {
+        let newest = store.newest_edition()?.map(|it| it.date);
+        let dates = Timetable::of(home, newest).dates(target)?;
+        let Some((first, later)) = dates.split_first() else {
+            return Ok(());
+        };
+        let mut show = |date| -> Result<Prepared> {
+            let prepared = prepare(home, &rules, Order::on(date))?;
+            let report = RunReport {
+                dry_run: true,
+                mark: Some(Mark::of(store, date)?).filter(|_| later.is_empty()),
+                ..prepared.report.clone()
+            };
+            each(Preview {
+                report,
+                changes: &prepared.plan.changes,
+                judged: &prepared.plan.worked.judged,
+            })?;
+            Ok(prepared)
+        };
+        let mut shown = show(*first)?;
+        if later.is_empty() {
+            return Ok(());
+        }
+        // Each date follows from the one before, so that is stored, in private copies of the tables.
+        store.supposing(StandIn::FOR_EDITIONS, || {
+            for date in later {
+                let Prepared { plan, edition, .. } = shown;
+                plan.worked.store(store, edition.serial, &plan.changes)?;
+                store.add_edition(&edition, &rules, None)?;
+                shown = show(*date)?;
+            }
+            Ok(())
+        })
+    })
+}

@@ -1,0 +1,29 @@
+//! The changes that an operator has approved in advance.
+
+use super::{Store, first};
+use crate::{
+    register::{Change, Entry, Moment},
+    support::error::Result,
+};
+
+impl Store {
+    pub fn clear_approvals(&self) -> Result<()> {
+        self.execute("DELETE FROM approved", ()).map(drop)
+    }
+
+    pub fn approve(&self, change: &Change, until: Moment) -> Result<()> {
+        let row = (change.number, change.after.and_then(Entry::holder), until);
+        self.execute("INSERT INTO approved VALUES (?, ?, ?)", row)
+            .map(drop)
+    }
+
+    /// An approval is for one number and one holder, whichever edition makes the change.
+    pub fn is_approved(&self, change: &Change, now: Moment) -> Result<bool> {
+        let sql = "SELECT count(*) FROM approved WHERE number = ? AND holder IS ? AND until >= ?";
+        self.one(
+            sql,
+            (change.number, change.after.and_then(Entry::holder), now),
+            first,
+        )
+    }
+}

@@ -1,0 +1,112 @@
+//! The events that an operator should look at: set aside, applied with a warning, or still waiting.
+
+use std::ops::RangeInclusive;
+
+use super::{
+    JudgedEvent, Page, Store, first,
+    journal::WIDTH,
+    outcomes::{as_they_stand, select_taken, taken},
+    pair,
+};
+use crate::{
+    register::{Carrier, Moment, ResponseCode},
+    support::error::Result,
+};
+
+/// Narrows the events to review. Each part that is given must match.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct ReviewFilter {
+    pub code: Option<ResponseCode>,
+    pub carrier: Option<Carrier>,
+    pub delivery: Option<i64>,
+    pub event: Option<i64>,
+    /// Leaves out what arrived after this event, and so was not seen.
+    pub up_to: Option<i64>,
+}
+
+fn with_problems(filter: &str) -> String {
+    let filter = format!("(set_aside IS NOT NULL OR warning IS NOT NULL) AND {filter}");
+    as_they_stand("outcome INDEXED BY outcome_to_review", &filter)
+}
+
+const OPEN: &str = "outcome.seq NOT IN (SELECT seq FROM dealt_with)";
+
+impl Store {
+    /// Set-aside events and warnings that nobody has dealt with, newest first.
+    pub fn to_review(
+        &self,
+        it: ReviewFilter,
+        page: Page,
+        visit: impl FnMut(JudgedEvent) -> Result<()>,
+    ) -> Result<()> {
+        let sql = select_taken(&format!(
+            "FROM {} CROSS JOIN event USING (seq)
+             WHERE (?1 IS NULL OR set_aside = ?1) AND (?2 IS NULL OR carrier = ?2)
+               AND (?3 IS NULL OR delivery = ?3) AND (?4 IS NULL OR seq = ?4) AND (?5 IS NULL OR seq <= ?5)
+             ORDER BY outcome.seq DESC, outcome.number DESC LIMIT ?6 OFFSET ?7",
+            with_problems(OPEN)
+        ));
+        let params = (
+            it.code,
+            it.carrier,
+            it.delivery,
+            it.event,
+            it.up_to,
+            page.limit,
+            page.offset,
+        );
+        self.each(&sql, params, taken, visit)
+    }
+
+    /// How many of `to_review` were set aside, and how many applied with a warning.
+    pub fn count_to_review(&self) -> Result<(u64, u64)> {
+        let sql = format!(
+            "SELECT count(set_aside), count(warning) FROM {}",
+            with_problems(OPEN)
+        );
+        self.one(&sql, (), pair)
+    }
+
+    /// How many of these events were set aside, whether or not they have been dealt with.
+    pub fn count_set_aside_in(&self, seqs: &RangeInclusive<i64>) -> Result<u64> {
+        let outcomes = with_problems("seq BETWEEN ?1 AND ?2");
+        let sql = format!("SELECT count(DISTINCT seq) FROM {outcomes} WHERE set_aside NOTNULL");
+        self.one(&sql, (seqs.start(), seqs.end()), first)
+    }
+
+    pub fn mark_dealt_with(&self, seq: i64, at: Moment, actor: &str, note: &str) -> Result<()> {
+        let sql = "INSERT OR IGNORE INTO dealt_with VALUES (?, ?, ?, nullif(?, ''))";
+        self.execute(sql, (seq, at, actor, note)).map(drop)
+    }
+
+    /// Rises whenever an operator does anything.
+    pub fn last_audit_line(&self) -> Result<i64> {
+        self.one("SELECT coalesce(max(id), 0) FROM audit", (), first)
+    }
+
+    /// Who dealt with an event, and their note.
+    pub fn dealt_with(&self, seq: i64) -> Result<Option<(String, Option<String>)>> {
+        self.maybe(
+            "SELECT actor, note FROM dealt_with WHERE seq = ?",
+            [seq],
+            pair,
+        )
+    }
+
+    /// The waiting events as foreseen, newest first, each with how many numbers it reaches. The
+    /// outcome is that of the number that would set it aside, if one would.
+    pub fn foreseen_events(
+        &self,
+        page: Page,
+        visit: impl FnMut((JudgedEvent, u64)) -> Result<()>,
+    ) -> Result<()> {
+        let sql = select_taken(
+            ", count(nullif(outcome.number, 0)), max(coalesce(set_aside, '064') <> '064')
+             FROM foreseen AS outcome CROSS JOIN event USING (seq)
+             WHERE serial > (SELECT coalesce(max(serial), 0) FROM edition)
+             GROUP BY outcome.seq ORDER BY outcome.seq DESC LIMIT ? OFFSET ?",
+        );
+        let read = |row: &rusqlite::Row| Ok((taken(row)?, row.get(WIDTH + 6)?));
+        self.each(&sql, (page.limit, page.offset), read, visit)
+    }
+}

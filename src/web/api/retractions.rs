@@ -1,0 +1,47 @@
+//! Taking events back.
+
+use axum::Json;
+use bytes::Bytes;
+use serde::Deserialize;
+use utoipa::ToSchema;
+
+use crate::{
+    intake::{self, Events, Retracted},
+    web::{
+        auth::caller::Caller,
+        problem::{Answer, Problem},
+    },
+};
+
+/// Give `delivery` or `event`.
+#[derive(Default, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+struct RetractionOrder {
+    /// As `POST /api/v1/events` gave it.
+    delivery: Option<i64>,
+    /// One event's number in the journal.
+    event: Option<i64>,
+    /// Needed, unless this is a dry run.
+    reason: String,
+    /// `true` tells the effect, and takes nothing back.
+    dry_run: bool,
+}
+
+/// Take back a delivery or one event, as if it had never been sent
+#[utoipa::path(post, path = "/api/v1/retractions", request_body = RetractionOrder, responses(
+    (status = 200, description = "What was taken back, or would be", body = Retracted),
+    (status = 400, description = "The body is not such an order", body = Problem),
+    (status = 422, description = "There are no such events, they were taken back before, or the reason is missing", body = Problem),
+))]
+pub async fn retract(caller: Caller, body: Bytes) -> Answer<Json<Retracted>> {
+    let cure = r#"Send a JSON body such as {"delivery": 12, "reason": "the wrong file"}"#;
+    let order: RetractionOrder = serde_json::from_slice(&body)
+        .map_err(|cause| Problem::bad_request(format!("{cause}. {cure}")))?;
+    let events = Events::one_of(order.delivery, order.event)?;
+    let actor = caller.name();
+    let retract = move |home: &_| match order.dry_run {
+        true => intake::try_retracting(home, events),
+        false => intake::retract(home, events, &actor, &order.reason),
+    };
+    caller.app.work(retract).await.map(Json)
+}

@@ -1,0 +1,88 @@
+//! A delivery's events, and taking them back.
+
+use askama::Template;
+use axum::{
+    Form,
+    extract::{Path, Query},
+    http::Uri,
+};
+use serde::Deserialize;
+
+use super::{Frame, Notice, Pager, Paging, display, redirect, render};
+use crate::{
+    home::Home,
+    intake::{self, Events, Retracted},
+    report::DeliveryHistory,
+    web::{
+        auth::caller::Caller,
+        problem::{Answer, Problem},
+    },
+};
+
+#[derive(Template)]
+#[template(path = "console/delivery.html")]
+struct DeliveryPage {
+    frame: Frame,
+    it: DeliveryHistory,
+    pager: Pager,
+}
+
+pub async fn delivery(
+    caller: Caller,
+    Path(id): Path<String>,
+    Query(paging): Query<Paging>,
+    uri: Uri,
+) -> Answer {
+    let view = caller.view.clone();
+    let id = id.parse().unwrap_or(0);
+    let find = move |home: &Home| DeliveryHistory::of(home, &view.catalog, id, paging.rows());
+    let found = caller.app.work(find).await?;
+    let mut it = found.ok_or_else(|| Problem::not_found("There is no such delivery"))?;
+    render(&DeliveryPage {
+        frame: Frame::new(&caller, format!("Delivery {id}")),
+        pager: paging.pager(&mut it.events, &uri),
+        it,
+    })
+}
+
+#[derive(Deserialize)]
+pub struct TakeBackForm {
+    delivery: Option<i64>,
+    event: Option<i64>,
+    #[serde(default)]
+    reason: String,
+}
+
+#[derive(Template)]
+#[template(path = "console/take_back.html")]
+struct TakeBackPage {
+    frame: Frame,
+    form: TakeBackForm,
+    retracted: Retracted,
+}
+
+pub async fn ask(caller: Caller, Query(form): Query<TakeBackForm>) -> Answer {
+    let events = Events::one_of(form.delivery, form.event)?;
+    let retracted = caller
+        .app
+        .work(move |home| intake::try_retracting(home, events))
+        .await?;
+    render(&TakeBackPage {
+        frame: Frame::new(&caller, format!("Take back {events}")),
+        form,
+        retracted,
+    })
+}
+
+pub async fn take_back(caller: Caller, Form(form): Form<TakeBackForm>) -> Answer {
+    let events = Events::one_of(form.delivery, form.event)?;
+    let actor = caller.name();
+    let retract = move |home: &Home| intake::retract(home, events, &actor, &form.reason);
+    let retracted = caller.app.work(retract).await?;
+    let notice = Notice::good(&retracted).link("/console/preview", "Preview the next edition");
+    redirect(
+        &caller,
+        &format!("/console/deliveries/{}", retracted.delivery),
+        notice,
+    )
+}
