@@ -20,13 +20,13 @@ use crate::{
         Home,
         drop_paths::{self, ACTOR, DEPTH, DONE, FAILED, REPORT, files_in},
     },
-    intake::{IngestOptions, Source, ingest},
+    intake::{Channel, ColumnChoice, ColumnChoices, IngestOptions, Source, ingest},
     register::Moment,
     store::{DroppedFile, Troubled},
     support::{
         disk,
         display::printable,
-        error::{IoContext, Result},
+        error::{Error, IoContext, Result},
     },
 };
 
@@ -82,6 +82,8 @@ impl DropFolder {
         let Some(root) = drop_paths::root(&home.folder, &home.settings)? else {
             return Ok(Vec::new());
         };
+        // A mistake in these is a fault at once, and not only when a file comes.
+        column_choices(home)?;
         let now = home.clock.now();
         let mut faults = Vec::new();
         let mut files = Vec::new();
@@ -216,6 +218,20 @@ fn take(home: &Home, root: &Path, file: &Unread) -> Result<()> {
     disk::rename(path, &place)
 }
 
+fn column_choices(home: &Home) -> Result<ColumnChoices> {
+    let columns = home.settings.drop.columns.iter();
+    let choices = columns.map(|(header, name)| ColumnChoice::new(header, name));
+    Ok(ColumnChoices {
+        choices: choices
+            .collect::<Result<_, _>>()
+            .map_err(|cause| Error::Settings {
+                path: home.folder.settings(),
+                cause: format!("drop.columns: {cause}"),
+            })?,
+        channel: Channel::DropFolder,
+    })
+}
+
 fn read(home: &Home, path: &Path, origin: &Path, at: Option<Moment>) -> Result<Taken> {
     let subfolder = origin
         .iter()
@@ -229,6 +245,7 @@ fn read(home: &Home, path: &Path, origin: &Path, at: Option<Moment>) -> Result<T
         .unzip();
     let options = IngestOptions {
         actor: ACTOR.into(),
+        columns: column_choices(home)?,
         from,
         to,
         at,

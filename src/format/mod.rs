@@ -20,6 +20,6 @@ mod signature;
 pub use amend::{Visit, amend};
 pub use file_kind::FileKind;
 pub use gzip::Gzip;
-pub use layout::{EditionFacts, Layout, LayoutError};
+pub use layout::{EditionFacts, Layout, LayoutError, LayoutSample};
 pub use manifest::{Handover, Listed, ListedDelta, ListedFile, Manifest};
 pub use signature::{PublicKey, SigningKey};

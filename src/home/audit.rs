@@ -3,8 +3,6 @@
 //! The ranges decide which events are taken, so each change to them is logged. `plnr.toml` can be
 //! edited by hand, and so every line that is written first checks the file against the log.
 
-use std::fs;
-
 use super::{Home, Settings};
 use crate::{
     register::{Number, NumberRange, Ranges},
@@ -12,6 +10,7 @@ use crate::{
     support::{
         display::{counted, listed},
         error::Result,
+        text_file,
     },
 };
 
@@ -38,7 +37,7 @@ impl Home {
 
     fn audit_edited_ranges(&self) -> Result<()> {
         // From the file, since this `Home` may have been open for long. A broken file changes nothing.
-        let text = fs::read_to_string(self.folder.settings()).ok();
+        let text = text_file::read(&self.folder.settings()).ok();
         let Some(Settings { ranges, .. }) = text.and_then(|it| Settings::parse(&it).ok()) else {
             return Ok(());
         };

@@ -13,8 +13,6 @@ pub mod drop_paths;
 mod paths;
 mod settings;
 
-use std::fs;
-
 pub use paths::{DataFolder, FileId, RunLock, Stamp};
 pub use settings::{ServerSettings, Settings};
 
@@ -25,7 +23,8 @@ use crate::{
     support::{
         clock::Clock,
         disk,
-        error::{Error, IoContext, Result, refuse},
+        error::{Error, Result, refuse},
+        text_file,
     },
 };
 
@@ -148,7 +147,7 @@ impl Home {
     /// On an error, the last good ones stay.
     fn read_settings(&mut self) -> Result<()> {
         let path = self.folder.settings();
-        let text = fs::read_to_string(&path).path_context("read", &path)?;
+        let text = text_file::read(&path)?;
         // An editor empties the file before it writes it, which must not bring in the defaults.
         if !text.is_empty() && self.settings_text.as_ref() != Some(&text) {
             let mut settings =

@@ -1,7 +1,7 @@
 //! `plnr.toml`. Its template, `static/plnr.toml`, explains each setting.
 
 use std::{
-    fs,
+    collections::BTreeMap,
     num::{NonZeroU16, NonZeroU32},
     path::PathBuf,
 };
@@ -16,7 +16,8 @@ use crate::{
     register::{Calendar, Donor, Periods, Ranges, Rules},
     support::{
         disk,
-        error::{Error, IoContext, Result},
+        error::{Error, Result},
+        text_file,
     },
 };
 
@@ -82,6 +83,7 @@ table!(ServerSettings {
 table!(DropSettings {
     folder: Option<PathBuf> = None,
     settle_seconds: u16 = 10,
+    columns: BTreeMap<String, String> = BTreeMap::new(),
 });
 table!(WebhookSettings {
     url: Option<String> = None,
@@ -121,7 +123,7 @@ impl Settings {
     /// Replaces `ranges`, keeping the rest of the file and its comments.
     pub fn write_ranges(folder: &DataFolder, ranges: &Ranges) -> Result<()> {
         let path = folder.settings();
-        let text = fs::read_to_string(&path).path_context("read", &path)?;
+        let text = text_file::read(&path)?;
         disk::rewrite(
             &path,
             edit(&text, |document| set_ranges(document, ranges))?.as_bytes(),

@@ -1,4 +1,4 @@
-//! Instants, and the only conversion between them and Sydney's clock (4.2, Standard Time).
+//! Instants, and the conversion between them and Sydney's clock (4.2, Standard Time).
 //!
 //! The zone rules are compiled in from tzdata 2025b and run to the end of 2099.
 

@@ -181,3 +181,24 @@ fn a_drop_folder_may_not_hold_or_lie_among_our_own_files() {
     assert!(open(with_tls).contains("plnr's own"));
     assert_eq!(open("drop.folder = 'publication'"), "");
 }
+
+#[test]
+fn the_settings_say_what_a_column_is() {
+    let (mut rig, folder) = rig();
+    let file = EVENTS.replace("number", "Line");
+    fs::write(folder.join("a.csv"), &file).unwrap();
+    poll(&rig, &mut DropFolder::default(), 11);
+    let report = fs::read_to_string(folder.join("failed/a.csv.report.txt")).unwrap();
+    assert!(report.contains("drop.columns"), "{report}");
+
+    // A misspelt name leaves files where they are.
+    fs::write(folder.join("b.csv"), &file).unwrap();
+    rig.set("[drop]\nfolder = 'in'\ncolumns = { Line = 'numbr' }");
+    poll(&rig, &mut DropFolder::default(), 11);
+    assert!(folder.join("b.csv").exists());
+
+    rig.set("[drop]\nfolder = 'in'\ncolumns = { Line = 'number', Site = 'ignore' }");
+    poll(&rig, &mut DropFolder::default(), 11);
+    assert_eq!(rig.journal()[0].number, "0255501001".parse().ok());
+    assert!(!folder.join("done/b.csv.report.txt").exists());
+}

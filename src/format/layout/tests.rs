@@ -242,3 +242,36 @@ proptest! {
         prop_assert_eq!(found, expected, "{}", toml);
     }
 }
+
+#[test]
+fn a_sample_has_the_first_and_last_lines_and_fails_as_a_run_would() {
+    let facts = EditionFacts {
+        donor: "900".parse().unwrap(),
+        date: day("2026-03-02"),
+        serial: 1,
+        count: 5,
+    };
+    let sample = |toml: &str| {
+        Layout::parse(toml).unwrap().sample(&facts, |visit| {
+            (1..=5).try_for_each(|it| {
+                let entry = Entry {
+                    carrier: Carrier::new(if it == 3 { 1033 } else { 22 }).unwrap(),
+                    indicator: Indicator::Settled,
+                };
+                visit(Number::new(255_501_000 + it).unwrap(), entry)
+            })
+        })
+    };
+    assert_eq!(
+        sample(FIXED).unwrap().to_string(),
+        "The layout would write register.txt:\n  |H090020260302|\n  |02555010010022 |\n  |02555010020022 |\n  \
+         ...\n  |02555010050022 |\n  |T000000005|\n"
+    );
+    let narrow = sample(&FIXED.replace("carrier:0>4", "carrier:0>3"));
+    assert!(
+        narrow
+            .unwrap_err()
+            .to_string()
+            .contains("1033 does not fit")
+    );
+}

@@ -63,6 +63,14 @@ pub fn parse_date(cell: &str) -> Result<NaiveDate, Fault> {
     parse_moment(cell).map(Moment::day)
 }
 
+/// Four digits alone do not count: they may as well be anything else.
+pub fn is_date_or_time(cell: &str) -> bool {
+    let text = tidy(cell);
+    let is_time = text.contains([':', 'm']) && time_of_day(&text).is_some();
+    is_time
+        || any_form(&text, DateOrder::DayFirst).is_some_and(|it| YEARS.contains(&it.date.year()))
+}
+
 /// For a table that may give the time of day, am or pm, and the zone in columns of their own.
 pub fn parse_parts(date: &str, time: &str, half: &str, zone: &str) -> Result<Time, Fault> {
     let mut written = read(date)?;

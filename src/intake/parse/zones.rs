@@ -179,7 +179,8 @@ pub fn in_title(line: &str) -> Vec<Option<Zone>> {
     let tokens = tokens(line);
     let text = tokens.join(" ");
     let is_stamp = STAMP_WORDS.iter().any(|it| text.contains(it));
-    let mut is_doubtful = has_word(&tokens, "not except converted") || text.contains("local time");
+    let mut is_doubtful =
+        has_word(&tokens, "not false except converted") || text.contains("local time");
     let mut stated = Vec::new();
     for (index, word) in tokens.iter().enumerate() {
         let mut before = tokens[..index].iter().rev().map(String::as_str);
@@ -188,10 +189,10 @@ pub fn in_title(line: &str) -> Vec<Option<Zone>> {
         let after = tokens[index + 1..]
             .iter()
             .find(|it| *it != "local" && *it != "standard");
-        let is_about_time = is_listed(subject, "times timestamps dates timezone tz")
+        let is_about_time = is_listed(subject, "times timestamps dates timezone zone tz offset")
             || after.is_some_and(|it| it == "time");
-        let follows_clock =
-            subject.starts_with(|c: char| c.is_ascii_digit()) && subject.contains(':');
+        // It may then be the zone of that time alone.
+        let follows_clock = subject.starts_with(|c: char| c.is_ascii_digit());
         // A bare "+8" or "EST" is a zone only where the line speaks of time.
         let is_plain = word.len() > 2
             && word.starts_with(char::is_alphabetic)

@@ -13,7 +13,7 @@ use crate::{
         parse::{
             numbers::{is_number, parse_number, parse_range, span, within_limit},
             times::{self, Time},
-            values,
+            values::{self, is_listed},
         },
     },
     register::{Moment, Number, NumberRange},
@@ -86,13 +86,13 @@ impl<'a> Cells<'a> {
         self.numbers().and_then(within_limit)
     }
 
-    /// Under "end" or "to", digits end the range unless they are plainly a time or a carrier.
+    /// What is under "end" or "to" ends the range, unless it is plainly something else.
     fn range_to_maybe_last(&self, number: &str, last: &str) -> Result<NumberRange, Fault> {
         if is_number(last) {
             return span(parse_number(number)?, range_end(last)?);
         }
         let range = parse_range(number)?;
-        if range.width() > 1 || !is_mostly_digits(last) || self.is_receiver(last) {
+        if range.width() > 1 || self.is_no_range_end(last) {
             return Ok(range);
         }
         let fault = range_end(last).err();
@@ -106,16 +106,20 @@ impl<'a> Cells<'a> {
         ))
     }
 
-    /// Whether `cell` is a carrier under "to": the row's own, or one beside a column "from".
-    fn is_receiver(&self, cell: &str) -> bool {
-        let is_named = |name: &str| {
+    /// A time, the row's own carrier under "to", or a name or a code beside a "from" or "first".
+    fn is_no_range_end(&self, cell: &str) -> bool {
+        let has_header = |list| {
             self.header
                 .names
                 .iter()
-                .any(|it| it.eq_ignore_ascii_case(name))
+                .any(|it| is_listed(&values::key(it), list))
         };
-        let is_gaining = |it| values::carrier(&self[Column::Carrier]) == Ok(it);
-        is_named("to") && values::carrier(cell).is_ok_and(|it| is_gaining(it) || is_named("from"))
+        let carrier = values::carrier(cell).ok();
+        let is_gaining =
+            carrier.is_some() && carrier == values::carrier(&self[Column::Carrier]).ok();
+        times::is_date_or_time(cell)
+            || (is_gaining && has_header("to"))
+            || (has_header("from first start") && (carrier.is_some() || !is_mostly_digits(cell)))
     }
 
     fn whole_number(&self, column: Column) -> Result<Option<u32>, Fault> {
@@ -166,9 +170,7 @@ impl Index<Column> for Cells<'_> {
 /// Whether it could be a telephone number or its last digits, and is no date or time.
 pub fn is_mostly_digits(cell: &str) -> bool {
     let digits = cell.chars().filter(|c| c.is_numeric()).count();
-    2 * digits > cell.chars().count()
-        && !cell.contains([':', '/'])
-        && times::parse_moment(cell).is_err()
+    2 * digits > cell.chars().count() && !cell.contains(':') && !times::is_date_or_time(cell)
 }
 
 fn range_end(cell: &str) -> Result<Number, Fault> {

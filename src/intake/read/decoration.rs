@@ -14,7 +14,7 @@ use crate::{
         times::parse_moment,
         values::{self, has_word},
     },
-    register::Number,
+    register::{Indicator, Number},
 };
 
 /// One of a footer's first three words, as databases and report writers print them.
@@ -52,11 +52,15 @@ pub fn kind_of(row: &[&str], cells: &Cells, header: &Header, wanted: Wanted) -> 
     let has_code = [Column::Carrier, Column::Code]
         .iter()
         .any(|it| values::carrier(&cells[*it]).is_ok());
-    if has_value || is_spreadsheet_error(first) {
+    let has_indicator =
+        values::indicator(&cells[Column::Indicator]).is_ok_and(|it| it != Indicator::Settled);
+    // A total's count looks like a code, and so may the end of "# rows, 12".
+    let is_remark = first.starts_with("# ") && row.len() != header.names.len();
+    if has_value || (has_code && has_indicator) || is_spreadsheet_error(first) {
         LineKind::Row
     } else if is_total(first) && !cells.has(Column::Code) {
         LineKind::Total
-    } else if has_code && !first.starts_with("# ") {
+    } else if has_code && !is_remark {
         LineKind::Row
     } else if wanted.is_header(row) {
         LineKind::Header

@@ -136,7 +136,7 @@ fn find_header(text: &mut Text, receiver: &mut Receiver, log: &mut ReadLog) -> R
             && let Some(alignment) = Alignment::of(&line, lines(below), receiver.wanted)
             && let Some(names) = alignment
                 .split(&line)
-                .filter(|it| receiver.wanted.count_known(it) > 1)
+                .filter(|it| receiver.wanted.count_known(it) > 0)
         {
             ways.push((names.into_iter().map(Cow::from).collect(), 0));
             partings.push(Parting::Aligned(alignment));

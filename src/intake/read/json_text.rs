@@ -49,7 +49,9 @@ impl<'a> JsonText<'a> {
         let first = lines.next().unwrap_or_default();
         let second = lines.next().unwrap_or_default();
         Self {
-            is_by_line: first.starts_with('{') && !first.ends_with('[') && second.starts_with('{'),
+            is_by_line: first.starts_with('{')
+                && !first.ends_with(['[', ','])
+                && second.starts_with('{'),
             text,
             line: 1,
         }

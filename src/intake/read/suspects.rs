@@ -34,7 +34,10 @@ const NUMBER_WORDS: &str = "number numbers no nos num nbr fnn fnns tn dn did cli
                             line ext extension extensions digits range block of in the total how";
 /// The words of a header that says that its numbers or letters are something else.
 const OTHER_WORDS: &str = "contact fax mobile callback billing account main pilot divert diverted diversion forward \
-                           forwarded redirect alternate alternative alt new old customer requester category cat";
+                           forwarded redirect alternate alternative alt new old customer requester site home work \
+                           office category cat";
+/// These outweigh those.
+const TELLING_WORDS: &str = "end last finish qty quantity indicator ind zone offset";
 /// The sizes that numbers are allocated in.
 const BLOCK_SIZES: [u32; 8] = [10, 20, 50, 100, 200, 500, 1000, 10_000];
 /// A column is suspect if it has more than this many values that fit for each one that does not.
@@ -98,7 +101,7 @@ impl Suspects {
             let words = values::words(&header.names[index]);
             let hint = match header.roles[index] {
                 Role::Named(Column::MaybeLast) => Hint::MaybeLast,
-                _ if has_word(&words, OTHER_WORDS) => continue,
+                _ if has_word(&words, OTHER_WORDS) && !has_word(&words, TELLING_WORDS) => continue,
                 Role::Named(column) if wanted.is_only_checked(column) => Hint::None,
                 Role::Unread => hint(&words),
                 _ => continue,
@@ -117,6 +120,7 @@ impl Suspects {
                 continue;
             }
             let verdict = match value.as_bytes() {
+                _ if suspect.hint == Hint::MaybeLast && cells.numbers().is_err() => Verdict::Idle,
                 _ if suspect.hint == Hint::MaybeLast && is_number(value) => {
                     Verdict::Like(Column::Last)
                 }
@@ -233,7 +237,7 @@ impl Suspect {
                     "column {name} holds no range's end, and is not read"
                 ));
             }
-            (Hint::MaybeLast, Some(_), Some((place, value))) if log.is_clean() => {
+            (Hint::MaybeLast, Some(_), Some((place, value))) => {
                 log.place = place.clone();
                 return Err(Fault::new(
                     format!(

@@ -202,3 +202,12 @@ fn a_record_is_read_rightly_or_refused_however_it_is_cut() {
         }
     });
 }
+
+#[test]
+fn a_long_file_of_records_is_read_to_its_end() {
+    let records = (0..1000).map(|it| format!("{:255}\n", format!("01006REQ0255501{it:03}PORT-1")));
+    assert_eq!(
+        rig().offer(records.collect::<String>(), envelope()).new,
+        1000
+    );
+}
