@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::{Context, print_note, stream_result};
 use crate::{
-    format::csv,
+    format::{EditionFacts, Layout, LayoutSample, csv},
     home::Home,
     publish::{Preview, Totals},
     report::{Catalog, set_aside_table, totals_table},
@@ -26,8 +26,12 @@ pub fn print(context: &Context, home: &Home, catalog: &Catalog, preview: &Previe
     let totals = Totals::of(changes.iter())?;
     let by_entry = totals_table(catalog, &totals);
     let set_aside = set_aside_table(home, preview.set_aside().take(NAMED))?;
+    let sample = layout_sample(home, preview)?;
     if context.json {
         let mut result = json!(report);
+        if let Some(sample) = sample {
+            result["layout"] = json!(sample);
+        }
         result["totals"] = json!(by_entry);
         result["ageing"] = json!(totals.ageing);
         result["first_set_aside"] = json!(set_aside);
@@ -40,6 +44,7 @@ pub fn print(context: &Context, home: &Home, catalog: &Catalog, preview: &Previe
     {
         print_note(table.named(&catalog.carriers));
     }
+    sample.iter().for_each(print_note);
     let more = report.set_aside.saturating_sub(NAMED);
     let notes = [
         (more > 0).then(|| {
@@ -60,6 +65,21 @@ pub fn print(context: &Context, home: &Home, catalog: &Catalog, preview: &Previe
         .flatten()
         .for_each(|it| print_note(format_args!("{it}\n")));
     stream_result(|out| csv::write_delta(home.donor(), changes.iter(), out))
+}
+
+fn layout_sample(home: &Home, preview: &Preview) -> Result<Option<LayoutSample>> {
+    let facts = EditionFacts {
+        donor: home.donor(),
+        date: preview.report.date,
+        serial: preview.report.serial,
+        count: preview.report.entries,
+    };
+    let sample = |layout: &Layout| {
+        layout.sample(&facts, |visit| {
+            home.store.each_entry_after(preview.changes.iter(), visit)
+        })
+    };
+    home.settings.layout.as_ref().map(sample).transpose()
 }
 
 /// The delta can be long, so it is streamed into the end of the object.

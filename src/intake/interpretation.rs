@@ -33,6 +33,14 @@ pub struct ColumnUse {
 
 impl ColumnUse {
     pub(super) const LIMIT: usize = 100;
+
+    /// Such as `"Phone"`, or `column 3`.
+    pub fn title(&self) -> String {
+        match self.header.parse::<usize>() {
+            Ok(position) => format!("column {position}"),
+            Err(_) => quoted(&self.header),
+        }
+    }
 }
 
 #[derive(Debug, Serialize, utoipa::ToSchema)]
@@ -55,19 +63,9 @@ impl Interpretation {
 
     /// For a terminal.
     pub(super) fn lines(&self) -> Vec<String> {
-        let columns = self.columns.iter().map(|it| {
-            let is_position = it.header.parse::<usize>().is_ok();
-            let header = if is_position {
-                format!("column {}", it.header)
-            } else {
-                quoted(&it.header)
-            };
-            match it.read_as {
-                Some(column) => format!("{header} is {column}"),
-                None => format!("{header} is not read"),
-            }
-        });
-        let columns: Vec<_> = columns.collect();
+        let use_of =
+            |it: &ColumnUse| format!("{} is {}", it.title(), it.read_as.unwrap_or("not read"));
+        let columns: Vec<_> = self.columns.iter().map(use_of).collect();
         let mut lines = Vec::new();
         lines.extend((!columns.is_empty()).then(|| format!("columns: {}", columns.join(", "))));
         lines.extend(

@@ -146,7 +146,7 @@ fn a_new_operator_uploads_previews_publishes_and_finds_the_history() {
     browser.click("Upload");
     for (file, report) in [
         ("bad.csv", "has no area code"),
-        ("good.csv", "good.csv is sound: 1 new"),
+        ("good.csv", "good.csv can be read: 1 new"),
     ] {
         browser.fill("File", donor.path(file).to_str().unwrap());
         browser.click("Check");

@@ -12,7 +12,7 @@ fn sign_in(server: &Server, token: &str, next: &str) -> Reply {
 }
 
 /// A signed-in client, and its forms' CSRF field.
-fn session(server: &Server, token: &str) -> (Client, String) {
+pub fn session(server: &Server, token: &str) -> (Client, String) {
     let cookie = sign_in(server, token, "")
         .header("set-cookie")
         .split(';')

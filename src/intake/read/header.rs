@@ -157,11 +157,8 @@ impl<'a> Wanted<'a> {
         let Some(shown) = &mut log.read_as else {
             return;
         };
-        shown.choices = self
-            .shape
-            .choices()
-            .map(|it| choice_name(Some(it)))
-            .collect();
+        let choices = self.shape.choices().map(Some).chain([None]);
+        shown.choices = choices.map(choice_name).collect();
         for (index, role) in roles.iter().enumerate().take(ColumnUse::LIMIT) {
             let column = role.column().filter(|it| !self.is_only_checked(*it));
             shown.add_column(ColumnUse {

@@ -5,7 +5,7 @@ use axum::{
     extract::{Query, Request},
     http::StatusCode,
 };
-use serde::Deserialize;
+use serde::{Deserialize, de::DeserializeOwned};
 use utoipa::IntoParams;
 
 use super::parameter;
@@ -17,6 +17,8 @@ use crate::{
         problem::{Answer, Problem},
     },
 };
+
+const COLUMN_CHOICES: usize = 100;
 
 #[derive(Default, Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
@@ -44,15 +46,9 @@ pub struct EventsQuery {
 }
 
 impl EventsQuery {
-    /// `column` is the one parameter that may be repeated, which serde's forms do not allow.
     fn parse(pairs: Vec<(String, String)>) -> Answer<Self> {
-        let (columns, others): (Vec<_>, Vec<_>) =
-            pairs.into_iter().partition(|it| it.0 == "column");
-        let others = serde_urlencoded::to_string(others).map_err(Problem::bad_request)?;
-        Ok(Self {
-            column: columns.into_iter().map(|it| it.1).collect(),
-            ..serde_urlencoded::from_str(&others).map_err(Problem::bad_request)?
-        })
+        let (query, column) = with_columns(pairs)?;
+        Ok(Self { column, ..query })
     }
 
     pub fn options(&self, caller: &Caller) -> Answer<IngestOptions> {
@@ -86,6 +82,22 @@ impl EventsQuery {
             })?,
         })
     }
+}
+
+/// A form or a query, and apart from it each `column`: serde's forms allow no name to repeat.
+pub fn with_columns<T: DeserializeOwned>(pairs: Vec<(String, String)>) -> Answer<(T, Vec<String>)> {
+    let (columns, others): (Vec<_>, Vec<_>) = pairs.into_iter().partition(|it| it.0 == "column");
+    if columns.len() > COLUMN_CHOICES {
+        let detail = format!("column is given more than the limit of {COLUMN_CHOICES} times");
+        return Err(Problem::bad_request(detail));
+    }
+    let others = serde_urlencoded::to_string(others).map_err(Problem::bad_request)?;
+    let others = serde_urlencoded::from_str(&others).map_err(Problem::bad_request)?;
+    let columns = columns
+        .into_iter()
+        .map(|it| it.1)
+        .filter(|it| !it.is_empty());
+    Ok((others, columns.collect()))
 }
 
 /// In a query, the + of an offset arrives as a space unless it was escaped.

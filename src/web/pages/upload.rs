@@ -6,12 +6,12 @@ use askama::Template;
 use axum::{Form, extract::Request, http::StatusCode, response::IntoResponse};
 use serde::Deserialize;
 
-use super::{Frame, display, render};
+use super::{Frame, display, phone, redirect, render};
 use crate::{
-    intake::{self, IngestOptions, Ingested},
-    support::random,
+    intake::{self, Channel, IngestOptions, Ingested},
+    support::{display::printable, random},
     web::{
-        api::events::EventsQuery,
+        api::events::{EventsQuery, with_columns},
         auth::caller::Caller,
         locked,
         problem::{Answer, Problem},
@@ -19,29 +19,67 @@ use crate::{
     },
 };
 
+#[derive(Clone, Copy, Default, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Action {
+    #[default]
+    Check,
+    Accept,
+    /// Accepts the good rows only.
+    Skip,
+}
+
+/// How the operator wants the waiting file to be taken.
 #[derive(Default, Deserialize)]
 #[serde(default)]
-pub struct UploadForm {
+struct Decision {
     upload: String,
+    action: Action,
     from: String,
     to: String,
     at: String,
-    /// `check`, `accept`, or `skip` for the good rows only.
-    action: String,
+    revive: Option<String>,
+    /// Each as `HEADER=NAME`.
+    #[serde(skip)]
+    columns: Vec<String>,
+}
+
+impl Decision {
+    fn options(&self, caller: &Caller) -> Answer<IngestOptions> {
+        let query = EventsQuery {
+            from: Some(self.from.clone()),
+            to: Some(self.to.clone()),
+            at: Some(self.at.clone()),
+            revive: self.revive.clone(),
+            column: self.columns.clone(),
+            ..EventsQuery::default()
+        };
+        let mut options = query.options(caller)?;
+        options.check_only = self.action == Action::Check;
+        // A check also counts the good rows, so that the operator can choose to take those alone.
+        options.skip_invalid = self.action != Action::Accept;
+        options.columns.channel = Channel::Page;
+        Ok(options)
+    }
+
+    fn has_chosen(&self, header: &str, name: &str) -> bool {
+        self.columns.contains(&format!("{header}={name}"))
+    }
 }
 
 #[derive(Template)]
 #[template(path = "console/upload.html")]
 struct UploadPage {
     frame: Frame,
-    decision: UploadForm,
+    decision: Decision,
+    /// What the check found.
     ingested: Option<Ingested>,
 }
 
 pub async fn form(caller: Caller) -> Answer {
     render(&UploadPage {
         frame: Frame::new(&caller, "Upload"),
-        decision: UploadForm::default(),
+        decision: Decision::default(),
         ingested: None,
     })
 }
@@ -54,17 +92,26 @@ pub async fn check(caller: Caller, request: Request) -> Answer {
         source: Arc::new(source.into()),
     };
     locked(&caller.app.uploads).insert(caller.id(), pending);
-    accept(
+    let decision = Decision {
+        upload,
+        ..Decision::default()
+    };
+    decide(caller, decision).await
+}
+
+pub async fn accept(caller: Caller, Form(pairs): Form<Vec<(String, String)>>) -> Answer {
+    let (decision, columns) = with_columns(pairs)?;
+    decide(
         caller,
-        Form(UploadForm {
-            upload,
-            ..UploadForm::default()
-        }),
+        Decision {
+            columns,
+            ..decision
+        },
     )
     .await
 }
 
-pub async fn accept(caller: Caller, Form(decision): Form<UploadForm>) -> Answer {
+async fn decide(caller: Caller, decision: Decision) -> Answer {
     let pending = locked(&caller.app.uploads)
         .get(&caller.id())
         .filter(|it| it.id == decision.upload)
@@ -75,28 +122,16 @@ pub async fn accept(caller: Caller, Form(decision): Form<UploadForm>) -> Answer 
             "That file was already accepted, or another has replaced it",
         )
     })?;
-    let [from, to, at] = [&decision.from, &decision.to, &decision.at].map(|it| Some(it.clone()));
-    let options = IngestOptions {
-        check_only: !matches!(decision.action.as_str(), "accept" | "skip"),
-        // A check also counts the good rows, so that the operator can choose to take those alone.
-        skip_invalid: decision.action != "accept",
-        ..EventsQuery {
-            from,
-            to,
-            at,
-            ..EventsQuery::default()
-        }
-        .options(&caller)?
-    };
+    let options = decision.options(&caller)?;
     let ingested = caller
         .app
         .work(move |home| intake::ingest(home, &locked(&pending.source), &options))
         .await?;
     if ingested.stored {
         locked(&caller.app.uploads).remove(&caller.id());
+        return stored(&caller, &ingested);
     }
-    let is_good = ingested.stored || ingested.log.is_clean();
-    let status = if is_good {
+    let status = if ingested.log.is_clean() {
         StatusCode::OK
     } else {
         StatusCode::UNPROCESSABLE_ENTITY
@@ -107,4 +142,16 @@ pub async fn accept(caller: Caller, Form(decision): Form<UploadForm>) -> Answer 
         ingested: Some(ingested),
     };
     Ok((status, render(&page)).into_response())
+}
+
+/// By a redirect, so that reloading the page sends nothing again.
+fn stored(caller: &Caller, ingested: &Ingested) -> Answer {
+    let mut notice = phone::recorded(ingested);
+    let Some(delivery) = ingested.delivery else {
+        return redirect(caller, "/console/upload", notice);
+    };
+    let file = printable(&ingested.log.file);
+    notice.text = format!("{file} is stored: {}. {}", ingested.counts(), notice.text);
+    let notice = notice.link("/console/preview", "Preview the next edition");
+    redirect(caller, &format!("/console/deliveries/{delivery}"), notice)
 }
