@@ -52,6 +52,7 @@ pub fn rebuild(home: &Home, actor: &str, discard_from: Option<Serial>) -> Result
             store.set_counts(edition.serial, counts, changes)
         })?;
         store.start_new_epoch(home.clock.now())?;
+        store.keep_every_file()?;
         live::write_new_epoch(home, &lock)?;
         let detail = format!(
             "{} kept, {discarded} discarded",

@@ -66,8 +66,6 @@ impl Store {
         for table in ["edition", "file", "fetch"] {
             self.execute(&format!("DELETE FROM {table} WHERE serial >= ?"), [serial])?;
         }
-        // They may have expired older files before their time.
-        self.execute("UPDATE file SET kept = 1", ())?;
         // `late` is the one column of the journal that tells of editions, not of the event.
         let horizon = self
             .newest_edition()?
@@ -79,6 +77,11 @@ impl Store {
         let sql = "UPDATE event SET late = 0 WHERE late AND seq > ? AND at > ?";
         self.execute(sql, (horizon.last_seq, horizon.cutoff))?;
         Ok(self.db.execute_batch(&guard)?)
+    }
+
+    /// Leaves it to retention alone which files are kept. A false edition expires some too soon.
+    pub fn keep_every_file(&self) -> Result<()> {
+        self.execute("UPDATE file SET kept = 1", ()).map(drop)
     }
 
     pub fn set_counts(&self, serial: Serial, counts: Counts, changes: u64) -> Result<()> {

@@ -90,6 +90,19 @@ fn a_client_that_sends_its_whole_body_first_still_gets_the_challenge() {
 }
 
 #[test]
+fn an_order_to_publish_is_what_the_description_says() {
+    let donor = Donor::sample();
+    let server = donor.serve();
+    let operator = server.client(&donor.token("operator"));
+    operator
+        .post("/api/v1/editions", "[]")
+        .is(400, "Send a JSON body");
+    operator
+        .post("/api/v1/editions", "null")
+        .is(200, "published");
+}
+
+#[test]
 fn a_range_needs_the_very_date_in_if_range() {
     let donor = Donor::sample();
     let server = donor.serve();
@@ -285,7 +298,7 @@ fn the_api_description_is_valid_and_true() {
             .args(["--header", &format!("Authorization: Bearer {token}")])
             .args([
                 "--phases",
-                "examples,fuzzing",
+                "coverage,fuzzing",
                 "--max-examples",
                 "15",
                 "--seed",

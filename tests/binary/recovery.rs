@@ -78,6 +78,7 @@ fn a_busy_database_is_503_and_holds_up_no_probe() {
         "show",
         "list audit",
         "publish --dry-run",
+        "ingest --check events.csv",
     ] {
         donor.ok(reader);
     }
@@ -145,6 +146,10 @@ fn a_rebuild_mends_derived_tables_and_keeps_all_else() {
     };
     let sound = up_to_date();
     sound.token("feed");
+    sound.ingest("2026-03-09,completed,0255501008,022");
+    sound.ok("publish");
+    sound.ok("retract --delivery 2 --reason mistaken");
+    sound.ok("publish");
     let damages: [&dyn Fn(&Donor); 2] = [
         &|donor| {
             let sql = "DELETE FROM block; DELETE FROM change WHERE serial = 2; UPDATE edition SET changes = 9";
@@ -203,4 +208,21 @@ fn public_is_open_to_a_mirror_under_any_umask() {
         );
         assert_open(&donor.path(folder).join("public"));
     }
+}
+
+#[test]
+fn a_lost_file_that_would_come_out_differently_is_withdrawn_until_a_rebuild() {
+    let donor = up_to_date();
+    let gzip = donor.public("/files/1/path");
+    // As if another release had compressed it.
+    let sql = "UPDATE file SET bytes = bytes + 1 WHERE kind = 'csv.gz' AND serial = 3";
+    assert_eq!(database(&donor).execute(sql, ()), Ok(1));
+    fs::remove_file(donor.path(&gzip)).unwrap();
+    let has_gzip = || donor.manifest()["files"].to_string().contains(".csv.gz");
+    donor.ok("publish");
+    assert!(!has_gzip() && !donor.path(&gzip).exists());
+    donor.ok("status --strict");
+    donor.ok("rebuild");
+    assert!(has_gzip());
+    donor.ok("verify");
 }

@@ -4,6 +4,7 @@ use axum::{Json, extract::RawQuery};
 use bytes::Bytes;
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
 use utoipa::ToSchema;
 
 use crate::{
@@ -74,7 +75,9 @@ pub async fn editions(
     let order = if body.trim_ascii().is_empty() {
         Ok(RunOrder::default())
     } else {
-        serde_json::from_slice(&body)
+        // Through a map, since serde would also take a list for a struct.
+        serde_json::from_slice::<Option<Map<String, Value>>>(&body)
+            .and_then(|fields| serde_json::from_value(fields.unwrap_or_default().into()))
     };
     let order: RunOrder =
         order.map_err(|cause| Problem::bad_request(format!("{cause}. {cure}")))?;
