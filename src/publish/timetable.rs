@@ -68,13 +68,7 @@ impl<'a> Timetable<'a> {
             );
         }
         match target {
-            Target::Due => {
-                let due = self.last_day_past(midnight_after);
-                Ok(due
-                    .filter(|due| Some(*due) >= self.newest)
-                    .into_iter()
-                    .collect())
-            }
+            Target::Due => Ok(self.due().into_iter().collect()),
             Target::Date(date) | Target::Previewed(Mark { date, .. }) => {
                 if let Some(reason) = self.settings.calendar.closed(date) {
                     refuse!("{date} has no edition: it is {reason}");
@@ -92,6 +86,12 @@ impl<'a> Timetable<'a> {
                 })
             }
         }
+    }
+
+    /// The newest edition day that is over, unless a later date is published.
+    pub fn due(&self) -> Option<NaiveDate> {
+        self.last_day_past(midnight_after)
+            .filter(|due| Some(*due) >= self.newest)
     }
 
     fn check(&self, date: NaiveDate) -> Result<()> {

@@ -34,8 +34,7 @@ pub fn foresee<'a>(
 /// The end of the day that the next run would publish if it ran now.
 fn owed_cutoff(home: &Home) -> Result<Option<Moment>> {
     let newest = home.store.newest_edition()?.map(|it| it.date);
-    let due = Timetable::of(home, newest).dates(crate::publish::Target::Due)?;
-    Ok(due.last().copied().map(Moment::end_of))
+    Ok(Timetable::of(home, newest).due().map(Moment::end_of))
 }
 
 /// Adds to `excerpt` the waiting events that bear on the numbers and batches that `add` names.
