@@ -3,6 +3,7 @@
 //! `cargo bench` runs the parts nightly, serving, growth and routing. `cargo bench -- year` runs a named one.
 
 mod batch;
+mod finding;
 mod load;
 mod routing;
 mod serving;
@@ -28,6 +29,9 @@ fn main() {
     }
     if wanted("serving") {
         serving::against_nginx(&mut Bench::published(ENTRIES));
+    }
+    if wanted("finding") {
+        finding::against_a_run();
     }
     if wanted("growth") {
         batch::growth();

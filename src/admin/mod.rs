@@ -3,18 +3,23 @@
 //! [`backup`] packs the database, settings and key into one file, and restores that into an empty
 //! folder. [`verify`] replays the journal and names whatever differs from it. [`rebuild`] makes
 //! all that is derived again. [`rotate_key`] replaces the signing key, `tokens` adds and revokes
-//! access tokens, and `notice` speaks to providers.
+//! access tokens, and `notice` speaks to providers. [`load_carriers`] replaces the carrier table,
+//! and a [`Merger`] moves one carrier's numbers to another.
 //!
 //! Each writes a line in the audit log. Those that touch `public/` or the key hold the run lock, and
 //! can simply be run again if they are interrupted.
 
 pub mod backup;
+mod carriers;
+mod merger;
 mod notice;
 mod rebuild;
 mod rotate_key;
 mod tokens;
 mod verify;
 
+pub use carriers::load_carriers;
+pub use merger::{Merged, Merger};
 pub use notice::NOTICE_CHARS;
 pub use rebuild::rebuild;
 pub use rotate_key::{OldKey, rotate_key};

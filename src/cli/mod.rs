@@ -7,6 +7,7 @@
 
 mod admin;
 mod args;
+mod carriers;
 mod demo;
 mod export;
 mod find;
@@ -85,6 +86,9 @@ enum Command {
     Mend(mend::Command),
     #[command(flatten)]
     Find(find::Command),
+    /// Load or list the carrier table, or merge one carrier into another
+    #[command(subcommand, after_help = "Example:\n  plnr carriers load carriers.csv")]
+    Carriers(carriers::Command),
     #[command(flatten)]
     Provider(provider::Command),
     /// Print a shell's completion script
@@ -154,6 +158,7 @@ fn run(context: &Context, command: Command) -> Result<Succeeded> {
         Command::Register(command) => register::run(context, command),
         Command::Mend(command) => mend::run(context, command),
         Command::Find(command) => find::run(context, command),
+        Command::Carriers(command) => carriers::run(context, command),
         Command::Provider(command) => provider::run(context, command),
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -201,12 +206,12 @@ impl Context {
 }
 
 /// Streams a long result.
-fn stream_result(
-    write: impl FnOnce(&mut io::BufWriter<io::StdoutLock>) -> Result<()>,
-) -> Result<()> {
+fn stream_result<T>(
+    write: impl FnOnce(&mut io::BufWriter<io::StdoutLock>) -> Result<T>,
+) -> Result<T> {
     let mut out = io::BufWriter::with_capacity(1 << 16, io::stdout().lock());
-    write(&mut out)?;
-    out.flush().context("write the result")
+    let done = write(&mut out)?;
+    out.flush().context("write the result").map(|()| done)
 }
 
 fn print_note(words: impl Display) {

@@ -18,7 +18,7 @@ mod events;
 mod import;
 mod ingest;
 mod interpretation;
-mod limits;
+pub mod limits;
 mod list;
 mod log;
 mod options;

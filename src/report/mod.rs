@@ -7,7 +7,9 @@
 //! Most answers are a [`Table`] of typed cells, which a page, a terminal, CSV and JSON each show in
 //! their own way. Nothing here writes to the register.
 
+mod carriers;
 mod catalog;
+mod compare;
 mod event_lists;
 mod explain;
 pub mod health;
@@ -20,8 +22,11 @@ mod port_lists;
 mod rows;
 mod status;
 mod table;
+mod their_list;
 
+pub use carriers::{carrier_rows, carriers_in_use};
 pub use catalog::{Catalog, Fact, RouteChange};
+pub use compare::{Comparison, Findings};
 pub use event_lists::{set_aside_table, totals_table};
 pub use history::{DeliveryHistory, History, batch_history};
 pub use lists::List;
@@ -31,3 +36,4 @@ pub use outlook::Outlook;
 pub use status::Status;
 pub(crate) use table::row;
 pub use table::{Cell, Table};
+pub use their_list::TheirList;

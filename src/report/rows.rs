@@ -12,19 +12,19 @@ const WRITE: &str = "write the list";
 
 pub type TakeRow<'a> = &'a mut dyn FnMut(Vec<Cell>) -> Result<()>;
 
-pub fn write_csv(
+pub fn write_csv<T>(
     columns: &[&str],
-    rows: impl FnOnce(TakeRow) -> Result<()>,
+    rows: impl FnOnce(TakeRow) -> Result<T>,
     out: impl Write,
-) -> Result<()> {
+) -> Result<T> {
     let mut csv = csv::Writer::from_writer(out);
     csv.write_record(columns).map_err(cause).context(WRITE)?;
-    rows(&mut |row| {
+    let done = rows(&mut |row| {
         csv.write_record(row.iter().map(defused))
             .map_err(cause)
             .context(WRITE)
     })?;
-    csv.flush().context(WRITE)
+    csv.flush().context(WRITE).map(|()| done)
 }
 
 impl Table {
@@ -38,20 +38,20 @@ impl Table {
 }
 
 /// One line: a list of objects.
-pub fn write_json(
+pub fn write_json<T>(
     columns: &[&str],
-    rows: impl FnOnce(TakeRow) -> Result<()>,
+    rows: impl FnOnce(TakeRow) -> Result<T>,
     mut out: impl Write,
-) -> Result<()> {
+) -> Result<T> {
     let mut separator = "";
     write!(out, "[").context(WRITE)?;
-    rows(&mut |row| {
+    let done = rows(&mut |row| {
         write!(out, "{}", std::mem::replace(&mut separator, ",")).context(WRITE)?;
         serde_json::to_writer(&mut out, &object(columns, &row))
             .map_err(io::Error::from)
             .context(WRITE)
     })?;
-    writeln!(out, "]").context(WRITE)
+    writeln!(out, "]").context(WRITE).map(|()| done)
 }
 
 /// The crate's own conversion hides a full disk or a closed pipe.

@@ -1,6 +1,6 @@
 //! Finding an edition's entries, and deliveries, without knowing their keys.
 
-use std::{cell::Cell, ops::ControlFlow};
+use std::{cell::Cell, collections::BTreeMap, ops::ControlFlow};
 
 use super::{Store, entries::decode, first};
 use crate::{
@@ -24,8 +24,7 @@ impl EntryFilter {
     /// The first and last numbers that can match, without their leading zero.
     fn bounds(self) -> (u32, u32) {
         let (first, last) = self.range.map_or((0, u32::MAX), |range| {
-            let first = range.first().national();
-            (first, first + range.width() - 1)
+            (range.first().national(), range.last().national())
         });
         let beyond = self.after.map_or(0, |it| it.national() + 1);
         (first.max(beyond), last)
@@ -116,6 +115,42 @@ impl Store {
         })
     }
 
+    /// How many entries of edition `serial` list each carrier.
+    pub fn entries_by_carrier(&self, serial: Serial) -> Result<BTreeMap<Carrier, u64>> {
+        let mut counts = vec![0; usize::from(u16::MAX)];
+        self.each_match(serial, EntryFilter::default(), |_, entry| {
+            counts[usize::from(entry.carrier.get())] += 1;
+            Ok(())
+        })?;
+        let listed = (0..u16::MAX).zip(counts).filter(|it| it.1 > 0);
+        Ok(listed
+            .filter_map(|(code, count)| Some((Carrier::new(code)?, count)))
+            .collect())
+    }
+
+    /// The numbers that `carrier` holds or has a port or a hold on, in no order and with repeats.
+    pub fn each_number_of(
+        &self,
+        carrier: Carrier,
+        mut visit: impl FnMut(Number) -> Result<()>,
+    ) -> Result<()> {
+        self.each_entry(|number, entry| match entry.holder() == Some(carrier) {
+            true => visit(number),
+            false => Ok(()),
+        })?;
+        let sql = "SELECT number FROM port WHERE carrier = ?1 UNION ALL
+                   SELECT number FROM hold WHERE carrier = ?1";
+        self.each(sql, [carrier], first, visit)
+    }
+
+    /// Within a forecast: the numbers with a port, a hold, or a waiting event that will apply. They
+    /// come in no order and with repeats.
+    pub fn each_number_under_way(&self, visit: impl FnMut(Number) -> Result<()>) -> Result<()> {
+        let sql = "SELECT number FROM port UNION ALL SELECT number FROM hold UNION ALL
+                   SELECT number FROM foreseen WHERE effect NOTNULL AND number > 0";
+        self.each(sql, (), first, visit)
+    }
+
     /// The newest deliveries that have this id, or whose source has this text in its name.
     pub fn find_deliveries(
         &self,
@@ -126,5 +161,65 @@ impl Store {
         let sql = "SELECT id FROM delivery WHERE id = ? OR instr(lower(source), lower(?))
                    ORDER BY id DESC LIMIT ?";
         self.all(sql, (id, name, limit), first)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use chrono::Days;
+    use fastrand::Rng;
+
+    use super::*;
+    use crate::testing::{Rig, day};
+
+    #[test]
+    fn a_search_of_any_edition_is_that_edition_filtered() {
+        let mut rng = Rng::with_seed(540);
+        // They straddle the end of a block.
+        let number = |rng: &mut Rng| Number::new(255_500_980 + rng.u32(..40)).unwrap();
+        let carrier = |rng: &mut Rng| Carrier::new([11, 22, 900][rng.usize(..3)]).unwrap();
+        let rig = Rig::new("2026-03-02");
+        rig.import("0255500990-0255501009,011,\n");
+        for days in 0..5 {
+            let date = day("2026-03-02") + Days::new(days);
+            rig.set_time(&format!("{date} 18:00"));
+            let row = |_| {
+                format!(
+                    "{date},corrected,{},{},x\n",
+                    number(&mut rng),
+                    carrier(&mut rng).get()
+                )
+            };
+            let rows: String = (0..8).map(row).collect();
+            rig.ingest(format!("at,event,number,carrier,reason\n{rows}"));
+            rig.run(date);
+        }
+        let store = &rig.home.store;
+        for _ in 0..300 {
+            let serial = rng.u32(0..=5);
+            let limit = rng.usize(1..30);
+            let filter = EntryFilter {
+                carrier: rng.bool().then(|| carrier(&mut rng)),
+                range: NumberRange::new(number(&mut rng), number(&mut rng)),
+                indicator: Indicator::from_index(rng.usize(..10)),
+                after: rng.bool().then(|| number(&mut rng)),
+            };
+            let mut expected = Vec::new();
+            let keep = |number, entry| {
+                expected.push((number, entry));
+                Ok(())
+            };
+            store.each_entry_at(serial, keep).unwrap();
+            expected.retain(|(number, entry)| {
+                filter.admits(*entry)
+                    && Some(*number) > filter.after
+                    && filter
+                        .range
+                        .is_none_or(|it| it.numbers().any(|it| it == *number))
+            });
+            expected.truncate(limit);
+            let found = store.first_matches(serial, filter, limit).unwrap();
+            assert_eq!(found, expected, "serial {serial}, {filter:?}");
+        }
     }
 }

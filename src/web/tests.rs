@@ -37,6 +37,12 @@ const ACCESS: &str = "
     GET  /search                    -P-O
     GET  /api/v1/entries            -P-O
     GET  /console/find              ---O
+    GET  /console/compare           ---O
+    POST /console/compare           ---O
+    GET  /console/carriers          ---O
+    POST /console/carriers          ---O
+    GET  /console/carriers/merge    ---O
+    POST /console/carriers/merge    ---O
     GET  /guide                     -P-O
     GET  /console                   ---O
     GET  /console/preview           ---O

@@ -1,6 +1,7 @@
 //! Taking a request's file onto disk, within the limit.
 
 use std::{
+    collections::HashMap,
     fmt::Display,
     io::Write,
     path::Path,
@@ -9,7 +10,7 @@ use std::{
 };
 
 use axum::{
-    extract::{FromRequest, Multipart, Request},
+    extract::{FromRequest, Multipart, Request, multipart::MultipartError},
     http::{StatusCode, header},
 };
 use bytes::Bytes;
@@ -19,6 +20,10 @@ use tokio::task::block_in_place;
 
 use super::problem::{Answer, Problem};
 use crate::{intake::Source, support::error::IoContext};
+
+/// What a form may have beside its file.
+const FIELDS: usize = 20;
+const FIELD_BYTES: usize = 64 << 10;
 
 /// An uploaded file that waits to be accepted. An operator's next upload replaces it.
 #[derive(Clone)]
@@ -37,39 +42,61 @@ pub struct UploadArea<'a> {
 impl UploadArea<'_> {
     /// The body itself, under `name`, or the one file of a multipart form.
     pub async fn receive(&self, request: Request, name: &str) -> Answer<Source> {
-        self.check_size(
-            request
-                .headers()
-                .typed_get::<ContentLength>()
-                .map_or(0, |it| it.0),
-        )?;
         let content_type = request.headers().get(header::CONTENT_TYPE);
-        if !content_type.is_some_and(|it| it.as_bytes().starts_with(b"multipart/form-data")) {
-            return self
-                .spool(request.into_body().into_data_stream(), name)
-                .await;
+        if content_type.is_some_and(|it| it.as_bytes().starts_with(b"multipart/form-data")) {
+            return Ok(self.receive_form(request).await?.0);
         }
+        self.check_stated_size(&request)?;
+        self.spool(request.into_body().into_data_stream(), name)
+            .await
+    }
+
+    /// The one file of a multipart form, and its other fields by name.
+    pub async fn receive_form(
+        &self,
+        request: Request,
+    ) -> Answer<(Source, HashMap<String, String>)> {
+        self.check_stated_size(&request)?;
         let mut form = Multipart::from_request(request, &())
             .await
             .map_err(Problem::bad_request)?;
+        let broken = |it: MultipartError| Problem::new(it.status(), it.body_text());
         let mut source = None;
-        while let Some(field) = form
-            .next_field()
-            .await
-            .map_err(|it| Problem::new(it.status(), it.body_text()))?
-        {
+        let mut fields = HashMap::new();
+        while let Some(mut field) = form.next_field().await.map_err(broken)? {
             if let Some(name) = field
                 .file_name()
                 .filter(|it| !it.is_empty())
                 .map(String::from)
-                && source.replace(self.spool(field, &name).await?).is_some()
             {
-                return Err(Problem::bad_request(
-                    "The form has more than one file. Send each by itself",
-                ));
+                if source.replace(self.spool(field, &name).await?).is_some() {
+                    return Err(Problem::bad_request(
+                        "The form has more than one file. Send each by itself",
+                    ));
+                }
+                continue;
+            }
+            let mut text = Vec::new();
+            while let Some(chunk) = field.chunk().await.map_err(broken)? {
+                text.extend(chunk);
+                if text.len() > FIELD_BYTES || fields.len() == FIELDS {
+                    let detail = "Besides its file, a form may have 20 fields of 64 KB each. Send a file with a file name";
+                    return Err(Problem::bad_request(detail));
+                }
+            }
+            if !text.is_empty() {
+                let name = field.name().unwrap_or_default();
+                fields.insert(name.into(), String::from_utf8_lossy(&text).into());
             }
         }
-        source.ok_or_else(|| Problem::bad_request("The form has no file. Choose one"))
+        let source =
+            source.ok_or_else(|| Problem::bad_request("The form has no file. Choose one"))?;
+        Ok((source, fields))
+    }
+
+    fn check_stated_size(&self, request: &Request) -> Answer<()> {
+        let length = request.headers().typed_get::<ContentLength>();
+        self.check_size(length.map_or(0, |it| it.0))
     }
 
     async fn spool(

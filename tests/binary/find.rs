@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::tools::Donor;
+use crate::tools::{Client, Donor, Reply, said};
 
 const HEADER: &str = "number,carrier,indicator\n";
 
@@ -159,4 +159,246 @@ fn the_audit_log_names_the_system_user_whatever_the_environment_says() {
         donor.json("list audit")[0]["by"],
         format!("(command line, {user})")
     );
+}
+
+/// The sample, with nothing waiting: 1002 and 1003 are with 011, and 1004 with 022.
+fn settled() -> Donor {
+    let donor = Donor::sample();
+    donor.ok("publish --through 2026-03-10");
+    donor
+}
+
+/// Each row's number, difference and correction.
+fn differences(donor: &Donor, arguments: &str) -> Vec<String> {
+    let csv = donor.ok(&format!("compare {arguments}"));
+    let brief = |row: &str| {
+        let cells: Vec<_> = row.split(',').collect();
+        format!("{} {} {}", &cells[0][6..], cells[1], cells[6])
+            .trim()
+            .into()
+    };
+    csv.lines().skip(1).map(brief).collect()
+}
+
+fn upload(client: &Client, path: &str, file: &str, fields: &[(&str, &str)]) -> Reply {
+    let part = |name: &str, text: &str| {
+        format!("--x\r\ncontent-disposition: form-data; {name}\r\n\r\n{text}\r\n")
+    };
+    let mut body = part("name=\"file\"; filename=\"list.csv\"", file);
+    body.extend(
+        fields
+            .iter()
+            .map(|(name, text)| part(&format!("name=\"{name}\""), text)),
+    );
+    client
+        .with("content-type", "multipart/form-data; boundary=x")
+        .post(path, &(body + "--x--\r\n"))
+}
+
+#[test]
+fn a_register_is_compared_and_its_corrections_are_taken() {
+    let donor = settled();
+    donor.write(
+        "old.csv",
+        "number,carrier\n0255509000,033\n0255501004,044\n0255501002,011\n0255501002,11\n0255501001,900\n0370100000,011\n",
+    );
+    assert_eq!(
+        differences(&donor, "old.csv --corrections fixes.csv"),
+        [
+            "1003 only in the register 900",
+            "1004 carrier differs 044",
+            "9000 only in the list 033"
+        ]
+    );
+    donor.ok("ingest fixes.csv");
+    // They wait, so they are not offered again.
+    assert_eq!(
+        differences(&donor, "old.csv"),
+        [
+            "1003 only in the register",
+            "1004 carrier differs",
+            "9000 only in the list"
+        ]
+    );
+}
+
+#[test]
+fn a_carriers_list_speaks_only_of_its_own_numbers() {
+    let donor = settled();
+    donor.write(
+        "theirs.txt",
+        "(02) 5550 1004\n0255501002\n0255502000-0255502001\n",
+    );
+    assert_eq!(
+        differences(&donor, "theirs.txt --carrier 22"),
+        [
+            "1002 carrier differs 022",
+            "2000 only in the list 022",
+            "2001 only in the list 022"
+        ]
+    );
+    assert_eq!(
+        differences(
+            &donor,
+            "theirs.txt --carrier 011 --range 0255501000-0255501999"
+        ),
+        ["1003 only in the register 900", "1004 carrier differs 011"]
+    );
+    donor.fails("compare theirs.txt", "Give --carrier");
+    donor.fails(
+        "compare theirs.txt --carrier 22 --corrections ./theirs.txt",
+        "the list itself",
+    );
+    donor.write("bad.txt", "0255501004\n0412345678\n");
+    donor.fails("compare bad.txt --carrier 22", "line 2");
+    donor.write("one.csv", "number,carrier\n0255501004,022\n");
+    assert!(
+        said(&donor.command("compare one.csv").output().unwrap()).contains("give --carrier 022")
+    );
+}
+
+#[test]
+fn no_correction_is_offered_that_would_end_a_port() {
+    let donor = Donor::sample();
+    donor.write(
+        "old.csv",
+        "number,carrier,indicator\n0255501001,011,\n0255501002,011,\n0255501002,033,\n\
+         0255501003,777,B\n0255501004,022,\n0255501005,888,A\n",
+    );
+    assert_eq!(
+        differences(&donor, "old.csv --corrections fixes.csv"),
+        [
+            "1002 listed twice",
+            "1003 carrier differs",
+            "1004 indicator differs",
+            "1005 only in the list"
+        ]
+    );
+    assert_eq!(donor.read("fixes.csv"), "at,event,number,carrier,reason\n");
+    donor.write("own.csv", donor.ok("show --serial 1"));
+    assert_eq!(differences(&donor, "own.csv --serial 1"), [""; 0]);
+}
+
+#[test]
+fn the_console_compares_a_list() {
+    let donor = settled();
+    let server = donor.serve();
+    let operator = server.client(&donor.token("operator"));
+    let list = "Svc,Owner\n0255501004,a\n0255501009,b\n";
+    let uploaded = upload(
+        &operator,
+        "/console/compare",
+        list,
+        &[("carrier", "22"), ("columns", "Svc=number\r\nOwner=ignore")],
+    );
+    let page = uploaded.header("location");
+    operator
+        .get(page)
+        .is(200, "1 number in agreement, and 1 difference");
+    operator
+        .get(&format!("{page}&download=differences"))
+        .is(200, "\n0255501009,only in the list,022,");
+    operator
+        .get(&format!("{page}&download=corrections"))
+        .is(200, ",corrected,0255501009,022,");
+    upload(
+        &operator,
+        "/console/compare",
+        "0255501004\n0412345678\n",
+        &[],
+    )
+    .is(422, "is a mobile number");
+    let unnamed = upload(&operator, "/console/compare", "0255501004\n", &[]);
+    operator
+        .get(unnamed.header("location"))
+        .is(422, "names no carriers");
+    operator.get(page).is(410, "Upload it again");
+}
+
+#[test]
+fn carriers_get_names_on_a_running_server() {
+    let donor = Donor::sample();
+    let server = donor.serve();
+    let operator = server.client(&donor.token("operator"));
+    let provider = server.client(&donor.token("provider"));
+    assert!(!operator.get("/search").text().contains("unknown code"));
+    let table =
+        "code,name,route,acma_holder\n011,<Wombat>,+611411,W ONE\n011,<Wombat>,+611411,W TWO\n";
+    donor.write("carriers.csv", table);
+    assert!(
+        donor
+            .ok("carriers load carriers.csv")
+            .contains("Added: 011. On the register, but not in the table: 022")
+    );
+    donor.write("again.csv", donor.ok("carriers list"));
+    let again = donor.json("carriers load again.csv");
+    assert_eq!(
+        [&again["stored"], &again["changed"]],
+        [&json!(true), &json!([])]
+    );
+    assert_eq!(donor.json("carriers list")[1]["acma_holder"], "W TWO");
+    provider
+        .get("/lookup?number=0255501002")
+        .is(200, "011 <small>&#60;Wombat&#62;</small>");
+    operator.get("/search?carrier=22").is(200, "unknown code");
+
+    upload(
+        &operator,
+        "/console/carriers",
+        "code,name\nabc,Bilby\n",
+        &[],
+    )
+    .is(422, "abc");
+    let loaded = upload(&operator, "/console/carriers", "code,name\n22,Bilby\n", &[]);
+    operator
+        .get(loaded.header("location"))
+        .is(200, "Added: 022. Removed: 011");
+    operator.get("/console/find?q=bilb").is(303, "");
+    assert_eq!(donor.json("list audit")[0]["action"], "load carriers");
+}
+
+#[test]
+fn a_merger_takes_entries_ports_and_waiting_events_along() {
+    let donor = settled();
+    donor.ingest("2026-03-11,confirmed,0255501003,777\n2026-03-11,confirmed,0255501004,011");
+    donor.ok("publish --date 2026-03-11");
+    donor.ingest("2026-03-12,completed,0255502000,011\n2026-03-12,given-back,0255501002,011");
+    donor.fails("carriers merge 011 11 --reason x", "into itself");
+    donor.fails("carriers merge 900 011 --reason x", "is the donor");
+    donor.fails("carriers merge 555 011 --reason x", "nothing to merge");
+    let before = donor.ok("list audit");
+    assert_eq!(
+        donor.json("carriers merge 011 033 --reason Sold --dry-run")["numbers"],
+        3
+    );
+    assert_eq!(donor.ok("list audit"), before);
+    assert_eq!(donor.json("carriers merge 011 033 --reason Sold")["new"], 3);
+    donor.fails("carriers merge 011 033 --reason Sold", "nothing to merge");
+    let history = donor.ok("lookup 0255501004");
+    assert!(
+        history.contains("merged") && history.contains("Sold"),
+        "{history}"
+    );
+}
+
+#[test]
+fn the_console_merges_only_what_it_showed() {
+    let donor = settled();
+    let server = donor.serve();
+    let operator = server
+        .client(&donor.token("operator"))
+        .with("content-type", "application/x-www-form-urlencoded");
+    let form = "old=11&new=33&reason=Sold&range=";
+    operator
+        .get(&format!("/console/carriers/merge?{form}"))
+        .is(200, "would move 2 numbers");
+    donor.ingest("2026-03-11,completed,0255502000,011");
+    let again = operator.post("/console/carriers/merge", &format!("{form}&numbers=2"));
+    operator
+        .get(again.header("location"))
+        .is(200, "would move 3 numbers");
+    let merged = operator.post("/console/carriers/merge", &format!("{form}&numbers=3"));
+    operator
+        .get(merged.header("location"))
+        .is(200, "Recorded the merger of 011 into 033, for 3 numbers");
 }

@@ -1,22 +1,26 @@
 //! `plnr demo`: a scratch register, served until Ctrl-C and then removed.
 //!
 //! It lives through six weeks of made-up `traffic` on a stopped clock, through the real intake and
-//! publisher, so that every page has something true to show.
+//! publisher, so that every page has something true to show. It ends with a file that should never
+//! have been sent, for the visitor to take back. `parties` has the names.
 
+mod parties;
 mod traffic;
 
 use chrono::{Days, NaiveTime, TimeDelta};
+use parties::{GATEWAY, OPERATOR, Tokens};
 use serde_json::json;
 use traffic::Traffic;
 
 use super::{Context, print_note};
 use crate::{
+    admin::{self, backup},
     daemon::{self, Runs},
     home::{DataFolder, Home},
-    intake::{self, IngestOptions, Source},
+    intake::{self, IngestOptions, ListOptions, Source},
     publish::{self, Brake, RunOptions, Target, Timetable},
     register::Moment,
-    store::{Identity, Role},
+    store::Identity,
     support::{
         clock::Clock,
         error::{Error, IoContext, Result},
@@ -26,24 +30,22 @@ use crate::{
 
 const DAYS: u64 = 42;
 const ACTOR: &str = "(demo)";
+const MISTAKE: &str = "test-system-completions.csv";
 
 pub fn demo(context: &Context, listen: &str) -> Result<()> {
     let scratch = tempfile::Builder::new()
         .prefix("plnr-demo-")
         .tempdir()
         .context("make a scratch folder")?;
-    let folder = DataFolder::new(scratch.path());
+    let folder = DataFolder::new(scratch.path().join("data"));
     print_note("Publishing six weeks of made-up traffic...\n");
-    let home = fill(&folder, Clock::system().now())?;
-    let [provider, feed, operator] = [
-        ("Demo provider", Role::Provider),
-        ("Demo gateway", Role::Feed),
-        ("Demo operator", Role::Operator),
-    ]
-    .map(|(name, role)| home.add_token(ACTOR, name, role));
-    let provider = provider?;
-    let feed = feed?;
-    let operator = operator?;
+    let (home, tokens) = fill(&folder, Clock::system().now())?;
+    backup::backup(&home, ACTOR, &scratch.path().join("backup.tar"))?;
+    let Tokens {
+        provider,
+        feed,
+        operator,
+    } = tokens;
     let server = Server::bind(&folder, Clock::system(), listen)?;
     let url = server.url();
     let data = folder.root().display().to_string();
@@ -53,57 +55,56 @@ pub fn demo(context: &Context, listen: &str) -> Result<()> {
             "\nOpen {url} and sign in with a token:\n\n  \
              operator  {operator}\n  provider  {provider}\n  feed      {feed}\n\n\
              Or try:\n\n  curl -H 'Authorization: Bearer {provider}' {url}/plnr/latest.csv\n  \
-             plnr --data {data} status\n\nCtrl-C stops it and removes its data.\n"
+             plnr --data {data} status\n\n\
+             Somebody has just uploaded {MISTAKE} by mistake. Find it under\n\
+             Deliveries in the console, and take it back. The warnings below are work for you too.\n\n\
+             Ctrl-C stops it and removes its data.\n"
         ),
     )?;
     daemon::serve(server, Runs::Scheduled)
 }
 
 /// Lives through each day with a stopped clock, so that editions go live when they would have.
-pub(super) fn fill(folder: &DataFolder, now: Moment) -> Result<Home> {
+fn fill(folder: &DataFolder, now: Moment) -> Result<(Home, Tokens)> {
     let start = now.day() - Days::new(DAYS);
     let clock = Clock::stopped(Moment::on(start, NaiveTime::MIN));
     let identity = Identity {
-        donor: traffic::DONOR.parse().map_err(Error::Failed)?,
+        donor: parties::DONOR.parse().map_err(Error::Failed)?,
         start,
     };
     let home = Home::init(
         folder,
         clock.clone(),
         identity,
-        "Example Telecom",
+        parties::DONOR_NAME,
         &traffic::ranges(),
     )?;
-    let source = |name: &str, text: String| Source::spool(name, text.as_bytes(), folder.root());
-    let mut traffic = Traffic::new(&home.settings.calendar, start, now.day());
-    intake::import(
+    let tokens = parties::add_tokens(&home, ACTOR)?;
+    admin::load_carriers(
         &home,
-        &source("register.csv", traffic.register())?,
-        &Default::default(),
+        &source(&home, "carriers.csv", &parties::carrier_table())?,
         ACTOR,
     )?;
-    let options = IngestOptions {
-        actor: ACTOR.into(),
-        is_operator: true,
-        ..IngestOptions::default()
-    };
+    let mut traffic = Traffic::new(&home.settings.calendar, start, now.day());
+    let register = source(&home, "register.csv", &traffic.register())?;
+    intake::import(&home, &register, &ListOptions::default(), ACTOR)?;
+    let days = home.settings.calendar.edition_days(start);
+    let newest = days.take_while(|day| *day < now.day()).last();
     for day in start.iter_days().take(DAYS as usize + 1) {
         clock.set(Moment::end_of(day).min(now));
-        let events = source(
-            &format!("gateway-{day}.csv"),
-            traffic.arriving(day, clock.now()),
-        )?;
-        let ingested = intake::ingest(&home, &events, &options)?;
-        if !ingested.accepted {
-            return Err(Error::Failed(ingested.log.to_string()));
+        let events = traffic.arriving(day, clock.now());
+        deliver(&home, GATEWAY, &format!("gateway-{day}.csv"), &events)?;
+        if Some(day) == newest {
+            deliver(
+                &home,
+                OPERATOR,
+                "telephone",
+                &traffic.correction(clock.now()),
+            )?;
         }
         if day < now.day() && home.settings.calendar.closed(day).is_none() {
-            clock.set(
-                Timetable::of(&home, None)
-                    .run_time(day)
-                    .plus(TimeDelta::seconds(1))
-                    .min(now),
-            );
+            let run_time = Timetable::of(&home, None).run_time(day);
+            clock.set(run_time.plus(TimeDelta::seconds(1)).min(now));
             let options = RunOptions {
                 actor: ACTOR,
                 target: Target::Date(day),
@@ -113,7 +114,26 @@ pub(super) fn fill(folder: &DataFolder, now: Moment) -> Result<Home> {
         }
     }
     clock.set(now);
-    Ok(home)
+    parties::add_fetches(&home)?;
+    deliver(&home, OPERATOR, MISTAKE, &traffic.mistake(now))?;
+    Ok((home, tokens))
+}
+
+fn source(home: &Home, name: &str, text: &str) -> Result<Source> {
+    Source::spool(name, text.as_bytes(), home.folder.root())
+}
+
+fn deliver(home: &Home, sender: &str, name: &str, events: &str) -> Result<()> {
+    let options = IngestOptions {
+        actor: sender.into(),
+        is_operator: sender == OPERATOR,
+        ..IngestOptions::default()
+    };
+    let ingested = intake::ingest(home, &source(home, name, events)?, &options)?;
+    match ingested.accepted {
+        true => Ok(()),
+        false => Err(Error::Failed(ingested.log.to_string())),
+    }
 }
 
 #[cfg(test)]
@@ -132,7 +152,7 @@ mod tests {
             "2027-03-30 09:00",
         ] {
             let scratch = tempfile::tempdir().unwrap();
-            let home = fill(&DataFolder::new(scratch.path()), at(now)).unwrap();
+            let (home, _) = fill(&DataFolder::new(scratch.path()), at(now)).unwrap();
             let newest = home.store.newest_edition().unwrap().unwrap();
             assert_eq!(
                 Timetable::of(&home, Some(newest.date))

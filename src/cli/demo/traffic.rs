@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use chrono::{Days, NaiveDate, NaiveTime, TimeDelta};
 use fastrand::Rng;
 
+use super::parties::{CARRIERS, DONOR};
 use crate::register::{Calendar, Moment, Number, NumberRange, Ranges};
 
-pub const DONOR: &str = "900";
-const CARRIERS: [&str; 6] = ["011", "022", "033", "044", "055", "066"];
+/// Numbers in the file that was sent by mistake.
+const MISTAKEN: usize = 120;
 const PORTED: usize = 12_000;
 
 /// Whose number a story is about, and who gains it.
@@ -79,7 +80,7 @@ impl Traffic {
             .collect();
         let rows: String = ported
             .iter()
-            .map(|(number, holder)| format!("{number},{}\n", CARRIERS[*holder]))
+            .map(|(number, holder)| format!("{number},{}\n", CARRIERS[*holder].0))
             .collect();
         let days: Vec<_> = calendar
             .edition_days(start)
@@ -102,7 +103,7 @@ impl Traffic {
                 } else {
                     1
                 } {
-                    traffic.story(day, kind, steps, "");
+                    traffic.story(day, kind, steps);
                 }
             }
             if let Some(block) = blocks.next().filter(|_| day % 5 == 1) {
@@ -114,24 +115,43 @@ impl Traffic {
             0,
             StoryKind::PortBack,
             &[(0, 0, "SNA"), (1, 0, "SNA Confirmation")],
-            "",
         );
         traffic.story(
             newest - 1,
             StoryKind::Holder,
             &[(0, 0, "TSNA Confirmation")],
-            "",
         );
-        traffic.story(newest, StoryKind::Transfer, &[(0, 0, "Reversal")], "");
-        let reason = "The holder was mistyped in the old register";
-        traffic.story(newest, StoryKind::Transfer, &[(0, 0, "corrected")], reason);
+        traffic.story(newest, StoryKind::Transfer, &[(0, 0, "Reversal")]);
         traffic.story(
             newest - 1,
             StoryKind::Holder,
             &[(0, -24 * 60 * 5, "Giveback Confirmation")],
-            "",
         );
         traffic
+    }
+
+    /// What an operator enters by hand.
+    pub fn correction(&mut self, now: Moment) -> String {
+        let rows = self.ported.pop().map(|(number, holder)| {
+            let carrier = CARRIERS[(holder + 1) % CARRIERS.len()].0;
+            format!(
+                "{now},corrected,{number},{carrier},The holder was mistyped in the old register\n"
+            )
+        });
+        format!(
+            "at,event,number,carrier,reason\n{}",
+            rows.unwrap_or_default()
+        )
+    }
+
+    /// Completions from a test system, which never happened.
+    pub fn mistake(&mut self, now: Moment) -> String {
+        let carrier = CARRIERS[2].0;
+        let numbers = self.free.drain(..MISTAKEN);
+        let rows: String = numbers
+            .map(|it| format!("{now},completed,{it},{carrier}\n"))
+            .collect();
+        format!("at,event,number,carrier\n{rows}")
     }
 
     pub fn register(&mut self) -> String {
@@ -147,10 +167,10 @@ impl Traffic {
             .into_iter()
             .filter(|row| row.0 <= now);
         let rows: String = rows.map(|(at, row)| format!("{at},{row}\n")).collect();
-        format!("at,event,number,carrier,category,batch,reason\n{rows}")
+        format!("at,event,number,carrier,category,batch\n{rows}")
     }
 
-    fn story(&mut self, start: usize, kind: StoryKind, steps: Steps, reason: &str) {
+    fn story(&mut self, start: usize, kind: StoryKind, steps: Steps) {
         let taken = match kind {
             StoryKind::PortOut => self
                 .free
@@ -162,10 +182,10 @@ impl Traffic {
             return;
         };
         let carrier = match kind {
-            StoryKind::PortOut | StoryKind::Holder => CARRIERS[holder],
+            StoryKind::PortOut | StoryKind::Holder => CARRIERS[holder].0,
             StoryKind::PortBack => DONOR,
             StoryKind::Transfer => {
-                CARRIERS[(holder + self.rng.usize(1..CARRIERS.len())) % CARRIERS.len()]
+                CARRIERS[(holder + self.rng.usize(1..CARRIERS.len())) % CARRIERS.len()].0
             }
         };
         let minute = self.rng.i64(8 * 60..15 * 60);
@@ -173,18 +193,18 @@ impl Traffic {
             self.add(
                 start + days,
                 minute + minutes,
-                format!("{event},{number},{carrier},A,,{reason}"),
+                format!("{event},{number},{carrier},A,"),
             );
         }
     }
 
     fn batch(&mut self, start: usize, block: &[Number]) {
-        let carrier = CARRIERS[start % CARRIERS.len()];
+        let carrier = CARRIERS[start % CARRIERS.len()].0;
         let last = block[self.rng.usize(1..4) * 10 - 1];
         self.add(
             start,
             600,
-            format!("CNA,{}-{last},{carrier},C,B{start:04},", block[0]),
+            format!("CNA,{}-{last},{carrier},C,B{start:04}", block[0]),
         );
         for (days, event) in [
             (2, "CNA Confirmation"),
@@ -195,7 +215,7 @@ impl Traffic {
             self.add(
                 start + days,
                 660,
-                format!("{event},,{carrier},C,B{start:04},"),
+                format!("{event},,{carrier},C,B{start:04}"),
             );
         }
     }

@@ -10,6 +10,7 @@ use crate::{
     register::{CarrierTable, Code},
     report::{Cell, Table},
     store::Role,
+    support::display::printable,
     web::{
         auth::caller::Caller,
         problem::Answer,
@@ -163,8 +164,8 @@ impl Rows<'_> {
     /// Our own sentences get the pages' style of date. What a user wrote stays as it is.
     fn text(&self, column: usize, text: &str) -> String {
         match self.table.columns[column] {
-            "cause" | "detail" | "effect" => display::prose(text),
-            _ => text.into(),
+            "cause" | "detail" | "effect" => display::prose(&printable(text)),
+            _ => printable(text),
         }
     }
 

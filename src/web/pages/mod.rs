@@ -6,7 +6,9 @@
 //! A form that changes something ends in a `redirect` with a `Notice`, so that a reload is harmless.
 
 pub mod assets;
+pub mod carriers;
 mod chart;
+pub mod compare;
 pub mod console;
 pub mod deliveries;
 mod display;

@@ -1,15 +1,17 @@
-//! Routes that read the published register.
+//! Routes that read the published register, and those for its carriers.
 
-use axum::http::Method as M;
+use axum::{extract::DefaultBodyLimit, handler::Handler, http::Method as M};
 use utoipa_axum::routes;
 
 use super::{ANYONE, OPERATOR, PROVIDER, Routes};
 use crate::web::{
     api, downloads,
-    pages::{find, lookup, search, site},
+    pages::{carriers, compare, find, lookup, search, site},
 };
 
 pub fn add(routes: Routes) -> Routes {
+    let upload_list = compare::upload.layer(DefaultBodyLimit::disable());
+    let load_carriers = carriers::load.layer(DefaultBodyLimit::disable());
     routes
         .api(PROVIDER, routes!(downloads::manifest))
         .api(PROVIDER, routes!(downloads::file))
@@ -24,4 +26,20 @@ pub fn add(routes: Routes) -> Routes {
         .page(PROVIDER, M::GET, "/search", search::search)
         .page(PROVIDER, M::GET, "/guide", site::guide)
         .page(OPERATOR, M::GET, "/console/find", find::find)
+        .page(OPERATOR, M::GET, "/console/compare", compare::compare)
+        .page(OPERATOR, M::POST, "/console/compare", upload_list)
+        .page(OPERATOR, M::GET, "/console/carriers", carriers::list)
+        .page(OPERATOR, M::POST, "/console/carriers", load_carriers)
+        .page(
+            OPERATOR,
+            M::GET,
+            "/console/carriers/merge",
+            carriers::ask_to_merge,
+        )
+        .page(
+            OPERATOR,
+            M::POST,
+            "/console/carriers/merge",
+            carriers::merge,
+        )
 }

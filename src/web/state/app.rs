@@ -12,7 +12,8 @@ use tokio::{
 };
 
 use super::{
-    fetches::Fetches, lookup_queue::LookupQueue, notices::Notices, reader::Reader, view::View,
+    comparisons::Comparisons, fetches::Fetches, lookup_queue::LookupQueue, notices::Notices,
+    reader::Reader, view::View,
 };
 use crate::{
     home::{DataFolder, Home, ServerSettings, Settings},
@@ -41,6 +42,7 @@ pub struct App {
     pub limits: ServerSettings,
     pub sessions: Sessions,
     pub notices: Notices,
+    pub comparisons: Comparisons,
     pub lookups: LookupQueue,
     pub lookup_cache: LookupCache,
     pub fetches: Fetches,
@@ -72,6 +74,7 @@ impl App {
             lookup_cache: LookupCache::default(),
             sessions: Sessions::default(),
             notices: Notices::default(),
+            comparisons: Comparisons::default(),
             fetches: Fetches::new(home.clock.clone()),
             uploads: Mutex::default(),
             responses: Default::default(),

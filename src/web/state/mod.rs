@@ -8,6 +8,7 @@
 //! `lookup_queue`, and the record of `fetches` is saved once a second, so neither waits for a writer.
 
 pub mod app;
+pub mod comparisons;
 pub mod fetches;
 pub mod lookup_queue;
 pub mod notices;

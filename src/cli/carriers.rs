@@ -1,0 +1,101 @@
+//! The commands for the carrier table, and for a merger.
+
+use std::path::{Path, PathBuf};
+
+use clap::{Args, Subcommand};
+
+use super::{Context, Succeeded, print_note, stream_result};
+use crate::{
+    admin::{self, Merger},
+    intake::{Source, parse_range},
+    register::{Carrier, NumberRange},
+    report::carrier_rows,
+    support::{display::or_blank, error::Result},
+};
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Replace the carrier table
+    #[command(after_help = "Example:\n  plnr carriers load carriers.csv")]
+    Load {
+        /// A table of code, and optionally name, route and acma_holder; - is standard input
+        file: PathBuf,
+    },
+    /// Print the carrier table as CSV
+    #[command(after_help = "Example:\n  plnr carriers list > carriers.csv")]
+    List,
+    /// Move a carrier's entries and open ports to another code, as one delivery
+    #[command(
+        after_help = "Example:\n  plnr carriers merge 033 022 --reason \"Bought by 022\" --dry-run"
+    )]
+    Merge(Merge),
+}
+
+#[derive(Args)]
+pub struct Merge {
+    /// The code that goes
+    old: Carrier,
+    /// The code that takes over its numbers
+    new: Carrier,
+    /// Why, for each number's history
+    #[arg(long, value_name = "TEXT")]
+    reason: String,
+    /// Only these numbers, both ends included
+    #[arg(long, value_parser = parse_range, value_name = "FROM-TO")]
+    range: Option<NumberRange>,
+    /// Show the effect, and store nothing
+    #[arg(long)]
+    dry_run: bool,
+}
+
+pub fn run(context: &Context, command: Command) -> Result<Succeeded> {
+    match command {
+        Command::Load { file } => load(context, &file),
+        Command::List => list(context).map(|()| true),
+        Command::Merge(args) => merge(context, args).map(|()| true),
+    }
+}
+
+fn load(context: &Context, file: &Path) -> Result<Succeeded> {
+    let home = context.open()?;
+    let source = Source::open(file, context.folder.root())?;
+    let loaded = admin::load_carriers(&home, &source, &context.actor)?;
+    print_note(&loaded.log);
+    context.print_result(&loaded, format_args!("{loaded}\n"))?;
+    Ok(loaded.stored)
+}
+
+fn list(context: &Context) -> Result<()> {
+    let table = carrier_rows(&context.open()?.store)?;
+    if table.rows.is_empty() {
+        print_note("The carrier table is empty. `plnr carriers load FILE` fills it\n");
+    }
+    match context.json {
+        true => context.print_result(&table, ""),
+        false => stream_result(|out| table.write_csv(out)),
+    }
+}
+
+fn merge(context: &Context, args: Merge) -> Result<()> {
+    let home = context.open()?;
+    let merger = Merger {
+        former: args.old,
+        successor: args.new,
+        reason: args.reason,
+        range: args.range,
+    };
+    let plan = merger.plan(&home)?;
+    let merged = match args.dry_run {
+        true => plan.check(&home, &context.actor)?,
+        false => plan.store(&home, &context.actor)?,
+    };
+    let effects = or_blank(merged.ingested.effects.as_ref());
+    context.print_result(&merged, format_args!("{merged}\n{effects}"))?;
+    if merged.ingested.effects.is_none() && home.store.carriers()?.is_unknown(args.new) {
+        print_note(format_args!(
+            "warning: {} is not in the carrier table\n",
+            merged.carrier
+        ));
+    }
+    Ok(())
+}
