@@ -175,8 +175,12 @@ fn report(context: &Context, month: Option<NaiveDate>) -> Result<()> {
     context.print_result(
         &it,
         format_args!(
-            "{month}: {} of {due} live on time\n\n{}\n{}",
-            it.editions_on_time, it.editions, it.ports
+            "{month}: {} of {due} live on time\n\n{}\n{}\n{}\n{}",
+            it.editions_on_time,
+            it.editions,
+            it.ports.named(&catalog.carriers),
+            it.totals,
+            it.targets
         ),
     )
 }

@@ -73,9 +73,9 @@ impl<'a> Reading<'a> {
                     ours,
                     log,
                     |event, log| {
-                        match event.number.filter(|number| ours.admit(*number)) {
-                            Some(number) => self.admit(event, Some(number.into()), log)?,
-                            None => self.found.not_ours += 1,
+                        match event.number {
+                            Some(number) if !ours.admit(number) => self.found.not_ours += 1,
+                            number => self.admit(event, number.map(Into::into), log)?,
                         }
                         Ok(())
                     },
@@ -176,6 +176,12 @@ impl<'a> Reading<'a> {
         let at = self.options.at.or(earlier).unwrap_or(self.now);
         self.has_happened(at)?;
         self.found.records_file = Some((fingerprint, at));
-        Ok(Envelope { from, to, at })
+        let donor = self.home.identity.donor.carrier();
+        Ok(Envelope {
+            from,
+            to,
+            at,
+            donor,
+        })
     }
 }

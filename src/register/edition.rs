@@ -8,7 +8,7 @@ use std::{
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Carrier, Change, Effect, Entry, Event, Hold, Kind, Moment, Number, Outcome, ResponseCode,
+    Carrier, Change, Effect, Entry, Event, Hold, Kind, Moment, Name, Number, Outcome, ResponseCode,
     Rules, Serial, State, Subject, Tally, Warning, revision::case,
 };
 
@@ -239,6 +239,10 @@ impl<'a, L: Ledger> Draft<'a, L> {
             let outcome = match event.name.kind() {
                 kind if kind.needs_carrier() => Err(ResponseCode::NoPort).into(),
                 Kind::Reversed | Kind::GivenBack => Err(ResponseCode::NoPort).into(),
+                _ if event.name.as_str() == Name::UNDEFINED_RECORD => Outcome {
+                    warning: Some(Warning::UndefinedRecord),
+                    ..Ok(Effect::Noted).into()
+                },
                 kind if kind.is_advice() && event.cutover.is_none() => Ok(Effect::Noted).into(),
                 _ => Outcome {
                     warning: Some(Warning::NoSuchBatch),

@@ -108,6 +108,9 @@ impl Name {
         ("merged", Kind::Merged),
     ];
 
+    /// Stands in the journal for records of a type that G602.2 does not define.
+    pub const UNDEFINED_RECORD: &str = "Undefined record";
+
     pub fn kind(self) -> Kind {
         self.0.kind
     }
@@ -242,5 +245,6 @@ static NAMES: LazyLock<HashMap<String, Transaction>> = LazyLock::new(|| {
         let part = parts.find(|(exchange, step)| exchange.kind(*step) == kind);
         add(&[spelling.into()], kind, part);
     }
+    add(&[Name::UNDEFINED_RECORD.into()], Kind::Other, None);
     names
 });

@@ -130,6 +130,7 @@ string_enum! {
         PartOfBatch = "part-of-batch",
         Quarantined = "quarantined",
         NotPorted = "not-ported",
+        UndefinedRecord = "undefined-record",
     }
 }
 
@@ -140,6 +141,9 @@ impl Warning {
             Self::AlreadyPublished => "this carrier already holds the number, and still does",
             Self::NoSuchBatch => "no number is under way in this carrier's batch",
             Self::PartOfBatch => "only part of its batch was returned, and the rest is still held",
+            Self::UndefinedRecord => {
+                "G602.2 does not define this type of record, so it was not read; ask its sender what it means"
+            }
             Self::Quarantined => "the number was in quarantine, which has now ended",
             Self::NotPorted => "it names a transfer, but the number was not ported: it ports out",
         }

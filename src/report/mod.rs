@@ -22,6 +22,7 @@ mod port_lists;
 mod rows;
 mod status;
 mod table;
+mod targets;
 mod their_list;
 
 pub use carriers::{carrier_rows, carriers_in_use};

@@ -3,7 +3,7 @@
 use super::{Cell, rows::TakeRow, table::row};
 use crate::{
     home::Home,
-    register::{Carrier, Category, Code},
+    register::{Carrier, Category, Code, Entry},
     store::Page,
     support::error::Result,
 };
@@ -61,13 +61,17 @@ pub fn transit(home: &Home, page: Page, take: TakeRow) -> Result<()> {
     let store = &home.store;
     store.in_transit(home.clock.now().day(), page, |it| {
         let holder = match it.held_for {
-            None => store.entry(it.number)?.map(|entry| entry.carrier),
+            None => store.entry(it.number)?.and_then(Entry::holder),
             held_for => held_for,
         };
-        let until = match (it.is_pending, it.held_for) {
-            (true, _) => Cell::from("while pending"),
-            (false, Some(_)) => Cell::from("while held"),
-            (false, None) => Cell::from(it.last_day),
+        // A waiting event has brought it back to the donor.
+        if holder.is_none() {
+            return Ok(());
+        }
+        let until = match it.last_day.filter(|_| it.held_for.is_none()) {
+            _ if it.is_pending => Cell::from("while pending"),
+            Some(last_day) => Cell::from(last_day),
+            None => Cell::from("while held"),
         };
         take(row![it.number, code(home, holder), until])
     })

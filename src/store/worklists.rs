@@ -92,6 +92,9 @@ impl Store {
     /// Numbers that the donor routes in transit: from a completion (10.3.1, 8.2.25), while pending
     /// (10.5.2), or after an A, B or F (1, 2, 6) that no C or D (3, 4) has followed (10.3.3, 10.5.5,
     /// 10.5.10). A number that has completed its port back is the donor's own.
+    ///
+    /// A forecast may hide the tables `port` and `hold`. Providers route by what was published, so
+    /// this also reads the real ones, in `main`.
     pub fn in_transit(
         &self,
         today: NaiveDate,
@@ -99,7 +102,8 @@ impl Store {
         visit: impl FnMut(Transit) -> Result<()>,
     ) -> Result<()> {
         let sql = "SELECT number, carrier, max(is_pending), max(last_day) FROM (
-                       SELECT number, true AS is_pending, NULL AS last_day FROM port WHERE shown
+                       SELECT number, true AS is_pending, NULL AS last_day FROM main.port WHERE shown
+                       UNION ALL SELECT number, false, NULL FROM main.hold
                        UNION ALL SELECT number, false, NULL FROM hold
                        UNION ALL
                        SELECT number, false, max(transit_until) FILTER (WHERE after % 8 IN (1, 2, 6))

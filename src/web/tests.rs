@@ -56,6 +56,10 @@ const ACCESS: &str = "
     GET  /console/take-back         ---O
     POST /console/take-back         ---O
     POST /api/v1/retractions        ---O
+    GET  /console/expire            ---O
+    POST /console/expire            ---O
+    GET  /console/cutover/{number}  ---O
+    POST /console/cutover           ---O
     GET  /console/report            ---O
     GET  /console/upload            ---O
     POST /console/upload            ---O

@@ -1,16 +1,18 @@
 //! Category A records: the 25 layouts of G602.2 section 8.
 //!
 //! Some records carry an account number. It is never read, and no message quotes a record.
+//! None carries a cutover time: a category A port cuts over as soon as its advice arrives.
 
-use std::ops::RangeInclusive;
+use std::{collections::BTreeMap, fmt, ops::RangeInclusive};
 
-use super::text::Text;
+use super::text::{Ending, Line, Text};
 use crate::{
     intake::{
         log::{Fault, ReadLog, Stop},
         parse::values::is_blank,
     },
-    register::{Carrier, Category, Event, Moment, Number, Ranges},
+    register::{Carrier, Category, Event, Moment, Name, Number, Ranges},
+    support::display::counted,
 };
 
 /// What a file of records does not say of itself.
@@ -19,6 +21,7 @@ pub struct Envelope {
     pub from: Carrier,
     pub to: Carrier,
     pub at: Moment,
+    pub donor: Carrier,
 }
 
 #[derive(Clone, Copy)]
@@ -82,7 +85,11 @@ const RECORD_TYPES: [RecordType; 18] = [
     record_type("014REQ",  9, 18, 27, Notice("TSNA Expiry Notification")),                                     // 8.25
 ];
 const VERSION: &str = "01";
+const FIRST_TRANSFER_TAG: &str = "010";
+const CONFIRMED: &str = "000";
 const CURE: &str = "Ask the sender for the file again";
+const CHECK_PARTIES: &str = "Check who sent the file to whom, and give them as --from and --to \
+                             (from and to over HTTP; a subfolder FROM-TO in the drop folder)";
 
 /// Counted in characters, from 1. Trimmed blanks read as nothing.
 fn field(line: &str, columns: RangeInclusive<usize>) -> String {
@@ -106,7 +113,8 @@ pub fn starts(text: &str, expected: bool) -> bool {
         .take(5)
         .collect();
     let is_plain = text.is_ascii() && !text.contains([',', ';', '\t', '|', '{', '[', '<']);
-    lines.iter().any(|line| type_of(line).is_some()) || (expected && is_plain && lines.len() == 2)
+    let is_record = |line| type_of(line).is_some() || (expected && tag_of(line).is_some());
+    lines.iter().copied().any(is_record) || (expected && is_plain && lines.len() == 2)
 }
 
 /// Whether a line that is no record can be passed over as a header or trailer.
@@ -122,6 +130,21 @@ fn is_harmless(line: &str, ours: &Ranges) -> bool {
     !is_mangled && !is_torn && line.chars().count() <= 250
 }
 
+/// Where a record's type and identifier stand, such as `099REQ`, if the text starts like a record.
+fn tag_of(text: &str) -> Option<&str> {
+    let (digits, identifier) = text.get(..5).zip(text.get(5..8))?;
+    let is_record =
+        digits.bytes().all(|it| it.is_ascii_digit()) && matches!(identifier, "REQ" | "RSP");
+    text.get(2..8).filter(|_| is_record)
+}
+
+/// Whether a second record starts within the line, as when a line end is lost.
+fn hides_a_record(line: &str) -> bool {
+    let mut starts = line.match_indices(VERSION).filter(|(at, _)| *at > 0);
+    starts.any(|(at, _)| type_of(&line[at..]).is_some())
+}
+
+/// Gives `sink` each record's event, and last one event for each type that is not defined.
 pub fn read(
     mut text: Text,
     envelope: Envelope,
@@ -129,11 +152,16 @@ pub fn read(
     log: &mut ReadLog,
     mut sink: impl FnMut(Event, &mut ReadLog) -> Result<(), Stop>,
 ) -> Result<(), Stop> {
+    if ![envelope.from, envelope.to].contains(&envelope.donor) {
+        let cause = "neither its sender nor its receiver is this register's donor";
+        return Err(Fault::new(cause, CHECK_PARTIES).into());
+    }
     // G602.1 defines the file's header and trailer. Without it, they are known only by their place.
     let mut first = true;
     let mut possible_trailer = None;
-    while let Some(line) = text.next_line(log)? {
-        let line = line.text.trim_end_matches(is_blank);
+    let mut undefined = BTreeMap::<String, Undefined>::new();
+    while let Some(Line { text: line, ending }) = text.next_line(log)? {
+        let line = line.trim_end_matches(is_blank);
         let place = log.place.line;
         if line.is_empty() {
             continue;
@@ -146,18 +174,38 @@ pub fn read(
             );
             log.place.line = place;
         }
-        match type_of(line) {
-            Some(record_type) => match event(line, record_type, envelope) {
+        match (type_of(line), tag_of(line)) {
+            (Some(record_type), _) => match event(line, record_type, envelope) {
+                Ok(event) if runs_backwards(&event, record_type, envelope, ours) => {
+                    log.bad(None, backwards(&event))
+                }
                 Ok(event) => sink(event, log)?,
-                Err((column, fault)) => log.bad(column, fault),
+                // A file that stops inside a record has lost whatever came next.
+                Err(Flaw::CutShort { .. }) if matches!(ending, Ending::Abrupt) => {
+                    log.bad(None, Fault::new("the record is cut short", CURE))
+                }
+                Err(flaw) if is_ordinary(line, record_type, flaw) => log.note(format!(
+                    "line {place} is a faulty request or its rejection, and was passed over: {flaw}"
+                )),
+                Err(flaw) => log.bad(flaw.column(), Fault::new(flaw.to_string(), CURE)),
             },
-            None if !is_harmless(line, ours) => {
+            (None, Some(tag)) if !hides_a_record(line) => {
+                let found = undefined.entry(tag.into());
+                let first_line = place;
+                found
+                    .or_insert(Undefined {
+                        first_line,
+                        count: 0,
+                    })
+                    .count += 1;
+            }
+            _ if !is_harmless(line, ours) => {
                 log.bad(None, Fault::new("the record is cut short or damaged", CURE))
             }
-            None if first => log.note(format!(
+            _ if first => log.note(format!(
                 "line {place} is not a record, and was skipped as the file's header"
             )),
-            None => possible_trailer = Some(place),
+            _ => possible_trailer = Some(place),
         }
         first = false;
     }
@@ -166,68 +214,139 @@ pub fn read(
             "line {line} is not a record, and was skipped as the file's trailer"
         ));
     }
+    for (tag, found) in undefined {
+        log.note(format!(
+            "G602.2 does not define type {tag}: {found}, passed over and listed for review"
+        ));
+        log.place.line = found.first_line;
+        sink(found.event(&tag, envelope)?, log)?;
+    }
     Ok(())
 }
 
-fn event(
-    line: &str,
-    record_type: &RecordType,
-    envelope: Envelope,
-) -> Result<Event, (Option<&'static str>, Fault)> {
-    let bad = |column, cause: String| (column, Fault::new(cause, CURE));
-    let length = line.chars().count();
-    let &RecordType {
-        number,
-        needed,
-        last,
-        ..
-    } = record_type;
-    if !line.starts_with(VERSION) {
-        return Err(bad(
-            Some("version"),
-            format!("only version {VERSION} is known"),
-        ));
-    } else if length < needed {
-        let cause =
-            format!("the record is cut short: it has {length} of at least {needed} columns");
-        return Err(bad(None, cause));
-    } else if length > last {
-        let cause = format!("the record has text beyond column {last}, where its last field ends");
-        return Err(bad(None, cause));
+/// The records of one type that G602.2 does not define. None of their text is kept, since any of
+/// it may be an account number.
+struct Undefined {
+    first_line: u64,
+    count: u64,
+}
+
+impl Undefined {
+    /// It has no number, so its type stands where a batch reference would.
+    fn event(&self, tag: &str, envelope: Envelope) -> Result<Event, Fault> {
+        let name = Name::UNDEFINED_RECORD.parse();
+        let name = name.map_err(|cause: String| Fault::new(cause, CURE))?;
+        Ok(Event {
+            batch: Some(format!("type {tag}").into()),
+            reference: Some(self.to_string().into()),
+            ..Event::new(envelope.at, name, None, Some(envelope.from))
+        })
     }
-    let at = number..=number + 9;
-    let reference = field(line, number + 10..=number + 18);
-    let number = Number::from_digits(field(line, at.clone()).as_bytes()).ok_or_else(|| {
-        let (first, last) = at.into_inner();
-        bad(
-            Some("number"),
-            format!("columns {first} to {last} are not a ten-digit geographic number"),
-        )
-    })?;
-    let code = field(line, 28..=30);
+}
+
+impl fmt::Display for Undefined {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let records = counted(self.count, "record");
+        write!(f, "{records} from line {}", self.first_line)
+    }
+}
+
+/// Only the donor answers or notifies of a transfer (5.3). The other party may be another number's donor.
+fn runs_backwards(event: &Event, of: &RecordType, envelope: Envelope, ours: &Ranges) -> bool {
+    of.tag >= FIRST_TRANSFER_TAG
+        && event.carrier == Some(envelope.donor)
+        && event.number.is_some_and(|number| ours.admit(number))
+}
+
+fn backwards(event: &Event) -> Fault {
+    let cause = format!(
+        "this {} would make the donor the gaining carrier of a transfer, so it runs the wrong way",
+        event.name
+    );
+    Fault {
+        spoils_file: true,
+        ..Fault::new(cause, CHECK_PARTIES)
+    }
+}
+
+/// What is wrong with a record of a known type.
+#[derive(Debug, Clone, Copy, thiserror::Error)]
+enum Flaw {
+    #[error("only version {VERSION} is known")]
+    Version,
+    #[error("the record is cut short: it has {length} of at least {needed} columns")]
+    CutShort { length: usize, needed: usize },
+    #[error("the record has text beyond column {0}, where its last field ends")]
+    Overlong(usize),
+    #[error("columns {first} to {last} are not a ten-digit geographic number")]
+    Number { first: usize, last: usize },
+    #[error("columns 28 to 30 are not three digits")]
+    ResponseCode,
+    #[error("column 9 is not a category")]
+    Category,
+    #[error("its type has no event name")]
+    Name,
+}
+
+impl Flaw {
+    fn column(self) -> Option<&'static str> {
+        match self {
+            Self::Version => Some("version"),
+            Self::Number { .. } => Some("number"),
+            Self::ResponseCode => Some("response code"),
+            Self::Category => Some("category"),
+            Self::CutShort { .. } | Self::Overlong(_) | Self::Name => None,
+        }
+    }
+}
+
+/// A gateway rejects record by record (section 5), so a faulty request is ordinary traffic, and so
+/// is the rejection that quotes its number. Neither can change the register.
+fn is_ordinary(line: &str, record_type: &RecordType, flaw: Flaw) -> bool {
+    match (record_type.names, flaw) {
+        (Request(_), _) => !hides_a_record(line),
+        (Response(..), Flaw::Number { .. }) => {
+            response_code(line).is_some_and(|it| it != CONFIRMED)
+        }
+        _ => false,
+    }
+}
+
+fn response_code(line: &str) -> Option<String> {
+    Some(field(line, 28..=30)).filter(|code| code.bytes().all(|it| it.is_ascii_digit()))
+}
+
+fn event(line: &str, record_type: &RecordType, envelope: Envelope) -> Result<Event, Flaw> {
+    let length = line.chars().count();
+    let needed = record_type.needed;
+    if !line.starts_with(VERSION) {
+        return Err(Flaw::Version);
+    } else if length < needed {
+        return Err(Flaw::CutShort { length, needed });
+    } else if length > record_type.last {
+        return Err(Flaw::Overlong(record_type.last));
+    }
+    let first = record_type.number;
+    let last = first + 9;
+    let number = Number::from_digits(field(line, first..=last).as_bytes());
+    let number = number.ok_or(Flaw::Number { first, last })?;
+    let reference = field(line, last + 1..=last + 9);
     let (name, gaining, reason) = match record_type.names {
         Request(name) => (name, envelope.from, None),
         Notice(name) => (name, envelope.to, None),
-        Response(confirmation, _) if code == "000" => (confirmation, envelope.to, None),
-        Response(_, rejection) if code.bytes().all(|byte| byte.is_ascii_digit()) => (
-            rejection,
-            envelope.to,
-            Some(format!("response code {code}").into()),
-        ),
-        Response(..) => {
-            return Err(bad(
-                Some("response code"),
-                "columns 28 to 30 are not three digits".into(),
-            ));
-        }
+        Response(confirmation, rejection) => match response_code(line).ok_or(Flaw::ResponseCode)? {
+            code if code == CONFIRMED => (confirmation, envelope.to, None),
+            code => (
+                rejection,
+                envelope.to,
+                Some(format!("response code {code}").into()),
+            ),
+        },
     };
-    let category = (name == "SNA")
-        .then(|| field(line, 9..=9).parse::<Category>())
-        .transpose();
-    let name = name.parse().map_err(|cause| bad(None, cause))?;
+    let category = (name == "SNA").then(|| field(line, 9..=9).parse::<Category>());
+    let name = name.parse().map_err(|_| Flaw::Name)?;
     Ok(Event {
-        category: category
-            .map_err(|_| bad(Some("category"), "column 9 is not a category".into()))?,
+        category: category.transpose().map_err(|_| Flaw::Category)?,
         reference: Some(reference.trim())
             .filter(|it| !it.is_empty())
             .map(Box::from),

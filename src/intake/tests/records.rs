@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use super::rig;
 use crate::{
     intake::IngestOptions,
-    testing::{Rig, at, seeded},
+    testing::{Rig, at, day, seeded},
 };
 
 const ACCOUNT: &str = "ACCT-77001234";
@@ -15,6 +15,22 @@ fn envelope() -> IngestOptions {
         from: "22".parse().ok(),
         to: "900".parse().ok(),
         ..IngestOptions::default()
+    }
+}
+
+/// For a record whose gaining carrier is 022.
+fn envelope_for(name: &str) -> IngestOptions {
+    let is_to_gaining = ["Confirmation", "Rejection", "Notification"]
+        .iter()
+        .any(|it| name.ends_with(it));
+    let options = envelope();
+    match is_to_gaining {
+        true => IngestOptions {
+            from: options.to,
+            to: options.from,
+            ..options
+        },
+        false => options,
     }
 }
 
@@ -48,14 +64,14 @@ fn samples(number: &str, reference: &str) -> Vec<(String, String, u16)> {
             5 => format!("REQ{ACCOUNT:25}{subject}"),
             _ => format!("REQ{subject}"),
         };
-        add(request, name.into(), if notice { 900 } else { 22 });
+        add(request, name.into(), 22);
         if !notice {
             add(
                 format!("RSP{subject}000{}", if kind == 10 { "Y" } else { "" }),
                 format!("{name} Confirmation"),
-                900,
+                22,
             );
-            add(format!("RSP{subject}017"), format!("{name} Rejection"), 900);
+            add(format!("RSP{subject}017"), format!("{name} Rejection"), 22);
         }
     }
     samples
@@ -72,8 +88,13 @@ fn read(rig: &Rig) -> Vec<(String, u16)> {
 fn all_25_layouts_are_read_and_no_account_number_is_kept() {
     let rig = rig();
     let samples = samples("0255501001", "REF1");
-    let file: String = samples.iter().map(|it| format!("{}\r\n", it.0)).collect();
-    assert_eq!(rig.offer(file, envelope()).new, 25);
+    assert_eq!(samples.len(), 25);
+    for (record, name, _) in &samples {
+        assert_eq!(
+            rig.offer(format!("{record}\r\n"), envelope_for(name)).new,
+            1
+        );
+    }
     assert_eq!(
         read(&rig),
         samples
@@ -149,9 +170,23 @@ fn bad_records_are_refused_without_being_quoted() {
             format!("02006REQ0255501001\n{good}"),
             "line 1, column version",
         ),
+        ("01006REQ0155501001\n".into(), "columns 9 to 18 are not"),
+        ("01007REQ02555010\n".into(), "cut short"),
         (
-            format!("01005REQ{ACCOUNT:>30}0255501001"),
-            "columns 34 to 43 are not",
+            "01002RSP0155501001         000\n".into(),
+            "columns 9 to 18 are not",
+        ),
+        (
+            format!("{good}01002REQA0255501001"),
+            "line 2: the record is cut short",
+        ),
+        (
+            format!("{:60}{good}", "01012REQ0255501001"),
+            "text beyond column 27",
+        ),
+        (
+            format!("{good}01099REQ {good}"),
+            "line 2: the record is cut short or damaged",
         ),
         (format!("{:60}{good}", good.trim()), "text beyond column 27"),
         (good.trim().repeat(2), "text beyond column 27"),
@@ -167,7 +202,9 @@ fn bad_records_are_refused_without_being_quoted() {
         ("<html>\n502 Bad Gateway</html>".into(), "it is a web page"),
         ("01002RSP0255501001         OK!".into(), "not three digits"),
     ] {
-        let log = rig.offer(file, envelope()).log.to_string();
+        let ingested = rig.offer(file, envelope());
+        let log = ingested.log.to_string();
+        assert!(!ingested.stored, "{log}");
         assert!(log.contains(shown) && !log.contains("1234"), "{log}");
     }
     assert!(
@@ -187,6 +224,75 @@ fn bad_records_are_refused_without_being_quoted() {
 }
 
 #[test]
+fn a_faulty_request_and_its_rejection_are_noted_and_the_rest_is_taken() {
+    let rig = rig();
+    let confirmations = "01010RSP0255502001         000\n01002RSP0155501234         001\n01010RSP0255502002         000\n";
+    let ingested = rig.offer(confirmations, envelope_for("Confirmation"));
+    assert_eq!((ingested.stored, ingested.new), (true, 2));
+    assert!(ingested.log.notes[0].starts_with("line 2 is a faulty request or its rejection"));
+
+    let requests = format!(
+        "01002REQA0155501234         {ACCOUNT:25}20260301\n01002REQX0255501001         {ACCOUNT:25}20260301\n\
+         01002REQA0255501001\n01005REQ{ACCOUNT:>30}0255501001\n02010REQ0255501001\n01010REQ0255502003\n"
+    );
+    let ingested = rig.offer(requests, envelope());
+    assert_eq!((ingested.new, ingested.log.notes.len()), (1, 5));
+    assert!(!ingested.log.to_string().contains("1234"));
+}
+
+#[test]
+fn records_of_an_undefined_type_are_listed_for_review() {
+    let rig = rig();
+    let file = format!("01099REQ{ACCOUNT}\n01006REQ0255501001\n01099REQ0255501002\n");
+    let options = IngestOptions {
+        at: Some(at("2026-03-02 09:00")),
+        ..envelope_for("Notification")
+    };
+    assert!(rig.offer(file, options).stored);
+    rig.run(day("2026-03-02"));
+    assert_eq!(rig.home.store.count_to_review().unwrap(), (0, 1));
+    let listed = rig.journal().pop().unwrap();
+    assert_eq!(listed.batch.as_deref(), Some("type 099REQ"));
+    assert_eq!(listed.reference.as_deref(), Some("2 records from line 1"));
+    assert!(rig.offer("01099RSP\n", envelope()).stored);
+}
+
+#[test]
+fn a_transfers_records_must_run_the_right_way_and_the_donor_must_be_a_party() {
+    let rig = rig();
+    for (record, name, _) in samples("0255502001", "")
+        .iter()
+        .filter(|it| it.1.starts_with('T'))
+    {
+        let right = envelope_for(name);
+        let wrong = || IngestOptions {
+            from: right.to,
+            to: right.from,
+            skip_invalid: true,
+            ..envelope()
+        };
+        let ingested = rig.offer(format!("01006REQ0255501001\n{record}"), wrong());
+        assert!(
+            !ingested.stored && ingested.log.to_string().contains("wrong way"),
+            "{name}"
+        );
+        // The other party is that number's donor.
+        assert_eq!(
+            rig.offer(record.replace("025550", "085550"), wrong())
+                .not_ours,
+            1
+        );
+    }
+    let strangers = IngestOptions {
+        to: "33".parse().ok(),
+        ..envelope()
+    };
+    let log = rig.offer("01006REQ0255501001\n", strangers).log.to_string();
+    assert!(log.contains("neither its sender nor its receiver"), "{log}");
+    assert_eq!(rig.journal(), []);
+}
+
+#[test]
 fn a_record_is_read_rightly_or_refused_however_it_is_cut() {
     let rig = rig();
     let time = std::cell::Cell::new(at("2026-03-02 00:00"));
@@ -194,7 +300,10 @@ fn a_record_is_read_rightly_or_refused_however_it_is_cut() {
         let (record, name, _) = samples(&number, &reference).swap_remove(layout);
         time.set(time.get().plus(chrono::TimeDelta::seconds(1)));
         let file = format!("{}{end}", record.chars().take(cut).collect::<String>());
-        let stored = rig.offer(file, IngestOptions { at: Some(time.get()), ..envelope() }).stored;
+        let ingested = rig.offer(file, IngestOptions { at: Some(time.get()), ..envelope_for(&name) });
+        let stored = ingested.new == 1;
+        // Only a request is ever passed over.
+        prop_assert!(stored || !ingested.stored || (envelope_for(&name).from == envelope().from && !ingested.log.notes.is_empty()));
         prop_assert!(stored || cut < record.trim_end().chars().count());
         if let Some(event) = rig.journal().pop().filter(|_| stored) {
             prop_assert_eq!((event.name.to_string(), event.number.unwrap().to_string()), (name, number));

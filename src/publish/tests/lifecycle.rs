@@ -347,12 +347,16 @@ fn lifetimes_and_quarantine_end_on_the_codes_days() {
     assert_eq!(lives_until(&retarget), "2026-04-08");
 
     let rig = Rig::new("2026-03-02");
-    rig.import("0255501001,011,\n0255501002,011,\n");
+    rig.import("0255501001-0255501004,011,\n");
     rig.set_time("2026-03-02 13:00");
     rig.ingest(
         "at,event,number,disconnected_on,nuisance\n\
          2026-03-02,given-back,0255501001,2025-12-31,no\n\
-         2026-03-02,given-back,0255501002,,yes\n",
+         2026-03-02,given-back,0255501002,,yes\n\
+         2026-03-02 06:00,Giveback Notification,0255501003,2026-02-03,yes\n\
+         2026-03-02,Giveback Confirmation,0255501003,,\n\
+         2026-03-02,Giveback Confirmation,0255501004,,\n\
+         2026-03-02,Giveback Notification,0255501004,2025-08-03,no\n",
     );
     rig.run(day("2026-03-02"));
     let mut releases = Vec::new();
@@ -364,5 +368,28 @@ fn lifetimes_and_quarantine_end_on_the_codes_days() {
         .store
         .in_quarantine(day("2026-03-03"), crate::store::Page::ALL, note)
         .unwrap();
-    assert_eq!(releases, ["2026-07-01", "2027-03-03"]);
+    assert_eq!(releases, ["2026-07-01", "2027-02-04", "2027-03-03"]);
+}
+
+#[test]
+fn a_merger_keeps_a_port_unless_it_is_to_the_new_holder() {
+    let merged = |former: &str, successor: &str| {
+        let rig = rig("2026-03-02", "011,");
+        rig.set_time("2026-03-09 09:00");
+        rig.ingest(format!(
+            "at,event,number,carrier,merged_from,reason
+             2026-03-02,confirmed,{NUMBER},022,,
+             2026-03-03,merged,{NUMBER},{successor},{former},bought
+             2026-03-04,withdrawn,{NUMBER},022,,"
+        ));
+        rig.publish(Target::Through(day("2026-03-04")));
+        format!("{} {}", changes(&rig, NUMBER), codes(&rig, NUMBER))
+    };
+    assert_eq!(merged("011", "033"), "03-02 011D, 03-03 033E, 03-04 033F ");
+    assert_eq!(merged("022", "033"), "03-02 011D, 03-03 011E 056");
+    assert_eq!(merged("011", "022"), "03-02 011D, 03-03 022B, 03-04 022 ");
+    assert_eq!(
+        merged("044", "033"),
+        "03-02 011D, 03-03 011E, 03-04 011F 035"
+    );
 }

@@ -11,7 +11,7 @@ use axum::{
 use chrono::{Months, NaiveDate};
 use serde::Deserialize;
 
-use super::{Frame, Pager, Paging, render, review::Narrowing};
+use super::{Frame, Pager, Paging, port_actions, render, review::Narrowing};
 use crate::{
     home::Home,
     publish::{Mark, Totals, forecast},
@@ -29,6 +29,8 @@ use crate::{
 #[derive(Deserialize)]
 pub struct ListQuery {
     month: Option<String>,
+    /// Which of the monthly report's tables to download.
+    table: Option<String>,
     format: Option<String>,
 }
 
@@ -39,6 +41,8 @@ struct ListPage {
     list: List,
     table: Table,
     pager: Pager,
+    /// Where to record the expiry of every port that is shown.
+    expire_all: Option<String>,
     narrowing: Narrowing,
     /// How far the journal reached, so that a form acts only on what was shown.
     seen: Mark,
@@ -91,6 +95,7 @@ pub async fn list(
     let (seen, mut table, totals) = caller.app.work(read).await?;
     let pager = paging.pager(&mut table, &uri);
     render(&ListPage {
+        expire_all: port_actions::add_to(list, &mut table),
         frame: Frame::new(&caller, list.about().0),
         list,
         table,
@@ -141,8 +146,12 @@ pub async fn report(caller: Caller, Query(query): Query<ListQuery>) -> Answer {
         .work(move |home| Monthly::of(home, &view.catalog, day))
         .await?;
     if query.format.is_some() {
-        let name = monthly.month.format("ports-%Y-%m").to_string();
-        let write = move |_: &_, file: &File| monthly.ports.write_csv(file);
+        let (name, table) = match query.table.as_deref() {
+            Some("targets") => ("targets", monthly.targets),
+            _ => ("ports", monthly.ports),
+        };
+        let name = format!("{name}-{}", monthly.month.format("%Y-%m"));
+        let write = move |_: &_, file: &File| table.write_csv(file);
         return download(&caller, &name, write).await;
     }
     let previous = monthly.month - Months::new(1);

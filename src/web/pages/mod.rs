@@ -19,6 +19,7 @@ pub mod lookup;
 mod paging;
 mod pasted;
 pub mod phone;
+pub mod port_actions;
 pub mod publishing;
 pub mod review;
 pub mod search;

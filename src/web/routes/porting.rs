@@ -6,7 +6,7 @@ use utoipa_axum::{router::UtoipaMethodRouter, routes};
 use super::{FEED, OPERATOR, Routes};
 use crate::web::{
     api,
-    pages::{console, deliveries, lists, phone, publishing, review, upload},
+    pages::{console, deliveries, lists, phone, port_actions, publishing, review, upload},
 };
 
 pub fn add(routes: Routes) -> Routes {
@@ -46,6 +46,20 @@ pub fn add(routes: Routes) -> Routes {
             "/console/take-back",
             deliveries::take_back,
         )
+        .page(
+            OPERATOR,
+            M::GET,
+            "/console/expire",
+            port_actions::expiry_form,
+        )
+        .page(OPERATOR, M::POST, "/console/expire", port_actions::expire)
+        .page(
+            OPERATOR,
+            M::GET,
+            "/console/cutover/{number}",
+            port_actions::cutover_form,
+        )
+        .page(OPERATOR, M::POST, "/console/cutover", port_actions::cutover)
         .page(OPERATOR, M::GET, "/console/report", lists::report)
         .page(OPERATOR, M::GET, "/console/upload", upload::form)
         .page(OPERATOR, M::POST, "/console/upload", check_upload)
