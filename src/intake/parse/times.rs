@@ -36,15 +36,27 @@ struct Written {
 #[derive(Clone, Copy)]
 pub enum Time {
     Exact(Moment),
+    /// A date alone.
+    Day(NaiveDate),
     /// It names no zone.
     Wall(NaiveDateTime),
 }
 
+impl Time {
+    /// A date alone is noon in Sydney, whatever zone the file's times are in.
+    pub fn in_sydney(self) -> Moment {
+        match self {
+            Self::Exact(moment) => moment,
+            Self::Day(date) => Moment::on(date, NaiveTime::MIN + TimeDelta::hours(12)),
+            Self::Wall(wall) => Moment::from_wall(wall),
+        }
+    }
+}
+
 impl Written {
-    /// A bare date is noon in Sydney, whatever zone the file's times are in.
     fn resolve(self) -> Time {
         match (self.time, self.zone) {
-            (None, _) => Time::Exact(Moment::on(self.date, NaiveTime::MIN + TimeDelta::hours(12))),
+            (None, _) => Time::Day(self.date),
             (Some(time), None) => Time::Wall(self.date.and_time(time)),
             (Some(time), Some(zone)) => Time::Exact(zone.moment(self.date.and_time(time))),
         }
@@ -53,10 +65,7 @@ impl Written {
 
 /// Without an offset it is Sydney time, and a bare date is noon.
 pub fn parse_moment(cell: &str) -> Result<Moment, Fault> {
-    Ok(match read(cell)?.resolve() {
-        Time::Exact(moment) => moment,
-        Time::Wall(wall) => Moment::from_wall(wall),
-    })
+    Ok(read(cell)?.resolve().in_sydney())
 }
 
 pub fn parse_date(cell: &str) -> Result<NaiveDate, Fault> {
@@ -64,11 +73,17 @@ pub fn parse_date(cell: &str) -> Result<NaiveDate, Fault> {
 }
 
 /// Four digits alone do not count: they may as well be anything else.
+pub fn is_time_of_day(cell: &str) -> bool {
+    let starts_well =
+        cell.starts_with(|c: char| c.is_ascii_digit()) && cell.contains([':', 'm', 'M']);
+    starts_well && time_of_day(&tidy(cell)).is_some()
+}
+
 pub fn is_date_or_time(cell: &str) -> bool {
-    let text = tidy(cell);
-    let is_time = text.contains([':', 'm']) && time_of_day(&text).is_some();
-    is_time
-        || any_form(&text, DateOrder::DayFirst).is_some_and(|it| YEARS.contains(&it.date.year()))
+    let is_date = || {
+        any_form(&tidy(cell), DateOrder::DayFirst).is_some_and(|it| YEARS.contains(&it.date.year()))
+    };
+    is_time_of_day(cell) || (cell.len() >= 6 && is_date())
 }
 
 /// For a table that may give the time of day, am or pm, and the zone in columns of their own.

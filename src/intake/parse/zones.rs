@@ -48,9 +48,7 @@ const STATES: [(&str, &str); 7] = [
 const FORMAT_WORDS: &str = "iso rfc local time times date day first format hour hours hr hrs clock am pm mi mon nn \
                             optional required mandatory text only or and in e g eg";
 /// A line with one of these gives the time that the file was made, whose zone need not be the rows'.
-const STAMP_WORDS: [&str; 10] = [
-    "generat", "export", "print", "creat", "extract", "produc", "sent", "run", "complet", "as at",
-];
+const STAMP_WORDS: &str = "generat,export,print,creat,extract,produc,sent,run,complet,issued,saved,updated,as at,as of,report date";
 
 /// An abbreviation, an offset or a region such as `australia/perth`, in lower case.
 pub fn parse_exact_zone(text: &str) -> Option<Zone> {
@@ -178,7 +176,7 @@ pub fn may_name_a_place(remark: &str) -> bool {
 pub fn in_title(line: &str) -> Vec<Option<Zone>> {
     let tokens = tokens(line);
     let text = tokens.join(" ");
-    let is_stamp = STAMP_WORDS.iter().any(|it| text.contains(it));
+    let is_stamp = STAMP_WORDS.split(',').any(|it| text.contains(it));
     let mut is_doubtful =
         has_word(&tokens, "not false except converted") || text.contains("local time");
     let mut stated = Vec::new();

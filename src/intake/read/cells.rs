@@ -56,7 +56,7 @@ impl<'a> Cells<'a> {
             _ => self.file_zone,
         };
         match time {
-            Time::Exact(moment) => Ok(moment),
+            Time::Exact(_) | Time::Day(_) => Ok(time.in_sydney()),
             Time::Wall(wall) => zone.moment(wall),
         }
     }

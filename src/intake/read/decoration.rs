@@ -21,6 +21,10 @@ use crate::{
 const FOOTER_WORDS: &str = "row rows record records count end eof trailer report page time elapsed query \
                             generated printed exported created source note notes confidential regards thanks";
 
+/// What a date may start with, other than a digit.
+const DATE_WORDS: &str = "monday tuesday wednesday thursday friday saturday sunday january february march april may \
+                          june july august september october november december date";
+
 pub enum LineKind {
     Row,
     /// Nothing, or a rule.
@@ -30,10 +34,12 @@ pub enum LineKind {
     Header,
     /// It names several columns, but not all that are needed.
     BrokenHeader,
-    /// It says that it is one, as "End of report" does.
+    /// It says that it is one, as "End of report" does, or starts as no row could.
     Footer,
     /// A few words, which are a footer only where they stand apart from the rows.
     Prose,
+    /// It has no sign of a row, but only a footer that has already begun can take it in.
+    Unclear,
 }
 
 pub fn kind_of(row: &[&str], cells: &Cells, header: &Header, wanted: Wanted) -> LineKind {
@@ -70,23 +76,51 @@ pub fn kind_of(row: &[&str], cells: &Cells, header: &Header, wanted: Wanted) -> 
         LineKind::Row
     } else if wanted.count_known(row) > 1 && row.len() >= header.names.len().min(3) {
         LineKind::BrokenHeader
-    } else if first.starts_with(['*', '†'])
-        || has_word(values::words(&row.join(" ")).iter().take(3), FOOTER_WORDS)
+    } else {
+        kind_of_remark(row, header)
+    }
+}
+
+/// For a line that has no sign of a row.
+fn kind_of_remark(row: &[&str], header: &Header) -> LineKind {
+    let filled: Vec<_> = row
+        .iter()
+        .map(|it| values::clean(it))
+        .filter(|it| !it.is_empty())
+        .collect();
+    let text = filled.join(" ");
+    let words = values::words(&text);
+    let is_prose = filled.len() <= 2
+        && !text.starts_with(|c: char| c.is_ascii_digit())
+        && text.contains(char::is_alphabetic);
+    // Even a row that is cut short starts with a digit, or with a day's or a month's name.
+    let first_column = header.roles.first().and_then(|it| it.column());
+    let starts_with_value = matches!(
+        first_column,
+        Some(Column::At | Column::Number | Column::Carrier)
+    );
+    let may_be_value = words.first().is_none_or(|word| {
+        word.contains(|c: char| c.is_ascii_digit())
+            || DATE_WORDS
+                .split(' ')
+                .any(|it| it.starts_with(word.as_str()))
+    });
+    let is_alone = filled.len() == 1 && !values::clean(row[0]).is_empty() && header.roles.len() > 1;
+    if text.starts_with(['*', '†'])
+        || has_word(words.iter().take(3), FOOTER_WORDS)
+        || (is_prose && is_alone && starts_with_value && !may_be_value)
     {
         LineKind::Footer
-    } else if filled <= 2
-        && first.starts_with(|c: char| !c.is_ascii_digit() && c != '+')
-        && !is_mostly_numeric(first)
-    {
+    } else if is_prose {
         LineKind::Prose
     } else {
-        LineKind::Row
+        LineKind::Unclear
     }
 }
 
 /// A line that only divides a table, as databases and Markdown draw them.
 pub fn is_rule(row: &[&str]) -> bool {
-    let is_stroke = |c: char| "-+=:|_".contains(c) || ('\u{2500}'..='\u{257f}').contains(&c);
+    let is_stroke = |c: char| "-+=:|_`".contains(c) || ('\u{2500}'..='\u{257f}').contains(&c);
     (row.iter().flat_map(|cell| cell.chars())).all(|c| is_stroke(c) || values::is_blank(c))
 }
 
@@ -112,8 +146,4 @@ fn is_spreadsheet_error(cell: &str) -> bool {
 fn holds_number(cell: &str) -> bool {
     let mut runs = cell.split(|c: char| !c.is_ascii_digit());
     runs.any(|run| Number::from_digits(run.as_bytes()).is_some())
-}
-
-fn is_mostly_numeric(cell: &str) -> bool {
-    !cell.contains(char::is_alphabetic) && cell.contains(char::is_numeric)
 }

@@ -67,6 +67,11 @@ pub fn text(opening: &str) -> Option<Fault> {
             "JSON with a comment, which JSON does not allow",
             "Remove the comment",
         )
+    } else if opening.starts_with("```") && has("{") && has("\":") {
+        (
+            "JSON inside a Markdown fence",
+            "Remove the lines of backticks",
+        )
     } else if has("insert into ") {
         ("SQL", EXPORT)
     } else {

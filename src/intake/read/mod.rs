@@ -8,8 +8,8 @@
 //! and the user's `choices` overrule. A `table` hands on each row as `cells`.
 //!
 //! Nothing is passed over on trust. A line is skipped only if `decoration` finds no sign of data
-//! in it, and a note says so. A column is left unread only if `suspects` finds nothing in it that
-//! would change a row. A time zone that the file states anywhere goes to `stated_zone`.
+//! in it, and a note says so. A column is left unread only if `suspects` finds no `likeness` in
+//! it to a part of the rows. A time zone that the file states anywhere goes to `stated_zone`.
 
 mod aligned;
 mod archive;
@@ -23,6 +23,7 @@ pub mod formats;
 mod header;
 mod json;
 mod json_text;
+mod likeness;
 pub mod records;
 mod search;
 pub mod source;

@@ -146,18 +146,22 @@ impl InputTable {
                 Some(Column::At | Column::Number | Column::Carrier | Column::Event)
             )
         };
-        let stands_apart =
-            !self.footer.is_empty() || (self.is_after_gap && ending == Ending::Whole);
-        match self.kind_of(row, receiver) {
+        let is_in_footer = !self.footer.is_empty();
+        let is_whole = ending == Ending::Whole;
+        let kind = self.kind_of(row, receiver);
+        if matches!(
+            kind,
+            LineKind::Comment | LineKind::Footer | LineKind::Prose | LineKind::Unclear
+        ) {
+            receiver.zone.hear(&row.join(" "), log)?;
+        }
+        match kind {
             LineKind::Gap => self.is_after_gap = true,
             LineKind::Total => {
                 log.note(format!("{} is a total, and was skipped", log.place));
                 self.is_after_gap = true;
             }
-            LineKind::Comment => {
-                log.note(format!("{} is a comment, and was skipped", log.place));
-                receiver.zone.hear(&row.join(" "), log)?;
-            }
+            LineKind::Comment => log.note(format!("{} is a comment, and was skipped", log.place)),
             LineKind::Header => self.start_again(row, receiver, log)?,
             LineKind::BrokenHeader => {
                 let missing = receiver.wanted.missing(&receiver.wanted.roles(row));
@@ -165,16 +169,14 @@ impl InputTable {
                     .wanted
                     .lack("this is another header, but it has no column", &missing));
             }
-            LineKind::Footer
-                if stands_apart
-                    || self.is_after_gap
-                    || ending == Ending::Whole
-                    || !starts_freely() =>
-            {
-                self.hold(row, receiver, log)?
+            LineKind::Footer | LineKind::Prose | LineKind::Unclear if is_in_footer => {
+                self.hold(row, log)?
             }
-            LineKind::Prose if stands_apart => self.hold(row, receiver, log)?,
-            LineKind::Row | LineKind::Footer | LineKind::Prose => {
+            LineKind::Footer if self.is_after_gap || is_whole || !starts_freely() => {
+                self.hold(row, log)?
+            }
+            LineKind::Prose if self.is_after_gap && is_whole => self.hold(row, log)?,
+            LineKind::Row | LineKind::Footer | LineKind::Prose | LineKind::Unclear => {
                 self.is_after_gap = false;
                 self.refuse_footer(log);
                 return Ok(self.has_no_stray_cell(row, log));
@@ -230,12 +232,7 @@ impl InputTable {
         Ok(())
     }
 
-    fn hold(
-        &mut self,
-        row: &[&str],
-        receiver: &mut Receiver,
-        log: &mut ReadLog,
-    ) -> Result<(), Fault> {
+    fn hold(&mut self, row: &[&str], log: &ReadLog) -> Result<(), Fault> {
         if self.footer.len() == limits::TITLE_ROWS {
             let cause = format!(
                 "the footer is longer than the limit of {} lines",
@@ -248,9 +245,9 @@ impl InputTable {
             .map(|it| it.trim())
             .filter(|it| !it.is_empty())
             .collect();
-        let text = filled.join(" ");
-        self.footer.push((log.place.line, quoted(&text)));
-        receiver.zone.hear(&text, log)
+        self.footer
+            .push((log.place.line, quoted(&filled.join(" "))));
+        Ok(())
     }
 
     fn pass_footer(&mut self, log: &mut ReadLog) {

@@ -92,10 +92,21 @@ fn an_unread_column_that_looks_like_part_of_the_rows_stops_the_file_until_the_us
                 .is_empty()
         );
     }
-    for (header, cell) in [("High no", "209"), ("Spalte", "7010 0209"), ("Size", "3")] {
+    for (header, cell) in [
+        ("High no", "209"),
+        ("Last 4", "0209"),
+        ("Spalte", "7010 0209"),
+        ("Size", "3"),
+    ] {
         let file = format!(r#"[{{"number": "0370100200", "carrier": 44, "{header}": "{cell}"}}]"#);
         Checked::register(&rig, file, &[]).stops(&format!("column \"{header}\" is not read, but"));
     }
+    let file = "number,carrier,New\n0370100100,044,A\n0370100200,044,D\n0370100300,044,X\n0370100400,044,blank\n";
+    Checked::register(&rig, file, &[]).stops("looks like an indicator");
+    let file = "date,UTC clock,event,number\n7/4/2026,23:00,expired,0370100200\n";
+    Checked::events(&rig, file, &[]).stops("--column \"UTC clock=time\"");
+    Checked::events(&rig, file, &["UTC clock=time"])
+        .reads(&["Wed 8 Apr 2026 09:00, expired, 0370100200"]);
     for (cell, looks) in [
         ("AWST", "the row's time zone"),
         ("PM", "part of the row's time"),
@@ -115,6 +126,7 @@ fn an_unread_column_of_anything_else_is_only_noted() {
         ("Ring", ["0370109000", "0370109000", "0370109001"]),
         ("Ring", ["0255501000", "0370100001", "0370100401"]),
         ("E164", ["+61370100200", "+61370100300", "+61370100400"]),
+        ("Ring", ["0370108765", "", ""]),
         ("Postcode", ["3000", "3121", "3056"]),
         ("Row", ["1", "2", "3"]),
         ("Retry count", ["0", "2", "3"]),

@@ -21,6 +21,8 @@ fn a_footer_is_skipped_with_a_note() {
         "2 rows in set (0.01 sec)",
         "\n  2 record(s) selected.\n",
         "*** END ***\n",
+        "Statement processed.",
+        "\n-- \nFront desk\n1 Mill Road, Kew, VIC, 3101, Australia\n",
         "Page 1 of 1,,,,\n",
         "\nCheers,\nFront desk | (03) 7010 9000",
     ] {
