@@ -1,8 +1,9 @@
 //! What `fuzz/` calls. It is compiled only with `--cfg fuzzing`.
 
 use crate::{
+    format::Layout,
     home::{DataFolder, Home},
-    intake::{self, IngestOptions, Source},
+    intake::{self, ColumnChoices, IngestOptions, ListOptions, Source},
     register::Moment,
     store::Identity,
     support::clock::Clock,
@@ -34,19 +35,50 @@ pub fn read_value(bytes: &[u8]) {
     }
 }
 
-/// Any file is taken or refused, with no error and no panic.
+/// Any file is taken or refused by each reader, with no error and no panic.
 pub fn read_file(bytes: &[u8]) {
+    // These are for columns that only some files have, so most are read as if there were none.
+    let choices = ["Line=number", "Size=count", "9=ignore"].map(|it| it.parse().unwrap());
+    let columns = ColumnChoices {
+        choices: choices.into(),
+        ..ColumnChoices::default()
+    };
     let check = IngestOptions {
         check_only: true,
+        columns: columns.clone(),
         from: "22".parse().ok(),
         to: "900".parse().ok(),
         ..IngestOptions::default()
     };
     HOME.with(|home| {
         let source = Source::spool("fuzz", bytes, home.folder.root()).unwrap();
-        let _ = intake::ingest(home, &source, &check)
-            .unwrap()
-            .log
-            .to_string();
+        let list = |options| intake::read_list(&source, &options, "reading", |_, _| {});
+        let by_layout = |layout| ListOptions {
+            layout: Some((layout, home.donor())),
+            ..ListOptions::default()
+        };
+        let logs = [
+            intake::ingest(home, &source, &check).map(|it| it.log),
+            intake::read_carriers(&source).map(|it| it.1),
+            intake::read_holders(&source).map(|it| it.1),
+            list(ListOptions::default()),
+            list(ListOptions {
+                columns,
+                ..ListOptions::default()
+            }),
+            list(by_layout(layout_in(bytes))),
+        ];
+        for log in logs {
+            let _ = log.unwrap().to_string();
+        }
     });
+}
+
+/// The bytes themselves if they are a layout, so that patterns are fuzzed too; or else the manual's.
+fn layout_in(bytes: &[u8]) -> Layout {
+    let usual = "header = 'H{donor:0>4}{date:%Y%m%d}'
+                 record = '{number}{carrier:0>4}{indicator:<1}'
+                 trailer = 'T{count:0>9}'";
+    let own = Layout::parse(&String::from_utf8_lossy(bytes));
+    own.or_else(|_| Layout::parse(usual)).unwrap()
 }

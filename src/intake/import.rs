@@ -134,18 +134,26 @@ impl<'a> Import<'a> {
 
     /// In order and without repeats, or none if the file is refused.
     fn entries(&self) -> Result<(Vec<(Number, Entry)>, Imported)> {
-        // The first reading keeps nothing, so that a bad or outsized file costs no memory.
+        // Until the file is known to be good, it may cost no more memory than its own size.
+        // Only one that is packed, or lists ranges, needs more, and so a second reading.
+        let affordable = self.source.bytes() as usize / size_of::<(Number, Entry)>();
         let mut count = 0;
-        let log = self.read("checking", |numbers, _, _| {
-            count += numbers.width() as usize
+        let mut entries = Vec::new();
+        let mut log = self.read("checking", |numbers, entry, log| {
+            count += numbers.width() as usize;
+            if count <= affordable && log.is_clean() {
+                entries.extend(numbers.numbers().map(|it| (it, entry)));
+            }
         })?;
+        if log.is_clean() && entries.len() < count {
+            entries = Vec::with_capacity(count);
+            log = self.read("reading", |numbers, entry, _| {
+                entries.extend(numbers.numbers().map(|it| (it, entry)))
+            })?;
+        }
         if !log.is_clean() {
             return Ok((Vec::new(), Imported::refused(log)));
         }
-        let mut entries = Vec::with_capacity(count);
-        let mut log = self.read("reading", |numbers, entry, _| {
-            entries.extend(numbers.numbers().map(|it| (it, entry)))
-        })?;
         entries.sort_unstable_by_key(|it| it.0);
         entries.dedup();
         let disputed = entries.windows(2).filter(|pair| pair[0].0 == pair[1].0);

@@ -26,3 +26,7 @@ pub const JSON_WRAPPERS: usize = 16;
 pub const MERGES: u64 = 1_000_000;
 /// Names of holders, in the ACMA's register or the carrier table.
 pub const HOLDERS: usize = 100_000;
+/// Comments, totals, footers and new headers among a file's rows.
+pub const REMARKS: u64 = 1_000_000;
+/// How much of a title or a comment is searched for a time zone.
+pub const PROSE_BYTES: usize = 2000;

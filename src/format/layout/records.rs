@@ -36,7 +36,8 @@ pub struct Records<R> {
     donor: Donor,
     buffer: Vec<u8>,
     used: usize,
-    is_all_buffered: bool,
+    /// Once all the file is in the buffer: where nothing but blanks is left.
+    end: Option<usize>,
     lines_passed: u64,
     line: u64,
     records: u64,
@@ -54,7 +55,7 @@ impl<R: Read> Records<R> {
             donor,
             buffer: Vec::new(),
             used: 0,
-            is_all_buffered: false,
+            end: None,
             lines_passed: 0,
             line: 0,
             records: 0,
@@ -89,15 +90,14 @@ impl<R: Read> Records<R> {
                 self.records += 1;
                 return self.take_record().map(Some);
             }
-            match self.rest().iter().position(|byte| !is_blank(byte)) {
-                Some(blanks) if blanks < self.line_length() => return Err(self.pass_over(&miss)),
-                _ if self.rest().is_empty() => {
-                    let cause =
-                        "the file ends without the layout's trailer, so it may be cut short";
-                    return Err(LayoutError::File(cause.into()));
-                }
-                _ => self.advance(self.line_length()),
+            let length = self.line_length();
+            if length == 0 {
+                let cause = "the file ends without the layout's trailer, so it may be cut short";
+                return Err(LayoutError::File(cause.into()));
+            } else if !self.rest()[..length].iter().all(is_blank) {
+                return Err(self.pass_over(&miss));
             }
+            self.advance(length);
         }
     }
 
@@ -116,11 +116,14 @@ impl<R: Read> Records<R> {
 
     fn start_line(&mut self) -> io::Result<()> {
         self.line = self.lines_passed + 1;
-        if self.rest().len() < LOOKAHEAD && !self.is_all_buffered {
+        if self.rest().len() < LOOKAHEAD && self.end.is_none() {
             self.buffer.drain(..self.used);
             self.used = 0;
             let mut more = self.file.by_ref().take(4 * LOOKAHEAD as u64);
-            self.is_all_buffered = more.read_to_end(&mut self.buffer)? < 4 * LOOKAHEAD;
+            if more.read_to_end(&mut self.buffer)? < 4 * LOOKAHEAD {
+                let last = self.buffer.iter().rposition(|byte| !is_blank(byte));
+                self.end = Some(last.map_or(0, |it| it + 1));
+            }
         }
         Ok(())
     }
@@ -151,9 +154,9 @@ impl<R: Read> Records<R> {
     /// Whether the file ends here, whole.
     fn read_trailer(&mut self) -> Result<bool, LayoutError> {
         let rest = &self.buffer[self.used..];
-        let is_end = |at: usize| self.is_all_buffered && rest[at..].iter().all(is_blank);
+        let is_end = |at: usize| self.end.is_some_and(|end| self.used + at >= end);
         match &self.matchers.trailer {
-            Some(trailer) if self.is_all_buffered => {
+            Some(trailer) if self.end.is_some() => {
                 trailer.find(rest, &mut self.matches);
                 self.matches.retain(|it| is_end(it.length));
                 if self.matches.is_empty() {

@@ -1,7 +1,7 @@
 //! Time zones: in a cell, in a header, or among the words of a title.
 
 use super::values::{fold, has_word, is_listed};
-use crate::register::Zone;
+use crate::{intake::limits, register::Zone};
 
 /// Minutes east of UTC.
 const ABBREVIATIONS: [(&str, i32); 11] = [
@@ -174,7 +174,7 @@ pub fn may_name_a_place(remark: &str) -> bool {
 /// Each zone that a line of prose may be giving to a file's times. Where it may as well not be,
 /// Sydney's is given too, so that the two must agree.
 pub fn in_title(line: &str) -> Vec<Option<Zone>> {
-    let tokens = tokens(line);
+    let tokens = tokens(&line[..line.floor_char_boundary(limits::PROSE_BYTES)]);
     let text = tokens.join(" ");
     let is_stamp = STAMP_WORDS.split(',').any(|it| text.contains(it));
     let mut is_doubtful =

@@ -115,6 +115,9 @@ impl Shape {
     }
 
     pub fn named(&self, header: &str) -> Option<NamedColumn> {
+        if !header.contains(char::is_alphabetic) {
+            return None;
+        }
         let header = values::fold(header).to_ascii_lowercase();
         let (name, remark) = split_remark(&header);
         if OF_ANOTHER.iter().any(|it| remark.contains(it)) {
@@ -124,7 +127,10 @@ impl Shape {
         let column = self
             .side_of_range(&values::key(&header))
             .or_else(|| self.by_key(&key))?;
-        Some(NamedColumn {
+        // "Date Perth" is a date, but "Carrier Perth" may be anything.
+        let is_understood =
+            remark.is_empty() || column.holds_dates() || header.contains(['(', '[']);
+        is_understood.then(|| NamedColumn {
             column,
             is_exact: remark.is_empty() && key == values::key(column.as_str()),
         })

@@ -31,7 +31,9 @@ pub enum LineKind {
     Gap,
     Total,
     Comment,
-    Header,
+    /// The header again, as where two files were joined or a report starts a page.
+    SameHeader,
+    OtherHeader,
     /// It names several columns, but not all that are needed.
     BrokenHeader,
     /// It says that it is one, as "End of report" does, or starts as no row could.
@@ -50,10 +52,14 @@ pub fn kind_of(row: &[&str], cells: &Cells, header: &Header, wanted: Wanted) -> 
     let Some(first) = filled.next().filter(|_| !is_rule(row)) else {
         return LineKind::Gap;
     };
-    let filled = 1 + filled.count();
-    let has_value = resembles_number(&cells[Column::Number])
-        || (cells.has(Column::Event) && values::name(&cells[Column::Event]).is_ok())
-        || (filled > 1 && cells.has(Column::At) && parse_moment(&cells[Column::At]).is_ok())
+    let is_alone = filled.next().is_none();
+    if resembles_number(&cells[Column::Number]) || is_spreadsheet_error(first) {
+        return LineKind::Row;
+    } else if is_same_header(row, header) {
+        return LineKind::SameHeader;
+    }
+    let has_value = (cells.has(Column::Event) && values::name(&cells[Column::Event]).is_ok())
+        || (!is_alone && cells.has(Column::At) && parse_moment(&cells[Column::At]).is_ok())
         || row.iter().any(|cell| is_number(cell));
     let has_code = [Column::Carrier, Column::Code]
         .iter()
@@ -62,14 +68,14 @@ pub fn kind_of(row: &[&str], cells: &Cells, header: &Header, wanted: Wanted) -> 
         values::indicator(&cells[Column::Indicator]).is_ok_and(|it| it != Indicator::Settled);
     // A total's count looks like a code, and so may the end of "# rows, 12".
     let is_remark = first.starts_with("# ") && row.len() != header.names.len();
-    if has_value || (has_code && has_indicator) || is_spreadsheet_error(first) {
+    if has_value || (has_code && has_indicator) {
         LineKind::Row
     } else if is_total(first) && !cells.has(Column::Code) {
         LineKind::Total
     } else if has_code && !is_remark {
         LineKind::Row
     } else if wanted.is_header(row) {
-        LineKind::Header
+        LineKind::OtherHeader
     } else if first.starts_with('#') {
         LineKind::Comment
     } else if row.iter().any(|cell| holds_number(cell)) {
@@ -79,6 +85,14 @@ pub fn kind_of(row: &[&str], cells: &Cells, header: &Header, wanted: Wanted) -> 
     } else {
         kind_of_remark(row, header)
     }
+}
+
+fn is_same_header(row: &[&str], header: &Header) -> bool {
+    (0..row.len().max(header.names.len())).all(|index| {
+        let cell = row.get(index).map_or("", |it| it.trim());
+        let name = header.names.get(index).map_or("", String::as_str);
+        cell == name || (!name.is_empty() && values::key(cell) == values::key(name))
+    })
 }
 
 /// For a line that has no sign of a row.

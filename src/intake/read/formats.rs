@@ -20,11 +20,12 @@ pub fn read(
     sink: Sink,
 ) -> Result<(), Stop> {
     let mut receiver = Receiver::new(Wanted::new(shape, choices)?, sink);
-    match content {
+    let outcome = match content {
         Content::Workbook(file) => workbook::read(file, &mut receiver, log),
         Content::Text(text) if json::starts(text.ahead()) => json::read(text, &mut receiver, log),
         Content::Text(text) => delimited::read(text, &mut receiver, log),
-    }?;
+    };
+    // Even of a file that was stopped: a misspelt choice may be why.
     receiver.finish(log);
-    Ok(())
+    outcome
 }

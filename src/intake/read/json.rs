@@ -184,6 +184,14 @@ impl Walk<'_, '_, '_> {
         }
     }
 
+    /// A wrapper's value. A list under the rows' own key is not itself one of them.
+    fn container(&mut self, mark: char, at: &Location) -> Result<(), Halt> {
+        match mark {
+            '[' if at.depth < limits::JSON_WRAPPERS => self.list(at),
+            _ => self.value(at),
+        }
+    }
+
     fn wrapper(&mut self, at: &Location) -> Result<(), Halt> {
         let line = self.json.line;
         let rows_before = self.rows.count;
@@ -191,9 +199,13 @@ impl Walk<'_, '_, '_> {
         let mut unread = Vec::new();
         let mut has_usual_list = false;
         self.json.expect("{")?;
-        let mut is_open = self.json.next_mark()? != '}' || self.json.expect("}").is_err();
+        let mut is_open = self.json.next_mark()? != '}';
+        if !is_open {
+            self.json.expect("}")?;
+        }
         while is_open {
-            let name: String = self.json.take()?;
+            let mut name: String = self.json.take()?;
+            name.truncate(name.floor_char_boundary(limits::LABEL_CHARS));
             self.json.expect(":")?;
             let inside = Location {
                 path: format!("{}.{name}", at.path),
@@ -204,12 +216,7 @@ impl Walk<'_, '_, '_> {
             let rows_before = self.rows.count;
             if mark == '[' || mark == '{' {
                 has_usual_list |= mark == '[' && inside.is_usual_for_rows();
-                // The list under the rows' key is not itself one of them.
-                if mark == '[' && inside.depth < limits::JSON_WRAPPERS {
-                    self.list(&inside)
-                } else {
-                    self.value(&inside)
-                }?;
+                self.container(mark, &inside)?;
             } else {
                 let value: Box<RawValue> = self.json.take()?;
                 self.rows.log.place.line = self.json.line;
@@ -220,7 +227,7 @@ impl Walk<'_, '_, '_> {
                 if may_matter && self.rows.count == rows_before && !is_zone_key(&name) {
                     unread.push(quoted(&name));
                 }
-                keys.push(name.chars().take(limits::LABEL_CHARS).collect());
+                keys.push(name);
             }
             is_open = self.json.expect(",}")? == ',';
         }
@@ -246,8 +253,7 @@ impl Walk<'_, '_, '_> {
             keys,
             is_likely: known > 1 || (at.depth > 0 && at.is_usual_for_rows()),
         });
-        if self.strays.len() > STRAYS || at.path.len() > limits::LABEL_CHARS * limits::JSON_WRAPPERS
-        {
+        if self.strays.len() > STRAYS {
             return Err(self.failure());
         }
         Ok(())
@@ -270,14 +276,12 @@ impl Walk<'_, '_, '_> {
             closest.filter(|it| it.is_likely || !it.path.is_empty())
         else {
             self.rows.log.place = Place::default();
-            let cause = format!(
-                "it is JSON, but no list of rows is among its first {} values",
-                grouped(STRAYS)
-            );
-            let cause = if self.strays.len() > STRAYS {
-                cause
-            } else {
-                "it is JSON, but has no list of objects that are rows".into()
+            let cause = match self.strays.len() {
+                0..=STRAYS => "it is JSON, but has no list of objects that are rows".into(),
+                _ => format!(
+                    "it is JSON, but no row is among its first {} values",
+                    grouped(STRAYS)
+                ),
             };
             return Fault::new(cause, CURE);
         };

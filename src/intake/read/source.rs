@@ -72,6 +72,11 @@ impl Source {
         Ok(Self::new(name, file))
     }
 
+    /// On disk, packed or not.
+    pub fn bytes(&self) -> u64 {
+        self.file.metadata().map_or(0, |it| it.len())
+    }
+
     pub fn digest(&self) -> io::Result<Digest> {
         Digest::of_reader(self.unpacked(ProgressBar::hidden())?)
     }

@@ -16,7 +16,7 @@ use crate::{
         log::{Fault, ReadLog, Stop},
         parse::{numbers::is_number, values},
     },
-    support::display::quoted,
+    support::display::{grouped, quoted},
 };
 
 /// Takes each row of data.
@@ -30,6 +30,9 @@ pub struct Receiver<'a> {
     sink: Sink<'a>,
     /// For each of the user's choices, whether any header had its column.
     is_choice_used: Vec<bool>,
+    has_table: bool,
+    /// How many lines among the rows were no rows, gaps or repeated headers.
+    remarks: u64,
 }
 
 impl<'a> Receiver<'a> {
@@ -39,10 +42,28 @@ impl<'a> Receiver<'a> {
             zone: StatedZone::default(),
             sink,
             is_choice_used: vec![false; wanted.choices.choices.len()],
+            has_table: false,
+            remarks: 0,
         }
     }
 
+    /// Each costs far more to make out than a row does.
+    fn count_remark(&mut self) -> Result<(), Fault> {
+        self.remarks += 1;
+        if self.remarks > limits::REMARKS {
+            let cause = format!(
+                "it has more than the limit of {} lines that are not rows",
+                grouped(limits::REMARKS)
+            );
+            return Err(Fault::new(cause, "Check that this is the right file"));
+        }
+        Ok(())
+    }
+
     pub fn finish(self, log: &mut ReadLog) {
+        if !self.has_table {
+            return;
+        }
         if self.zone.has_mattered() {
             log.note(format!(
                 "times without an offset are read in {}",
@@ -102,6 +123,7 @@ impl InputTable {
         {
             *is_used |= (0..names.len()).any(|index| choice.is_for(index, names));
         }
+        receiver.has_table = true;
         let header = Header::new(names, roles, wanted, log)?;
         if let Some(shown) = log.read_as.as_mut().filter(|_| header.zone.is_stated()) {
             shown.zone = Some(header.zone.describe());
@@ -149,6 +171,9 @@ impl InputTable {
         let is_in_footer = !self.footer.is_empty();
         let is_whole = ending == Ending::Whole;
         let kind = self.kind_of(row, receiver);
+        if !matches!(kind, LineKind::Row | LineKind::Gap | LineKind::SameHeader) {
+            receiver.count_remark()?;
+        }
         if matches!(
             kind,
             LineKind::Comment | LineKind::Footer | LineKind::Prose | LineKind::Unclear
@@ -162,7 +187,8 @@ impl InputTable {
                 self.is_after_gap = true;
             }
             LineKind::Comment => log.note(format!("{} is a comment, and was skipped", log.place)),
-            LineKind::Header => self.start_again(row, receiver, log)?,
+            LineKind::SameHeader => self.pass_footer(log),
+            LineKind::OtherHeader => self.start_again(row, receiver, log)?,
             LineKind::BrokenHeader => {
                 let missing = receiver.wanted.missing(&receiver.wanted.roles(row));
                 return Err(receiver
@@ -202,33 +228,24 @@ impl InputTable {
         self.suspects.finish(&self.header, log)
     }
 
-    /// A header among the rows: the same again where two files were joined, or that of another table.
     fn start_again(
         &mut self,
-        row: &[&str],
+        header: &[&str],
         receiver: &mut Receiver,
         log: &mut ReadLog,
     ) -> Result<(), Fault> {
-        let keys = |names: &mut dyn Iterator<Item = &str>| {
-            let mut keys: Vec<_> = names.map(values::key).collect();
-            keys.truncate(
-                keys.iter()
-                    .rposition(|it| !it.is_empty())
-                    .map_or(0, |it| it + 1),
-            );
-            keys
-        };
-        if keys(&mut row.iter().copied()) == keys(&mut self.header.names.iter().map(String::as_str))
-        {
-            self.pass_footer(log);
-        } else {
-            self.finish(log)?;
-            log.note(format!(
-                "{} is another header, and the rows below it are read by it",
-                log.place
+        if self.header.names.iter().all(String::is_empty) {
+            return Err(Fault::new(
+                "this header has data above it",
+                "Move the header to the top",
             ));
-            *self = Self::new(row, receiver, log)?;
         }
+        self.finish(log)?;
+        log.note(format!(
+            "{} is another header, and the rows below it are read by it",
+            log.place
+        ));
+        *self = Self::new(header, receiver, log)?;
         Ok(())
     }
 

@@ -63,7 +63,6 @@ pub fn read(mut file: File, receiver: &mut Receiver, log: &mut ReadLog) -> Resul
         }
     }
     if !has_table {
-        log.notes.clear();
         return Err(best_failure.failure(receiver.wanted, log).into());
     }
     if survey.hidden_rows > 0 {

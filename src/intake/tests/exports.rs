@@ -22,7 +22,7 @@ fn a_footer_is_skipped_with_a_note() {
         "\n  2 record(s) selected.\n",
         "*** END ***\n",
         "Statement processed.",
-        "\n-- \nFront desk\n1 Mill Road, Kew, VIC, 3101, Australia\n",
+        "\n-- \nFront desk\n1 Mill Road, Kew, VIC 3101, Australia\n",
         "Page 1 of 1,,,,\n",
         "\nCheers,\nFront desk | (03) 7010 9000",
     ] {

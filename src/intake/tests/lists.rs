@@ -54,6 +54,10 @@ fn a_list_of_numbers_needs_no_header() {
         ),
         ("0370100200,044\n", "has no header above it"),
         ("0370100200044D\n", "--layout"),
+        (
+            "0370109000\nnumber\n0370100200\n",
+            "line 2: this header has data above it",
+        ),
     ] {
         list(&rig, file).1.refuses(cause);
     }

@@ -9,7 +9,7 @@ mod values;
 mod workbooks;
 mod zones;
 
-use super::{ColumnChoices, IngestOptions, ListOptions, ReadLog, check_import};
+use super::{ColumnChoices, IngestOptions, ListOptions, ReadLog, check_import, reading::Reading};
 use crate::testing::Rig;
 
 /// A register whose clock is well after every sample's events.
@@ -54,10 +54,14 @@ impl Checked {
     fn events(rig: &Rig, file: impl AsRef<[u8]>, columns: &[&str]) -> Self {
         let options = IngestOptions {
             check_only: true,
+            is_operator: true,
             columns: choices(columns),
             ..IngestOptions::default()
         };
-        Self(rig.offer(file, options).log)
+        // Without the rehearsal that `ingest` adds, which is slow.
+        let source = rig.source(file);
+        let reading = Reading::of(&rig.home, &options, &source, "", &mut |_, _, _, _| Ok(()));
+        Self(reading.unwrap().log)
     }
 
     fn register(rig: &Rig, file: impl AsRef<[u8]>, columns: &[&str]) -> Self {
