@@ -38,22 +38,26 @@ pub fn overdue(Subject { timetable, .. }: &Subject) -> Result<Option<Finding>> {
         .map(|date| Finding::new(timetable.overdue_in_words(date), cure)))
 }
 
-/// Looks at `public/` as a provider would. A run cannot trip it: the catalog was read before the
-/// manifest, and pruning spares what the manifest before the newest names.
+/// Looks at `public/` as a provider would.
 pub fn public_files(Subject { home, catalog, .. }: &Subject) -> Result<Option<Finding>> {
     let found = |cause: &str| Ok(Some(Finding::new(cause, REPAIR)));
-    let public = home.folder.public();
-    let (manifest, bytes) = match Manifest::read(&public)? {
-        Some(manifest) => manifest,
-        None if catalog.newest().is_none() => return Ok(None),
-        None => return found("The manifest is missing or damaged"),
+    let Some((manifest, bytes)) = Manifest::read(&home.folder.public())? else {
+        let is_expected = catalog.newest().is_some();
+        return if is_expected {
+            found("The manifest is missing or damaged")
+        } else {
+            Ok(None)
+        };
     };
-    if manifest.epoch != catalog.epoch || manifest.serial < catalog.serial() {
-        return found("The manifest does not name the newest edition");
-    }
-    let signature = disk::read(&public.join(&manifest.signature))?.unwrap_or_default();
-    if !published_key(home)?.is_some_and(|key| key.signed(&bytes, &signature)) {
-        return found("The manifest does not match its signature and the published key");
+    // A rotation or a rebuild swaps one file after another, so a mismatch counts only between runs.
+    if mismatch(home, &manifest, &bytes)?.is_some() {
+        let no_run = home.folder.no_run();
+        match Manifest::read(&home.folder.public())?.filter(|_| no_run.is_some()) {
+            Some((manifest, bytes)) => {
+                return mismatch(home, &manifest, &bytes)?.map_or(Ok(None), found);
+            }
+            None => return Ok(None),
+        }
     }
     let mut lost = lost_files(home, &manifest)?;
     if !lost.is_empty() {
@@ -67,6 +71,23 @@ pub fn public_files(Subject { home, catalog, .. }: &Subject) -> Result<Option<Fi
             counted(lost.len(), "published file")
         )),
     }
+}
+
+fn mismatch(home: &Home, manifest: &Manifest, bytes: &[u8]) -> Result<Option<&'static str>> {
+    let store = &home.store;
+    let signature =
+        disk::read(&home.folder.public().join(&manifest.signature))?.unwrap_or_default();
+    Ok(
+        if manifest.epoch != store.epoch()?
+            || manifest.serial != live::live_serial(store, Some(manifest))?
+        {
+            Some("The manifest does not name the newest edition")
+        } else if !published_key(home)?.is_some_and(|key| key.signed(bytes, &signature)) {
+            Some("The manifest does not match its signature and the published key")
+        } else {
+            None
+        },
+    )
 }
 
 /// Among the manifest's files, and the full files of the archive.

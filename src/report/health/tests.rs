@@ -151,3 +151,18 @@ fn a_check_that_meets_an_error_fails_and_hides_no_other() {
     assert!(finding_at(&rig, "2026-03-04", "signing-key").contains("met an error"));
     assert!(finding(&rig, "overdue").contains("is overdue"));
 }
+
+#[test]
+fn a_key_that_is_being_swapped_is_no_fault_until_its_command_has_ended() {
+    let rig = Rig::new("2026-03-02");
+    rig.run(day("2026-03-02"));
+    let lock = rig.home.folder.lock().unwrap();
+    let next = crate::format::SigningKey::generate()
+        .unwrap()
+        .public()
+        .unwrap();
+    fs::write(rig.home.folder.public().join("plnr.pub"), next.file()).unwrap();
+    assert_eq!(finding(&rig, "public-files"), "");
+    drop(lock);
+    assert!(finding(&rig, "public-files").contains("does not match its signature"));
+}
