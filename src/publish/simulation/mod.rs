@@ -10,6 +10,7 @@ mod event;
 mod history;
 mod line;
 mod model;
+mod moves;
 mod quarantine;
 
 use std::{
