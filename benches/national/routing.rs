@@ -13,7 +13,7 @@ const DONORS: usize = 42;
 /// Numbers in a range. That makes about as many ranges as the ACMA has.
 const RANGE: usize = 5000;
 const RANGES: &str = "--ranges acma.csv --carriers carriers.csv";
-/// Each line has its donor in front, which spares the script from looking that up.
+/// Each line ends with its donor, which spares the script from looking that up.
 const SCRIPT: &str = r#"LC_ALL=C sort -m tagged-* | awk -F, '
     BEGIN { print "number,route_to" } { print $1 "," ($3 ~ /[CDE]/ ? $4 : $2) }' > base.csv"#;
 

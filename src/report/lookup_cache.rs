@@ -104,7 +104,7 @@ mod tests {
             "at,event,number,carrier\n2026-03-02,completed,0255501004,022\n\
              2026-03-03,confirmed,0255501003,777\n2026-03-04,given-back,0255501001,011\n",
         );
-        let asked = "0255501000 0255501001 0255501002 0255501003 0255501004 0255508999 0870109999";
+        let asked = "0255501000 0255501001 0255501002 0255501003 0255501004 0255508999 0370100000 0870109999";
         let asked: Vec<Number> = asked.split(' ').map(|it| it.parse().unwrap()).collect();
         let many = asked.repeat(WORTH_COPYING / asked.len() + 1);
         let cache = LookupCache::default();

@@ -9,16 +9,23 @@ use crate::{
     support::error::Result,
 };
 
-/// A word has a packed entry in its low bits, and a number's place in its bucket in the rest.
+/// A word has a packed entry in its low bits, and a number's place in its block above them.
 const ENTRY_BITS: u32 = 17;
-const BUCKET: u32 = 1 << (u32::BITS - ENTRY_BITS);
+/// Small, since each step of a search is a miss in the processor's cache.
+const BLOCK: u32 = 512;
 
-pub struct EntriesInMemory(Vec<Vec<u32>>);
+pub struct EntriesInMemory {
+    words: Vec<u32>,
+    /// Where each block's words start, and then where the last one's end.
+    starts: Vec<u32>,
+}
 
 impl EntriesInMemory {
     pub fn get(&self, number: Number) -> Option<Entry> {
-        let words = self.0.get((number.national() / BUCKET) as usize)?;
-        let place = number.national() % BUCKET;
+        let block = (number.national() / BLOCK) as usize;
+        let [start, end] = *self.starts.get(block..)?.first_chunk()?;
+        let words = &self.words[start as usize..end as usize];
+        let place = number.national() % BLOCK;
         let at = words.binary_search_by_key(&place, |word| word >> ENTRY_BITS);
         unpack(words[at.ok()?] % (1 << ENTRY_BITS))
     }
@@ -26,18 +33,15 @@ impl EntriesInMemory {
 
 impl Store {
     pub fn entries_in_memory(&self, serial: Serial) -> Result<EntriesInMemory> {
-        let mut buckets: Vec<Vec<u32>> = Vec::new();
+        let mut words = Vec::new();
+        let mut starts = Vec::new();
         self.each_entry_at(serial, |number, entry| {
-            let bucket = (number.national() / BUCKET) as usize;
-            if bucket >= buckets.len() {
-                if let Some(full) = buckets.last_mut() {
-                    full.shrink_to_fit();
-                }
-                buckets.resize_with(bucket + 1, Vec::new);
-            }
-            buckets[bucket].push((number.national() % BUCKET) << ENTRY_BITS | pack(entry));
+            let block = (number.national() / BLOCK) as usize;
+            starts.resize(block + 1, words.len() as u32);
+            words.push((number.national() % BLOCK) << ENTRY_BITS | pack(entry));
             Ok(())
         })?;
-        Ok(EntriesInMemory(buckets))
+        starts.push(words.len() as u32);
+        Ok(EntriesInMemory { words, starts })
     }
 }
