@@ -136,9 +136,13 @@ impl Catalog {
 
     pub fn table<'a>(&self, changes: impl IntoIterator<Item = &'a Change>) -> Table {
         let rows = changes.into_iter().map(|change| {
-            let was = change
-                .before
-                .map(|it| format!("{} {}", self.donor.code(it.carrier), it.indicator));
+            let was = change.before.map(|it| {
+                format!(
+                    "{} {}",
+                    self.carriers.named(self.donor.code(it.carrier)),
+                    it.indicator
+                )
+            });
             let it = self.route_change(change);
             row![
                 it.number,

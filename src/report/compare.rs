@@ -284,7 +284,7 @@ impl Findings {
     pub fn summary(&self) -> String {
         let kinds = self.differences.iter();
         let kinds: Vec<_> = kinds
-            .map(|(kind, count)| format!("{} {kind}", grouped(*count)))
+            .map(|(kind, count)| format!("{kind} ({})", grouped(*count)))
             .collect();
         let mut words = format!("{} in agreement, ", counted(self.agreed, "number"));
         words += &match self.differing() {

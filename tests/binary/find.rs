@@ -70,6 +70,9 @@ fn a_long_search_is_sent_whole() {
     let provider = server.client(&donor.token("provider"));
     let csv = provider.get("/api/v1/entries?format=csv").text();
     assert!(csv.lines().count() == 60_001 && csv == donor.ok("show"));
+    provider
+        .get("/search?range=0255500000-0255500149&page=2")
+        .is(200, "Rows 101 to 150 of 150");
 }
 
 #[test]
@@ -243,6 +246,12 @@ fn a_carriers_list_speaks_only_of_its_own_numbers() {
             "theirs.txt --carrier 011 --range 0255501000-0255501999"
         ),
         ["1003 only in the register 900", "1004 carrier differs 011"]
+    );
+    donor.write("layout.toml", "record = \"R{number}\"");
+    donor.write("fixed.txt", "R0255501004\nR0255501002\n");
+    assert_eq!(
+        differences(&donor, "fixed.txt --carrier 22 --layout layout.toml"),
+        ["1002 carrier differs 022"]
     );
     donor.fails("compare theirs.txt", "Give --carrier");
     donor.fails(

@@ -155,10 +155,14 @@ impl Rows<'_> {
             .any(|row| !matches!(row[column], Cell::Empty))
     }
 
-    /// Whether a phone should show each row as a card.
-    fn is_wide(&self) -> bool {
+    /// A phone shows the rows of `cards` as cards, and a wide screen sets `dense` ones tightly.
+    fn class(&self) -> &'static str {
         let columns = 0..self.table.columns.len();
-        columns.filter(|it| self.shows(*it)).count() > 3
+        match columns.filter(|it| self.shows(*it)).count() {
+            ..=3 => "",
+            4..=8 => "cards",
+            _ => "cards dense",
+        }
     }
 
     /// Our own sentences get the pages' style of date. What a user wrote stays as it is.

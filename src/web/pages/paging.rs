@@ -6,6 +6,7 @@ use askama::{Template, filters::HtmlSafe};
 use axum::http::Uri;
 use serde::Deserialize;
 
+use super::display;
 use crate::{report::Table, store::Page};
 
 const ROWS_ON_A_PAGE: u32 = 100;
@@ -48,8 +49,10 @@ impl Paging {
         let more = table.rows.len() > ROWS_ON_A_PAGE as usize;
         let link = |number| format!("?{others}page={number}");
         table.rows.truncate(ROWS_ON_A_PAGE as usize);
+        let before = u64::from(self.rows().offset);
         Pager {
-            number,
+            before,
+            last: before + table.rows.len() as u64,
             previous: (number > 1).then(|| link(number - 1)),
             next: more.then(|| link(number + 1)),
         }
@@ -59,7 +62,9 @@ impl Paging {
 #[derive(Template)]
 #[template(path = "parts/pager.html")]
 pub struct Pager {
-    number: u32,
+    /// How many rows come before this page, and up to its end.
+    before: u64,
+    last: u64,
     previous: Option<String>,
     next: Option<String>,
 }
