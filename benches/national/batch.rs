@@ -1,15 +1,17 @@
 //! Import, ingest and the nightly run.
 
 use std::{
-    fs::File,
+    fs::{self, File},
     io::{Read, Write},
     time::Instant,
 };
 
+use flate2::{Compression, write::DeflateEncoder};
 use sha2::{Digest, Sha256};
 
 use crate::{
     ENTRIES, EVENTS,
+    deflate::deflate,
     load::Load,
     tools::{Bench, Cost, median},
 };
@@ -61,6 +63,29 @@ pub fn against_sqlite() {
     println!(
         "| a day's ingest | {ingest} | the nightly script | {:.3} of its time |",
         ingest.seconds / base
+    );
+    against_zlib(
+        &fs::read(bench.path("plnr-data/public").join(csv)).unwrap(),
+        run,
+    );
+}
+
+/// On the same chunks, at zlib's fastest level that is not much larger.
+fn against_zlib(csv: &[u8], run: Cost) {
+    let cost = |compress: &dyn Fn(&[u8]) -> Vec<u8>| {
+        let started = Instant::now();
+        let bytes: usize = csv.chunks(1 << 20).map(|it| compress(it).len()).sum();
+        (started.elapsed().as_secs_f64(), bytes as f64 / 1e6)
+    };
+    let (ours, our_size) = cost(&deflate);
+    let (theirs, their_size) = cost(&|chunk| {
+        let mut encoder = DeflateEncoder::new(Vec::new(), Compression::new(2));
+        encoder.write_all(chunk).unwrap();
+        encoder.finish().unwrap()
+    });
+    println!(
+        "| its own deflate | {ours:.2} s, to {our_size:.1} MB | zlib at level 2: {theirs:.2} s, to {their_size:.1} MB | saves {:.2} of a run's time |",
+        (theirs - ours) / run.seconds
     );
 }
 

@@ -4,7 +4,11 @@
 
 mod batch;
 mod finding;
+mod bounds;
+#[path = "../../src/format/deflate.rs"]
+mod deflate;
 mod load;
+mod mending;
 mod routing;
 mod serving;
 mod tools;
@@ -22,7 +26,15 @@ fn main() {
     }
     let named = |part: &str| asked.iter().any(|it| it == part);
     let wanted = |part| asked.len() == 1 || named(part);
-    tools::need(&["sqlite3", "nginx", "wrk", "gzip", "sha256sum", "time"]);
+    tools::need(&[
+        "sqlite3",
+        "nginx",
+        "wrk",
+        "gzip",
+        "sha256sum",
+        "time",
+        "curl",
+    ]);
     println!("| work | plnr | baseline | ratio |\n|---|---|---|---|");
     if wanted("nightly") {
         batch::against_sqlite();
@@ -38,6 +50,12 @@ fn main() {
     }
     if wanted("routing") {
         routing::against_sort_and_awk();
+    }
+    if wanted("mending") {
+        mending::against_a_run();
+    }
+    if named("bounds") {
+        bounds::many_events();
     }
     if named("year") {
         batch::year();

@@ -27,11 +27,11 @@ const BATCH_SCRIPT: &str = "
     function init() for body in io.lines('bodies') do requests[#requests + 1] = wrk.format('POST', nil, nil, body) end end
     function request() at = at % #requests + 1; return requests[at] end";
 
-struct Server {
+pub struct Server {
     process: Child,
-    address: String,
+    pub address: String,
     /// A header that every request carries.
-    authorization: String,
+    pub authorization: String,
 }
 
 impl Server {
@@ -65,7 +65,7 @@ impl Server {
         }
     }
 
-    fn plnr(bench: &Bench, token: &str) -> Self {
+    pub fn plnr(bench: &Bench, token: &str) -> Self {
         Self::start(bench, token, |address| {
             let mut command = Command::new(PLNR);
             command.args([

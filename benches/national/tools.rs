@@ -135,7 +135,7 @@ impl Bench {
         self.time("$PLNR import register.csv")
     }
 
-    fn next_date(&self) -> NaiveDate {
+    pub fn next_date(&self) -> NaiveDate {
         let open = |day: &NaiveDate| {
             day.weekday() != Weekday::Sun && !HOLIDAYS.contains(&day.to_string().as_str())
         };

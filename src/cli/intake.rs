@@ -1,6 +1,6 @@
 //! The commands that read files: events, an existing register, and number ranges.
 
-use std::path::PathBuf;
+use std::{io::IsTerminal, path::PathBuf};
 
 use clap::{Args, Subcommand};
 
@@ -8,7 +8,7 @@ use super::{Context, Succeeded, print_note};
 use crate::{
     format::Layout,
     intake::{
-        self, Channel, ColumnChoice, ColumnChoices, IngestOptions, ListOptions, Source,
+        self, Channel, ColumnChoice, ColumnChoices, IngestOptions, Ingested, ListOptions, Source,
         parse_moment,
     },
     register::{Carrier, Donor, Moment},
@@ -144,6 +144,18 @@ fn import(context: &Context, args: &Import) -> Result<Succeeded> {
     Ok(imported.log.is_clean())
 }
 
+/// A script that stores a file hears only of a doubtful one.
+fn print_effects(ingested: &Ingested) {
+    let is_read = !ingested.stored || std::io::stderr().is_terminal();
+    let effects = ingested.effects.as_ref();
+    if is_read || effects.is_some_and(|it| it.is_doubtful()) {
+        print_note(or_blank(effects));
+        print_note(or_blank(ingested.delivery.map(|id| {
+            format!("  Recorded as delivery {id}. To undo it: plnr retract --delivery {id}\n")
+        })));
+    }
+}
+
 /// Effects take about three times as long as storing, so a larger file has them only from `--check`.
 const EFFECTS_UP_TO: u64 = 10_000;
 
@@ -182,10 +194,7 @@ fn ingest(context: &Context, args: Ingest) -> Result<Succeeded> {
                 // A reader that has gone away must not keep the other files out.
                 let _ = context.print_result(&ingested, format_args!("{ingested}\n"));
                 if !context.json {
-                    print_note(or_blank(ingested.effects.as_ref()));
-                    print_note(or_blank(ingested.delivery.map(|id| {
-                        format!("  Recorded as delivery {id}. To undo it: plnr retract --delivery {id}\n")
-                    })));
+                    print_effects(&ingested);
                 }
             }
             Err(error) => {

@@ -16,19 +16,29 @@ const LONGEST_RETRY_SECONDS: i64 = 600;
 
 #[derive(Default)]
 pub struct Scheduler {
-    /// The date that was last run to an end, and in which epoch. A braked one waits for an operator.
-    settled: Option<(NaiveDate, String)>,
+    /// The attempt that was last run to an end. A braked one waits for an operator.
+    settled: Option<Attempt>,
     failures: u32,
     failed_at: Option<Moment>,
     /// The time at the last tick that was believed.
     believed: Option<Moment>,
 }
 
+/// A date, and all that an operator can change to make its run end otherwise.
+#[derive(PartialEq)]
+struct Attempt {
+    date: Option<NaiveDate>,
+    epoch: String,
+    last_retraction: i64,
+    approved_until: Option<Moment>,
+}
+
 impl Scheduler {
     /// Publishes what is owed. It is called about once a second, and nearly always finds nothing.
     ///
     /// A run that fails is tried again after a wait that doubles each time. One that ends in any other
-    /// way settles its date, even if the brake stopped it: trying again would only stop again.
+    /// way settles its date, even if the brake stopped it: trying again would only stop again, until
+    /// an operator approves the changes or takes events back.
     pub fn tick(&mut self, home: &Home) -> Result<()> {
         let timetable = Timetable::of(home, None);
         let newest = home.store.newest_edition()?;
@@ -36,7 +46,12 @@ impl Scheduler {
             return Ok(());
         }
         let scheduled = timetable.scheduled();
-        let attempt = scheduled.zip(Some(home.store.epoch()?));
+        let attempt = Some(Attempt {
+            date: scheduled,
+            epoch: home.store.epoch()?,
+            last_retraction: home.store.last_retraction()?,
+            approved_until: home.store.approved_until()?,
+        });
         let is_settled = attempt == self.settled && newest.is_none_or(|it| it.live);
         let Some(date) = owed(newest, scheduled).filter(|_| !is_settled) else {
             return Ok(());

@@ -63,3 +63,28 @@ fn compress<W: Write>(chunks: Receiver<Vec<u8>>, mut out: W) -> io::Result<W> {
     )?;
     Ok(out)
 }
+
+#[cfg(test)]
+mod tests {
+    use std::io::Read;
+
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(500))]
+
+        #[test]
+        fn zlib_reads_back_any_bytes(
+            lines in "([01]{0,26}\n|025550[0-9]{4},0?[0-9]{1,3},[A-F]?\n){0,40}",
+            tail: Vec<u8>,
+        ) {
+            let bytes = [lines.as_bytes(), &tail].concat();
+            let mut read = Vec::new();
+            let stream = [deflate(&bytes), deflate(&bytes), vec![3, 0]].concat();
+            flate2::read::DeflateDecoder::new(&stream[..]).read_to_end(&mut read).unwrap();
+            prop_assert_eq!(read, bytes.repeat(2));
+        }
+    }
+}

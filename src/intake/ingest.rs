@@ -57,7 +57,10 @@ fn check_and_store(home: &Home, source: &Source, options: &IngestOptions) -> Res
         return Ok(checked);
     }
     let effects = match events <= options.effects_up_to {
-        true => rehearse(home, source, options)?.effects,
+        // The journal must take events even when what is derived from it cannot be read.
+        true => rehearse(home, source, options)
+            .inspect_err(|error| tracing::warn!("the effects were not worked out: {error}"))
+            .map_or(None, |it| it.effects),
         false => None,
     };
     let stored = (home.store).write_if(|| store(home, source, options), |it| it.stored)?;

@@ -85,7 +85,7 @@ impl fmt::Display for RunReport {
             RunResult::Braked => write!(
                 f,
                 "The brake stopped {date}: it would change or remove {}. \
-                 Preview it, and publish it by hand if it is right",
+                 Preview it. Then approve it or publish it by hand, or take back what is wrong",
                 counted(self.disturbed, "entry")
             ),
             _ => write!(

@@ -7,6 +7,12 @@ use crate::{
 };
 
 impl Store {
+    /// Changes with each approval.
+    pub fn approved_until(&self) -> Result<Option<Moment>> {
+        let sql = "SELECT until FROM approved LIMIT 1";
+        self.maybe(sql, (), first)
+    }
+
     pub fn clear_approvals(&self) -> Result<()> {
         self.execute("DELETE FROM approved", ()).map(drop)
     }

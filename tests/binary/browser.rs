@@ -2,7 +2,10 @@
 
 use serde_json::{Value, json};
 
-use crate::tools::{Client, Donor, Running, eventually, free_port};
+use crate::{
+    mistakes,
+    tools::{Client, Donor, Running, eventually, free_port},
+};
 
 const ENTER: &str = "\u{e007}";
 
@@ -185,4 +188,89 @@ fn a_provider_finds_its_way_on_a_phone() {
     browser.shows("plnr sync");
     browser.click("Sign out");
     browser.shows("How to get access");
+}
+
+/// An operator at Today, on a register of 3,000 entries.
+fn operator_of(donor: &Donor, url: &str, width: u32) -> Browser {
+    let browser = Browser::open(donor, &format!("{url}/console"), width);
+    browser.fill("Token", &(donor.token("operator") + ENTER));
+    browser.shows("Needs attention");
+    browser
+}
+
+#[test]
+#[ignore = "needs chromium and chromium-driver"]
+fn a_wrong_file_is_seen_for_what_it_is_and_taken_back_after_publication() {
+    let donor = mistakes::busy();
+    donor.write("wrong.csv", mistakes::WRONG_FILE);
+    let server = donor.serve();
+    let browser = operator_of(&donor, &server.url, 1280);
+    browser.click("Preview and publish");
+    browser.shows("No event changes an entry");
+    donor.ok("ingest wrong.csv");
+    browser.click("Publish");
+    browser.shows("Nothing was published");
+    browser.shows("so the brake would stop a scheduled run");
+    browser.click("Publish");
+    browser.shows("as serial 2");
+
+    browser.click("Deliveries");
+    browser.click("2");
+    browser.click("Take back this delivery");
+    browser.shows("30 ports will be open");
+    browser.fill("Reason", &format!("The test system's file{ENTER}"));
+    browser.shows("Took back 2,000 events");
+    browser.click("Preview the next edition");
+    browser.click("Publish");
+    browser.shows("as serial 3");
+    assert_eq!(donor.ok("show").matches(",011,D").count(), 30);
+    assert!(!donor.ok("show").contains(",022,"));
+}
+
+#[test]
+#[ignore = "needs chromium and chromium-driver"]
+fn a_form_for_a_range_or_a_wrong_carrier_asks_first() {
+    let donor = mistakes::busy();
+    donor.ingest("2026-03-03,completed,0255505000,022");
+    donor.ok("publish --date 2026-03-03");
+    let server = donor.serve();
+    let browser = operator_of(&donor, &server.url, 390);
+    let form = |id: &str, fields: [(&str, &str); 3]| {
+        browser.call(
+            "/url",
+            json!({ "url": format!("{}/console/phone", server.url) }),
+        );
+        for (name, text) in fields {
+            browser.act(
+                &format!("//*[@id='{id}']//*[@name='{name}']"),
+                "value",
+                json!({ "text": text }),
+            );
+        }
+    };
+    let reason = format!("A slip{ENTER}");
+    form(
+        "correction",
+        [
+            ("number", "0255500000-0255509999"),
+            ("carrier", "900"),
+            ("reason", &reason),
+        ],
+    );
+    browser.shows("3,000 entries will leave 011 and the register");
+    browser.shows("enough to trip the brake");
+    form(
+        "reversal",
+        [
+            ("number", "0255505000"),
+            ("carrier", "023"),
+            ("batch", ENTER),
+        ],
+    );
+    browser.shows("1 event will be set aside");
+    assert_eq!(donor.json("status")["waiting"], 0);
+    browser.click("Record it anyway");
+    browser.click("Take it back");
+    browser.fill("Reason", &reason);
+    browser.shows("Took back 1 event");
 }

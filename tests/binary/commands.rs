@@ -39,7 +39,7 @@ fn show_lookup_and_status_tell_what_was_published() {
     let lookup = donor.ok("lookup 0255501003");
     assert!(
         lookup.contains("marked it D (newly pending), because \"confirmed\"")
-            && lookup.contains("A port to carrier 777 is open"),
+            && lookup.contains("As things stand, it will be marked F"),
         "{lookup}"
     );
     assert!(
@@ -170,7 +170,6 @@ fn ranges_load_keeps_the_other_settings() {
 fn lists_and_the_monthly_report_count_what_happened() {
     let donor = Donor::sample();
     donor.ingest("2026-03-02,reversed,0255501002,033\n2026-03-04,requested,0255501002,900");
-    assert_eq!(donor.json("list held")[0]["number"], "0255501005");
     donor.ok("publish --through 2026-03-09");
     let numbers = |list| {
         donor

@@ -113,7 +113,8 @@ fn another_site_cannot_act_for_an_operator() {
     operator
         .with("origin", &server.url)
         .post("/console/publish", &publish)
-        .is(200, "Published Wed 4 Mar 2026");
+        .is(303, "");
+    operator.get("/console").is(200, "Published Wed 4 Mar 2026");
 }
 
 #[test]
@@ -133,19 +134,22 @@ fn telephone_forms_record_events_and_every_action_is_audited() {
     operator.get(history.header("location")).is(200, "Mistyped");
     post(
         "phone",
-        "event=Reversal&number=0255501005&carrier=888&at=2026-03-03T15:00",
+        "event=Reversal&number=0255501005&carrier=888&at=2026-03-03T15:00&confirmed=yes",
     )
     .is(303, "");
-    post(
-        "phone",
-        "event=given-back&number=0255501009&carrier=022&at=2026-03-04T09:00&nuisance=yes",
-    )
-    .is(303, "");
-    post("publish", "date=2026-03-04").is(200, "1 set aside");
+    let doubtful =
+        "event=given-back&number=0255501009&carrier=022&at=2026-03-04T09:00&nuisance=yes";
+    post("phone", doubtful).is(200, "1 event will be set aside");
+    post("phone", &format!("{doubtful}&confirmed=yes")).is(303, "");
+    post("publish", "date=2026-03-04").is(303, "");
+    operator.get("/console").is(200, "1 set aside");
     assert!(!donor.ok("show").contains("0255501005"));
+    // The give-back that waits for the reversed number will be set aside too.
+    let first = donor.json("list set-aside")[0]["event_no"].clone();
+    post("dealt-with", &format!("event={first}")).is(303, "");
     post(
-        "dealt-with",
-        &format!("event={}", donor.json("list set-aside")[0]["event_no"]),
+        "set-aside",
+        "code=038&up_to=99&note=Telephoned&action=dismiss",
     )
     .is(303, "");
     operator.get("/console/lists/set-aside").is(200, "None.");

@@ -49,6 +49,11 @@ fn the_readmes_walk() {
 }
 
 #[test]
+fn the_page_on_mistakes() {
+    examples_hold("docs/mistakes.md");
+}
+
+#[test]
 fn the_input_formats() {
     examples_hold("docs/input.md");
 }

@@ -131,6 +131,43 @@ fn a_run_and_its_pruning_are_finished_or_discarded() {
 }
 
 #[test]
+fn a_retraction_and_the_run_after_it_are_whole() {
+    let before = Donor::sample();
+    let retract = "retract --delivery 1 --reason wrong";
+    let undisturbed = before.copy();
+    undisturbed.ok(retract);
+    let retracted = undisturbed.copy();
+    undisturbed.ok("publish --through 2026-03-04");
+    let finish = |donor: &Donor| {
+        donor.ok("publish --through 2026-03-04");
+        assert_eq!(donor.manifest()["files"], undisturbed.manifest()["files"]);
+        donor.ok("verify");
+    };
+    at_every_step(&before, retract, |donor, acknowledged| {
+        match donor.json("list deliveries")[0]["taken_back"].as_u64() {
+            Some(0) if !acknowledged => drop(donor.ok(retract)),
+            taken_back => assert_eq!(taken_back, Some(6)),
+        }
+        finish(donor);
+    });
+    at_every_step(&retracted, "publish --date 2026-03-04", |donor, _| {
+        finish(donor)
+    });
+}
+
+#[test]
+fn the_edition_after_one_that_a_crash_held_back_keeps_its_indicators() {
+    let before = Donor::sample();
+    at_every_step(&before, "publish --date 2026-03-04", |donor, _| {
+        let was_live = whole_edition(donor) == 3;
+        donor.ok("publish --date 2026-03-05");
+        let shown = donor.ok("show");
+        let seen = shown.contains("0255501005,888,A") && shown.contains("0255501001,011,C");
+        assert!(was_live || seen, "{shown}");
+    });
+}
+
+#[test]
 fn a_restore_is_whole_or_can_be_run_again() {
     let before = Donor::empty();
     before.ok("init --donor 900 --start 2026-03-02");

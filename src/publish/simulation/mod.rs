@@ -12,6 +12,7 @@ mod line;
 mod model;
 mod moves;
 mod quarantine;
+mod retraction;
 
 use std::{
     collections::{BTreeMap, BTreeSet},
