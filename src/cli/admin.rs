@@ -6,14 +6,14 @@ use serde_json::json;
 
 use super::{
     Context, Succeeded,
-    args::{LISTEN, one_of},
+    args::{LISTEN, one_of, parse_date},
     print_note,
 };
 use crate::{
     admin::{self, OldKey},
     daemon::{self, Runs},
     home::Home,
-    intake::{parse_date, parse_range},
+    intake::parse_range,
     publish::Timetable,
     register::{Donor, NumberRange},
     report::{
@@ -29,14 +29,19 @@ use crate::{
 #[derive(Subcommand)]
 pub enum Command {
     /// Serve a scratch register with weeks of made-up traffic
+    #[command(after_help = "Example:\n  plnr demo --listen 127.0.0.1:9000")]
     Demo {
+        /// The address and port to serve on
         #[arg(long, default_value = LISTEN, value_name = "ADDR")]
         listen: String,
     },
     /// Start a new register
+    #[command(after_help = "Example:\n  plnr init --donor 900 --name \"Example Telecom\" --range 0255500000-0255509999")]
     Init(Init),
     /// Run the website, the API and the nightly run
+    #[command(after_help = "Example:\n  plnr --data /var/lib/plnr serve --listen 127.0.0.1:8080")]
     Serve {
+        /// The address and port to serve on
         #[arg(long, default_value = LISTEN, env = "PLNR_LISTEN", value_name = "ADDR")]
         listen: String,
         /// Publish only when told to
@@ -51,10 +56,10 @@ pub enum Command {
         strict: bool,
     },
     /// Add, list and revoke access tokens
-    #[command(subcommand)]
+    #[command(subcommand, after_help = "Example:\n  plnr token add Gateway --role feed")]
     Token(Token),
     /// Show or replace the key that signs the manifest
-    #[command(subcommand)]
+    #[command(subcommand, after_help = "Example:\n  plnr key show > plnr.pub")]
     Key(Key),
     /// Post or remove a notice on the providers' front page
     #[command(
@@ -88,22 +93,32 @@ pub struct Init {
 #[derive(Subcommand)]
 pub enum Token {
     /// Print a new token, once
+    #[command(after_help = "Example:\n  plnr token add \"Other Carrier\" --role provider")]
     Add {
+        /// Whose it is; the logs and lists show this
         name: String,
+        /// A provider downloads, a feed sends events, a monitor reads /metrics, and an operator does it all
         #[arg(long, value_parser = one_of(Role::ALL, Role::as_str))]
         role: Role,
     },
     /// List the tokens' names and roles
+    #[command(after_help = "Example:\n  plnr token list")]
     List,
     /// End a token and its sign-ins at once
-    Revoke { name: String },
+    #[command(after_help = "Example:\n  plnr token revoke \"Other Carrier\"")]
+    Revoke {
+        /// As `plnr token list` shows it
+        name: String,
+    },
 }
 
 #[derive(Subcommand)]
 pub enum Key {
     /// Print the public key
+    #[command(after_help = "Example:\n  plnr key show > plnr.pub")]
     Show,
     /// Make a new key, and sign the manifest with it
+    #[command(after_help = "Example:\n  plnr key rotate --compromised")]
     Rotate {
         /// The old key is lost or stolen, so it does not vouch for the new one
         #[arg(long)]

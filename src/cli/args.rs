@@ -1,14 +1,15 @@
 //! The arguments that commands share. Each group of commands declares its own, beside its handlers.
 //! All these names are a public contract.
 
-use chrono::NaiveDate;
+use chrono::{Days, NaiveDate};
 use clap::{
     Args,
     builder::{PossibleValuesParser, TypedValueParser},
 };
 
 use crate::{
-    intake::parse_date,
+    intake::{self, Fault},
+    support::clock::Clock,
     register::{Carrier, ResponseCode, Serial},
     store::ReviewFilter,
 };
@@ -17,12 +18,22 @@ pub const LISTEN: &str = "127.0.0.1:8080";
 
 #[derive(Args)]
 pub struct EditionChoice {
-    /// The edition's date [default: the newest]
+    /// The edition's date, or today or yesterday [default: the newest]
     #[arg(long, value_parser = parse_date)]
     pub date: Option<NaiveDate>,
     /// The edition's serial, for one that was later revised
     #[arg(long, conflicts_with = "date")]
     pub serial: Option<Serial>,
+}
+
+/// A date in any form that the intake reads, or `today` or `yesterday` in Sydney.
+pub fn parse_date(text: &str) -> Result<NaiveDate, Fault> {
+    let today = Clock::system().now().day();
+    match text.to_lowercase().as_str() {
+        "today" => Ok(today),
+        "yesterday" => Ok(today - Days::new(1)),
+        _ => intake::parse_date(text),
+    }
 }
 
 pub fn one_of<T>(

@@ -24,9 +24,10 @@ pub enum Command {
     #[command(after_help = "Example:\n  plnr import register.txt --layout layout.toml --check")]
     Import(Import),
     /// Take in porting events
+    #[command(after_help = "Example:\n  plnr ingest --check events.xlsx\n  plnr ingest hot-batch.txt --from 900 --to 022")]
     Ingest(Ingest),
     /// List the donor's number ranges, or load them from the ACMA's register
-    #[command(subcommand)]
+    #[command(subcommand, after_help = "Example:\n  plnr ranges list")]
     Ranges(Ranges),
 }
 
@@ -108,6 +109,7 @@ pub struct Ingest {
 #[derive(Subcommand)]
 pub enum Ranges {
     /// Print the donor's ranges
+    #[command(after_help = "Example:\n  plnr ranges list")]
     List,
     /// Replace them with a holder's ranges in the ACMA's Register of Numbers
     #[command(

@@ -17,6 +17,8 @@ mod preview;
 mod provider;
 mod recovery;
 mod register;
+#[cfg(test)]
+mod tests;
 
 use std::{
     fmt::Display,
@@ -36,13 +38,14 @@ use crate::{
     support::{
         clock::Clock,
         error::{Error, IoContext, Result},
-        progress,
+        progress, terminal,
     },
 };
 
 /// Publishes Australia's Ported Local Number Register. Try `plnr demo`.
 #[derive(Parser)]
-#[command(version, next_help_heading = "Common")]
+#[command(version, next_help_heading = "Common", max_term_width = 120)]
+#[command(after_help = "Example:\n  plnr demo\n  plnr help ingest")]
 struct Arguments {
     /// The folder that holds the register
     #[arg(
@@ -92,7 +95,17 @@ enum Command {
     #[command(flatten)]
     Provider(provider::Command),
     /// Print a shell's completion script
-    Completions { shell: clap_complete::Shell },
+    #[command(after_help = "Example:\n  plnr completions bash > ~/.local/share/bash-completion/completions/plnr")]
+    Completions {
+        /// The shell that will read it
+        shell: clap_complete::Shell,
+    },
+    /// Write a manual page for each command
+    #[command(hide = true, after_help = "Example:\n  plnr manual-pages /usr/local/share/man/man1")]
+    ManualPages {
+        /// An existing folder
+        folder: PathBuf,
+    },
 }
 
 /// What every command is given.
@@ -117,6 +130,7 @@ pub fn main() -> ExitCode {
         serves || matches!(&arguments.command, Command::Provider(it) if it.is_endless()),
     );
     progress::show(!serves && io::stderr().is_terminal());
+    terminal::detect();
     let context = Context {
         folder: DataFolder::new(arguments.data),
         json: arguments.json,
@@ -160,6 +174,9 @@ fn run(context: &Context, command: Command) -> Result<Succeeded> {
         Command::Find(command) => find::run(context, command),
         Command::Carriers(command) => carriers::run(context, command),
         Command::Provider(command) => provider::run(context, command),
+        Command::ManualPages { folder } => clap_mangen::generate_to(Arguments::command(), &folder)
+            .path_context("write into", &folder)
+            .map(|()| true),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "plnr", &mut script);
@@ -199,7 +216,7 @@ impl Context {
             true => serde_json::to_writer(&mut out, result)
                 .map_err(io::Error::from)
                 .and_then(|()| writeln!(out)),
-            false => write!(out, "{words}"),
+            false => write!(out, "{}", terminal::wrapped(words.to_string())),
         }
         .context("write the result")
     }
@@ -215,7 +232,11 @@ fn stream_result<T>(
 }
 
 fn print_note(words: impl Display) {
-    let _ = io::stderr().write_all(words.to_string().as_bytes());
+    let words = match io::stderr().is_terminal() {
+        true => terminal::wrapped(words.to_string()),
+        false => words.to_string(),
+    };
+    let _ = io::stderr().write_all(words.as_bytes());
 }
 
 fn start_logs(arguments: &Arguments, timed: bool) {

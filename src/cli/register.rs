@@ -4,34 +4,38 @@ use chrono::NaiveDate;
 use clap::{
     Args, Subcommand,
     builder::{PossibleValue, PossibleValuesParser, TypedValueParser},
+    error::ErrorKind,
 };
 use serde_json::json;
 
-use super::{Context, Succeeded, args::Narrowing, preview, stream_result};
+use super::{Context, Succeeded, args::{Narrowing, parse_date}, preview, print_note, stream_result};
 use crate::{
     home::Home,
-    intake::{parse_date, parse_number},
+    intake::parse_number,
     publish::{self, Brake, Mark, RunOptions, Target, Timetable},
-    register::Number,
     report::{History, List, Monthly},
-    store::{ReviewFilter, RunResult},
+    store::{Page, ReviewFilter, RunResult},
     support::{
-        display::counted,
+        display::{counted, printable},
         error::{Result, refuse},
+        terminal,
     },
 };
 
 #[derive(Subcommand)]
 pub enum Command {
     /// Publish the newest edition that is due
+    #[command(after_help = "Example:\n  plnr publish --date today --dry-run\n  plnr publish --date yesterday")]
     Publish(Publish),
-
     /// Explain a number's entry, route, deadlines and history
+    #[command(after_help = "Example:\n  plnr lookup 02 5550 0001")]
     Lookup {
-        #[arg(value_parser = parse_number)]
-        number: Number,
+        /// A geographic number, with or without its spaces
+        #[arg(required = true)]
+        number: Vec<String>,
     },
-    /// Print a work list or a log as CSV
+    /// Print a work list or a log: as CSV, or as a table on a terminal
+    #[command(after_help = "Example:\n  plnr list deliveries\n  plnr list set-aside --code 069 > outside.csv")]
     List {
         /// Which list
         #[arg(value_parser = list_names())]
@@ -40,6 +44,7 @@ pub enum Command {
         narrowing: Narrowing,
     },
     /// Print a month's editions, ports and service metrics
+    #[command(after_help = "Example:\n  plnr report --month 2026-03")]
     Report {
         /// Such as 2026-03 [default: this month]
         #[arg(long, value_parser = Monthly::parse_month)]
@@ -49,7 +54,7 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Publish {
-    /// That date's edition; today's closes early, and the newest date's is revised
+    /// A date, or today or yesterday; today's edition closes early, and the newest date's is revised
     #[arg(long, value_parser = parse_date)]
     pub date: Option<NaiveDate>,
     /// One edition for each edition day up to this date
@@ -66,6 +71,8 @@ pub struct Publish {
     pub as_previewed: Option<Mark>,
 }
 
+const ROWS_ON_A_TERMINAL: u32 = 100;
+
 fn list_names() -> impl TypedValueParser<Value = List> {
     let names = List::ALL
         .iter()
@@ -77,7 +84,7 @@ pub fn run(context: &Context, command: Command) -> Result<Succeeded> {
     let done = match command {
         Command::Publish(args) => return publish(context, &args),
 
-        Command::Lookup { number } => lookup(context, number),
+        Command::Lookup { number } => lookup(context, &number.join(" ")),
         Command::List {
             list: which,
             narrowing,
@@ -141,7 +148,12 @@ fn nothing_due(home: &Home) -> Result<String> {
     ))
 }
 
-fn lookup(context: &Context, number: Number) -> Result<()> {
+fn lookup(context: &Context, text: &str) -> Result<()> {
+    // A mistake in the arguments, so it exits with 2 as the others do.
+    let number = parse_number(text).unwrap_or_else(|fault| {
+        let words = format!("invalid value '{}' for '<NUMBER>': {fault}\n", printable(text));
+        clap::Error::raw(ErrorKind::ValueValidation, words).exit()
+    });
     let (home, catalog) = context.open_with_catalog()?;
     let history = History::of(&home, &catalog, number)?;
     let mut result = json!(history);
@@ -161,6 +173,19 @@ fn list(context: &Context, list: List, filter: ReviewFilter) -> Result<()> {
     }
     let (home, catalog) = context.open_with_catalog()?;
     let listing = list.of(&home, &catalog).only(filter);
+    if terminal::width().is_some() && !context.json && list != List::Events {
+        let table = listing.page(Page::first(ROWS_ON_A_TERMINAL))?;
+        let note = match table.rows.len() as u32 {
+            0 => "None.\n",
+            ROWS_ON_A_TERMINAL => "There may be more. Send the output to a file or a pipe for all of it, as CSV.\n",
+            _ => "",
+        };
+        if !table.rows.is_empty() {
+            context.print_result(&(), table.named(&catalog.carriers))?;
+        }
+        print_note(note);
+        return Ok(());
+    }
     stream_result(|out| match context.json {
         true => listing.write_json(out),
         false => listing.write_csv(out),

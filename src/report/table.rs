@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::{
     register::{CarrierTable, Code, Indicator, Moment, Number},
-    support::display::printable,
+    support::{display::printable, terminal},
 };
 
 #[derive(Debug, Clone, Serialize)]
@@ -162,8 +162,27 @@ impl fmt::Display for Table {
                     .for_each(|(line, cell)| *line += &format!("{cell:width$}  "));
             }
         }
-        lines
-            .iter()
-            .try_for_each(|line| writeln!(f, "{}", line.trim_end()))
+        let fits = |line: &String| terminal::width().is_none_or(|it| line.trim_end().chars().count() <= it);
+        match lines.iter().all(fits) {
+            true => (lines.iter()).try_for_each(|line| writeln!(f, "{}", line.trim_end())),
+            false => self.write_down_the_page(f),
+        }
+    }
+}
+
+impl Table {
+    /// For a narrow terminal: each row as a paragraph, with a line for each cell.
+    fn write_down_the_page(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let width = self.columns.iter().map(|it| it.len()).max().unwrap_or(0);
+        for row in &self.rows {
+            for (name, cell) in self.columns.iter().zip(row) {
+                let cell = printable(&cell.to_string());
+                if !cell.is_empty() {
+                    writeln!(f, "{:width$}  {cell}", name.to_uppercase())?;
+                }
+            }
+            writeln!(f)?;
+        }
+        Ok(())
     }
 }

@@ -18,4 +18,5 @@ pub mod progress;
 mod proxy;
 pub mod random;
 pub mod spool;
+pub mod terminal;
 pub mod text_file;
