@@ -3,10 +3,10 @@
 //! `cargo bench` runs the parts nightly, serving, growth and routing. `cargo bench -- year` runs a named one.
 
 mod batch;
-mod finding;
 mod bounds;
 #[path = "../../src/format/deflate.rs"]
 mod deflate;
+mod finding;
 mod load;
 mod mending;
 mod routing;

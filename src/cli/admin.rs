@@ -36,7 +36,9 @@ pub enum Command {
         listen: String,
     },
     /// Start a new register
-    #[command(after_help = "Example:\n  plnr init --donor 900 --name \"Example Telecom\" --range 0255500000-0255509999")]
+    #[command(
+        after_help = "Example:\n  plnr init --donor 900 --name \"Example Telecom\" --range 0255500000-0255509999"
+    )]
     Init(Init),
     /// Run the website, the API and the nightly run
     #[command(after_help = "Example:\n  plnr --data /var/lib/plnr serve --listen 127.0.0.1:8080")]
@@ -56,7 +58,10 @@ pub enum Command {
         strict: bool,
     },
     /// Add, list and revoke access tokens
-    #[command(subcommand, after_help = "Example:\n  plnr token add Gateway --role feed")]
+    #[command(
+        subcommand,
+        after_help = "Example:\n  plnr token add Gateway --role feed"
+    )]
     Token(Token),
     /// Show or replace the key that signs the manifest
     #[command(subcommand, after_help = "Example:\n  plnr key show > plnr.pub")]

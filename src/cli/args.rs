@@ -9,9 +9,9 @@ use clap::{
 
 use crate::{
     intake::{self, Fault},
-    support::clock::Clock,
     register::{Carrier, ResponseCode, Serial},
     store::ReviewFilter,
+    support::clock::Clock,
 };
 
 pub const LISTEN: &str = "127.0.0.1:8080";

@@ -24,7 +24,9 @@ pub enum Command {
     #[command(after_help = "Example:\n  plnr import register.txt --layout layout.toml --check")]
     Import(Import),
     /// Take in porting events
-    #[command(after_help = "Example:\n  plnr ingest --check events.xlsx\n  plnr ingest hot-batch.txt --from 900 --to 022")]
+    #[command(
+        after_help = "Example:\n  plnr ingest --check events.xlsx\n  plnr ingest hot-batch.txt --from 900 --to 022"
+    )]
     Ingest(Ingest),
     /// List the donor's number ranges, or load them from the ACMA's register
     #[command(subcommand, after_help = "Example:\n  plnr ranges list")]

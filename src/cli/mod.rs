@@ -95,13 +95,18 @@ enum Command {
     #[command(flatten)]
     Provider(provider::Command),
     /// Print a shell's completion script
-    #[command(after_help = "Example:\n  plnr completions bash > ~/.local/share/bash-completion/completions/plnr")]
+    #[command(
+        after_help = "Example:\n  plnr completions bash > ~/.local/share/bash-completion/completions/plnr"
+    )]
     Completions {
         /// The shell that will read it
         shell: clap_complete::Shell,
     },
     /// Write a manual page for each command
-    #[command(hide = true, after_help = "Example:\n  plnr manual-pages /usr/local/share/man/man1")]
+    #[command(
+        hide = true,
+        after_help = "Example:\n  plnr manual-pages /usr/local/share/man/man1"
+    )]
     ManualPages {
         /// An existing folder
         folder: PathBuf,

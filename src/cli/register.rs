@@ -8,7 +8,11 @@ use clap::{
 };
 use serde_json::json;
 
-use super::{Context, Succeeded, args::{Narrowing, parse_date}, preview, print_note, stream_result};
+use super::{
+    Context, Succeeded,
+    args::{Narrowing, parse_date},
+    preview, print_note, stream_result,
+};
 use crate::{
     home::Home,
     intake::parse_number,
@@ -25,7 +29,9 @@ use crate::{
 #[derive(Subcommand)]
 pub enum Command {
     /// Publish the newest edition that is due
-    #[command(after_help = "Example:\n  plnr publish --date today --dry-run\n  plnr publish --date yesterday")]
+    #[command(
+        after_help = "Example:\n  plnr publish --date today --dry-run\n  plnr publish --date yesterday"
+    )]
     Publish(Publish),
     /// Explain a number's entry, route, deadlines and history
     #[command(after_help = "Example:\n  plnr lookup 02 5550 0001")]
@@ -35,7 +41,9 @@ pub enum Command {
         number: Vec<String>,
     },
     /// Print a work list or a log: as CSV, or as a table on a terminal
-    #[command(after_help = "Example:\n  plnr list deliveries\n  plnr list set-aside --code 069 > outside.csv")]
+    #[command(
+        after_help = "Example:\n  plnr list deliveries\n  plnr list set-aside --code 069 > outside.csv"
+    )]
     List {
         /// Which list
         #[arg(value_parser = list_names())]
@@ -151,7 +159,10 @@ fn nothing_due(home: &Home) -> Result<String> {
 fn lookup(context: &Context, text: &str) -> Result<()> {
     // A mistake in the arguments, so it exits with 2 as the others do.
     let number = parse_number(text).unwrap_or_else(|fault| {
-        let words = format!("invalid value '{}' for '<NUMBER>': {fault}\n", printable(text));
+        let words = format!(
+            "invalid value '{}' for '<NUMBER>': {fault}\n",
+            printable(text)
+        );
         clap::Error::raw(ErrorKind::ValueValidation, words).exit()
     });
     let (home, catalog) = context.open_with_catalog()?;
@@ -177,7 +188,9 @@ fn list(context: &Context, list: List, filter: ReviewFilter) -> Result<()> {
         let table = listing.page(Page::first(ROWS_ON_A_TERMINAL))?;
         let note = match table.rows.len() as u32 {
             0 => "None.\n",
-            ROWS_ON_A_TERMINAL => "There may be more. Send the output to a file or a pipe for all of it, as CSV.\n",
+            ROWS_ON_A_TERMINAL => {
+                "There may be more. Send the output to a file or a pipe for all of it, as CSV.\n"
+            }
             _ => "",
         };
         if !table.rows.is_empty() {

@@ -19,12 +19,19 @@ fn check(command: &Command, faults: &mut Vec<String>) {
     let undescribed = command.get_arguments().filter(|it| it.get_help().is_none());
     faults.extend(undescribed.map(|it| format!("{name}: {} has no help", it.get_id())));
     let ending = command.get_after_help().map(ToString::to_string);
-    match ending.as_deref().and_then(|it| it.strip_prefix("Example:\n")) {
+    match ending
+        .as_deref()
+        .and_then(|it| it.strip_prefix("Example:\n"))
+    {
         None => faults.push(format!("{name} has no example")),
         Some(examples) => {
             for line in examples.replace("\\\n", " ").lines() {
                 let error = Arguments::try_parse_from(words(line)).err();
-                faults.extend(error.filter(|it| it.use_stderr()).map(|it| format!("{line}: {it}")));
+                faults.extend(
+                    error
+                        .filter(|it| it.use_stderr())
+                        .map(|it| format!("{line}: {it}")),
+                );
             }
         }
     }

@@ -8,7 +8,7 @@ use super::{Catalog, Cell, Fact, Table, explain, row};
 use crate::{
     home::Home,
     publish::forecast::{Contents, standing, standing_of},
-    register::{Change, Indicator, Number, Serial},
+    register::{CarrierTable, Change, Indicator, Number, Serial},
     store::{Delivery, JudgedEvent, Page, Retraction, Store, StoredEvent},
     support::{
         display::{or_blank, printable},
@@ -34,6 +34,8 @@ pub struct History {
     pub why: Vec<String>,
     pub events: Table,
     pub editions: Table,
+    #[serde(skip)]
+    carriers: CarrierTable,
 }
 
 impl History {
@@ -77,6 +79,7 @@ impl History {
                 events: Table::new(EVENT_COLUMNS, events.collect::<Result<Vec<_>>>()?)
                     .without("number"),
                 editions: editions_table(catalog, &changes),
+                carriers: catalog.carriers.clone(),
             })
         })
     }
@@ -86,7 +89,7 @@ impl fmt::Display for History {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.fact {
             None => writeln!(f, "{}: no edition has been published yet", self.number)?,
-            Some(fact) => write_fact(f, fact)?,
+            Some(fact) => write_fact(f, fact, &self.carriers)?,
         }
         self.why
             .iter()
@@ -94,11 +97,12 @@ impl fmt::Display for History {
         let mut tables = [&self.events, &self.editions]
             .into_iter()
             .filter(|it| !it.rows.is_empty());
-        tables.try_for_each(|table| write!(f, "\n{table}"))
+        tables.try_for_each(|table| write!(f, "\n{}", table.named(&self.carriers)))
     }
 }
 
-fn write_fact(f: &mut fmt::Formatter<'_>, fact: &Fact) -> fmt::Result {
+fn write_fact(f: &mut fmt::Formatter<'_>, fact: &Fact, carriers: &CarrierTable) -> fmt::Result {
+    let named = |code| printable(&carriers.named(code));
     let Fact {
         number,
         meaning,
@@ -106,7 +110,7 @@ fn write_fact(f: &mut fmt::Formatter<'_>, fact: &Fact) -> fmt::Result {
         serial,
         ..
     } = fact;
-    let entry = match fact.carrier.zip(fact.indicator) {
+    let entry = match fact.carrier.map(named).zip(fact.indicator) {
         None => "no entry".into(),
         Some((carrier, Indicator::Settled)) => format!("carrier {carrier}, no indicator"),
         Some((carrier, indicator)) => format!("carrier {carrier}, indicator {indicator}"),
@@ -122,6 +126,7 @@ fn write_fact(f: &mut fmt::Formatter<'_>, fact: &Fact) -> fmt::Result {
     };
     let by = or_blank(fact.route_by.map(|it| format!(", by {}", it.plain())));
     fact.route_to
+        .map(named)
         .iter()
         .try_for_each(|code| writeln!(f, "Calls go to {whose}, {code}{by}."))
 }

@@ -162,7 +162,9 @@ impl fmt::Display for Table {
                     .for_each(|(line, cell)| *line += &format!("{cell:width$}  "));
             }
         }
-        let fits = |line: &String| terminal::width().is_none_or(|it| line.trim_end().chars().count() <= it);
+        let fits = |line: &String| {
+            terminal::width().is_none_or(|it| line.trim_end().chars().count() <= it)
+        };
         match lines.iter().all(fits) {
             true => (lines.iter()).try_for_each(|line| writeln!(f, "{}", line.trim_end())),
             false => self.write_down_the_page(f),

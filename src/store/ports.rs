@@ -76,24 +76,40 @@ impl Store {
     }
 
     /// Writes what differs between a number's stored state and its new one.
+    ///
+    /// It deletes and then inserts. To replace a row that has an index, SQLite would first copy each
+    /// page that it touches to a temporary file, which doubles the cost.
     pub fn save_state(&self, number: Number, before: &State, after: &State) -> Result<()> {
-        match &after.hold {
-            same if *same == before.hold => {}
-            Some(hold) => self.put_hold(number, hold)?,
-            None => drop(self.execute("DELETE FROM hold WHERE number = ?", [number])?),
+        if before.hold != after.hold {
+            if before.hold.is_some() {
+                self.execute("DELETE FROM hold WHERE number = ?", [number])?;
+            }
+            after
+                .hold
+                .iter()
+                .try_for_each(|it| self.put_hold(number, it))?;
         }
-        match &after.give_back {
-            same if *same == before.give_back => {}
-            Some(give_back) => self.put_give_back(number, give_back)?,
-            None => drop(self.execute("DELETE FROM give_back WHERE number = ?", [number])?),
+        if before.give_back != after.give_back {
+            if before.give_back.is_some() {
+                self.execute("DELETE FROM give_back WHERE number = ?", [number])?;
+            }
+            after
+                .give_back
+                .iter()
+                .try_for_each(|it| self.put_give_back(number, it))?;
         }
-        if before.ports.len() > after.ports.len() {
-            let sql = "DELETE FROM port WHERE number = ? AND place >= ?";
-            self.execute(sql, (number, after.ports.len()))?;
-        }
-        for (place, port) in after.ports.iter().enumerate() {
-            if before.ports.get(place) != Some(port) {
-                self.put_port(number, place, port)?;
+        for place in 0..before.ports.len().max(after.ports.len()) {
+            let old = before.ports.get(place);
+            let new = after.ports.get(place);
+            if old != new {
+                if old.is_some() {
+                    self.execute(
+                        "DELETE FROM port WHERE number = ? AND place = ?",
+                        (number, place),
+                    )?;
+                }
+                new.iter()
+                    .try_for_each(|it| self.put_port(number, place, it))?;
             }
         }
         Ok(())
@@ -108,7 +124,7 @@ impl Store {
             it.nuisance,
             it.release_on,
         );
-        let sql = "INSERT OR REPLACE INTO give_back VALUES (?, ?, ?, ?, ?, ?)";
+        let sql = "INSERT INTO give_back VALUES (?, ?, ?, ?, ?, ?)";
         self.execute(sql, row).map(drop)
     }
 
@@ -127,7 +143,7 @@ impl Store {
             it.due_on
         ];
         self.execute(
-            "INSERT OR REPLACE INTO hold VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            "INSERT INTO hold VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             row,
         )
         .map(drop)
@@ -155,7 +171,7 @@ impl Store {
             it.timing.cutover
         ];
         self.execute(
-            "INSERT OR REPLACE INTO port VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            "INSERT INTO port VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             row,
         )
         .map(drop)

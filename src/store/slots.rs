@@ -28,7 +28,10 @@ impl Gathering<'_> {
         read: fn(&Row) -> rusqlite::Result<(Number, T)>,
         put: impl Fn(&mut Slot, T),
     ) -> Result<()> {
-        let sql = format!("{select} WHERE number IN (SELECT value FROM json_each(?))");
+        let sql = format!(
+            "{} ON number = value",
+            select.replacen("FROM", "FROM json_each(?) CROSS JOIN", 1)
+        );
         self.store.each(&sql, [&self.list], read, |(number, part)| {
             if let Ok(at) = self.numbers.binary_search(&number) {
                 put(&mut self.slots[at], part);
@@ -69,6 +72,7 @@ impl Store {
         Ok(found.slots)
     }
 
+    #[cfg(test)]
     pub fn slot(&self, number: Number) -> Result<Slot> {
         Ok(self.slots(&[number])?.pop().unwrap_or_default())
     }

@@ -362,9 +362,15 @@ fn a_data_folder_of_format_2_opens_verifies_and_publishes() {
     donor.ok("restore backup.tar --data restored");
     for data in ["data", "restored"] {
         donor.ok(&format!("verify --data {data}"));
-        assert_eq!(donor.ok(&format!("show --data {data}")), donor.read("2026-03-05.csv"));
+        assert_eq!(
+            donor.ok(&format!("show --data {data}")),
+            donor.read("2026-03-05.csv")
+        );
         donor.ok(&format!("publish --through 2026-03-07 --data {data}"));
-        assert_eq!(donor.ok(&format!("show --data {data}")), donor.read("2026-03-07.csv"));
+        assert_eq!(
+            donor.ok(&format!("show --data {data}")),
+            donor.read("2026-03-07.csv")
+        );
         donor.ok(&format!("verify --data {data}"));
     }
 }
@@ -372,13 +378,35 @@ fn a_data_folder_of_format_2_opens_verifies_and_publishes() {
 #[test]
 fn dates_and_numbers_are_taken_as_people_type_them() {
     let donor = Donor::sample();
-    assert_eq!(donor.ok("lookup 02 5550 1003"), donor.ok("lookup 0255501003"));
-    assert_eq!(donor.command("lookup 5550 1003").output().unwrap().status.code(), Some(2));
+    assert_eq!(
+        donor.ok("lookup 02 5550 1003"),
+        donor.ok("lookup 0255501003")
+    );
+    assert_eq!(
+        donor
+            .command("lookup 5550 1003")
+            .output()
+            .unwrap()
+            .status
+            .code(),
+        Some(2)
+    );
     let [today, yesterday] = ["today", "Yesterday"].map(|day| {
         let other = Donor::empty();
         other.ok(&format!("init --donor 900 --start {day}"));
-        let refusal = said(&other.command("publish --through 2020-01-01").output().unwrap());
-        refusal.trim_end().rsplit(' ').next().unwrap().parse::<chrono::NaiveDate>().unwrap()
+        let refusal = said(
+            &other
+                .command("publish --through 2020-01-01")
+                .output()
+                .unwrap(),
+        );
+        refusal
+            .trim_end()
+            .rsplit(' ')
+            .next()
+            .unwrap()
+            .parse::<chrono::NaiveDate>()
+            .unwrap()
     });
     assert_eq!((today - yesterday).num_days(), 1);
 }
@@ -387,9 +415,19 @@ fn dates_and_numbers_are_taken_as_people_type_them() {
 #[ignore = "needs script, of util-linux"]
 fn output_fits_a_terminal() {
     let donor = Donor::sample();
-    for command in ["lookup 0255501003", "list waiting", "report --month 2026-03", "status", "ingest --help"] {
+    for command in [
+        "lookup 0255501003",
+        "list waiting",
+        "report --month 2026-03",
+        "status",
+        "ingest --help",
+    ] {
         let script = format!("stty cols 70 rows 24; {PLNR} {command}");
-        let shown = donor.program("script").args(["-qc", &script, "/dev/null"]).env("NO_COLOR", "1").output();
+        let shown = donor
+            .program("script")
+            .args(["-qc", &script, "/dev/null"])
+            .env("NO_COLOR", "1")
+            .output();
         let shown = said(&shown.unwrap());
         let fits = shown.lines().all(|it| it.trim_end().chars().count() <= 70);
         assert!(fits && shown.lines().count() > 4, "{shown}");

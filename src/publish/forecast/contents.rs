@@ -3,7 +3,7 @@
 use std::{collections::BTreeMap, fmt};
 
 use crate::{
-    register::{Carrier, Event, Moment, Number},
+    register::{Carrier, Event, Kind, Moment, Number},
     support::display::{counted, grouped},
 };
 
@@ -18,6 +18,7 @@ pub struct Contents {
     pub numbers: Option<(Number, Number)>,
     /// Events for a whole batch.
     pub for_batches: u64,
+    pub mergers: u64,
 }
 
 impl Contents {
@@ -27,6 +28,7 @@ impl Contents {
         if let Some(carrier) = event.carrier {
             *self.by_carrier.entry(carrier).or_default() += 1;
         }
+        self.mergers += u64::from(event.name.kind() == Kind::Merged);
         widen(&mut self.times, event.at);
         match event.number {
             Some(number) => widen(&mut self.numbers, number),

@@ -231,10 +231,11 @@ impl Effects {
 
     fn compare_ports(&mut self, number: Number, would: &Slot, will: &Slot, hold: Option<&Hold>) {
         let [was, is] = [would, will].map(|slot| slot.state.open_port().map(|port| port.carrier));
-        // An imported port's carrier is unknown, so any carrier's port continues it.
+        // An imported port's carrier is unknown, and a merger changes a port's carrier.
+        let is_merger = self.contents.mergers > 0;
         let continues = was
             .zip(is)
-            .is_some_and(|(was, is)| was.is_none() || was == is);
+            .is_some_and(|(was, is)| was.is_none() || was == is || is_merger);
         let gains = |carrier: Option<Carrier>| match (carrier, hold) {
             (Some(carrier), Some(hold)) => hold.carrier == carrier,
             (Some(carrier), None) => will.state.holder == Some(carrier),

@@ -25,19 +25,42 @@ const OVERHEAD: usize = 32;
 #[derive(Serialize, Deserialize)]
 pub struct Working {
     pub slot: Slot,
-    /// The state as it is stored, so that only a difference is written.
-    pub stored: State,
+    /// The state as it is stored, so that only a difference is written. Most numbers have only a
+    /// holder, which is stored with the entry, and so need none.
+    stored: Option<Box<State>>,
     /// Whether `slot.decided_at` takes in earlier editions.
     pub recalled: bool,
 }
 
 impl Working {
+    fn new(slot: Slot) -> Self {
+        let bare = Slot::new(slot.entry).state;
+        Self {
+            stored: (slot.state != bare).then(|| slot.state.clone().into()),
+            slot,
+            recalled: false,
+        }
+    }
+
+    pub fn save_state(&self, store: &Store, number: Number) -> Result<()> {
+        let bare = State::default();
+        store.save_state(
+            number,
+            self.stored.as_deref().unwrap_or(&bare),
+            &self.slot.state,
+        )
+    }
+
     fn bytes(&self) -> usize {
         let owned = |state: &State| {
             let batches = state.batches().map(|it| it.len() + OVERHEAD);
             state.ports.capacity() * size_of::<Port>() + batches.sum::<usize>()
         };
-        size_of::<Self>() + 2 * OVERHEAD + owned(&self.slot.state) + owned(&self.stored)
+        let stored = self
+            .stored
+            .as_deref()
+            .map_or(0, |it| size_of::<State>() + OVERHEAD + owned(it));
+        size_of::<Self>() + 2 * OVERHEAD + owned(&self.slot.state) + stored
     }
 }
 
@@ -79,12 +102,7 @@ impl<'a> Slots<'a> {
                 }
             }
             for (number, slot) in unread.iter().zip(self.store.slots(&unread)?) {
-                let working = Working {
-                    stored: slot.state.clone(),
-                    slot,
-                    recalled: false,
-                };
-                self.keep(*number, working);
+                self.keep(*number, Working::new(slot));
             }
         }
         Ok(())

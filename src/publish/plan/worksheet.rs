@@ -257,7 +257,7 @@ impl Worked<'_> {
     }
 
     pub fn save_states(&mut self, store: &Store) -> Result<()> {
-        (self.slots).each(|number, it| store.save_state(number, &it.stored, &it.slot.state))
+        self.slots.each(|number, it| it.save_state(store, number))
     }
 
     /// Stores a closed edition.
@@ -267,9 +267,9 @@ impl Worked<'_> {
         self.save_outcomes(store, Outcomes::Stored, serial)?;
         store.clear_fresh()?;
         self.slots.each(|number, working| {
-            let Slot { state, since, .. } = &working.slot;
+            let since = working.slot.since;
             since.map_or(Ok(()), |since| store.add_fresh(number, since))?;
-            store.save_state(number, &working.stored, state)
+            working.save_state(store, number)
         })?;
         store.add_tally(serial, &self.tally)?;
         for (key, amount) in self.arrivals {
