@@ -93,7 +93,7 @@ enum Command {
     #[command(subcommand, after_help = "Example:\n  plnr carriers load carriers.csv")]
     Carriers(carriers::Command),
     #[command(flatten)]
-    Provider(provider::Command),
+    Provider(Box<provider::Command>),
     /// Print a shell's completion script
     #[command(
         after_help = "Example:\n  plnr completions bash > ~/.local/share/bash-completion/completions/plnr"
@@ -178,7 +178,7 @@ fn run(context: &Context, command: Command) -> Result<Succeeded> {
         Command::Mend(command) => mend::run(context, command),
         Command::Find(command) => find::run(context, command),
         Command::Carriers(command) => carriers::run(context, command),
-        Command::Provider(command) => provider::run(context, command),
+        Command::Provider(command) => provider::run(context, *command),
         Command::ManualPages { folder } => clap_mangen::generate_to(Arguments::command(), &folder)
             .path_context("write into", &folder)
             .map(|()| true),

@@ -109,8 +109,8 @@ impl Bits {
         if self.count >= 32 {
             self.bytes
                 .extend_from_slice(&(self.waiting as u32).to_le_bytes());
-            self.waiting = self.waiting >> 32;
-            self.count = self.count - 32;
+            self.waiting >>= 32;
+            self.count -= 32;
         }
     }
 

@@ -68,7 +68,7 @@ impl<'a> Writer<'a> {
         let mut count = 0u64;
         entries(&mut |number, entry| {
             count += 1;
-            if count % 65536 == 0 {
+            if count.is_multiple_of(65536) {
                 bar.set_position(count);
             }
             if let Some((layout, file)) = &mut second {

@@ -12,7 +12,7 @@ use std::{
 
 use serde_json::{Value, json};
 
-use crate::tools::{Donor, HANG, ROOT, copy_folder, eventually, said, succeeds};
+use crate::tools::{Donor, HANG, PLNR, ROOT, copy_folder, eventually, said, succeeds};
 
 const EDITION_2: &str = "number,carrier,indicator\n0255501001,011,\n0255501002,011,\n0255501003,011,D\n0255501004,022,A\n";
 

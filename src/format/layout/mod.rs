@@ -63,7 +63,10 @@ impl Layout {
 
     pub fn parse(toml: &str) -> Result<Self, String> {
         let mut document = toml.parse::<DocumentMut>().map_err(|it| it.to_string())?;
-        if let Some(Ok(table)) = document.remove("layout").map(|it| it.into_table()) {
+        if let Some(table) = document
+            .remove("layout")
+            .and_then(|it| it.into_table().ok())
+        {
             document = table.into();
         }
         if !document.contains_key("record") {

@@ -18,10 +18,12 @@ const CARRIERS: [u16; 6] = [11, 22, 33, 44, 900, 902];
 const WINDOWS: [u32; 4] = [200_000_000, 255_499_400, 299_998_800, 300_000_000];
 const WINDOW: u32 = 1200;
 
+type Entries = BTreeMap<u32, (u16, Indicator)>;
+
 struct Case {
     router: Option<u16>,
     /// Donors in order, with their entries.
-    registers: Vec<(u16, BTreeMap<u32, (u16, Indicator)>)>,
+    registers: Vec<(u16, Entries)>,
     /// First, last and holder. The carrier table does not name holder 0.
     ranges: Option<Vec<(u32, u32, u16)>>,
 }
