@@ -58,7 +58,7 @@ pub fn read_file(bytes: &[u8]) {
             ..ListOptions::default()
         };
         let logs = [
-            intake::ingest(home, &source, &check).map(|it| it.log),
+            intake::read_events(home, &source, &check),
             intake::read_carriers(&source).map(|it| it.1),
             intake::read_holders(&source).map(|it| it.1),
             list(ListOptions::default()),

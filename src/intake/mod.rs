@@ -47,5 +47,7 @@ pub use read::{
     choices::{Channel, ColumnChoice, ColumnChoices},
     source::Source,
 };
+#[cfg(any(test, fuzzing))]
+pub use reading::read_events;
 pub use retract::{Events, Retracted, retract, try_retracting};
 pub use review::{dismiss, retry};

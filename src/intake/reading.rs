@@ -21,6 +21,12 @@ use crate::{
 pub type Take<'a> =
     &'a mut dyn FnMut(Event, Option<NumberRange>, &mut Ingested, &mut ReadLog) -> Result<()>;
 
+/// Only reads. A check through `ingest` also rehearses, which takes far longer than a small file does.
+#[cfg(any(test, fuzzing))]
+pub fn read_events(home: &Home, source: &Source, options: &IngestOptions) -> Result<ReadLog> {
+    Ok(Reading::of(home, options, source, "reading", &mut |_, _, _, _| Ok(()))?.log)
+}
+
 pub struct Reading<'a> {
     home: &'a Home,
     options: &'a IngestOptions,

@@ -9,7 +9,7 @@ mod values;
 mod workbooks;
 mod zones;
 
-use super::{ColumnChoices, IngestOptions, ListOptions, ReadLog, check_import, reading::Reading};
+use super::{ColumnChoices, IngestOptions, ListOptions, ReadLog, check_import, read_events};
 use crate::testing::Rig;
 
 /// A register whose clock is well after every sample's events.
@@ -58,10 +58,7 @@ impl Checked {
             columns: choices(columns),
             ..IngestOptions::default()
         };
-        // Without the rehearsal that `ingest` adds, which is slow.
-        let source = rig.source(file);
-        let reading = Reading::of(&rig.home, &options, &source, "", &mut |_, _, _, _| Ok(()));
-        Self(reading.unwrap().log)
+        Self(read_events(&rig.home, &rig.source(file), &options).unwrap())
     }
 
     fn register(rig: &Rig, file: impl AsRef<[u8]>, columns: &[&str]) -> Self {
