@@ -58,14 +58,16 @@ fn the_upload_page_offers_each_column_and_stores_what_it_showed() {
     multipart.headers.retain(|it| !it.1.contains("urlencoded"));
     let token = csrf.trim_start_matches("csrf=");
     let form = format!("--x\r\nContent-Disposition: form-data; name=csrf\r\n\r\n{token}\r\n{form}");
-    let page = multipart.post("/console/upload", &form);
-    page.is(422, r#"<option value="Line=number">"#);
-    let upload = page
-        .text()
-        .split("name=\"upload\" value=\"")
-        .nth(1)
-        .unwrap()[..16]
-        .to_owned();
+    let check = || {
+        let page = multipart.post("/console/upload", &form);
+        page.is(422, r#"<option value="Line=number">"#);
+        page.text()
+            .split("name=\"upload\" value=\"")
+            .nth(1)
+            .unwrap()[..16]
+            .to_owned()
+    };
+    let upload = check();
     let decide = |fields: &str| {
         browser.post(
             "/console/upload/accept",
@@ -88,6 +90,18 @@ fn the_upload_page_offers_each_column_and_stores_what_it_showed() {
         .get(stored.header("location"))
         .is(200, "is stored: 10 new");
     decide(&format!("{named}&action=accept")).is(410, "already accepted");
+
+    // Once it is taken back, the same file comes back only when the operator asks.
+    donor.ok("retract --delivery 2 --reason mistake");
+    let upload = check();
+    let decide = |fields: &str| {
+        browser.post(
+            "/console/upload/accept",
+            &format!("{csrf}&upload={upload}&{fields}"),
+        )
+    };
+    decide(&named).is(200, "10 events that someone took back");
+    decide(&format!("{named}&revive=true")).is(200, "10 new");
 }
 
 #[test]

@@ -4,6 +4,7 @@
 //! guesses between two readings. Flags and forms use the same parsers as files do.
 
 pub mod numbers;
+mod time_forms;
 pub mod times;
 pub mod values;
 pub mod zones;
