@@ -6,6 +6,7 @@ ALTER TABLE event ADD COLUMN former_carrier INTEGER CHECK (former_carrier BETWEE
 ------------------------------------------------------------------------------------------------
 -- Taking events back. The journal keeps them, and editions from then on pass over them.
 
+-- Each time that an operator took events back, or revived some.
 CREATE TABLE retraction (
     id     INTEGER PRIMARY KEY,
     at     INTEGER NOT NULL,
@@ -13,19 +14,38 @@ CREATE TABLE retraction (
     reason TEXT NOT NULL
 ) STRICT;
 
+-- An event is passed over from its retraction until its revival, if it has one.
 CREATE TABLE retracted (
-    seq        INTEGER PRIMARY KEY,
+    seq        INTEGER NOT NULL,
     retraction INTEGER NOT NULL,
-    number     INTEGER -- the event's, since the journal has no index of numbers
-) STRICT;
+    revival    INTEGER, -- a later row of `retraction`
+    number     INTEGER, -- the event's, since the journal has no index of numbers
+    PRIMARY KEY (seq, retraction)
+) STRICT, WITHOUT ROWID;
 CREATE INDEX retracted_by_retraction ON retracted (retraction);
+CREATE INDEX retracted_by_revival ON retracted (revival) WHERE revival IS NOT NULL;
 CREATE INDEX retracted_by_number ON retracted (number);
-CREATE TRIGGER retracted_is_never_changed BEFORE UPDATE ON retracted
+CREATE TRIGGER retracted_is_only_revived BEFORE UPDATE ON retracted
+WHEN old.revival IS NOT NULL OR new.seq <> old.seq OR new.retraction <> old.retraction
 BEGIN SELECT raise(ABORT, 'the journal is append-only'); END;
 CREATE TRIGGER retracted_is_never_deleted BEFORE DELETE ON retracted
 BEGIN SELECT raise(ABORT, 'the journal is append-only'); END;
 
--- An edition passes over the events of every retraction up to this one.
+-- A set-aside event that is tried again is stored again. Taking back the original takes its copies.
+CREATE TABLE retried (
+    seq      INTEGER PRIMARY KEY,
+    original INTEGER NOT NULL
+) STRICT;
+CREATE INDEX retried_by_original ON retried (original);
+
+-- Each delivery that brought new events and also repeated some of an earlier one's.
+CREATE TABLE overlap (
+    earlier  INTEGER NOT NULL,
+    delivery INTEGER NOT NULL,
+    PRIMARY KEY (earlier, delivery)
+) STRICT, WITHOUT ROWID;
+
+-- An edition takes in every retraction and revival up to this one.
 ALTER TABLE edition ADD COLUMN last_retraction INTEGER NOT NULL DEFAULT 0;
 -- 0 if it went live straight after the one before, and so left that one's indicators showing.
 ALTER TABLE edition ADD COLUMN ages INTEGER NOT NULL DEFAULT 1 CHECK (ages IN (0, 1));

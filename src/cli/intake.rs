@@ -92,7 +92,7 @@ pub struct Ingest {
     /// Take the good rows of a file that also has bad ones
     #[arg(long)]
     pub skip_invalid: bool,
-    /// Store again any of its events that were taken back
+    /// Put back any of its events that were taken back
     #[arg(long)]
     pub revive: bool,
     #[command(flatten)]

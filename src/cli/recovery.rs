@@ -156,7 +156,7 @@ fn restore(context: &Context, file: &Path, purpose: Purpose) -> Result<()> {
                 "warning: the signing key is again the backup's, {key}. If you have rotated it since, \
                  above all as compromised, run `plnr key rotate --compromised` before you serve\n"
             ));
-            "Before you serve: ingest every event since the backup, and check `plnr token list`"
+            "Before you serve: ingest every event since the backup, repeat each retraction since, and check `plnr token list`"
         }
     };
     context.print_result(

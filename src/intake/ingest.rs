@@ -3,6 +3,8 @@
 //! The file is read as a stream, up to three times: to find bad rows, to rehearse it in a scratch
 //! journal and so learn its effects, and to store it. Only the last holds up other writers.
 
+use std::collections::BTreeSet;
+
 use super::{
     IngestOptions, Ingested,
     log::{Fault, ReadLog},
@@ -13,9 +15,9 @@ use crate::{
     home::Home,
     publish::forecast::{Contents, Effects},
     register::{Event, Moment, NumberRange},
-    store::{Delivery, Known, Store, StoredEvent},
+    store::{Delivery, Known, StandIn, Store, StoredEvent},
     support::{
-        display::{counted, quoted},
+        display::{counted, grouped, quoted},
         error::Result,
     },
 };
@@ -29,6 +31,7 @@ pub fn ingest(home: &Home, source: &Source, options: &IngestOptions) -> Result<I
         ingested.new = 0;
         ingested.repeated = 0;
         ingested.taken_back = 0;
+        ingested.revived = 0;
         ingested.late = 0;
         ingested.delivery = None;
         ingested.effects = None;
@@ -68,7 +71,13 @@ fn check_and_store(home: &Home, source: &Source, options: &IngestOptions) -> Res
 }
 
 fn rehearse(home: &Home, source: &Source, options: &IngestOptions) -> Result<Ingested> {
-    home.store.read(|| {
+    let tables = if options.revive {
+        StandIn::FOR_RETRACTIONS
+    } else {
+        &[]
+    };
+    home.store.supposing(tables, || {
+        let without = home.store.whole_horizon()?;
         let excerpt = Store::scratch()?;
         let mut journal = Journal::new(home, options, Some(&excerpt))?;
         let mut ingested = journal.read(source, "checking")?;
@@ -76,6 +85,7 @@ fn rehearse(home: &Home, source: &Source, options: &IngestOptions) -> Result<Ing
             let line_of = |seq| journal.line_of(seq);
             ingested.effects = Some(Effects::of_delivery(
                 home,
+                without,
                 &excerpt,
                 &journal.contents,
                 line_of,
@@ -89,7 +99,7 @@ fn store(home: &Home, source: &Source, options: &IngestOptions) -> Result<Ingest
     let mut journal = Journal::new(home, options, None)?;
     let mut ingested = journal.read(source, "storing")?;
     ingested.stored = ingested.accepted;
-    if ingested.new > 0 {
+    if ingested.new > ingested.revived {
         let delivery = Delivery {
             id: journal.delivery,
             received_at: home.clock.now(),
@@ -99,11 +109,18 @@ fn store(home: &Home, source: &Source, options: &IngestOptions) -> Result<Ingest
         };
         home.store
             .add_delivery(&delivery, ingested.records_file.clone())?;
-        ingested.delivery = Some(delivery.id);
-        if options.is_operator {
-            let detail = format!("{ingested}. Delivery {}: {}", delivery.id, journal.contents);
-            home.audit(&options.actor, "ingest", detail)?;
+        for earlier in journal.repeated.range(..delivery.id) {
+            home.store.add_overlap(*earlier, delivery.id)?;
         }
+        ingested.delivery = Some(delivery.id);
+    }
+    if ingested.new > 0 && options.is_operator {
+        let delivery = ingested.delivery.map(|id| format!("Delivery {id}"));
+        let revived =
+            (ingested.revived > 0).then(|| format!("Revived {}", grouped(ingested.revived)));
+        let how: Vec<_> = delivery.into_iter().chain(revived).collect();
+        let detail = format!("{ingested}. {}: {}", how.join(". "), journal.contents);
+        home.audit(&options.actor, "ingest", detail)?;
     }
     Ok(ingested)
 }
@@ -120,6 +137,10 @@ struct Journal<'a> {
     first_seq: i64,
     next_seq: i64,
     contents: Contents,
+    /// The deliveries whose events it repeats.
+    repeated: BTreeSet<i64>,
+    /// Under which it revives events, once it has begun to.
+    revival: Option<i64>,
     /// In a rehearsal, the line that each new event came from.
     lines: Vec<u32>,
 }
@@ -136,6 +157,8 @@ impl<'a> Journal<'a> {
             first_seq,
             next_seq: first_seq,
             contents: Contents::default(),
+            repeated: BTreeSet::new(),
+            revival: None,
             lines: Vec::new(),
         })
     }
@@ -187,22 +210,44 @@ impl<'a> Journal<'a> {
             for store in self.stores().filter(|_| may_repeat) {
                 known = known.max(store.knows(&it.event)?);
             }
-            let stays_back = known == Known::TakenBack && !self.options.revive;
-            if known == Known::Yes || stays_back {
-                counts.repeated += 1;
-                counts.taken_back += u64::from(stays_back);
-                continue;
+            match known {
+                Known::Yes { delivery } => {
+                    self.repeated.insert(delivery);
+                    counts.repeated += 1;
+                    continue;
+                }
+                Known::TakenBack { .. } if !self.options.revive => {
+                    counts.taken_back += 1;
+                    counts.repeated += 1;
+                    continue;
+                }
+                Known::TakenBack { seq } => {
+                    self.revive(seq)?;
+                    counts.revived += 1;
+                }
+                Known::No => {
+                    it.seq = self.next_seq;
+                    self.excerpt.unwrap_or(&self.home.store).append(&it)?;
+                    self.next_seq += 1;
+                    self.lines
+                        .extend(self.excerpt.map(|_| log.place.line as u32));
+                    counts.late += u64::from(it.late);
+                }
             }
-            it.seq = self.next_seq;
-            self.excerpt.unwrap_or(&self.home.store).append(&it)?;
-            self.next_seq += 1;
             self.contents.add(&it.event);
-            self.lines
-                .extend(self.excerpt.map(|_| log.place.line as u32));
             counts.new += 1;
-            counts.late += u64::from(it.late);
         }
         Ok(())
+    }
+
+    fn revive(&mut self, seq: i64) -> Result<()> {
+        let Home { store, clock, .. } = self.home;
+        let revival = match self.revival {
+            Some(revival) => revival,
+            None => store.add_retraction(clock.now(), &self.options.actor, "revived")?,
+        };
+        self.revival = Some(revival);
+        store.revive(revival, seq)
     }
 
     /// Whether the event may have been stored before. An id belongs to one event until that is

@@ -19,7 +19,7 @@ pub struct IngestOptions {
     pub check_only: bool,
     pub skip_invalid: bool,
     pub columns: ColumnChoices,
-    /// Stores again the events that were taken back.
+    /// Puts back the events that were taken back.
     pub revive: bool,
     /// Works out the effects of a file that has no more events than this. A check always does.
     pub effects_up_to: u64,
@@ -41,7 +41,9 @@ pub struct Ingested {
     pub late: u64,
     /// Of the repeated events, those that were taken back, and stay so.
     pub taken_back: u64,
-    /// By which the new events can be taken back.
+    /// Of the new events, those that had been taken back, and are now in their old place again.
+    pub revived: u64,
+    /// By which the other new events can be taken back.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub delivery: Option<i64>,
     /// What the new events will do.

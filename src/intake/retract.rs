@@ -50,6 +50,8 @@ pub struct Retracted {
     pub events: u64,
     /// Of those, how many an edition has already taken in.
     pub published: u64,
+    /// Later deliveries that repeated some of the same delivery's events, and so lose them too.
+    pub repeated_in: Vec<i64>,
     /// What taking them back will do.
     pub effects: Effects,
 }
@@ -69,14 +71,20 @@ impl fmt::Display for Retracted {
                 ". Editions have taken in {}: those stay as they are, and the next one undoes it",
                 grouped(count)
             ),
+        }?;
+        for id in &self.repeated_in {
+            write!(
+                f,
+                ". Delivery {id} repeated some of them: to keep those, send it again and revive them"
+            )?;
         }
+        Ok(())
     }
 }
 
 /// What `retract` would do. It stores nothing, and holds up no writer.
 pub fn try_retracting(home: &Home, events: Events) -> Result<Retracted> {
-    let tables = [StandIn::CopyOf("retraction"), StandIn::CopyOf("retracted")];
-    home.store.supposing(&tables, || {
+    home.store.supposing(StandIn::FOR_RETRACTIONS, || {
         let (contents, retracted) = take_back(home, events, "", "")?;
         Ok(Retracted {
             dry_run: true,
@@ -94,6 +102,8 @@ pub fn retract(home: &Home, events: Events, actor: &str, reason: &str) -> Result
     let foreseen = try_retracting(home, events)?;
     home.store.write(|| {
         let (contents, retracted) = take_back(home, events, actor, reason)?;
+        home.store
+            .withdraw_approvals(home.store.last_retraction()?)?;
         home.audit(
             actor,
             "take back",
@@ -127,21 +137,28 @@ fn take_back(
     let horizon = store.published_horizon()?;
     let mut contents = Contents::default();
     let mut retracted = Retracted::default();
-    store.standing_events_in(&seqs, |it| {
-        contents.add(&it.event);
-        retracted.delivery = it.delivery;
-        retracted.events += 1;
-        retracted.published +=
-            u64::from(it.seq <= horizon.last_seq && it.event.at <= horizon.cutoff);
-        Ok(())
-    })?;
+    let retraction = store.add_retraction(home.clock.now(), actor, reason)?;
+    let copies = store.copies_of(&seqs)?.into_iter().map(|seq| seq..=seq);
+    for seqs in copies.chain([seqs]) {
+        store.standing_events_in(&seqs, |it| {
+            contents.add(&it.event);
+            retracted.delivery = it.delivery;
+            retracted.events += 1;
+            retracted.published +=
+                u64::from(it.seq <= horizon.last_seq && it.event.at <= horizon.cutoff);
+            Ok(())
+        })?;
+        store.retract(retraction, &seqs)?;
+    }
     if contents.events == 0 {
         refuse!(
-            "{events} has already been taken back. To undo that, send its events again with --revive"
+            "{events} has already been taken back. To undo that, send it again and revive it: \
+             with --revive, or when the console asks"
         );
     }
-    let retraction = store.add_retraction(home.clock.now(), actor, reason)?;
-    store.retract(retraction, &seqs)?;
+    if let Events::Delivery(id) = events {
+        retracted.repeated_in = store.deliveries_repeating(id)?;
+    }
     Ok((contents, retracted))
 }
 

@@ -74,6 +74,7 @@ pub fn retry(
         let contents = each_standing(home, &chosen, |it| {
             store.retract(retraction, &(it.seq..=it.seq))?;
             seq += 1;
+            store.add_retried(seq, it.seq)?;
             store.append(&StoredEvent {
                 seq,
                 late: it.event.at <= cutoff,

@@ -71,7 +71,7 @@ pub fn preview(
             let prepared = prepare(home, &rules, Order::on(date))?;
             let report = RunReport {
                 dry_run: true,
-                mark: Some(Mark::of(store, date)?).filter(|_| later.is_empty()),
+                mark: Some(Mark::of(home, date)?).filter(|_| later.is_empty()),
                 ..prepared.report.clone()
             };
             each(Preview {

@@ -85,9 +85,9 @@ pub fn publish(home: &Home, options: &RunOptions, mut each: impl FnMut(RunReport
 
 fn still_as_previewed(home: &Home, target: Target) -> Result<Option<Mark>> {
     match target {
-        Target::Previewed(mark) if mark == Mark::of(&home.store, mark.date)? => Ok(Some(mark)),
+        Target::Previewed(mark) if mark == Mark::of(home, mark.date)? => Ok(Some(mark)),
         Target::Previewed(mark) => Err(Error::Outdated(format!(
-            "events for {} have arrived or been taken back since that preview, \
+            "the events for {}, the rules or the newest edition have changed since that preview, \
              so nothing was published. Preview it again",
             mark.date
         ))),

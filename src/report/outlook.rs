@@ -6,7 +6,7 @@ use chrono::NaiveDate;
 
 use crate::{
     home::{Home, Settings},
-    publish::forecast::Pressure,
+    publish::forecast::{Pressure, standing},
     register::{Moment, Serial},
     store::Horizon,
     support::error::Result,
@@ -60,7 +60,16 @@ impl Outlook {
                 return Ok(outlook.clone());
             }
             let (pressure, counts) = Pressure::with_standing(home, || Self::count(home))?;
-            let outlook = Self { pressure, ..counts };
+            // This needs the dearer forecast, and is nearly always none.
+            let outside_ranges = match count_outside_ranges(home)? {
+                0 => 0,
+                _ => standing(home, || count_outside_ranges(home))?,
+            };
+            let outlook = Self {
+                pressure,
+                outside_ranges,
+                ..counts
+            };
             *newest = Some((inputs, outlook.clone()));
             Ok(outlook)
         })
@@ -70,11 +79,6 @@ impl Outlook {
         let store = &home.store;
         let (set_aside, warnings) = store.count_to_review()?;
         let now = home.clock.now();
-        let mut outside_ranges = 0;
-        store.each_entry_outside(&home.settings.ranges, |_, _| {
-            outside_ranges += 1;
-            Ok(())
-        })?;
         Ok(Self {
             held: store.count_holds()?,
             set_aside,
@@ -82,8 +86,17 @@ impl Outlook {
             past_lifetime: store.count_overdue_ports(now.day())?,
             passed_cutovers: store.count_passed_cutovers(now)?,
             next_cutover: store.next_cutover(now)?,
-            outside_ranges,
-            pressure: Pressure::default(),
+            ..Self::default()
         })
     }
+}
+
+fn count_outside_ranges(home: &Home) -> Result<u64> {
+    let mut count = 0;
+    home.store
+        .each_entry_outside(&home.settings.ranges, |_, _| {
+            count += 1;
+            Ok(())
+        })?;
+    Ok(count)
 }

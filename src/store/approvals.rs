@@ -17,6 +17,12 @@ impl Store {
         self.execute("DELETE FROM approved", ()).map(drop)
     }
 
+    /// What was approved for these numbers is not what is coming any more.
+    pub fn withdraw_approvals(&self, retraction: i64) -> Result<()> {
+        let sql = "DELETE FROM approved WHERE number IN (SELECT number FROM retracted WHERE retraction = ?)";
+        self.execute(sql, [retraction]).map(drop)
+    }
+
     pub fn approve(&self, change: &Change, until: Moment) -> Result<()> {
         let row = (change.number, change.after.and_then(Entry::holder), until);
         self.execute("INSERT INTO approved VALUES (?, ?, ?)", row)

@@ -70,6 +70,20 @@ impl Store {
         self.execute(sql, row).map(drop)
     }
 
+    pub fn add_overlap(&self, earlier: i64, delivery: i64) -> Result<()> {
+        self.execute("INSERT INTO overlap VALUES (?, ?)", (earlier, delivery))
+            .map(drop)
+    }
+
+    /// The first few later deliveries that repeated some of this one's events.
+    pub fn deliveries_repeating(&self, id: i64) -> Result<Vec<i64>> {
+        self.all(
+            "SELECT delivery FROM overlap WHERE earlier = ? LIMIT 10",
+            [id],
+            first,
+        )
+    }
+
     /// There must be one.
     pub fn delivery(&self, id: i64) -> Result<Delivery> {
         self.one(&format!("{SELECT} WHERE id = ?"), [id], delivery)
@@ -110,7 +124,7 @@ impl Store {
     }
 
     pub fn count_retracted_in(&self, it: &Delivery) -> Result<u64> {
-        let sql = "SELECT count(*) FROM retracted WHERE seq BETWEEN ? AND ?";
+        let sql = "SELECT count(*) FROM retracted WHERE seq BETWEEN ? AND ? AND revival IS NULL";
         self.one(sql, it.ends(), first)
     }
 

@@ -8,7 +8,7 @@ use std::path::Path;
 
 use super::{
     Edition, Horizon, Store, first,
-    journal::{COLUMNS, between, bounds, stored},
+    journal::{COLUMNS, between, bounds, stood, stored},
 };
 use crate::{register::Number, support::error::Result};
 
@@ -40,7 +40,7 @@ impl Store {
         Ok(store)
     }
 
-    /// Whether `to` takes back any event that the edition which reached to `from` had taken in.
+    /// Whether `to` takes back or revives any event within the reach of the edition at `from`.
     pub fn retracts_published(&self, from: Horizon, to: Horizon) -> Result<bool> {
         let sql = format!("SELECT EXISTS (SELECT 1 FROM {NEWLY_RETRACTED})");
         self.one(&sql, newly_retracted(from, to), first)
@@ -48,7 +48,7 @@ impl Store {
 }
 
 const NEWLY_RETRACTED: &str = "retracted CROSS JOIN event USING (seq)
-    WHERE retraction > ?1 AND retraction <= ?2 AND +seq <= ?3 AND +at <= ?4";
+    WHERE (retraction > ?1 AND retraction <= ?2 OR revival > ?1 AND revival <= ?2) AND +seq <= ?3 AND +at <= ?4";
 
 fn newly_retracted(from: Horizon, to: Horizon) -> impl rusqlite::Params {
     (
@@ -81,7 +81,8 @@ impl<'a> Related<'a> {
     /// Finds the published events that are related to those that `to` newly takes back.
     pub fn find_published(&self, to: Horizon) -> Result<()> {
         let store = self.store;
-        let sql = format!("INSERT INTO related_event SELECT seq, 0 FROM {NEWLY_RETRACTED}");
+        let sql =
+            format!("INSERT OR IGNORE INTO related_event SELECT seq, 0 FROM {NEWLY_RETRACTED}");
         store.execute(&sql, newly_retracted(self.horizon, to))?;
         self.search(|round, numbers| {
             let of_numbers = if numbers > LOOK_UPS {
@@ -166,8 +167,8 @@ impl<'a> Related<'a> {
     /// Copies the events that were found into `excerpt`, but for those taken back by `horizon`.
     pub fn copy_events(&self, excerpt: &Store, horizon: Horizon) -> Result<()> {
         let sql = format!(
-            "SELECT {COLUMNS} FROM related_event CROSS JOIN event USING (seq) WHERE NOT EXISTS (
-                 SELECT 1 FROM retracted WHERE retracted.seq = event.seq AND retraction <= ?)"
+            "SELECT {COLUMNS} FROM related_event CROSS JOIN event USING (seq) WHERE {}",
+            stood("?1")
         );
         let copy = |event| excerpt.append(&event);
         self.store

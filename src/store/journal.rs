@@ -22,8 +22,8 @@ pub struct StoredEvent {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Known {
     No,
-    TakenBack,
-    Yes,
+    TakenBack { seq: i64 },
+    Yes { delivery: i64 },
 }
 
 /// The events of one delivery that share an id: those of one row, for one number or a range.
@@ -42,7 +42,15 @@ pub(super) const WIDTH: usize = 16;
 
 /// The event has not been taken back.
 pub(super) const STANDS: &str =
-    "NOT EXISTS (SELECT 1 FROM retracted WHERE retracted.seq = event.seq)";
+    "NOT EXISTS (SELECT 1 FROM retracted WHERE retracted.seq = event.seq AND revival IS NULL)";
+
+/// The same, as of the retraction whose id is in `parameter`.
+pub(super) fn stood(parameter: &str) -> String {
+    format!(
+        "NOT EXISTS (SELECT 1 FROM retracted WHERE retracted.seq = event.seq
+                     AND retraction <= {parameter} AND (revival IS NULL OR revival > {parameter}))"
+    )
+}
 
 pub(super) fn stored(row: &Row) -> rusqlite::Result<StoredEvent> {
     let event = Event {
@@ -71,8 +79,7 @@ pub(super) fn stored(row: &Row) -> rusqlite::Result<StoredEvent> {
 /// The events beyond one horizon (?1, ?2) and within another (?3, ?4, ?5), in two parts: late ones,
 /// and then those that are due only now. Each is one stretch of an index.
 pub(super) fn between() -> [String; 2] {
-    let stands =
-        "NOT EXISTS (SELECT 1 FROM retracted WHERE retracted.seq = event.seq AND retraction <= ?5)";
+    let stands = stood("?5");
     [
         format!("seq > ?2 AND seq <= ?4 AND +at <= ?1 AND {stands}"),
         format!("at > ?1 AND at <= ?3 AND +seq <= ?4 AND {stands}"),
@@ -117,19 +124,23 @@ impl Store {
     pub fn knows(&self, event: &Event) -> Result<Known> {
         static SQL: LazyLock<String> = LazyLock::new(|| {
             format!(
-                "SELECT {COLUMNS}, {STANDS} FROM event
+                "SELECT {COLUMNS} FROM event
                  WHERE at = ? AND number IS ? AND +batch IS ? AND +id IS ?"
             )
         });
         let key = (event.at, event.number, &event.batch, &event.id);
-        let alike = self.all(&SQL, key, |row| {
-            Ok(match event.repeats(&stored(row)?.event) {
-                false => Known::No,
-                true if row.get(WIDTH)? => Known::Yes,
-                true => Known::TakenBack,
-            })
-        })?;
-        Ok(alike.into_iter().max().unwrap_or(Known::No))
+        let mut known = Known::No;
+        for it in self.all(&SQL, key, stored)? {
+            if event.repeats(&it.event) {
+                known = known.max(match self.retraction_of(it.seq)? {
+                    Some(_) => Known::TakenBack { seq: it.seq },
+                    None => Known::Yes {
+                        delivery: it.delivery,
+                    },
+                });
+            }
+        }
+        Ok(known)
     }
 
     pub fn uses_of_id(&self, id: &str) -> Result<Vec<IdUse>> {

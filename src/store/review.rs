@@ -32,7 +32,8 @@ fn with_problems(filter: &str) -> String {
 const OPEN: &str = "outcome.seq NOT IN (SELECT seq FROM dealt_with)";
 
 impl Store {
-    /// Set-aside events and warnings that nobody has dealt with, newest first.
+    /// Set-aside events and warnings that nobody has dealt with, newest first. An event that is named
+    /// is found even if somebody has.
     pub fn to_review(
         &self,
         it: ReviewFilter,
@@ -44,7 +45,7 @@ impl Store {
              WHERE (?1 IS NULL OR set_aside = ?1) AND (?2 IS NULL OR carrier = ?2)
                AND (?3 IS NULL OR delivery = ?3) AND (?4 IS NULL OR seq = ?4) AND (?5 IS NULL OR seq <= ?5)
              ORDER BY outcome.seq DESC, outcome.number DESC LIMIT ?6 OFFSET ?7",
-            with_problems(OPEN)
+            with_problems(&format!("(?4 NOTNULL OR {OPEN})"))
         ));
         let params = (
             it.code,

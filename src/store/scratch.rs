@@ -11,6 +11,10 @@ pub enum StandIn<'a> {
 }
 
 impl StandIn<'static> {
+    /// What taking events back, or reviving them, writes to.
+    pub const FOR_RETRACTIONS: &'static [Self] =
+        &[Self::CopyOf("retraction"), Self::CopyOf("retracted")];
+
     /// What a forecast writes to.
     pub const FOR_FORECASTS: &'static [Self] = &[
         Self::CopyOf("port"),

@@ -173,6 +173,45 @@ fn a_published_delivery_is_undone_by_the_next_edition_with_its_ports() {
 }
 
 #[test]
+fn a_revived_event_has_its_old_place_among_the_others() {
+    let donor = busy();
+    donor.write(
+        "first.csv",
+        "at,event,number,carrier\n2026-03-03,completed,0255505000,022\n",
+    );
+    donor.ok("ingest first.csv");
+    donor.ingest("2026-03-06,confirmed,0255505000,033");
+    donor.ok("publish --through 2026-03-06");
+    donor.ok("retract --delivery 2 --reason slip");
+    donor.ok("publish --through 2026-03-07");
+    assert!(donor.ok("show").contains("0255505000,022,C"));
+    let revived = donor.json("ingest --revive first.csv");
+    assert_eq!(
+        [&revived["revived"], &revived["effects"]["ports_opened"]],
+        [1, 0]
+    );
+    donor.ok("publish --through 2026-03-09");
+    assert!(donor.ok("show").contains("0255505000,022,D"));
+    donor.ok("verify");
+}
+
+#[test]
+fn a_retraction_names_a_later_file_that_repeated_it_and_takes_its_retried_events() {
+    let donor = busy();
+    donor.ingest("2026-03-03,completed,0255505000,022\n2026-03-03,completed,0270100000,099");
+    donor.ingest("2026-03-03,completed,0255505000,022\n2026-03-03,completed,0255505001,022");
+    donor.ok("publish --through 2026-03-03");
+    donor.write("data/plnr.toml", "");
+    donor.ok("dismiss --all");
+    donor.ok("retry --event 32");
+    let retracted = donor.json("retract --delivery 2 --reason wrong");
+    assert_eq!([&retracted["events"], &retracted["repeated_in"][0]], [2, 3]);
+    assert_eq!(donor.json("ingest --revive events.csv")["revived"], 1);
+    donor.ok("publish --through 2026-03-04");
+    assert_eq!([count(&donor, ",022,A"), count(&donor, ",099,A")], [2, 0]);
+}
+
+#[test]
 fn an_id_is_free_for_mended_content_once_its_event_is_taken_back() {
     let donor = busy();
     for (file, carrier) in [("wrong.csv", "022"), ("mended.csv", "044")] {
@@ -336,6 +375,12 @@ fn only_what_was_previewed_is_published() {
     );
 
     let seen = preview()["mark"].as_str().unwrap().to_owned();
+    let other_rules = donor.copy();
+    other_rules.write("data/plnr.toml", "");
+    other_rules.fails(
+        &format!("publish --as-previewed {seen}"),
+        "nothing was published",
+    );
     donor.ingest("2026-03-04,completed,0255505000,022");
     assert_eq!(
         donor.json(&format!("publish --as-previewed {seen}"))["serial"],

@@ -16,7 +16,7 @@ use crate::{
         Carrier, CarrierTable, Code, Entry, Hold, Indicator, Judgement, Moment, Name, Number,
         Rules, Slot,
     },
-    store::{Horizon, Store},
+    store::{Horizon, Store, StoredEvent},
     support::{
         error::Result,
         spool::{Sorted, Spool},
@@ -93,23 +93,24 @@ pub struct Foreseen {
 }
 
 impl Effects {
-    /// Of storing the events in `excerpt`, whose places follow the journal's last. Call it within
-    /// `read`. `line_of` gives the line of the file that a place came from.
+    /// Of storing the events in `excerpt`, whose places follow the journal's last, and of any revival
+    /// since `without`. Call it within `read`. `line_of` gives the line that a place came from.
     pub fn of_delivery(
         home: &Home,
+        without: Horizon,
         excerpt: &Store,
         contents: &Contents,
         line_of: impl Fn(i64) -> Option<u64>,
     ) -> Result<Self> {
-        let without = home.store.whole_horizon()?;
         let with = Horizon {
             last_seq: i64::MAX,
-            ..without
+            ..home.store.whole_horizon()?
         };
         copy_related(home, excerpt, |related| {
-            excerpt.standing_events_in(&(1..=i64::MAX), |it| {
-                related.add(it.event.number, it.event.batch.as_deref())
-            })
+            let add = |it: StoredEvent| related.add(it.event.number, it.event.batch.as_deref());
+            excerpt.standing_events_in(&(1..=i64::MAX), add)?;
+            home.store
+                .copy_revival(without.last_retraction + 1, excerpt, add)
         })?;
         Self::between(home, excerpt, [without, with], contents, line_of)
     }

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::{
     foresee::{foresee, in_the_end},
-    standing::show,
+    standing::show_states,
 };
 use crate::{
     home::Home,
@@ -65,14 +65,28 @@ impl Coming {
 }
 
 impl Pressure {
-    /// Also does `work` on the register as it stands, since one forecast serves both.
+    /// Also does `work` as `standing` would, since one forecast serves both, but with the entries as
+    /// they are published.
     pub fn with_standing<T>(home: &Home, work: impl FnOnce() -> Result<T>) -> Result<(Self, T)> {
         let store = &home.store;
         let rules = home.rules();
         store.read(|| {
             let mut worked = foresee(home, &rules, store, store.whole_horizon()?)?;
-            let pressure = Coming::of(home, &rules, &mut worked)?.pressure(home)?;
-            Ok((pressure, show(store, &mut worked, work)?))
+            // On an ordinary day, too few numbers are in play for the brake to matter.
+            let mut in_play = store.count_holds()?;
+            worked.each_slot(|_, _| {
+                in_play += 1;
+                Ok(())
+            })?;
+            let pressure = match home
+                .settings
+                .brake
+                .trips(in_play, store.newest_counts()?.total())
+            {
+                true => Coming::of(home, &rules, &mut worked)?.pressure(home)?,
+                false => Self::default(),
+            };
+            Ok((pressure, show_states(store, &mut worked, work)?))
         })
     }
 }

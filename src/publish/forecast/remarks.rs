@@ -134,7 +134,7 @@ impl Effects {
     fn warnings(&self) -> Vec<Remark> {
         let mut lines = Vec::new();
         if self.trips_brake {
-            lines.push("That is enough to trip the brake, which would stop the nightly run".into());
+            lines.push("That is enough to trip the brake, which stops the nightly run unless the changes are approved".into());
         }
         if self.adds_too_many {
             lines.push("That adds an implausible number of entries".into());

@@ -16,14 +16,28 @@ pub fn standing<T>(home: &Home, work: impl FnOnce() -> Result<T>) -> Result<T> {
     let rules = home.rules();
     store.read(|| {
         let mut worked = foresee(home, &rules, store, store.whole_horizon()?)?;
-        show(store, &mut worked, work)
+        show_holders(store, &mut worked, |worked| {
+            show_states(store, worked, work)
+        })
     })
 }
 
-pub(super) fn show<T>(
+pub(super) fn show_states<T>(
     store: &Store,
     worked: &mut Worked,
     work: impl FnOnce() -> Result<T>,
+) -> Result<T> {
+    store.supposing(StandIn::FOR_FORECASTS, || {
+        worked.save_states(store)?;
+        worked.save_outcomes(store, Outcomes::Foreseen, store.newest_serial()? + 1)?;
+        work()
+    })
+}
+
+fn show_holders<T>(
+    store: &Store,
+    worked: &mut Worked,
+    work: impl FnOnce(&mut Worked) -> Result<T>,
 ) -> Result<T> {
     let mut new_holders = Spool::default();
     worked.each_slot(|number, slot| match new_holder(number, slot) {
@@ -31,14 +45,13 @@ pub(super) fn show<T>(
         None => Ok(()),
     })?;
     let new_holders = new_holders.sorted();
-    let mut tables = StandIn::FOR_FORECASTS.to_vec();
-    // The largest table, so it is copied only if it has to be.
-    tables.extend((new_holders.count() > 0).then_some(StandIn::CopyOf("block")));
-    store.supposing(&tables, || {
+    // The entries are the largest table, so they are copied only if they have to be.
+    if new_holders.count() == 0 {
+        return work(worked);
+    }
+    store.supposing(&[StandIn::CopyOf("block")], || {
         store.change_entries(new_holders.iter())?;
-        worked.save_states(store)?;
-        worked.save_outcomes(store, Outcomes::Foreseen, store.newest_serial()? + 1)?;
-        work()
+        work(worked)
     })
 }
 

@@ -7,13 +7,13 @@ use fastrand::Rng;
 
 use super::{
     Seed,
-    event::HEADER,
+    event::{Event, HEADER},
     history::{BATCHES, History, NUMBERS, SETTINGS, Step},
     model,
 };
 use crate::{
     admin::verify,
-    intake::{Events, retract},
+    intake::{Events, IngestOptions, retract},
     publish::{
         Target,
         forecast::{standing, standing_of},
@@ -41,7 +41,7 @@ fn a_register_converges_on_one_that_never_had_the_wrong_deliveries() {
     );
 }
 
-/// Returns how many wrong events an edition took in.
+/// Returns how many events an edition may have had wrong.
 fn live_twice(seed: u64) -> u64 {
     let _seed = Seed(seed);
     let history = History::new(seed);
@@ -59,6 +59,12 @@ fn live_twice(seed: u64) -> u64 {
     });
     let [clean, marred] = [(); 2].map(|()| begin(&history));
     let mut published = 0;
+    let ingests = (0..steps).filter(|at| matches!(history.steps[*at].1, Step::Ingest(_)));
+    let slips_at = random
+        .choice(Vec::from_iter(ingests))
+        .filter(|_| seed % 3 == 1)
+        .unwrap_or(steps);
+    let mut slip: Option<(usize, String)> = None;
     for (at, (now, step)) in history.steps.iter().enumerate() {
         marred.set_time(&now.to_string());
         for (which, (comes, goes, delivery)) in wrongs.iter_mut().enumerate() {
@@ -72,8 +78,25 @@ fn live_twice(seed: u64) -> u64 {
                 one_numbers_forecast_is_that_of_the_whole(&marred);
             }
         }
+        let last_seq = marred.home.store.last_seq().unwrap();
         take(&clean, *now, step);
         take(&marred, *now, step);
+        // A right delivery is taken back by mistake, and revived before or after the next edition.
+        if let Some((goes, file)) = slip.take_if(|it| it.0 == at || at == steps - 1) {
+            let revive = IngestOptions {
+                revive: true,
+                effects_up_to: u64::MAX,
+                ..IngestOptions::default()
+            };
+            assert!(marred.offer(file, revive).revived > 0, "at step {goes}");
+        } else if let (Step::Ingest(file), true) = (step, at == slips_at) {
+            let id = marred.home.store.next_delivery().unwrap() - 1;
+            if marred.home.store.last_seq().unwrap() > last_seq && at < steps - 1 {
+                retract(&marred.home, Events::Delivery(id), "test", "a slip").unwrap();
+                slip = Some((at + random.usize(1..9), table(file)));
+                published += 1;
+            }
+        }
     }
     if published == 0 {
         let editions = |rig: &Rig| {
@@ -113,14 +136,16 @@ fn take(rig: &Rig, now: NaiveDateTime, step: &Step) {
     rig.set_time(&now.to_string());
     match step {
         Step::Restart => {}
-        Step::Ingest(file) => {
-            let rows: String = file.iter().map(|event| format!("{event}\n")).collect();
-            rig.ingest(format!("{HEADER}\n{rows}"));
-        }
+        Step::Ingest(file) => drop(rig.ingest(table(file))),
         Step::PublishDue => drop(rig.publish(Target::Due)),
         Step::PublishDate(date) => drop(rig.publish(Target::Date(*date))),
         Step::PublishThrough(date) => drop(rig.publish(Target::Through(*date))),
     }
+}
+
+fn table(file: &[Event]) -> String {
+    let rows: String = file.iter().map(|event| format!("{event}\n")).collect();
+    format!("{HEADER}\n{rows}")
 }
 
 fn wrong_file(random: &mut Rng, now: NaiveDateTime, which: usize) -> String {

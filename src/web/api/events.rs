@@ -35,7 +35,7 @@ pub struct EventsQuery {
     /// `true` takes the good rows of a file that also has bad ones.
     #[serde(alias = "skip-invalid")]
     pub skip_invalid: Option<String>,
-    /// `true` stores again any of the events that were taken back. It needs an operator.
+    /// `true` puts back any of the events that were taken back. It needs an operator.
     pub revive: Option<String>,
     /// What the history calls the file.
     pub name: Option<String>,

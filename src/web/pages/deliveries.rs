@@ -14,6 +14,7 @@ use crate::{
     intake::{self, Events, Retracted},
     report::DeliveryHistory,
     web::{
+        api::parameter,
         auth::caller::Caller,
         problem::{Answer, Problem},
     },
@@ -45,12 +46,20 @@ pub async fn delivery(
     })
 }
 
-#[derive(Deserialize)]
+#[derive(Default, Deserialize)]
+#[serde(default)]
 pub struct TakeBackForm {
-    delivery: Option<i64>,
-    event: Option<i64>,
-    #[serde(default)]
+    delivery: Option<String>,
+    event: Option<String>,
     reason: String,
+}
+
+impl TakeBackForm {
+    fn events(&self) -> Answer<Events> {
+        let delivery = parameter("delivery", self.delivery.as_deref(), str::parse)?;
+        let event = parameter("event", self.event.as_deref(), str::parse)?;
+        Ok(Events::one_of(delivery, event)?)
+    }
 }
 
 #[derive(Template)]
@@ -62,7 +71,7 @@ struct TakeBackPage {
 }
 
 pub async fn ask(caller: Caller, Query(form): Query<TakeBackForm>) -> Answer {
-    let events = Events::one_of(form.delivery, form.event)?;
+    let events = form.events()?;
     let retracted = caller
         .app
         .work(move |home| intake::try_retracting(home, events))
@@ -75,7 +84,7 @@ pub async fn ask(caller: Caller, Query(form): Query<TakeBackForm>) -> Answer {
 }
 
 pub async fn take_back(caller: Caller, Form(form): Form<TakeBackForm>) -> Answer {
-    let events = Events::one_of(form.delivery, form.event)?;
+    let events = form.events()?;
     let actor = caller.name();
     let retract = move |home: &Home| intake::retract(home, events, &actor, &form.reason);
     let retracted = caller.app.work(retract).await?;

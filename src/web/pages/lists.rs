@@ -77,7 +77,7 @@ pub async fn list(
         return download(&caller, list.as_str(), write).await;
     }
     let read = move |home: &Home| {
-        let seen = Mark::of(&home.store, home.clock.now().day())?;
+        let seen = Mark::of(home, home.clock.now().day())?;
         let table = list
             .of(home, &view.catalog)
             .only(filter)

@@ -148,18 +148,19 @@ pub async fn enter(caller: Caller, Form(call): Form<PhoneForm>) -> Answer {
 
 /// What a form or an upload stored, and the way back.
 pub fn recorded(ingested: &Ingested) -> Notice {
-    let Some((delivery, effects)) = ingested.delivery.zip(ingested.effects.as_ref()) else {
-        return Notice::warning("That had been recorded before, so nothing changed");
+    let how = match ingested.delivery {
+        Some(delivery) => format!("Recorded as delivery {delivery}"),
+        None if ingested.revived > 0 => "Revived".into(),
+        None => return Notice::warning("That had been recorded before, so nothing changed"),
     };
-    let remarks: Vec<_> = effects.remarks().into_iter().map(|it| it.text).collect();
-    let text = format!("Recorded as delivery {delivery}. {}", remarks.join(". "));
-    let notice = if effects.is_doubtful() {
-        Notice::warning(text)
-    } else {
-        Notice::good(text)
+    let remarks = ingested.effects.iter().flat_map(Effects::remarks);
+    let text = remarks.fold(how, |text, remark| format!("{text}. {}", remark.text));
+    let notice = match ingested.effects.iter().any(Effects::is_doubtful) {
+        true => Notice::warning(text),
+        false => Notice::good(text),
     };
-    notice.link(
-        format!("/console/take-back?delivery={delivery}"),
-        "Take it back",
-    )
+    match ingested.delivery {
+        Some(id) => notice.link(format!("/console/take-back?delivery={id}"), "Take it back"),
+        None => notice,
+    }
 }

@@ -114,7 +114,7 @@ pub async fn publish(caller: Caller, Form(form): Form<PublishForm>) -> Answer {
         Ok(report) => redirect(&caller, "/console", Notice::good(or_blank(report))),
         Err(problem) if problem.status == StatusCode::CONFLICT => {
             let notice = Notice::warning(
-                "Nothing was published: events arrived or were taken back after your preview. \
+                "Nothing was published: events arrived, or something else changed, after your preview. \
                  This is the preview as it is now",
             );
             redirect(
