@@ -141,6 +141,32 @@ pub fn growth() {
     }
 }
 
+/// What each edition adds to `verify`, once its full files have expired.
+pub fn verify() {
+    const EDITIONS: usize = 10;
+    let mut bench = Bench::new(ENTRIES);
+    bench.import();
+    bench.output("printf '[retention]\\nfull_editions = 1\\n' > plnr-data/plnr.toml");
+    bench.publish();
+    let mut live = |editions| {
+        let days = (0..editions).map(|_| {
+            bench.ingest(EVENTS, Load::steady_day);
+            bench.publish()
+        });
+        let run = Cost::typical(days);
+        (run, bench.time("$PLNR verify"))
+    };
+    let (_, before) = live(2);
+    let (run, after) = live(EDITIONS);
+    let each = (after.seconds - before.seconds) / EDITIONS as f64;
+    println!(
+        "| `verify`, for each edition | {each:.2} s, {:.0} MB | its run: {:.2} s | {:.2} of its time |",
+        after.megabytes,
+        run.seconds,
+        each / run.seconds
+    );
+}
+
 /// A year of editions, beside a register in its first week.
 pub fn year() {
     let live = |bench: &mut Bench| {

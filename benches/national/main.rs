@@ -1,6 +1,6 @@
 //! The product beside its baselines, at national scale. `docs/figures.md` gives the method.
 //!
-//! `cargo bench` runs the parts nightly, serving, growth and routing. `cargo bench -- year` runs a named one.
+//! `cargo bench` runs every part but bounds and year, which are long. `cargo bench -- year` runs a named one.
 
 mod batch;
 mod bounds;
@@ -53,6 +53,9 @@ fn main() {
     }
     if wanted("mending") {
         mending::against_a_run();
+    }
+    if wanted("verify") {
+        batch::verify();
     }
     if named("bounds") {
         bounds::many_events();

@@ -159,11 +159,9 @@ fn a_new_operator_uploads_previews_publishes_and_finds_the_history() {
     browser.click("Preview the next edition");
     browser.shows("0255501234");
     browser.click("Publish");
-    browser.shows("as serial 3");
-    browser.click("Back to the console");
     browser.shows("The register is up to date");
-    browser.click("History");
-    browser.fill("Number", &format!("02 5550 1234{ENTER}"));
+    browser.shows("as serial 3");
+    browser.fill("Find a number", &format!("02 5550 1234{ENTER}"));
     browser.shows("marked it A (added)");
     browser.shows("10.3.2");
 }
@@ -212,7 +210,7 @@ fn a_wrong_file_is_seen_for_what_it_is_and_taken_back_after_publication() {
     browser.shows("Nothing was published");
     browser.shows("so the brake would stop a scheduled run");
     browser.click("Publish");
-    browser.shows("as serial 2");
+    browser.shows("The register is up to date");
 
     browser.click("Deliveries");
     browser.click("2");
@@ -222,7 +220,7 @@ fn a_wrong_file_is_seen_for_what_it_is_and_taken_back_after_publication() {
     browser.shows("Took back 2,000 events");
     browser.click("Preview the next edition");
     browser.click("Publish");
-    browser.shows("as serial 3");
+    browser.shows("The register is up to date");
     assert_eq!(donor.ok("show").matches(",011,D").count(), 30);
     assert!(!donor.ok("show").contains(",022,"));
 }

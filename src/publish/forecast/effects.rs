@@ -122,7 +122,11 @@ impl Effects {
             last_retraction: with.last_retraction - 1,
             ..with
         };
-        Self::between(home, &home.store, [without, with], contents, |_| None)
+        Ok(Self {
+            // An unknown code is no reason to keep its events.
+            unknown_carriers: Vec::new(),
+            ..Self::between(home, &home.store, [without, with], contents, |_| None)?
+        })
     }
 
     fn between(
