@@ -51,9 +51,12 @@ pub(super) fn after(state: &mut State, case: Case) {
     {
         state.ports.push(new_port(state, case));
     }
-    let Some(at) = port_of(state, case) else {
-        return;
+    let port = match event.name.kind() {
+        // It has just opened or confirmed this port, which may already be past its lifetime.
+        Kind::Confirmed => state.ports.iter().position(Port::is_open),
+        _ => port_of(state, case),
     };
+    let Some(at) = port else { return };
     let timing = &mut state.ports[at].timing;
     match (exchange, step) {
         (Exchange::GiveBack, _) => {}

@@ -490,3 +490,17 @@ fn editions_that_the_first_rules_got_wrong_stay_as_they_were() {
         );
     }
 }
+
+#[test]
+fn a_port_that_opens_past_its_lifetime_keeps_its_cutover() {
+    // The port back makes the transfer a port out, which lives for a third as long.
+    let donor = crate::tools::Donor::sample();
+    donor.write(
+        "late.csv",
+        "at,event,number,carrier,cutover\n2026-03-04 06:00,requested,0255501002,033,\n\
+         2026-03-05 10:00,completed,0255501002,900,\n\
+         2026-04-20 06:00,confirmed,0255501002,033,2026-04-21 10:00\n",
+    );
+    donor.ok("ingest late.csv");
+    assert_eq!(donor.json("list cutovers")[0]["number"], "0255501002");
+}
