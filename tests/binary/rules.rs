@@ -494,7 +494,7 @@ fn editions_that_the_first_rules_got_wrong_stay_as_they_were() {
 #[test]
 fn a_port_that_opens_past_its_lifetime_keeps_its_cutover() {
     // The port back makes the transfer a port out, which lives for a third as long.
-    let donor = crate::tools::Donor::sample();
+    let donor = Donor::sample();
     donor.write(
         "late.csv",
         "at,event,number,carrier,cutover\n2026-03-04 06:00,requested,0255501002,033,\n\
