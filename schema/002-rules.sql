@@ -20,23 +20,35 @@ CREATE INDEX hold_by_batch ON hold (batch) WHERE batch IS NOT NULL;
 
 -- Each number's give-back, from its notification until a completion or a correction.
 CREATE TABLE give_back (
-    number          INTEGER PRIMARY KEY,
+    release_day     INTEGER NOT NULL, -- in days since 1970; 0 until it is confirmed
+    number          INTEGER NOT NULL,
     at              INTEGER NOT NULL,
     carrier         INTEGER,
     disconnected_on TEXT,
     nuisance        INTEGER NOT NULL CHECK (nuisance IN (0, 1)),
-    release_on      TEXT -- null until it is confirmed
+    PRIMARY KEY (release_day, number)
+) STRICT, WITHOUT ROWID;
+
+-- The `release_day` of each number that has a give-back, packed as `block` is. None is empty.
+CREATE TABLE give_back_block (
+    prefix INTEGER PRIMARY KEY,
+    days   BLOB NOT NULL CHECK (length(days) % 4 = 0)
 ) STRICT;
-CREATE INDEX give_back_by_release ON give_back (release_on) WHERE release_on IS NOT NULL;
 
 INSERT INTO give_back
-SELECT number, at, carrier, disconnected_on, nuisance, release_on FROM (
+SELECT unixepoch(release_on) / 86400, number, at, carrier, disconnected_on, nuisance FROM (
     SELECT outcome.number, at, carrier, disconnected_on, nuisance, release_on,
            row_number() OVER (PARTITION BY outcome.number ORDER BY serial DESC, at DESC, seq DESC) AS age
     FROM outcome CROSS JOIN event USING (seq)
     WHERE effect IN ('given-back', 'corrected', 'held', 'transfer-held')
       AND outcome.number IN (SELECT number FROM outcome WHERE release_on IS NOT NULL)
-) WHERE age = 1 AND release_on IS NOT NULL;
+) WHERE age = 1 AND release_on IS NOT NULL ORDER BY 1, 2;
+
+INSERT INTO give_back_block
+SELECT number / 1000, unhex(group_concat(
+    format('%02x%02x%02x%02x', word & 255, word >> 8 & 255, word >> 16 & 255, word >> 24), '' ORDER BY number))
+FROM (SELECT number, (number % 1000) << 17 | release_day AS word FROM give_back)
+GROUP BY 1;
 DROP INDEX outcome_quarantine;
 DROP INDEX event_correction;
 

@@ -61,10 +61,7 @@ impl Merger {
         }
         let mut numbers = Vec::new();
         let keep = |number| {
-            if self
-                .range
-                .is_none_or(|it| (it.first()..=it.last()).contains(&number))
-            {
+            if self.range.is_none_or(|it| it.contains(number)) {
                 numbers.push(number);
             }
             if numbers.len() > MOST_NUMBERS {
@@ -97,23 +94,23 @@ impl MergerPlan {
     }
 
     pub fn check(&self, home: &Home, actor: &str) -> Result<Merged> {
-        self.ingest(
-            home,
-            &IngestOptions {
-                check_only: true,
-                ..options(actor)
-            },
-        )
+        self.ingest(home, actor, true)
     }
 
     pub fn store(&self, home: &Home, actor: &str) -> Result<Merged> {
-        self.ingest(home, &options(actor))
+        self.ingest(home, actor, false)
     }
 
-    fn ingest(&self, home: &Home, options: &IngestOptions) -> Result<Merged> {
+    fn ingest(&self, home: &Home, actor: &str, check_only: bool) -> Result<Merged> {
+        let options = IngestOptions {
+            actor: actor.into(),
+            is_operator: true,
+            check_only,
+            ..IngestOptions::default()
+        };
         let former = home.donor().code(self.merger.former);
         let successor = home.donor().code(self.merger.successor);
-        let ingested = intake::ingest(home, &self.events(home, former, successor)?, options)?;
+        let ingested = intake::ingest(home, &self.events(home, former, successor)?, &options)?;
         if let Some(error) = ingested.log.errors.first().filter(|_| !ingested.accepted) {
             refuse!("the merger was not stored: {}", error.fault);
         }
@@ -160,14 +157,6 @@ impl MergerPlan {
             &format!("merger of {former} into {successor}"),
             file,
         ))
-    }
-}
-
-fn options(actor: &str) -> IngestOptions {
-    IngestOptions {
-        actor: actor.into(),
-        is_operator: true,
-        ..IngestOptions::default()
     }
 }
 

@@ -43,9 +43,9 @@ pub fn rebuild(home: &Home, actor: &str, discard_from: Option<Serial>) -> Result
         .len();
     home.signing_key()?;
     let rebuilt = store.write(|| {
-        discard_from
-            .map(|serial| store.discard_editions(serial))
-            .transpose()?;
+        if let Some(serial) = discard_from {
+            store.discard_editions(serial)?;
+        }
         store.empty_derived_tables(&damage)?;
         store.start_from_import(home.identity.start)?;
         publish::replay(store, &editions, |edition, counts, changes| {

@@ -14,6 +14,7 @@ pub enum OldKey {
     /// It is lost or stolen, and vouches for nothing.
     Compromised,
 }
+
 /// The new key is saved beside the old, and takes over with the commit that audits it. So a rotation
 /// is never audited without happening, nor happens unaudited.
 pub fn rotate_key(home: &Home, actor: &str, old_key: OldKey) -> Result<PublicKey> {

@@ -1,6 +1,9 @@
 //! Checking the database against the journal, and `public/` against the database.
 
-use std::io::{self, BufWriter};
+use std::{
+    io::{self, BufWriter},
+    path::Path,
+};
 
 use serde::Serialize;
 
@@ -13,10 +16,11 @@ use crate::{
         digest::{Digest, Hashing},
         error::{IoContext, Result},
         progress,
+        threads::both,
     },
 };
 
-#[derive(Debug, Default, Serialize)]
+#[derive(Debug, Serialize)]
 pub struct Findings {
     pub editions: usize,
     pub files: usize,
@@ -31,36 +35,32 @@ pub struct Findings {
 /// With `repair`, also writes missing or damaged files again, in the name of that actor.
 pub fn verify(home: &Home, repair: Option<&str>) -> Result<Findings> {
     let store = &home.store;
-    let corruption = store.corruption()?;
-    let faults = if corruption.is_empty() {
-        replay(home)?
-    } else {
-        corruption
+    let database = home.folder.database();
+    let editions = store.editions()?;
+    let (read, replayed) = both(|| read_through(home, &editions), || replay(&database));
+    let Reading {
+        corruption,
+        misprints,
+        suspects,
+    } = read?;
+    let faults = match corruption.is_empty() {
+        true => replayed?,
+        false => corruption,
     };
     // Files are only ever repaired from a sound database.
     let repair = repair.filter(|_| faults.is_empty());
+    let faults = faults.iter().map(|fault| format!("database: {fault}"));
+    let faults: Vec<_> = faults.chain(misprints).collect();
     let mut findings = Findings {
-        faults: faults
-            .iter()
-            .map(|fault| format!("database: {fault}"))
-            .collect(),
-        ..Findings::default()
+        editions: editions.len(),
+        files: store.files()?.len(),
+        needs_rebuild: !faults.is_empty(),
+        faults,
+        repaired: Vec::new(),
     };
 
-    let editions = store.editions()?;
-    findings.editions = editions.len();
-    findings.files = store.files()?.len();
     // The long reading holds up no run. What looks wrong is looked at again under the lock, since
     // a run may have been moving or pruning it.
-    let mut suspects = Vec::new();
-    for edition in progress::bar("checking", editions.len() as u64).wrap_iter(editions.iter()) {
-        let files = store.files_of(edition.serial)?;
-        findings.faults.extend(misprinted(home, &files)?);
-        if !damaged(home, files)?.is_empty() {
-            suspects.push(edition);
-        }
-    }
-    findings.needs_rebuild = !findings.faults.is_empty();
     let lock = home.folder.lock()?;
     let mut found = Vec::new();
     for edition in &suspects {
@@ -99,6 +99,30 @@ pub fn verify(home: &Home, repair: Option<&str>) -> Result<Findings> {
     Ok(findings)
 }
 
+/// What reading the database's pages and the editions' files finds.
+struct Reading<'a> {
+    corruption: Vec<String>,
+    misprints: Vec<String>,
+    /// The editions with a file that is missing or damaged.
+    suspects: Vec<&'a Edition>,
+}
+
+fn read_through<'a>(home: &Home, editions: &'a [Edition]) -> Result<Reading<'a>> {
+    let mut reading = Reading {
+        corruption: home.store.corruption()?,
+        misprints: Vec::new(),
+        suspects: Vec::new(),
+    };
+    for edition in progress::bar("checking", editions.len() as u64).wrap_iter(editions.iter()) {
+        let files = home.store.files_of(edition.serial)?;
+        reading.misprints.extend(misprinted(home, &files)?);
+        if !damaged(home, files)?.is_empty() {
+            reading.suspects.push(edition);
+        }
+    }
+    Ok(reading)
+}
+
 /// Names the files that were wrong when they were published, and so are past repair.
 fn misprinted(home: &Home, files: &[PublicFile]) -> Result<Vec<String>> {
     let epoch = home.store.epoch()?;
@@ -133,8 +157,8 @@ fn damaged(home: &Home, files: Vec<PublicFile>) -> Result<Vec<(PublicFile, Strin
 }
 
 /// Makes every edition again in a scratch database, and names where the real one differs.
-fn replay(home: &Home) -> Result<Vec<String>> {
-    Store::replay(&home.folder.database(), |store, editions| {
+fn replay(database: &Path) -> Result<Vec<String>> {
+    Store::replay(database, |store, editions| {
         let mut found = Vec::new();
         publish::replay(store, editions, |edition, counts, changes| {
             if (counts, changes) != (edition.counts, edition.changes) && found.is_empty() {

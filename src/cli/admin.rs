@@ -78,7 +78,7 @@ pub enum Command {
 pub struct Init {
     /// The donor's carrier code; its width pads every other code
     #[arg(long, value_name = "CODE")]
-    pub donor: Donor,
+    donor: Donor,
     /// The donor's name, for the website
     #[arg(
         long,
@@ -86,13 +86,13 @@ pub struct Init {
         hide_default_value = true,
         value_name = "TEXT"
     )]
-    pub name: String,
-    /// The first edition's date [default: today]
+    name: String,
+    /// The first edition's date, or today or yesterday [default: today]
     #[arg(long, value_parser = parse_date, value_name = "DATE")]
-    pub start: Option<NaiveDate>,
+    start: Option<NaiveDate>,
     /// Numbers allocated to the donor; may be repeated
     #[arg(long, value_parser = parse_range, value_name = "FROM-TO")]
-    pub range: Vec<NumberRange>,
+    range: Vec<NumberRange>,
 }
 
 #[derive(Subcommand)]

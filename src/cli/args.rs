@@ -9,9 +9,13 @@ use clap::{
 
 use crate::{
     intake::{self, Fault},
-    register::{Carrier, ResponseCode, Serial},
+    register::{Carrier, Moment, ResponseCode, Serial},
+    report::{Catalog, Monthly},
     store::ReviewFilter,
-    support::clock::Clock,
+    support::{
+        clock::Clock,
+        error::{Result, refuse},
+    },
 };
 
 pub const LISTEN: &str = "127.0.0.1:8080";
@@ -26,14 +30,40 @@ pub struct EditionChoice {
     pub serial: Option<Serial>,
 }
 
-/// A date in any form that the intake reads, or `today` or `yesterday` in Sydney.
-pub fn parse_date(text: &str) -> Result<NaiveDate, Fault> {
+impl EditionChoice {
+    pub fn serial_in(&self, catalog: &Catalog) -> Result<Serial> {
+        match self.serial {
+            None => Ok(catalog.dated(self.date)?.serial),
+            Some(serial) if catalog.edition(serial).is_some() => Ok(serial),
+            Some(serial) => refuse!(
+                "no edition has serial {serial}. The newest is {}",
+                catalog.serial()
+            ),
+        }
+    }
+}
+
+/// Lets `today` and `yesterday`, in Sydney, stand for their dates.
+fn named_day(text: &str) -> Option<NaiveDate> {
     let today = Clock::system().now().day();
     match text.to_lowercase().as_str() {
-        "today" => Ok(today),
-        "yesterday" => Ok(today - Days::new(1)),
-        _ => intake::parse_date(text),
+        "today" => Some(today),
+        "yesterday" => Some(today - Days::new(1)),
+        _ => None,
     }
+}
+
+pub fn parse_date(text: &str) -> Result<NaiveDate, Fault> {
+    parse_moment(text).map(Moment::day)
+}
+
+pub fn parse_moment(text: &str) -> Result<Moment, Fault> {
+    intake::parse_moment(&named_day(text).map_or(text.into(), |day| day.to_string()))
+}
+
+/// Gives some day of the month.
+pub fn parse_month(text: &str) -> Result<NaiveDate, String> {
+    named_day(text).map_or_else(|| Monthly::parse_month(text), Ok)
 }
 
 pub fn one_of<T>(

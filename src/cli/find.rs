@@ -13,12 +13,12 @@ use crate::{
     format::csv,
     home::Home,
     intake::{Source, parse_indicator, parse_range},
-    register::{Carrier, Indicator, NumberRange, Serial},
-    report::{Catalog, Comparison, TheirList},
+    register::{Carrier, Indicator, NumberRange},
+    report::{Comparison, TheirList},
     store::EntryFilter,
     support::{
         disk,
-        error::{Error, IoContext, Result, refuse},
+        error::{IoContext, Result, refuse},
     },
 };
 
@@ -75,21 +75,9 @@ pub fn run(context: &Context, command: Command) -> Result<Succeeded> {
     }
 }
 
-pub fn chosen_serial(catalog: &Catalog, which: &EditionChoice) -> Result<Serial> {
-    match which.serial {
-        None => Ok(catalog.dated(which.date)?.serial),
-        Some(serial) => catalog.edition(serial).map(|it| it.serial).ok_or_else(|| {
-            Error::Refused(format!(
-                "no edition has serial {serial}. The newest is {}",
-                catalog.serial()
-            ))
-        }),
-    }
-}
-
 fn show(context: &Context, args: &Show) -> Result<()> {
     let (home, catalog) = context.open_with_catalog()?;
-    let serial = chosen_serial(&catalog, &args.edition)?;
+    let serial = args.edition.serial_in(&catalog)?;
     let filter = EntryFilter {
         carrier: args.carrier,
         range: args.range,
@@ -100,7 +88,7 @@ fn show(context: &Context, args: &Show) -> Result<()> {
     stream_result(|out| match context.json {
         false => csv::write_register(
             catalog.donor,
-            |visit| store.each_match(serial, filter, visit),
+            |visit| store.each_match(serial, filter, |number, entry| visit(&[(number, entry)])),
             out,
         ),
         true => store.each_match(serial, filter, |number, entry| {
@@ -123,7 +111,7 @@ fn compare(context: &Context, args: &Compare) -> Result<Succeeded> {
             date: None,
             serial: None,
         } => catalog.serial(),
-        _ => chosen_serial(&catalog, &args.edition)?,
+        _ => args.edition.serial_in(&catalog)?,
     };
     let source = Source::open(&args.file, context.folder.root())?;
     let (list, log) = TheirList::read(&source, &args.reading.options(home.donor())?)?;

@@ -1,15 +1,17 @@
 //! The commands that read files: events, an existing register, and number ranges.
 
-use std::{io::IsTerminal, path::PathBuf};
+use std::{
+    io::IsTerminal,
+    path::{Path, PathBuf},
+};
 
 use clap::{Args, Subcommand};
 
-use super::{Context, Succeeded, print_note};
+use super::{Context, Succeeded, args::parse_moment, print_note};
 use crate::{
     format::Layout,
     intake::{
         self, Channel, ColumnChoice, ColumnChoices, IngestOptions, Ingested, ListOptions, Source,
-        parse_moment,
     },
     register::{Carrier, Donor, Moment},
     support::{
@@ -45,7 +47,7 @@ pub struct Import {
 }
 
 #[derive(Args)]
-pub struct ColumnArgs {
+struct ColumnArgs {
     /// Say what a column is, or `ignore`; HEADER is its text or its position from 1; may be repeated
     #[arg(long, value_name = "HEADER=NAME")]
     column: Vec<ColumnChoice>,
@@ -85,27 +87,27 @@ impl ListArgs {
 pub struct Ingest {
     /// CSV, TSV, xlsx, JSON, JSON Lines or G602.2 records, zipped, gzipped or not; - is standard input
     #[arg(required = true, value_name = "FILE")]
-    pub files: Vec<PathBuf>,
+    files: Vec<PathBuf>,
     /// Show how the file is read and what would be taken, and store nothing
     #[arg(long)]
-    pub check: bool,
+    check: bool,
     /// Take the good rows of a file that also has bad ones
     #[arg(long)]
-    pub skip_invalid: bool,
+    skip_invalid: bool,
     /// Put back any of its events that were taken back
     #[arg(long)]
-    pub revive: bool,
+    revive: bool,
     #[command(flatten)]
-    pub columns: ColumnArgs,
+    columns: ColumnArgs,
     /// For records: the carrier that sent them
     #[arg(long, requires = "to", value_name = "CODE")]
-    pub from: Option<Carrier>,
+    from: Option<Carrier>,
     /// For records: the carrier that they were sent to
     #[arg(long, requires = "from", value_name = "CODE")]
-    pub to: Option<Carrier>,
-    /// For records: when they were sent [default: now]
+    to: Option<Carrier>,
+    /// For records: when they were sent; a date alone, today or yesterday means noon [default: now]
     #[arg(long, value_parser = parse_moment, value_name = "TIME")]
-    pub at: Option<Moment>,
+    at: Option<Moment>,
 }
 
 #[derive(Subcommand)]
@@ -130,7 +132,8 @@ pub fn run(context: &Context, command: Command) -> Result<Succeeded> {
     match command {
         Command::Import(args) => import(context, &args),
         Command::Ingest(args) => ingest(context, args),
-        Command::Ranges(command) => ranges(context, command),
+        Command::Ranges(Ranges::List) => list_ranges(context).map(|()| true),
+        Command::Ranges(Ranges::Load { file, holder }) => load_ranges(context, &file, &holder),
     }
 }
 
@@ -165,31 +168,21 @@ const EFFECTS_UP_TO: u64 = 10_000;
 
 /// Each file stands or falls by itself.
 fn ingest(context: &Context, args: Ingest) -> Result<Succeeded> {
-    let Ingest {
-        files,
-        check: check_only,
-        columns,
-        skip_invalid,
-        revive,
-        from,
-        to,
-        at,
-    } = args;
     let options = IngestOptions {
         actor: context.actor.clone(),
         is_operator: true,
-        columns: columns.choices(),
-        check_only,
-        skip_invalid,
-        revive,
+        columns: args.columns.choices(),
+        check_only: args.check,
+        skip_invalid: args.skip_invalid,
+        revive: args.revive,
         effects_up_to: EFFECTS_UP_TO,
-        from,
-        to,
-        at,
+        from: args.from,
+        to: args.to,
+        at: args.at,
     };
     let home = context.open()?;
     let mut succeeded = true;
-    for file in files {
+    for file in args.files {
         match Source::open(&file, context.folder.root()) {
             Ok(source) => {
                 let ingested = intake::ingest(&home, &source, &options)?;
@@ -210,21 +203,23 @@ fn ingest(context: &Context, args: Ingest) -> Result<Succeeded> {
     Ok(succeeded)
 }
 
-fn ranges(context: &Context, command: Ranges) -> Result<Succeeded> {
+fn list_ranges(context: &Context) -> Result<()> {
     let home = context.open()?;
-    let Ranges::Load { file, holder } = command else {
-        let ranges = &home.settings.ranges;
-        if ranges.as_slice().is_empty() {
-            print_note("No ranges are set, so every geographic number counts as the donor's\n");
-        }
-        let lines: String = ranges
-            .as_slice()
-            .iter()
-            .map(|range| format!("{range}\n"))
-            .collect();
-        return context.print_result(ranges, lines).map(|()| true);
-    };
-    let (ranges, log) = intake::read_ranges(&Source::open(&file, context.folder.root())?, &holder)?;
+    let ranges = &home.settings.ranges;
+    if ranges.as_slice().is_empty() {
+        print_note("No ranges are set, so every geographic number counts as the donor's\n");
+    }
+    let lines: String = ranges
+        .as_slice()
+        .iter()
+        .map(|range| format!("{range}\n"))
+        .collect();
+    context.print_result(ranges, lines)
+}
+
+fn load_ranges(context: &Context, file: &Path, holders: &[String]) -> Result<Succeeded> {
+    let home = context.open()?;
+    let (ranges, log) = intake::read_ranges(&Source::open(file, context.folder.root())?, holders)?;
     print_note(&log);
     if log.is_clean() {
         home.replace_ranges(&context.actor, &ranges, &log.file)?;

@@ -125,7 +125,8 @@ struct Context {
 type Succeeded = bool;
 
 pub fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    terminal::detect();
+    let arguments = Arguments::try_parse().unwrap_or_else(|error| exit_with(error));
     let serves = matches!(
         arguments.command,
         Command::Admin(admin::Command::Serve { .. } | admin::Command::Demo { .. })
@@ -135,7 +136,6 @@ pub fn main() -> ExitCode {
         serves || matches!(&arguments.command, Command::Provider(it) if it.is_endless()),
     );
     progress::show(!serves && io::stderr().is_terminal());
-    terminal::detect();
     let context = Context {
         folder: DataFolder::new(arguments.data),
         json: arguments.json,
@@ -153,6 +153,20 @@ pub fn main() -> ExitCode {
             ExitCode::FAILURE
         }
     }
+}
+
+/// Prints help, or a mistake in the arguments. `clap` wraps neither usage lines nor mistakes.
+fn exit_with(answer: clap::Error) -> ! {
+    let words = answer.render().to_string();
+    let fitted = terminal::wrapped(words.clone());
+    if fitted.lines().count() == words.lines().count() {
+        answer.exit()
+    }
+    match answer.use_stderr() {
+        true => print_note(words),
+        false => drop(io::stdout().write_all(fitted.as_bytes())),
+    }
+    std::process::exit(answer.exit_code())
 }
 
 /// Asks the system, since `USER` is unset under cron and in containers, and anyone can set it.

@@ -76,7 +76,7 @@ fn layout_sample(home: &Home, preview: &Preview) -> Result<Option<LayoutSample>>
     };
     let sample = |layout: &Layout| {
         layout.sample(&facts, |visit| {
-            home.store.each_entry_after(preview.changes.iter(), visit)
+            home.store.stream_after(preview.changes.iter(), visit)
         })
     };
     home.settings.layout.as_ref().map(sample).transpose()

@@ -40,42 +40,42 @@ pub enum Command {
 pub struct Sync {
     /// The folder that holds manifest.json, such as https://plnr.example/plnr
     #[arg(required_unless_present = "settings")]
-    pub url: Option<String>,
+    url: Option<String>,
     /// The folder to keep plnr.csv in
     #[arg(long, required_unless_present = "settings", value_name = "DIR")]
-    pub into: Option<PathBuf>,
+    into: Option<PathBuf>,
     /// A TOML file that lists many donors, each with its url, into, token_file and key
     #[arg(long, value_name = "FILE")]
     #[arg(conflicts_with_all = ["url", "into", "token", "token_file", "key"])]
-    pub settings: Option<PathBuf>,
+    settings: Option<PathBuf>,
     /// The provider's token [default: PLNR_TOKEN, unless the address has a password]
     #[arg(long)]
-    pub token: Option<String>,
+    token: Option<String>,
     /// A file that holds the token. It is read for every request
     #[arg(long, value_name = "FILE")]
-    pub token_file: Option<PathBuf>,
+    token_file: Option<PathBuf>,
     /// The donor's public key [default: pin the first one seen]
     #[arg(long, value_name = "FILE")]
-    pub key: Option<PathBuf>,
+    key: Option<PathBuf>,
     /// Certificates to trust for HTTPS, in place of the built-in ones [default: SSL_CERT_FILE]
     #[arg(long, value_name = "FILE")]
-    pub ca: Option<PathBuf>,
+    ca: Option<PathBuf>,
     /// Exit with 1 if the newest edition on offer is overdue
     #[arg(long, conflicts_with = "watch")]
-    pub fail_if_stale: bool,
+    fail_if_stale: bool,
     /// Keep running, and follow each new edition
     #[arg(long)]
-    pub watch: bool,
+    watch: bool,
     /// With --watch: seconds between looks at a mirror, or after a failure
     #[arg(long, default_value_t = 60, value_parser = value_parser!(u64).range(1..=86_400))]
     #[arg(value_name = "SECONDS")]
-    pub interval: u64,
+    interval: u64,
     /// A shell command to run after each update, given PLNR_FILE, PLNR_DONOR, PLNR_SERIAL, PLNR_DATE and PLNR_EPOCH
     #[arg(long, value_name = "COMMAND")]
-    pub exec: Option<String>,
+    exec: Option<String>,
     /// How often to try again after a failure
     #[arg(long, default_value_t = 3, value_name = "COUNT")]
-    pub retries: u32,
+    retries: u32,
 }
 
 pub fn run(context: &Context, command: Command) -> Result<Succeeded> {

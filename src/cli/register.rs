@@ -10,8 +10,8 @@ use serde_json::json;
 
 use super::{
     Context, Succeeded,
-    args::{Narrowing, parse_date},
-    preview, print_note, stream_result,
+    args::{Narrowing, parse_date, parse_month},
+    exit_with, preview, print_note, stream_result,
 };
 use crate::{
     home::Home,
@@ -40,7 +40,7 @@ pub enum Command {
         #[arg(required = true)]
         number: Vec<String>,
     },
-    /// Print a work list or a log: as CSV, or as a table on a terminal
+    /// Print a work list or a log: as CSV, or laid out to fit a terminal
     #[command(
         after_help = "Example:\n  plnr list deliveries\n  plnr list set-aside --code 069 > outside.csv"
     )]
@@ -54,8 +54,8 @@ pub enum Command {
     /// Print a month's editions, ports and service metrics
     #[command(after_help = "Example:\n  plnr report --month 2026-03")]
     Report {
-        /// Such as 2026-03 [default: this month]
-        #[arg(long, value_parser = Monthly::parse_month)]
+        /// Such as 2026-03, or today or yesterday for its month [default: this month]
+        #[arg(long, value_parser = parse_month)]
         month: Option<NaiveDate>,
     },
 }
@@ -64,19 +64,19 @@ pub enum Command {
 pub struct Publish {
     /// A date, or today or yesterday; today's edition closes early, and the newest date's is revised
     #[arg(long, value_parser = parse_date)]
-    pub date: Option<NaiveDate>,
-    /// One edition for each edition day up to this date
+    date: Option<NaiveDate>,
+    /// One edition for each edition day up to this date, or today or yesterday
     #[arg(long, value_parser = parse_date, conflicts_with = "date", value_name = "DATE")]
-    pub through: Option<NaiveDate>,
+    through: Option<NaiveDate>,
     /// Show the changes, and publish nothing
     #[arg(long)]
-    pub dry_run: bool,
+    dry_run: bool,
     /// Stop at an implausible edition, as a scheduled run does
     #[arg(long, conflicts_with = "dry_run")]
-    pub brake: bool,
+    brake: bool,
     /// Publish what the dry run that gave this mark showed, or nothing if events have arrived since
     #[arg(long, value_name = "MARK", conflicts_with_all = ["through", "dry_run"])]
-    pub as_previewed: Option<Mark>,
+    as_previewed: Option<Mark>,
 }
 
 const ROWS_ON_A_TERMINAL: u32 = 100;
@@ -91,7 +91,6 @@ fn list_names() -> impl TypedValueParser<Value = List> {
 pub fn run(context: &Context, command: Command) -> Result<Succeeded> {
     let done = match command {
         Command::Publish(args) => return publish(context, &args),
-
         Command::Lookup { number } => lookup(context, &number.join(" ")),
         Command::List {
             list: which,
@@ -163,7 +162,7 @@ fn lookup(context: &Context, text: &str) -> Result<()> {
             "invalid value '{}' for '<NUMBER>': {fault}\n",
             printable(text)
         );
-        clap::Error::raw(ErrorKind::ValueValidation, words).exit()
+        exit_with(clap::Error::raw(ErrorKind::ValueValidation, words))
     });
     let (home, catalog) = context.open_with_catalog()?;
     let history = History::of(&home, &catalog, number)?;

@@ -19,14 +19,25 @@ pub const REGISTER_HEADER: &[u8] = b"number,carrier,indicator\n";
 const LINE_BYTES: u64 = 64;
 const DELTA_HEADER: &[u8] = b"action,number,carrier,indicator\n";
 
-#[inline]
+#[inline(always)]
 pub fn write_entry(out: &mut Vec<u8>, donor: Donor, number: Number, entry: Entry) {
-    out.extend_from_slice(&number.digits());
-    out.push(b',');
-    donor.code(entry.carrier).write(out);
-    match entry.indicator.as_str().as_bytes() {
-        [letter] => out.extend_from_slice(&[b',', *letter, b'\n']),
-        _ => out.extend_from_slice(b",\n"),
+    let (code, width) = donor.code(entry.carrier).digits();
+    // A run does this for every entry, and it is quickest to fill in the longest line and cut that.
+    let start = out.len();
+    out.extend_from_slice(b"0000000000,0000,A\n");
+    let line = &mut out[start..];
+    line[..10].copy_from_slice(&number.digits());
+    line[11..15].copy_from_slice(&code);
+    let marked = entry.indicator != Indicator::Settled;
+    let end = [b',', b"\nABCDEF"[entry.indicator.index()], b'\n'];
+    line[11 + width..][..3].copy_from_slice(&end);
+    out.truncate(start + 13 + width + usize::from(marked));
+}
+
+#[inline]
+pub fn write_entries(out: &mut Vec<u8>, donor: Donor, entries: &[(Number, Entry)]) {
+    for (number, entry) in entries {
+        write_entry(out, donor, *number, *entry);
     }
 }
 
@@ -93,14 +104,16 @@ pub fn write_register(
     entries: impl FnOnce(Visit) -> Result<()>,
     out: &mut impl Write,
 ) -> Result<()> {
-    let mut line = Vec::new();
-    out.write_all(REGISTER_HEADER)
-        .context("write the edition")?;
-    entries(&mut |number, entry| {
-        line.clear();
-        write_entry(&mut line, donor, number, entry);
-        out.write_all(&line).context("write the edition")
-    })
+    let mut lines = REGISTER_HEADER.to_vec();
+    entries(&mut |entries| {
+        write_entries(&mut lines, donor, entries);
+        if lines.len() >= 1 << 16 {
+            out.write_all(&lines).context("write the edition")?;
+            lines.clear();
+        }
+        Ok(())
+    })?;
+    out.write_all(&lines).context("write the edition")
 }
 
 /// Streams the entries of an edition's file, gzipped or not, from its start.

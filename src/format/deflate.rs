@@ -6,11 +6,12 @@
 //!
 //! The benchmark compiles this file too, so it uses nothing else of the crate. `gzip` has its test.
 
-use std::{ops::RangeInclusive, sync::LazyLock};
+use std::{array, ops::RangeInclusive, sync::LazyLock};
 
 const END_OF_BLOCK: usize = 256;
 /// The literals, the end of the block, and the symbols for matches of 3 to 16 bytes.
 const SYMBOLS: usize = 268;
+const LONGEST: usize = 16;
 /// What distance symbols 7 and 8 reach, which covers every line of a register.
 const DISTANCES: RangeInclusive<usize> = 13..=24;
 
@@ -41,6 +42,27 @@ static CODES: LazyLock<[HuffmanCode; SYMBOLS]> = LazyLock::new(|| {
     codes
 });
 
+/// For each distance and length, a match's two symbols, each with its extra bits (3.2.5).
+static MATCHES: LazyLock<Vec<[HuffmanCode; LONGEST + 1]>> = LazyLock::new(|| {
+    let join =
+        |(first, count): HuffmanCode, (second, more)| (first | second << count, count + more);
+    let code = |distance: u32, length: usize| {
+        let length = match length {
+            ..11 => CODES[254 + length],
+            _ => join(
+                CODES[265 + (length - 11) / 2],
+                ((length as u32 - 11) % 2, 1),
+            ),
+        };
+        match distance {
+            ..17 => join(length, ((distance - 13) << 1, 3)),
+            _ => join(length, ((distance - 17) << 1 | 1, 4)),
+        }
+    };
+    let of_distance = |distance| array::from_fn(|length| code(distance as u32, length));
+    DISTANCES.map(of_distance).collect()
+});
+
 /// Huffman codes alone are sent highest bit first.
 fn huffman(code: u32, length: u32) -> HuffmanCode {
     (code.reverse_bits() >> (32 - length), length)
@@ -49,6 +71,7 @@ fn huffman(code: u32, length: u32) -> HuffmanCode {
 /// Blocks that are not final and end on a byte boundary, so that the results can be joined.
 pub fn deflate(lines: &[u8]) -> Vec<u8> {
     let codes = &*CODES;
+    let matches = &MATCHES[..];
     let mut out = Bits {
         bytes: Vec::with_capacity(lines.len() / 4),
         ..Bits::default()
@@ -57,19 +80,16 @@ pub fn deflate(lines: &[u8]) -> Vec<u8> {
     let mut at = 0;
     let mut start = 0;
     let mut distance = 0;
-    for end in memchr::memchr_iter(b'\n', lines)
-        .map(|at| at + 1)
-        .chain([lines.len()])
-    {
+    while start < lines.len() {
+        let end = line_end(lines, start, distance);
+        let matches = matches.get(distance.wrapping_sub(*DISTANCES.start()));
         while at < end {
-            let length = if DISTANCES.contains(&distance) {
-                matching(lines, at, distance)
-            } else {
-                0
-            };
-            if length >= 3 {
-                out.put_match(codes, length, distance as u32);
-                at += length as usize;
+            let length = matches.map_or(0, |_| matching(lines, at, distance));
+            if let Some(matches) = matches
+                && length >= 3
+            {
+                out.put(matches[length]);
+                at += length;
             } else {
                 out.put(codes[usize::from(lines[at])]);
                 at += 1;
@@ -82,8 +102,17 @@ pub fn deflate(lines: &[u8]) -> Vec<u8> {
     out.align()
 }
 
+/// Most lines are as long as the one above, and a wrong guess only compresses less.
+fn line_end(lines: &[u8], start: usize, likely: usize) -> usize {
+    if likely > 0 && lines.get(start + likely - 1) == Some(&b'\n') {
+        return start + likely;
+    }
+    let length = lines[start..].iter().position(|byte| *byte == b'\n');
+    length.map_or(lines.len(), |length| start + length + 1)
+}
+
 /// How many bytes from `at`, up to 16, are the same as those `distance` before.
-fn matching(lines: &[u8], at: usize, distance: usize) -> u32 {
+fn matching(lines: &[u8], at: usize, distance: usize) -> usize {
     let sixteen = |from: usize| {
         lines[from..]
             .first_chunk()
@@ -91,7 +120,9 @@ fn matching(lines: &[u8], at: usize, distance: usize) -> u32 {
     };
     sixteen(at)
         .zip(sixteen(at - distance))
-        .map_or(0, |(these, those)| (these ^ those).trailing_zeros() / 8)
+        .map_or(0, |(these, those)| {
+            (these ^ those).trailing_zeros() as usize / 8
+        })
 }
 
 #[derive(Default)]
@@ -134,23 +165,6 @@ impl Bits {
             .map(code_length)
             .chain(distance_lengths)
             .for_each(|length| self.put(huffman(length, 4)));
-    }
-
-    /// A length and a distance, each a symbol and then its extra bits (3.2.5).
-    #[inline]
-    fn put_match(&mut self, codes: &[HuffmanCode; SYMBOLS], length: u32, distance: u32) {
-        let (symbol, extra) = if length < 11 {
-            (254 + length, (0, 0))
-        } else {
-            (265 + (length - 11) / 2, ((length - 11) % 2, 1))
-        };
-        self.put(codes[symbol as usize]);
-        self.put(extra);
-        self.put(if distance < 17 {
-            ((distance - 13) << 1, 3)
-        } else {
-            ((distance - 17) << 1 | 1, 4)
-        });
     }
 
     /// Ends with an empty stored block (3.2.4).

@@ -17,7 +17,7 @@ mod layout;
 mod manifest;
 mod signature;
 
-pub use amend::{Visit, amend};
+pub use amend::{Visit, amend, one_by_one};
 pub use file_kind::FileKind;
 pub use gzip::Gzip;
 pub use layout::{EditionFacts, Layout, LayoutError, LayoutSample};

@@ -31,7 +31,8 @@ pub fn root(folder: &DataFolder, settings: &Settings) -> Result<Option<PathBuf>>
         folder.settings(),
         folder.key(),
     ];
-    own.extend(folder.own_folders());
+    let folders = folder.own_folders();
+    own.extend(folders.clone());
     own.extend(
         settings
             .server
@@ -45,7 +46,6 @@ pub fn root(folder: &DataFolder, settings: &Settings) -> Result<Option<PathBuf>>
         let link = resolved(disk::parent(path)).join(path.file_name().unwrap_or_default());
         link.starts_with(&real) || resolved(path).starts_with(&real)
     };
-    let folders = folder.own_folders();
     let around = folders.iter().find(|it| real.starts_with(resolved(it)));
     let clash = match (own.iter().find(is_within), around) {
         (Some(path), _) => format!("holds {}", resolved(path).display()),

@@ -17,13 +17,13 @@ pub use paths::{DataFolder, FileId, RunLock, Stamp};
 pub use settings::{ServerSettings, Settings};
 
 use crate::{
-    format::{PublicKey, SigningKey},
+    format::{Manifest, PublicKey, SigningKey},
     register::{Donor, Ranges, Rules},
     store::{Identity, Page, Run, RunResult, Store},
     support::{
         clock::Clock,
         disk,
-        error::{Error, Result, refuse},
+        error::{Error, RESTORE, Result, refuse},
         text_file,
     },
 };
@@ -59,6 +59,7 @@ impl Home {
                 folder.root().display()
             );
         }
+        refuse_if_published_from(folder)?;
         let settings = Settings::template(name, ranges)?;
         if disk::read(&folder.settings())?.is_some_and(|found| found != settings.as_bytes()) {
             refuse!(
@@ -112,6 +113,7 @@ impl Home {
     /// Has the settings `last_good` while `plnr.toml` cannot be used.
     pub fn open_or(folder: &DataFolder, clock: Clock, last_good: Settings) -> Result<Self> {
         if folder.database().try_exists().is_ok_and(|exists| !exists) {
+            refuse_if_published_from(folder)?;
             refuse!(
                 "{} holds no register. Make one with `plnr init --donor CODE`, \
                  or give --data the right folder",
@@ -177,6 +179,10 @@ impl Home {
         Ok(runs)
     }
 
+    pub fn last_run(&self) -> Result<Option<Run>> {
+        Ok(self.runs(Page::first(1))?.pop())
+    }
+
     /// A rotation has happened once it is committed, even if its key has yet to take its place.
     pub fn signing_key(&self) -> Result<SigningKey> {
         match self.committed_next_key()? {
@@ -210,4 +216,16 @@ impl Home {
     pub fn rules(&self) -> Rules {
         self.settings.rules(self.donor())
     }
+}
+
+/// For a folder with no database. A new register there would have the old key, so providers would
+/// take it for the real one.
+fn refuse_if_published_from(folder: &DataFolder) -> Result<()> {
+    if folder.public().join(Manifest::FILE).exists() {
+        refuse!(
+            "{} is missing, though editions were published from it. {RESTORE}",
+            folder.database().display()
+        );
+    }
+    Ok(())
 }

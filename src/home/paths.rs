@@ -114,8 +114,8 @@ impl DataFolder {
         self.0.join(Self::STAGING)
     }
 
-    /// Grows by a byte whenever the live edition or the tokens change, so that a server can
-    /// check for news with one cheap call on each request.
+    /// Grows by a byte whenever the live edition, the tokens, the carriers or the notice change, so
+    /// that a server can check for news with one cheap call on each request.
     fn change_counter(&self) -> PathBuf {
         self.0.join("stamp")
     }

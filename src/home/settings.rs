@@ -113,7 +113,7 @@ impl BrakeSettings {
 
 impl Settings {
     /// The text of a new `plnr.toml`.
-    pub fn template(name: &str, ranges: &Ranges) -> Result<String> {
+    pub(super) fn template(name: &str, ranges: &Ranges) -> Result<String> {
         edit(TEMPLATE, |document| {
             document["name"] = toml_edit::value(name);
             set_ranges(document, ranges);
@@ -121,7 +121,7 @@ impl Settings {
     }
 
     /// Replaces `ranges`, keeping the rest of the file and its comments.
-    pub fn write_ranges(folder: &DataFolder, ranges: &Ranges) -> Result<()> {
+    pub(super) fn write_ranges(folder: &DataFolder, ranges: &Ranges) -> Result<()> {
         let path = folder.settings();
         let text = text_file::read(&path)?;
         disk::rewrite(

@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     home::Home,
-    register::{Entry, Indicator, Listing, Number, NumberRange},
+    register::{Entry, Listing, Number, NumberRange},
     support::{
         display::{counted, grouped, printable},
         error::{Result, refuse},
@@ -255,10 +255,7 @@ impl<'a> Import<'a> {
             );
             return None;
         }
-        is_ours.then_some(Entry {
-            carrier,
-            indicator: listing.indicator.unwrap_or(Indicator::Settled),
-        })
+        listing.entry().filter(|_| is_ours)
     }
 
     fn check_ours(&self, numbers: NumberRange) -> Result<(), Fault> {

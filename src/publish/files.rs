@@ -65,17 +65,19 @@ impl<'a> Writer<'a> {
         csv.chunk.extend(csv::REGISTER_HEADER);
         let mut second = layout.map(|layout| self.second(layout)).transpose()?;
         let bar = progress::bar("writing", facts.count);
-        let mut count = 0u64;
-        entries(&mut |number, entry| {
-            count += 1;
-            if count.is_multiple_of(65536) {
-                bar.set_position(count);
+        let mut unshown = 0;
+        entries(&mut |entries| {
+            unshown += entries.len() as u64;
+            if unshown > 65536 {
+                bar.inc(mem::take(&mut unshown));
             }
             if let Some((layout, file)) = &mut second {
-                layout.record(facts, (number, entry), &mut file.chunk)?;
+                for entry in entries {
+                    layout.record(facts, *entry, &mut file.chunk)?;
+                }
                 file.pass_on_if_full()?;
             }
-            csv::write_entry(&mut csv.chunk, facts.donor, number, entry);
+            csv::write_entries(&mut csv.chunk, facts.donor, entries);
             csv.pass_on_if_full()
         })?;
         let mut files = csv.finish()?;
@@ -116,7 +118,7 @@ impl<'a> Writer<'a> {
         let mut files = Vec::new();
         if wanted.iter().any(|kind| !kind.is_delta()) {
             let (_, layout) = store.rulebook(serial)?;
-            files.extend(self.full(layout.as_ref(), |visit| store.each_entry_at(serial, visit))?);
+            files.extend(self.full(layout.as_ref(), |visit| store.stream_edition(serial, visit))?);
         }
         if wanted.iter().any(|kind| kind.is_delta()) {
             files.extend(self.delta(store.changes_in(serial)?)?);
@@ -182,17 +184,20 @@ struct Output<'a> {
 }
 
 impl Output<'_> {
-    #[inline]
+    /// A chunk ends with the line that fills it. The gzip's bytes depend on that, and a lost gzip
+    /// can be written again only if they stay the same.
     fn pass_on_if_full(&mut self) -> Result<()> {
-        if self.chunk.len() < CHUNK {
-            Ok(())
-        } else {
-            self.pass_on()
+        while let Some(beyond) = self.chunk.get(CHUNK - 1..) {
+            let line_end = beyond.iter().position(|byte| *byte == b'\n');
+            self.pass_on(line_end.map_or(self.chunk.len(), |at| CHUNK + at))?;
         }
+        Ok(())
     }
 
-    fn pass_on(&mut self) -> Result<()> {
-        let chunk = mem::replace(&mut self.chunk, Vec::with_capacity(CHUNK + 64));
+    fn pass_on(&mut self, length: usize) -> Result<()> {
+        let mut chunk = mem::replace(&mut self.chunk, Vec::with_capacity(CHUNK + CHUNK / 32));
+        self.chunk.extend_from_slice(&chunk[length..]);
+        chunk.truncate(length);
         self.file
             .write_all(&chunk)
             .path_context("write", &self.folder.join(&self.name))?;
@@ -203,7 +208,7 @@ impl Output<'_> {
     }
 
     fn finish(mut self) -> Result<Vec<PublicFile>> {
-        self.pass_on()?;
+        self.pass_on(self.chunk.len())?;
         let seal = |kind, name: String, file: io::Result<Hashing<File>>| {
             let path = self.folder.join(&name);
             let (file, digest) = file.path_context("write", &path)?.finish();

@@ -33,13 +33,13 @@ impl Order {
     }
 }
 
-pub struct Prepared<'a> {
-    pub plan: Plan<'a>,
+pub struct Prepared {
+    pub plan: Plan,
     pub edition: Edition,
     pub report: RunReport,
 }
 
-pub fn prepare<'a>(home: &'a Home, rules: &'a Rules, order: Order) -> Result<Prepared<'a>> {
+pub fn prepare(home: &Home, rules: &Rules, order: Order) -> Result<Prepared> {
     let store = &home.store;
     let now = home.clock.now();
     let previous = store.newest_edition()?;
@@ -70,7 +70,7 @@ pub fn prepare<'a>(home: &'a Home, rules: &'a Rules, order: Order) -> Result<Pre
         true => Load::unapproved(home, plan.changes.iter())?,
         false => load,
     };
-    let taken = plan.worked.taken;
+    let taken = plan.taken;
     let mut report = RunReport {
         revision: previous.is_some_and(|it| it.date == order.date),
         disturbed: load.disturbed,

@@ -77,7 +77,7 @@ pub fn preview(
             each(Preview {
                 report,
                 changes: &prepared.plan.changes,
-                judged: &prepared.plan.worked.judged,
+                judged: &prepared.plan.judgements.new,
             })?;
             Ok(prepared)
         };
@@ -89,7 +89,7 @@ pub fn preview(
         store.supposing(StandIn::FOR_EDITIONS, || {
             for date in later {
                 let Prepared { plan, edition, .. } = shown;
-                plan.worked.store(store, edition.serial, &plan.changes)?;
+                plan.store(store, edition.serial)?;
                 store.add_edition(&edition, &rules, None)?;
                 shown = show(*date)?;
             }

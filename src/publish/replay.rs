@@ -19,7 +19,7 @@ pub fn replay(
         let (rules, _) = store.rulebook(edition.serial)?;
         let sheet = work_out(store, &rules, previous, edition.horizon)?;
         let plan = sheet.close(edition.closing(previous), counts)?;
-        plan.worked.store(store, edition.serial, &plan.changes)?;
+        plan.store(store, edition.serial)?;
         counts = plan.counts;
         each(edition, counts, plan.changes.count())?;
         previous = Some(edition);

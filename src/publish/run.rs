@@ -3,7 +3,7 @@
 //! Its files are synced before its transaction commits, and the manifest is swapped after. So a
 //! crash leaves either staged files to discard, or a stored edition for the next run to make live.
 
-use std::{thread, time::Instant};
+use std::time::Instant;
 
 use super::{
     Mark, RunReport, Target, Timetable,
@@ -18,6 +18,8 @@ use crate::{
     support::{
         disk,
         error::{Error, Result},
+        syncing::syncing,
+        threads::both,
     },
 };
 
@@ -146,20 +148,19 @@ fn run(home: &Home, lock: &RunLock, order: Order, brake: Brake) -> Result<RunRep
         }
         let writer = Writer::new(&staging, store, &edition)?;
         // A second connection still sees the previous edition, so files and rows are written at once.
-        let files = thread::scope(|scope| {
-            let full = scope.spawn(|| {
-                let previous = Store::open(&database)?;
-                writer.full(layout, |visit| {
-                    previous.each_entry_after(plan.changes.iter(), visit)
-                })
-            });
-            plan.worked.store(store, edition.serial, &plan.changes)?;
-            let delta = writer.delta(plan.changes.iter())?;
-            let full = full
-                .join()
-                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
-            Ok::<_, Error>([full, delta].concat())
-        })?;
+        let rows_and_delta = || {
+            plan.store(store, edition.serial)?;
+            writer.delta(plan.changes.iter())
+        };
+        let full = || {
+            let previous = Store::open(&database)?;
+            writer.full(layout, |visit| {
+                previous.stream_after(plan.changes.iter(), visit)
+            })
+        };
+        let log = Store::log_of(&database);
+        let (delta, full) = syncing(&staging, &log, || both(rows_and_delta, full))?;
+        let files = [delta?, full?].concat();
         store.add_edition(&edition, &rules, layout)?;
         files.iter().try_for_each(|file| store.put_file(file))?;
         Ok((Some(edition), report))

@@ -71,7 +71,10 @@ impl<'a> Timetable<'a> {
             Target::Due => Ok(self.due().into_iter().collect()),
             Target::Date(date) | Target::Previewed(Mark { date, .. }) => {
                 if let Some(reason) = self.settings.calendar.closed(date) {
-                    refuse!("{date} has no edition: it is {reason}");
+                    let before = self.settings.calendar.edition_day_before(date);
+                    refuse!(
+                        "{date} has no edition: it is {reason}. The edition day before it is {before}"
+                    );
                 }
                 self.check(date).map(|()| vec![date])
             }

@@ -89,7 +89,7 @@ fn record(state: &mut State, case: Case) -> Effect {
     }
     let request = new_port(state, case);
     state.take_request(event.carrier);
-    state.ports.push(request);
+    state.add_port(request);
     Effect::Recorded
 }
 
@@ -118,7 +118,7 @@ fn open(state: &mut State, case: Case, stage: Stage, tally: &mut Tally) -> Effec
         let lifetime = rules.periods.lifetime(category, transfer);
         port.lives_until = last_day(case.receipt_day(requested), lifetime);
     }
-    state.ports.push(Port {
+    state.add_port(Port {
         stage,
         category: Some(category),
         category_given,
@@ -210,7 +210,7 @@ fn complete(state: &mut State, case: Case) -> Effect {
         Category::C => port.requested_at, // 6.9.1(c)(ii), 6.9.2(c)(ii)
     });
     let batch = port.and_then(|port| port.batch.clone());
-    state.hold = Some(Hold {
+    state.hold = Some(Box::new(Hold {
         carrier,
         category,
         category_given,
@@ -221,7 +221,7 @@ fn complete(state: &mut State, case: Case) -> Effect {
         received_on: None,
         cutover: None,
         due_on: None,
-    });
+    }));
     // Only a number in service can port.
     state.give_back = None;
     if transfer {

@@ -53,21 +53,19 @@ impl Code {
         self.carrier
     }
 
-    /// Appends what `Display` prints, at a fraction of its cost: a run does this for every entry.
+    /// What `Display` prints, at a fraction of its cost: the digits, padded on the right, and their count.
     #[inline]
-    pub fn write(self, out: &mut Vec<u8>) {
+    pub fn digits(self) -> ([u8; 4], usize) {
         let code = self.carrier.0;
-        let digits = last_four_digits(code.into());
-        // A copy of a fixed length needs no call.
-        match self
-            .width
-            .max(1 + u8::from(code > 9) + u8::from(code > 99) + u8::from(code > 999))
-        {
-            1 => out.extend_from_slice(&digits[3..]),
-            2 => out.extend_from_slice(&digits[2..]),
-            3 => out.extend_from_slice(&digits[1..]),
-            _ => out.extend_from_slice(&digits),
-        }
+        let needed = 1 + u8::from(code > 9) + u8::from(code > 99) + u8::from(code > 999);
+        let width = self.width.max(needed);
+        let digits = u32::from_be_bytes(last_four_digits(code.into())) << (8 * (4 - width));
+        (digits.to_be_bytes(), width.into())
+    }
+
+    pub fn write(self, out: &mut Vec<u8>) {
+        let (digits, width) = self.digits();
+        out.extend_from_slice(&digits[..width]);
     }
 }
 

@@ -192,7 +192,9 @@ impl<'a, L: Ledger> Draft<'a, L> {
                     && hold.completed_at <= at
             };
             for number in self.ledger.numbers_in(&batch)? {
-                if (self.ledger).with_slot(number, |it| it.state.hold.iter().any(was_left))? {
+                if (self.ledger)
+                    .with_slot(number, |it| it.state.hold.as_deref().is_some_and(was_left))?
+                {
                     judgement.outcome.warning = Some(Warning::PartOfBatch); // 6.10.3(f)
                     break;
                 }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Carrier, Event, Moment, reading::Case};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct GiveBack {
     /// The time of its confirmation, or until then of its notification.
     pub at: Moment,

@@ -97,6 +97,10 @@ impl NumberRange {
         self.last
     }
 
+    pub fn contains(self, number: Number) -> bool {
+        (self.first..=self.last).contains(&number)
+    }
+
     pub fn width(self) -> u32 {
         self.last.0 - self.first.0 + 1
     }

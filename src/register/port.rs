@@ -33,7 +33,7 @@ string_enum! {
     }
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
 pub struct Port {
     /// Unknown for an imported D or E.
     pub carrier: Option<Carrier>,
@@ -55,7 +55,18 @@ pub struct Port {
 }
 
 /// A port's advices and their answers.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[derive(
+    Debug,
+    Clone,
+    Copy,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    serde::Serialize,
+    serde::Deserialize,
+)]
 pub struct Timing {
     /// The newest advice, and its time, until it is answered.
     pub asked: Option<(Exchange, Moment)>,
@@ -96,7 +107,7 @@ pub(super) fn last_day(start: NaiveDate, days: u16) -> NaiveDate {
 }
 
 /// A completion that stays off the register while it can be reversed (10.3.2, 10.4.6).
-#[derive(Debug, Clone, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
 pub struct Hold {
     pub carrier: Carrier,
     pub category: Category,

@@ -10,14 +10,20 @@ pub struct State {
     pub holder: Option<Carrier>,
     /// At most one open port, and at most one request for each carrier.
     pub ports: Vec<Port>,
-    pub hold: Option<Hold>,
-    /// Boxed, since few numbers have one and a run holds many states.
+    /// These two are boxed, since a run holds many states that have neither.
+    pub hold: Option<Box<Hold>>,
     pub give_back: Option<Box<GiveBack>>,
 }
 
 impl State {
     pub fn open_port(&self) -> Option<&Port> {
         self.ports.iter().find(|port| port.is_open())
+    }
+
+    /// Takes no spare room, since few numbers ever have a second port.
+    pub fn add_port(&mut self, port: Port) {
+        self.ports.reserve_exact(1);
+        self.ports.push(port);
     }
 
     /// The carrier that has the customer now, which the register does not yet show during a hold.
@@ -98,7 +104,7 @@ impl State {
     }
 
     pub(super) fn own_hold(&self, case: Case) -> Option<&Hold> {
-        let hold = self.hold.as_ref();
+        let hold = self.hold.as_deref();
         hold.filter(|hold| case.event.names(Some(hold.carrier)))
     }
 

@@ -99,6 +99,12 @@ impl Catalog {
         self.editions[..self.editions.partition_point(|it| it.date <= date)].last()
     }
 
+    /// Like `as_at`, but it says why there is none. With no date, it is the newest edition.
+    pub fn in_force(&self, date: Option<NaiveDate>) -> Result<&Edition> {
+        let found = date.and_then(|date| self.as_at(date));
+        found.map_or_else(|| self.dated(date), Ok)
+    }
+
     /// The last revision of a date, or else the newest edition.
     pub fn dated(&self, date: Option<NaiveDate>) -> Result<&Edition> {
         let Some(newest) = self.newest() else {

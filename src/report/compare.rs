@@ -210,8 +210,7 @@ impl Comparison<'_> {
             other.and_then(|it| it.carrier),
             entry.map(|it| it.carrier),
         ];
-        let is_in_range = |range: NumberRange| (range.first()..=range.last()).contains(&number);
-        if !self.range.is_none_or(is_in_range)
+        if self.range.is_some_and(|range| !range.contains(number))
             || self.carrier.is_some() && !named.contains(&self.carrier)
         {
             return None;

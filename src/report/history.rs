@@ -125,10 +125,10 @@ fn write_fact(f: &mut fmt::Formatter<'_>, fact: &Fact, carriers: &CarrierTable) 
         "the donor"
     };
     let by = or_blank(fact.route_by.map(|it| format!(", by {}", it.plain())));
-    fact.route_to
-        .map(named)
-        .iter()
-        .try_for_each(|code| writeln!(f, "Calls go to {whose}, {code}{by}."))
+    if let Some(code) = fact.route_to.map(named) {
+        writeln!(f, "Calls go to {whose}, {code}{by}.")?;
+    }
+    Ok(())
 }
 
 /// Each event under a batch reference, with a row for each of its numbers.

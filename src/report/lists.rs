@@ -44,7 +44,7 @@ impl List {
             Self::Waiting => ("Waiting", "Events that no edition has taken in, each with what it will do."),
             Self::Coming => ("Coming changes", "Entries that waiting events and holds will add, change or remove: what the brake looks at."),
             Self::Outside => ("Outside the ranges", "Entries for numbers that are not in the donor's ranges."),
-            Self::Deliveries => ("Deliveries", "Each file, request or form that brought events. Open one to see its events, or to take it back."),
+            Self::Deliveries => ("Deliveries", "Each file, request or form that brought events. Its id leads to its events, and to taking it back."),
             Self::Events => ("Events", "The journal, less what was taken back, as CSV that `plnr ingest` reads."),
             Self::SetAside => ("Set aside", "Events that contradict the register, or that apply with a warning. Those with no edition are still waiting."),
             Self::Late => ("Late", "Events that arrived after their day's edition, and so went into a later one."),
@@ -96,8 +96,8 @@ impl List {
         }
     }
 
-    pub fn of<'a>(self, home: &'a Home, catalog: &'a Catalog) -> Listing<'a> {
-        Listing {
+    pub fn of<'a>(self, home: &'a Home, catalog: &'a Catalog) -> ListQuery<'a> {
+        ListQuery {
             list: self,
             home,
             catalog,
@@ -107,14 +107,14 @@ impl List {
 }
 
 /// One register's list, ready to be written.
-pub struct Listing<'a> {
+pub struct ListQuery<'a> {
     list: List,
     home: &'a Home,
     catalog: &'a Catalog,
     filter: ReviewFilter,
 }
 
-impl Listing<'_> {
+impl ListQuery<'_> {
     /// Narrows the set-aside list, and by its delivery the list of events.
     pub fn only(self, filter: ReviewFilter) -> Self {
         Self { filter, ..self }

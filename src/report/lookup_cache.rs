@@ -2,14 +2,14 @@
 
 use std::{
     collections::HashMap,
-    sync::{Arc, Mutex, PoisonError},
+    sync::{Arc, Mutex},
 };
 
 use super::{Catalog, Fact};
 use crate::{
     register::{Carrier, Number, Serial},
     store::{ChangeFilter, Edition, EntriesInMemory, Page, Store},
-    support::error::Result,
+    support::{error::Result, locked},
 };
 
 /// Copying an edition costs about as much as this many look-ups, so it waits until they have come.
@@ -65,7 +65,7 @@ impl LookupCache {
         edition: &Edition,
         numbers: usize,
     ) -> Result<Option<Arc<EditionCopy>>> {
-        let mut demand = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut demand = locked(&self.0);
         if demand.epoch != catalog.epoch || demand.serial != edition.serial {
             *demand = Demand {
                 epoch: catalog.epoch.clone(),

@@ -1,6 +1,6 @@
 //! The counts that Today and the health checks show, with the waiting events taken in.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use chrono::NaiveDate;
 
@@ -9,7 +9,7 @@ use crate::{
     publish::forecast::{Pressure, standing},
     register::{Moment, Serial},
     store::Horizon,
-    support::error::Result,
+    support::{error::Result, locked},
 };
 
 #[derive(Debug, Clone, Default)]
@@ -43,7 +43,7 @@ static NEWEST: Mutex<Option<(Inputs, Outlook)>> = Mutex::new(None);
 impl Outlook {
     pub fn of(home: &Home) -> Result<Self> {
         let store = &home.store;
-        let mut newest = NEWEST.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut newest = locked(&NEWEST);
         store.read(|| {
             let inputs = Inputs {
                 epoch: store.epoch()?,

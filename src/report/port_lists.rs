@@ -57,15 +57,24 @@ pub fn cutovers(home: &Home, page: Page, take: TakeRow) -> Result<()> {
     })
 }
 
+/// Some of the store's rows are left out, so the page is cut here. A short one would pass for the last.
 pub fn transit(home: &Home, page: Page, take: TakeRow) -> Result<()> {
     let store = &home.store;
-    store.in_transit(home.clock.now().day(), page, |it| {
+    let mut place = 0;
+    store.in_transit(home.clock.now().day(), |it| {
+        if place == page.offset.saturating_add(page.limit) {
+            return Ok(());
+        }
         let holder = match it.held_for {
             None => store.entry(it.number)?.and_then(Entry::holder),
             held_for => held_for,
         };
         // A waiting event has brought it back to the donor.
         if holder.is_none() {
+            return Ok(());
+        }
+        place += 1;
+        if place <= page.offset {
             return Ok(());
         }
         let until = match it.last_day.filter(|_| it.held_for.is_none()) {
@@ -92,9 +101,37 @@ pub fn quarantine(home: &Home, page: Page, take: TakeRow) -> Result<()> {
 }
 
 fn code(home: &Home, carrier: Option<Carrier>) -> Option<Code> {
-    carrier.map(|it| home.identity.donor.code(it))
+    carrier.map(|it| home.donor().code(it))
 }
 
 fn batch(batch: Option<Box<str>>) -> Option<Cell> {
     batch.map(|it| Cell::Batch(it.into()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{
+        report::{List, health},
+        testing::{Rig, day},
+    };
+
+    #[test]
+    fn a_number_that_is_left_out_of_transit_shortens_no_page() {
+        let rig = Rig::new("2026-03-02");
+        rig.set_time("2026-03-02 18:00");
+        rig.ingest("at,event,number,carrier\n2026-03-02 09:00,completed,0255501001-0255501004,022");
+        rig.run(day("2026-03-02"));
+        rig.run(day("2026-03-03"));
+        rig.set_time("2026-03-04 12:00");
+        rig.ingest("at,event,number,carrier\n2026-03-04 09:00,given-back,0255501001,022");
+        let catalog = health::catalog(&rig.home).unwrap();
+        let numbers = |offset| {
+            let list = List::Transit.of(&rig.home, &catalog);
+            let rows = list.page(Page { offset, limit: 2 }).unwrap().rows;
+            Vec::from_iter(rows.iter().map(|row| row[0].to_string()))
+        };
+        assert_eq!(numbers(0), ["0255501002", "0255501003"]);
+        assert_eq!(numbers(2), ["0255501004"]);
+    }
 }

@@ -13,7 +13,7 @@ use crate::{
     home::{Home, drop_paths},
     publish::Timetable,
     register::{Donor, Moment, Serial},
-    store::{Horizon, Page, PublicNotice, Run, Sender},
+    store::{Horizon, PublicNotice, Run, Sender},
     support::{
         display::{counted, grouped, printable},
         error::Result,
@@ -66,7 +66,7 @@ impl Status {
         // Outside the snapshot below, in which a run that has just ended would look dead.
         let attention = health::alerts(home, catalog, Severity::Attention)?;
         let outlook = Outlook::of(home)?;
-        let last_run = home.runs(Page::first(1))?.pop();
+        let last_run = home.last_run()?;
         store.read(|| {
             let (waiting, waiting_late) =
                 store.count_waiting(newest.map_or(Horizon::NOTHING, |it| it.horizon))?;

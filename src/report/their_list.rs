@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// As many as a register may be imported with.
-const MOST_NUMBERS: u64 = 50_000_000;
+const MOST_NUMBERS: u64 = intake::limits::ENTRIES;
 
 /// A number, carrier and indicator in few bytes. The number goes first, and so decides the order.
 type Packed = (u32, Option<u16>, Option<u8>);

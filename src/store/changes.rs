@@ -1,11 +1,11 @@
 //! What each edition changed.
 
-use rusqlite::Row;
+use rusqlite::{Row, params};
 
 use super::{Page, Store};
 use crate::{
-    format::amend,
-    register::{Carrier, Change, Entry, Indicator, Number, Serial},
+    format::{Visit, amend},
+    register::{Carrier, Change, Indicator, Number, Serial},
     support::error::Result,
 };
 
@@ -30,14 +30,12 @@ impl Store {
         serial: Serial,
         changes: impl Iterator<Item = Result<Change>>,
     ) -> Result<()> {
-        let mut insert = self
-            .db
-            .prepare_cached("INSERT INTO change VALUES (?, ?, ?, ?, ?)")?;
+        let mut rows = self.inserting("change");
         for change in changes {
             let it = change?;
-            insert.execute((serial, it.number, it.before, it.after, it.since))?;
+            rows.add(params![serial, it.number, it.before, it.after, it.since])?;
         }
-        Ok(())
+        rows.finish()
     }
 
     pub fn changes(&self, serial: Serial, filter: ChangeFilter, page: Page) -> Result<Vec<Change>> {
@@ -59,8 +57,9 @@ impl Store {
         after: Option<Number>,
         limit: u32,
     ) -> Result<Vec<Change>> {
+        // With a bare parameter as its limit, SQLite would compile it again for each use.
         let sql = "SELECT number, before, after, since FROM change
-                   WHERE serial = ? AND number > ? ORDER BY number LIMIT ?";
+                   WHERE serial = ? AND number > ? ORDER BY number LIMIT ? + 0";
         self.all(
             sql,
             (serial, after.map_or(0, Number::national), limit),
@@ -69,13 +68,13 @@ impl Store {
     }
 
     /// Streams the newest edition with `changes` made to it. They must ascend.
-    pub fn each_entry_after(
+    pub fn stream_after(
         &self,
         mut changes: impl Iterator<Item = Result<Change>>,
-        visit: impl FnMut(Number, Entry) -> Result<()>,
+        visit: Visit,
     ) -> Result<()> {
         amend(
-            |visit| self.each_entry(visit),
+            |visit| self.stream_entries(visit),
             || Ok(changes.next().transpose()?.map(|it| (it.number, it.after))),
             visit,
         )

@@ -1,85 +1,62 @@
 //! The newest edition's entries, packed a thousand numbers to a row.
 
+use std::ops::{ControlFlow, RangeInclusive};
+
 use super::{
-    Counts, Store, first,
+    Counts, STRIDE, Store, first,
+    packed::{BLOCK, NewValue, find, offset, prefix, value, word, words_of},
     types::{pack, unpack},
 };
 use crate::{
+    format::{Visit, one_by_one},
     register::{Change, Entry, Number, Ranges},
     support::error::{Error, Result},
 };
 
-const BLOCK: u32 = 1000;
-const ENTRY_BITS: u32 = 17;
+const SELECT_BLOCKS: &str = "SELECT prefix, entries FROM block";
 const SELECT_BLOCK: &str = "SELECT entries FROM block WHERE prefix = ?";
 
-pub(super) type Block = Vec<(Number, Entry)>;
-
-fn prefix(number: Number) -> u32 {
-    number.national() / BLOCK
-}
-
-fn word(number: Number, entry: Entry) -> [u8; 4] {
-    ((number.national() % BLOCK) << ENTRY_BITS | pack(entry)).to_le_bytes()
-}
-
-/// The last three digits of a stored entry's number.
-fn offset(word: &[u8; 4]) -> u32 {
-    u32::from_le_bytes(*word) >> ENTRY_BITS
-}
-
-fn find(block: &[u8], number: Number) -> Option<[u8; 4]> {
-    let words = block.as_chunks().0;
-    let at = words.binary_search_by_key(&(number.national() % BLOCK), offset);
-    at.ok().map(|at| words[at])
-}
+type Block = Vec<(Number, Entry)>;
 
 fn encode(block: &[(Number, Entry)]) -> Vec<u8> {
-    block.iter().flat_map(|it| word(it.0, it.1)).collect()
+    block.iter().flat_map(|it| word(it.0, pack(it.1))).collect()
 }
 
-fn decode_word(prefix: u32, word: [u8; 4]) -> Result<(Number, Entry)> {
-    let word = u32::from_le_bytes(word);
-    let number = Number::new(
-        prefix
-            .saturating_mul(BLOCK)
-            .saturating_add(word >> ENTRY_BITS),
-    );
-    number.zip(unpack(word % (1 << ENTRY_BITS))).ok_or_else(|| {
-        Error::Damaged(format!(
-            "the entries from 0{prefix}000 are damaged. Restore the newest backup"
-        ))
-    })
+fn damaged(prefix: u32) -> Error {
+    Error::Damaged(format!(
+        "the entries from 0{prefix}000 are damaged. Restore the newest backup"
+    ))
+}
+
+fn entry_of(number: Number, value: Option<u32>) -> Result<Option<Entry>> {
+    let entry = |value| unpack(value).ok_or_else(|| damaged(prefix(number)));
+    value.map(entry).transpose()
 }
 
 pub(super) fn decode(prefix: u32, bytes: &[u8]) -> impl Iterator<Item = Result<(Number, Entry)>> {
-    bytes
-        .as_chunks()
-        .0
-        .iter()
-        .map(move |word| decode_word(prefix, *word))
+    bytes.as_chunks().0.iter().map(move |word| {
+        let number = Number::new(prefix.saturating_mul(BLOCK).saturating_add(offset(word)));
+        number
+            .zip(unpack(value(word)))
+            .ok_or_else(|| damaged(prefix))
+    })
 }
 
 impl Store {
     pub fn entry(&self, number: Number) -> Result<Option<Entry>> {
-        let word = self.maybe(SELECT_BLOCK, [prefix(number)], |row| {
+        let value = self.maybe(SELECT_BLOCK, [prefix(number)], |row| {
             Ok(find(row.get_ref(0)?.as_blob()?, number))
         })?;
-        word.flatten()
-            .map(|word| Ok(decode_word(prefix(number), word)?.1))
-            .transpose()
+        entry_of(number, value.flatten())
     }
 
-    /// The entries of `numbers`. If those ascend, each block is read once.
+    /// The entries of `numbers`, which must ascend.
     pub(super) fn ascending_entries(&self, numbers: &[Number]) -> Result<Vec<Option<Entry>>> {
-        self.entries_in(SELECT_BLOCK, numbers)
+        self.entries_in("block", numbers)
     }
 
     pub(super) fn imported_entries(&self, numbers: &[Number]) -> Result<Vec<Option<Entry>>> {
-        self.entries_in(
-            "SELECT entries FROM imported_block WHERE prefix = ?",
-            numbers,
-        )
+        self.entries_in("imported_block", numbers)
     }
 
     /// Extends the imported register. The numbers must ascend from beyond its last.
@@ -96,37 +73,41 @@ impl Store {
         Ok(())
     }
 
-    fn entries_in(&self, select_block: &str, numbers: &[Number]) -> Result<Vec<Option<Entry>>> {
-        let mut words = Vec::with_capacity(numbers.len());
-        for numbers in numbers.chunk_by(|a, b| prefix(*a) == prefix(*b)) {
-            let end = words.len() + numbers.len();
-            self.maybe(select_block, [prefix(numbers[0])], |row| {
-                let block = row.get_ref(0)?.as_blob()?;
-                words.extend(numbers.iter().map(|number| find(block, *number)));
-                Ok(())
-            })?;
-            words.resize(end, None);
-        }
-        let entry = |(number, word): (&Number, Option<_>)| {
-            let decoded = word.map(|word| decode_word(prefix(*number), word));
-            Ok(decoded.transpose()?.map(|it| it.1))
-        };
-        numbers.iter().zip(words).map(entry).collect()
+    fn entries_in(&self, table: &str, numbers: &[Number]) -> Result<Vec<Option<Entry>>> {
+        let values = numbers.iter().zip(self.packed_values(table, numbers)?);
+        values
+            .map(|(number, value)| entry_of(*number, value))
+            .collect()
     }
 
     /// Streams every entry, ascending.
-    pub(super) fn each_entry(
+    pub(super) fn stream_entries(&self, visit: Visit) -> Result<()> {
+        self.stream_blocks(0..=u32::MAX, |block| {
+            visit(block).map(ControlFlow::Continue)
+        })
+    }
+
+    pub(super) fn each_entry(&self, visit: impl FnMut(Number, Entry) -> Result<()>) -> Result<()> {
+        self.stream_entries(&mut one_by_one(visit))
+    }
+
+    /// Streams the blocks that may have numbers within `bounds`, ascending.
+    pub(super) fn stream_blocks(
         &self,
-        mut visit: impl FnMut(Number, Entry) -> Result<()>,
+        bounds: RangeInclusive<u32>,
+        mut visit: impl FnMut(&[(Number, Entry)]) -> Result<ControlFlow<()>>,
     ) -> Result<()> {
-        let mut statement = self
-            .db
-            .prepare("SELECT prefix, entries FROM block ORDER BY prefix")?;
-        let mut rows = statement.query(())?;
+        let sql = format!("{SELECT_BLOCKS} WHERE prefix BETWEEN ? AND ? ORDER BY prefix");
+        let mut statement = self.db.prepare_cached(&sql)?;
+        let mut rows = statement.query((bounds.start() / BLOCK, bounds.end() / BLOCK))?;
+        let mut block = Block::new();
         while let Some(row) = rows.next()? {
-            for decoded in decode(row.get(0)?, row.get_ref(1)?.as_blob().unwrap_or_default()) {
-                let (number, entry) = decoded?;
-                visit(number, entry)?;
+            block.clear();
+            for decoded in decode(row.get(0)?, words_of(row)?) {
+                block.push(decoded?);
+            }
+            if visit(&block)?.is_break() {
+                break;
             }
         }
         Ok(())
@@ -159,45 +140,24 @@ impl Store {
 
     /// `changes` must ascend.
     pub fn change_entries(&self, changes: impl Iterator<Item = Result<Change>>) -> Result<()> {
-        let mut gathered: Vec<Change> = Vec::new();
+        let mut stride = Vec::new();
         for change in changes {
-            let change = change?;
-            let elsewhere = |last: &Change| prefix(last.number) != prefix(change.number);
-            if gathered.last().is_some_and(elsewhere) {
-                self.change_block(&gathered)?;
-                gathered.clear();
+            let Change { number, after, .. } = change?;
+            stride.push((number, after.map(pack)));
+            if stride.len() == STRIDE {
+                self.change_blocks(&stride)?;
+                stride.clear();
             }
-            gathered.push(change);
         }
-        self.change_block(&gathered)
+        self.change_blocks(&stride)
     }
 
-    /// Entries that do not change are copied as they are stored, without being decoded.
-    fn change_block(&self, changes: &[Change]) -> Result<()> {
-        let Some(prefix) = changes.first().map(|it| prefix(it.number)) else {
-            return Ok(());
-        };
-        let old: Option<Vec<u8>> = self.maybe(SELECT_BLOCK, [prefix], first)?;
-        let old = old.unwrap_or_default();
-        let mut rest = old.as_chunks().0;
-        let mut new = Vec::with_capacity(old.len() + changes.len() * 4);
-        for change in changes {
-            let place = change.number.national() % BLOCK;
-            let kept = rest.partition_point(|word| offset(word) < place);
-            new.extend(rest[..kept].as_flattened());
-            new.extend(
-                change
-                    .after
-                    .map(|it| word(change.number, it))
-                    .iter()
-                    .flatten(),
-            );
-            rest = &rest[rest.partition_point(|word| offset(word) <= place)..];
+    fn change_blocks(&self, changes: &[NewValue]) -> Result<()> {
+        let mut put = self.db.prepare_cached("REPLACE INTO block VALUES (?, ?)")?;
+        for block in self.changed_blocks("block", changes)? {
+            put.execute(block)?;
         }
-        new.extend(rest.as_flattened());
-        let sql =
-            "INSERT INTO block VALUES (?, ?) ON CONFLICT DO UPDATE SET entries = excluded.entries";
-        self.execute(sql, (prefix, new)).map(drop)
+        Ok(())
     }
 
     /// Replaces the imported register. `entries` must ascend.

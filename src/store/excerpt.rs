@@ -8,7 +8,8 @@ use std::path::Path;
 
 use super::{
     Edition, Horizon, Store, first,
-    journal::{COLUMNS, between, bounds, stood, stored},
+    journal::{COLUMNS, add_event, between, bounds, stood, stored},
+    pair,
 };
 use crate::{register::Number, support::error::Result};
 
@@ -35,7 +36,7 @@ pub struct Related<'a> {
 impl Store {
     /// An empty, nameless database, which even a kill does not leave behind.
     pub fn scratch() -> Result<Self> {
-        let store = Self::open(Path::new(""))?;
+        let store = Self::blank(Path::new(""))?;
         (store.db).execute_batch("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; BEGIN")?;
         Ok(store)
     }
@@ -155,7 +156,7 @@ impl<'a> Related<'a> {
             }
             let sql = "SELECT (SELECT count(*) FROM related_number WHERE round = ?1),
                               EXISTS (SELECT 1 FROM related_batch WHERE round = ?1)";
-            let (numbers, has_batches): (usize, bool) = store.one(sql, [round], super::pair)?;
+            let (numbers, has_batches): (usize, bool) = store.one(sql, [round], pair)?;
             if numbers == 0 && !has_batches {
                 break;
             }
@@ -170,9 +171,11 @@ impl<'a> Related<'a> {
             "SELECT {COLUMNS} FROM related_event CROSS JOIN event USING (seq) WHERE {}",
             stood("?1")
         );
-        let copy = |event| excerpt.append(&event);
+        let mut rows = excerpt.inserting("event");
+        let copy = |event| add_event(&mut rows, &event);
         self.store
-            .each(&sql, [horizon.last_retraction], stored, copy)
+            .each(&sql, [horizon.last_retraction], stored, copy)?;
+        rows.finish()
     }
 
     /// A register of the related numbers alone, as they were imported, with their events and a list
@@ -192,13 +195,8 @@ impl<'a> Related<'a> {
     }
 
     /// The related numbers, ascending, a few at a time.
-    pub fn each_stride(&self, mut visit: impl FnMut(&[Number]) -> Result<()>) -> Result<()> {
-        let sql = "SELECT number FROM related_number WHERE number > ? ORDER BY number LIMIT 512";
-        let mut after = 0;
-        while let numbers @ [.., last] = &self.store.all::<Number>(sql, [after], first)?[..] {
-            visit(numbers)?;
-            after = last.national();
-        }
-        Ok(())
+    pub fn each_stride(&self, visit: impl FnMut(&[Number]) -> Result<()>) -> Result<()> {
+        self.store
+            .each_stride("SELECT number FROM related_number", visit)
     }
 }

@@ -20,7 +20,7 @@ pub struct Identity {
 impl Store {
     pub fn create(path: &Path, identity: Identity, now: Moment) -> Result<Self> {
         disk::create(path, disk::PRIVATE)?;
-        let store = Self::open(path)?;
+        let store = Self::blank(path)?;
         let sql = "INSERT INTO register VALUES (1, ?, ?, ?, ?)";
         store.execute(sql, (identity.donor, identity.start, random::hex(8)?, now))?;
         Ok(store)

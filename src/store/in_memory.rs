@@ -2,19 +2,18 @@
 
 use super::{
     Store,
-    types::{pack, unpack},
+    types::{ENTRY_BITS, pack, unpack},
 };
 use crate::{
     register::{Entry, Number, Serial},
     support::error::Result,
 };
 
-/// A word has a packed entry in its low bits, and a number's place in its block above them.
-const ENTRY_BITS: u32 = 17;
 /// Small, since each step of a search is a miss in the processor's cache.
 const BLOCK: u32 = 512;
 
 pub struct EntriesInMemory {
+    /// Each has a packed entry in its low bits, and a number's place in its block above them.
     words: Vec<u32>,
     /// Where each block's words start, and then where the last one's end.
     starts: Vec<u32>,

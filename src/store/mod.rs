@@ -10,15 +10,18 @@
 
 mod approvals;
 mod audit;
+mod bulk;
 mod carriers;
 mod changes;
 mod deliveries;
 mod dropped;
 mod editions;
+mod edits;
 mod entries;
 mod excerpt;
 mod fetches;
 mod files;
+mod give_backs;
 mod handovers;
 mod health;
 mod identity;
@@ -27,6 +30,7 @@ mod journal;
 mod notice;
 mod outcomes;
 mod overflow;
+mod packed;
 mod past;
 mod ports;
 mod rebuild;
@@ -42,13 +46,19 @@ mod tokens;
 mod types;
 mod worklists;
 
-use std::{path::Path, time::Duration};
+use std::{
+    fmt::Display,
+    path::{Path, PathBuf},
+    time::Duration,
+};
 
 pub use audit::AuditLine;
+pub use bulk::{ROWS_AT_A_TIME, STRIDE};
 pub use changes::ChangeFilter;
 pub use deliveries::Delivery;
 pub use dropped::DroppedFile;
 pub use editions::{Counts, Edition, Horizon};
+pub use edits::Edit;
 pub use excerpt::Related;
 pub use fetches::Fetch;
 pub use files::PublicFile;
@@ -71,7 +81,7 @@ pub use search::EntryFilter;
 pub use tally::ArrivalKey;
 pub use tokens::{Role, Token};
 
-use crate::support::error::{Result, refuse};
+use crate::support::error::{Error, RESTORE, Result, is_corruption, refuse};
 
 /// Applied in order. A database's `user_version` says how many it has had.
 const MIGRATIONS: &[&str] = &[
@@ -117,10 +127,25 @@ impl Store {
         Ok(store)
     }
 
-    /// Opens a database and brings it up to this release's format.
+    /// Opens a register's database and brings it up to this release's format.
     pub fn open(path: &Path) -> Result<Self> {
-        let store = Self::connect(path)?;
-        let format = store.format()?;
+        let opened = Self::connect(path).and_then(|store| match store.format()? {
+            0 => Err(unopenable(path, "it holds no register")),
+            _ => store.migrated(path),
+        });
+        opened.map_err(|error| match error {
+            Error::Database(cause) if is_corruption(&cause) => unopenable(path, cause),
+            other => other,
+        })
+    }
+
+    /// Gives an empty database its tables.
+    fn blank(path: &Path) -> Result<Self> {
+        Self::connect(path)?.migrated(path)
+    }
+
+    fn migrated(self, path: &Path) -> Result<Self> {
+        let format = self.format()?;
         if format > MIGRATIONS.len() {
             refuse!(
                 "{} has format {format}, from a newer release; this one reads up to format {}. Upgrade plnr",
@@ -130,21 +155,29 @@ impl Store {
         }
         // A run touches most pages of entries, so larger ones mean fewer calls to the system.
         // FULL, so that what was acknowledged survives a power cut as well as a crash.
-        store.db.execute_batch(
+        self.db.execute_batch(
             "PRAGMA page_size = 16384; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;
              PRAGMA journal_size_limit = 67108864; PRAGMA cache_size = -8000",
         )?;
         if format < MIGRATIONS.len() {
-            store.write(|| {
-                for migration in MIGRATIONS.iter().skip(store.format()?) {
-                    store.db.execute_batch(migration)?;
+            self.write(|| {
+                for migration in MIGRATIONS.iter().skip(self.format()?) {
+                    self.db.execute_batch(migration)?;
                 }
-                Ok(store
+                Ok(self
                     .db
                     .pragma_update(None, "user_version", MIGRATIONS.len())?)
             })?;
         }
-        Ok(store)
+        Ok(self)
+    }
+
+    /// The file that transactions on the database at `path` are written to. SQLite holds no lock on
+    /// it, so opening and closing it is safe.
+    pub fn log_of(path: &Path) -> PathBuf {
+        let mut log = path.as_os_str().to_owned();
+        log.push("-wal");
+        log.into()
     }
 
     /// For the one connection that reads all over the register, all day.
@@ -205,10 +238,10 @@ impl Store {
     /// What SQLite finds wrong with the file itself.
     pub fn corruption(&self) -> Result<Vec<String>> {
         let findings: Vec<String> = self.all("PRAGMA integrity_check(20)", (), first)?;
-        Ok(findings
-            .into_iter()
-            .filter(|finding| finding != "ok")
-            .collect())
+        // One row may hold many findings, under a heading of stars.
+        let lines = findings.iter().flat_map(|it| it.lines());
+        let faults = lines.filter(|line| *line != "ok" && !line.starts_with("***"));
+        Ok(faults.map(String::from).collect())
     }
 
     fn execute(&self, sql: &str, params: impl Params) -> Result<usize> {
@@ -263,6 +296,14 @@ impl Store {
             .query_map(params, read)?
             .try_for_each(|item| visit(item?))
     }
+}
+
+/// A rebuild cannot help here, since it has to read the journal.
+fn unopenable(path: &Path, cause: impl Display) -> Error {
+    Error::Failed(format!(
+        "{} cannot be opened: {cause}. {RESTORE}",
+        path.display()
+    ))
 }
 
 fn first<T: FromSql>(row: &Row) -> rusqlite::Result<T> {

@@ -1,6 +1,6 @@
 //! What became of each event, and what a forecast says will.
 
-use rusqlite::Row;
+use rusqlite::{Row, params};
 
 use super::{
     Store, StoredEvent,
@@ -80,10 +80,10 @@ impl Store {
         table: Outcomes,
         judged: impl Iterator<Item = Result<(Judgement, Serial)>>,
     ) -> Result<()> {
-        let mut insert = self.db.prepare_cached(match table {
-            Outcomes::Stored => "INSERT INTO outcome VALUES (?, ?, ?, ?, ?, ?, ?)",
-            Outcomes::Foreseen => "INSERT OR REPLACE INTO foreseen VALUES (?, ?, ?, ?, ?, ?, ?)",
-        })?;
+        let mut rows = match table {
+            Outcomes::Stored => self.inserting("outcome"),
+            Outcomes::Foreseen => self.replacing("foreseen"),
+        };
         for judged in judged {
             let (it, serial) = judged?;
             let (serial, number, seq) = key(serial, &it);
@@ -92,17 +92,17 @@ impl Store {
                 warning,
                 release_on,
             } = it.outcome;
-            insert.execute((
+            rows.add(params![
                 serial,
                 number,
                 seq,
                 result.ok(),
                 result.err(),
                 warning,
-                release_on,
-            ))?;
+                release_on
+            ])?;
         }
-        Ok(())
+        rows.finish()
     }
 
     pub fn remove_outcome(&self, table: Outcomes, serial: Serial, it: &Judgement) -> Result<()> {

@@ -2,6 +2,7 @@
 
 use std::{io, path::Path};
 
+use rusqlite::{Row, params};
 use serde::{Serialize, de::DeserializeOwned};
 
 use super::{Store, first};
@@ -9,6 +10,8 @@ use crate::{
     register::Number,
     support::error::{IoContext, Result},
 };
+
+const SELECT: &str = "SELECT number, value FROM slot";
 
 /// Holds one value for each number, and which numbers have joined each batch.
 pub struct Overflow(Store);
@@ -24,32 +27,43 @@ impl Overflow {
         Ok(Self(store))
     }
 
-    pub fn put(&self, number: Number, value: &impl Serialize) -> Result<()> {
-        let bytes = postcard::to_stdvec(value).map_err(io::Error::other);
-        let row = (number, bytes.context("write a scratch file")?);
-        let sql = "INSERT OR REPLACE INTO slot VALUES (?, ?)";
-        self.0.execute(sql, row).map(drop)
+    pub fn put(&self, values: impl Iterator<Item = (Number, impl Serialize)>) -> Result<()> {
+        let mut rows = self.0.replacing("slot");
+        for (number, value) in values {
+            let bytes = postcard::to_stdvec(&value).map_err(io::Error::other);
+            rows.add(params![number, bytes.context("write a scratch file")?])?;
+        }
+        rows.finish()
     }
 
-    pub fn get<T: DeserializeOwned>(&self, number: Number) -> Result<Option<T>> {
-        let sql = "SELECT value FROM slot WHERE number = ?";
-        let bytes: Option<Vec<u8>> = self.0.maybe(sql, [number], first)?;
-        bytes.map(|bytes| decode(&bytes)).transpose()
+    /// The values of `numbers`, which must ascend.
+    pub fn get<T: DeserializeOwned>(&self, numbers: &[Number]) -> Result<Vec<Option<T>>> {
+        let keys: Vec<_> = numbers.iter().map(|it| it.national()).collect();
+        let mut values: Vec<_> = numbers.iter().map(|_| None).collect();
+        self.0.each_among(SELECT, "number", &keys, |at, row| {
+            values[at] = Some(value(row)?);
+            Ok(())
+        })?;
+        Ok(values)
     }
 
-    /// The next few values beyond `after`, ascending.
-    pub fn beyond<T: DeserializeOwned>(&self, after: Option<Number>) -> Result<Vec<(Number, T)>> {
-        let sql = "SELECT number, value FROM slot WHERE number > ? ORDER BY number LIMIT 256";
-        let rows: Vec<(Number, Vec<u8>)> =
-            (self.0).all(sql, [after.map_or(0, Number::national)], super::pair)?;
-        rows.into_iter()
-            .map(|(number, bytes)| Ok((number, decode(&bytes)?)))
-            .collect()
+    /// Visits every value, ascending.
+    pub fn each<T: DeserializeOwned>(
+        &self,
+        mut visit: impl FnMut(Number, T) -> Result<()>,
+    ) -> Result<()> {
+        let sql = format!("{SELECT} ORDER BY number");
+        let read = |row: &Row| Ok((row.get(0)?, value(row)));
+        self.0
+            .each(&sql, (), read, |(number, value)| visit(number, value?))
     }
 
-    pub fn join(&self, batch: i64, number: Number) -> Result<()> {
-        let sql = "INSERT OR IGNORE INTO member VALUES (?, ?)";
-        self.0.execute(sql, (batch, number)).map(drop)
+    pub fn join(&self, members: impl Iterator<Item = (i64, Number)>) -> Result<()> {
+        let mut rows = self.0.replacing("member");
+        for (batch, number) in members {
+            rows.add(params![batch, number])?;
+        }
+        rows.finish()
     }
 
     pub fn members(&self, batch: i64) -> Result<Vec<Number>> {
@@ -58,7 +72,8 @@ impl Overflow {
     }
 }
 
-fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
+fn value<T: DeserializeOwned>(row: &Row) -> Result<T> {
+    let bytes = row.get_ref(1)?.as_blob().unwrap_or_default();
     let value = postcard::from_bytes(bytes).map_err(io::Error::other);
     value.context("read a scratch file")
 }

@@ -4,7 +4,7 @@ use std::{cmp::Reverse, collections::BinaryHeap, io::Write, vec};
 
 use super::{Store, first};
 use crate::{
-    format::{amend, csv},
+    format::{Visit, amend, csv, one_by_one},
     register::{Change, Entry, Number, Serial},
     support::error::Result,
 };
@@ -92,23 +92,27 @@ impl Store {
     }
 
     /// Streams edition `serial`, however old, by undoing the changes since.
+    pub fn stream_edition(&self, serial: Serial, visit: Visit) -> Result<()> {
+        self.read(|| {
+            let mut since = self.net_changes(serial, self.newest_serial()?, None)?;
+            let undo = || Ok(since.merge()?.map(|it| (it.number, it.before)));
+            amend(|visit| self.stream_entries(visit), undo, visit)
+        })
+    }
+
     pub fn each_entry_at(
         &self,
         serial: Serial,
         visit: impl FnMut(Number, Entry) -> Result<()>,
     ) -> Result<()> {
-        self.read(|| {
-            let mut since = self.net_changes(serial, self.newest_serial()?, None)?;
-            let undo = || Ok(since.merge()?.map(|it| (it.number, it.before)));
-            amend(|visit| self.each_entry(visit), undo, visit)
-        })
+        self.stream_edition(serial, &mut one_by_one(visit))
     }
 
     /// Streams edition `serial` as CSV, byte for byte as it was published.
     pub fn write_edition(&self, serial: Serial, out: &mut impl Write) -> Result<()> {
         csv::write_register(
             self.identity()?.donor,
-            |visit| self.each_entry_at(serial, visit),
+            |visit| self.stream_edition(serial, visit),
             out,
         )
     }

@@ -14,12 +14,13 @@ use crate::{
 const SHOWN: usize = 10;
 
 /// The tables that a replay rebuilds, each with the columns of its key.
-pub(super) const DERIVED: [(&str, &str); 8] = [
+pub(super) const DERIVED: [(&str, &str); 9] = [
     ("change", "1, 2"),
     ("outcome", "1, 2, 3"),
     ("port", "1, 2"),
     ("hold", "1"),
-    ("give_back", "1"),
+    ("give_back", "1, 2"),
+    ("give_back_block", "1"),
     ("arrival", "1, 2, 3"),
     ("fresh", "1"),
     ("tally", "1, 2, 3, 4, 5"),
@@ -30,11 +31,13 @@ impl Store {
     /// rulebooks from one view of the real one. `work` is given the real editions.
     pub fn replay<T>(real: &Path, work: impl FnOnce(&Self, &[Edition]) -> Result<T>) -> Result<T> {
         // An empty name makes a temporary database, which even a kill does not leave behind.
-        let store = Self::open(Path::new(""))?;
+        let store = Self::blank(Path::new(""))?;
         store.execute("ATTACH ? AS stored", [real.to_string_lossy()])?;
-        // A table that the scratch database lacks is found in the attached one.
+        // A table that the scratch database lacks is found in the attached one. Its rows need no
+        // checks, since they are only compared with rows that have passed them.
         store.db.execute_batch(
             "PRAGMA main.journal_mode = OFF; PRAGMA main.synchronous = OFF;
+             PRAGMA ignore_check_constraints = ON;
              DROP TABLE main.event; DROP TABLE main.imported_block; DROP TABLE main.register;
              DROP TABLE main.edition; DROP TABLE main.rulebook; DROP TABLE main.retracted; BEGIN",
         )?;
@@ -46,17 +49,22 @@ impl Store {
     pub fn differences(&self) -> Result<Vec<String>> {
         let mut found = self.entry_differences()?;
         for (table, key) in DERIVED {
-            for (this, other, verdict) in [
-                ("main", "stored", "lacks"),
-                ("stored", "main", "should not have"),
-            ] {
+            let only_in = |this: &str, other: &str, verdict: &str| {
                 let sql = format!(
                     "SELECT * FROM {this}.{table} EXCEPT SELECT * FROM {other}.{table}
                      ORDER BY {key} LIMIT {SHOWN}"
                 );
                 let words =
                     |row: &Row| Ok(format!("table {table} {verdict} the row {}", describe(row)));
-                found.extend(self.all(&sql, (), words)?);
+                self.all(&sql, (), words)
+            };
+            let lacking = only_in("main", "stored", "lacks")?;
+            let sql = format!(
+                "SELECT (SELECT count(*) FROM main.{table}) = (SELECT count(*) FROM stored.{table})"
+            );
+            if !lacking.is_empty() || !self.one(&sql, (), first::<bool>)? {
+                found.extend(lacking);
+                found.extend(only_in("stored", "main", "should not have")?);
             }
         }
         Ok(found)

@@ -1,12 +1,14 @@
 //! Trying writes without making them.
 
-use super::{Store, first};
+use super::{Store, first, pair};
 use crate::support::error::Result;
 
 /// A table that [`Store::supposing`] stands a private one in front of.
 #[derive(Clone, Copy)]
 pub enum StandIn<'a> {
     CopyOf(&'a str),
+    /// Acts as a copy, at no cost for each row. It is for a large table with one row to a number.
+    LayerOver(&'a str),
     Empty(&'a str),
 }
 
@@ -19,7 +21,8 @@ impl StandIn<'static> {
     pub const FOR_FORECASTS: &'static [Self] = &[
         Self::CopyOf("port"),
         Self::CopyOf("hold"),
-        Self::CopyOf("give_back"),
+        Self::LayerOver("give_back"),
+        Self::CopyOf("give_back_block"),
         Self::Empty("foreseen"),
     ];
 
@@ -28,7 +31,8 @@ impl StandIn<'static> {
         Self::CopyOf("block"),
         Self::CopyOf("port"),
         Self::CopyOf("hold"),
-        Self::CopyOf("give_back"),
+        Self::LayerOver("give_back"),
+        Self::CopyOf("give_back_block"),
         Self::CopyOf("edition"),
         Self::CopyOf("rulebook"),
         Self::Empty("fresh"),
@@ -58,7 +62,43 @@ impl Store {
     }
 
     fn stand_in(&self, stand_in: StandIn) -> Result<()> {
-        let (StandIn::CopyOf(table) | StandIn::Empty(table)) = stand_in;
+        match stand_in {
+            StandIn::Empty(table) => self.make_temporary(table),
+            StandIn::CopyOf(table) => {
+                self.make_temporary(table)?;
+                let copy = format!("INSERT INTO temp.{table} SELECT * FROM main.{table}");
+                Ok(self.db.execute_batch(&copy)?)
+            }
+            StandIn::LayerOver(table) => self.layer_over(table),
+        }
+    }
+
+    /// A view of the real rows that have not been removed, and of those that have been added.
+    fn layer_over(&self, table: &str) -> Result<()> {
+        let sql = "SELECT sql FROM main.sqlite_schema WHERE name = ?";
+        let added =
+            self.one::<String>(sql, [table], first)?
+                .replacen("TABLE ", "TEMP TABLE added_", 1);
+        let sql = "SELECT group_concat('new.' || name ORDER BY cid),
+                          group_concat(name || ' = old.' || name, ' AND ') FILTER (WHERE pk)
+                   FROM pragma_table_info(?)";
+        let (new_row, old_key): (String, String) = self.one(sql, [table], pair)?;
+        Ok(self.db.execute_batch(&format!(
+            "{added}; CREATE TEMP TABLE removed_{table} (number INTEGER PRIMARY KEY);
+             CREATE TEMP VIEW {table} AS
+                 SELECT * FROM main.{table} WHERE number NOT IN removed_{table}
+                 UNION ALL SELECT * FROM added_{table};
+             CREATE TEMP TRIGGER add_{table} INSTEAD OF INSERT ON {table} BEGIN
+                 INSERT INTO added_{table} VALUES ({new_row});
+             END;
+             CREATE TEMP TRIGGER remove_{table} INSTEAD OF DELETE ON {table} BEGIN
+                 INSERT OR IGNORE INTO removed_{table} VALUES (old.number);
+                 DELETE FROM added_{table} WHERE {old_key};
+             END"
+        ))?)
+    }
+
+    fn make_temporary(&self, table: &str) -> Result<()> {
         let sql = "SELECT sql FROM main.sqlite_schema
                    WHERE tbl_name = ? AND type IN ('table', 'index') AND sql NOTNULL
                    ORDER BY type DESC";
@@ -67,10 +107,6 @@ impl Store {
                 .replacen("CREATE TABLE ", "CREATE TEMP TABLE ", 1)
                 .replacen("INDEX ", "INDEX temp.", 1);
             self.db.execute_batch(&temporary)?;
-        }
-        if let StandIn::CopyOf(_) = stand_in {
-            let copy = format!("INSERT INTO temp.{table} SELECT * FROM main.{table}");
-            self.db.execute_batch(&copy)?;
         }
         Ok(())
     }

@@ -2,9 +2,9 @@
 
 use std::{cell::Cell, collections::BTreeMap, ops::ControlFlow};
 
-use super::{Store, entries::decode, first};
+use super::{Store, first};
 use crate::{
-    format::{Visit, amend},
+    format::{Visit, amend, one_by_one},
     register::{Carrier, Entry, Indicator, Number, NumberRange, Serial},
     support::error::Result,
 };
@@ -78,20 +78,10 @@ impl Store {
         let (first, last) = filter.bounds();
         let is_done = Cell::new(false);
         let newest = |visit: Visit| {
-            let mut statement = self.db.prepare_cached(
-                "SELECT prefix, entries FROM block
-                 WHERE prefix BETWEEN ? / 1000 AND ? / 1000 ORDER BY prefix",
-            )?;
-            let mut rows = statement.query((first, last))?;
-            while !is_done.get()
-                && let Some(row) = rows.next()?
-            {
-                for decoded in decode(row.get(0)?, row.get_ref(1)?.as_blob().unwrap_or_default()) {
-                    let (number, entry) = decoded?;
-                    visit(number, entry)?;
-                }
-            }
-            Ok(())
+            self.stream_blocks(first..=last, |block| match is_done.get() {
+                true => Ok(ControlFlow::Break(())),
+                false => visit(block).map(ControlFlow::Continue),
+            })
         };
         self.read(|| {
             let before = Number::new(first.saturating_sub(1));
@@ -103,7 +93,7 @@ impl Store {
                 let change = change.filter(|it| it.number.national() <= last);
                 Ok(change.map(|it| (it.number, it.before)))
             };
-            amend(newest, undo, |number, entry| {
+            let sift = |number: Number, entry| {
                 if filter.admits(entry)
                     && (first..=last).contains(&number.national())
                     && !is_done.get()
@@ -111,7 +101,8 @@ impl Store {
                     is_done.set(visit(number, entry)?.is_break());
                 }
                 Ok(())
-            })
+            };
+            amend(newest, undo, one_by_one(sift))
         })
     }
 

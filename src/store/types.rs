@@ -14,6 +14,9 @@ use crate::{
     },
 };
 
+/// How many bits a packed entry takes.
+pub(super) const ENTRY_BITS: u32 = 17;
+
 pub(super) fn pack(entry: Entry) -> u32 {
     u32::from(entry.carrier.get()) << 3 | entry.indicator.index() as u32
 }

@@ -5,10 +5,10 @@ use rusqlite::Row;
 
 use super::{
     Page, Store, first,
-    ports::{SELECT_GIVE_BACK, SELECT_HOLD, SELECT_PORT, give_back, hold, port},
+    ports::{SELECT_HOLD, SELECT_PORT, hold, port},
 };
 use crate::{
-    register::{Carrier, GiveBack, Hold, Moment, Number, Port, TIMESLOT},
+    register::{Carrier, Hold, Moment, Number, Port, TIMESLOT},
     support::error::Result,
 };
 
@@ -98,7 +98,6 @@ impl Store {
     pub fn in_transit(
         &self,
         today: NaiveDate,
-        page: Page,
         visit: impl FnMut(Transit) -> Result<()>,
     ) -> Result<()> {
         let sql = "SELECT number, carrier, max(is_pending), max(last_day) FROM (
@@ -111,7 +110,7 @@ impl Store {
                        WHERE transit_until >= ? AND after % 8 IN (1, 2, 3, 4, 6) GROUP BY number
                        HAVING max(serial) = max(serial) FILTER (WHERE after % 8 IN (1, 2, 6))
                    ) LEFT JOIN hold USING (number)
-                   WHERE carrier IS NOT ? GROUP BY number ORDER BY number LIMIT ? OFFSET ?";
+                   WHERE carrier IS NOT ? GROUP BY number ORDER BY number";
         let donor = self.identity()?.donor.carrier();
         let read = |row: &Row| {
             Ok(Transit {
@@ -121,19 +120,6 @@ impl Store {
                 last_day: row.get(3)?,
             })
         };
-        self.each(sql, (today, donor, page.limit, page.offset), read, visit)
-    }
-
-    /// Give-backs still in quarantine, soonest release first.
-    pub fn in_quarantine(
-        &self,
-        today: NaiveDate,
-        page: Page,
-        visit: impl FnMut((Number, GiveBack)) -> Result<()>,
-    ) -> Result<()> {
-        let sql = format!(
-            "{SELECT_GIVE_BACK} WHERE release_on > ? ORDER BY release_on, number LIMIT ? OFFSET ?"
-        );
-        self.each(&sql, (today, page.limit, page.offset), give_back, visit)
+        self.each(sql, (today, donor), read, visit)
     }
 }

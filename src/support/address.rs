@@ -26,7 +26,7 @@ impl Address {
         self.login.as_deref()
     }
 
-    pub fn is_https(&self) -> bool {
+    pub(super) fn is_https(&self) -> bool {
         self.uri.scheme_str() == Some("https")
     }
 

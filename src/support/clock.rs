@@ -7,7 +7,7 @@ use std::sync::{
 
 use crate::register::Moment;
 
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Clock(Option<Arc<AtomicI64>>);
 
 impl Clock {

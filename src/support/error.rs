@@ -52,6 +52,9 @@ impl Error {
     }
 }
 
+/// The cure for a database that is beyond a rebuild.
+pub const RESTORE: &str =
+    "Move the data folder aside, and run `plnr restore` with the newest backup";
 const FREE_SPACE: &str = ". Free some disk space and try again";
 
 fn cure(error: &io::Error) -> &'static str {
@@ -62,15 +65,21 @@ fn cure(error: &io::Error) -> &'static str {
     }
 }
 
+pub fn is_corruption(error: &rusqlite::Error) -> bool {
+    use rusqlite::ErrorCode::{DatabaseCorrupt, NotADatabase};
+    matches!(
+        error.sqlite_error_code(),
+        Some(DatabaseCorrupt | NotADatabase)
+    )
+}
+
 fn database_cure(error: &rusqlite::Error) -> &'static str {
     use rusqlite::ErrorCode::*;
     match error.sqlite_error_code() {
         Some(DiskFull) => FREE_SPACE,
         Some(SystemIoFailure) => ". Check the disk and its free space, then try again",
         Some(DatabaseBusy) => ". Another command is still writing; try again when it ends",
-        Some(DatabaseCorrupt | NotADatabase) => {
-            ". Run `plnr rebuild`, or restore the newest backup"
-        }
+        _ if is_corruption(error) => ". Run `plnr rebuild`, or restore the newest backup",
         Some(CannotOpen | ReadOnly) => ". Run as the user that owns the data folder",
         _ => "",
     }

@@ -18,5 +18,14 @@ pub mod progress;
 mod proxy;
 pub mod random;
 pub mod spool;
+pub mod syncing;
 pub mod terminal;
 pub mod text_file;
+pub mod threads;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// For values whose invariants span no panic, so that a poisoned lock is still good.
+pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -24,6 +24,8 @@ const BLOCK: usize = if cfg!(test) { 5 } else { 1 << 10 };
 
 pub struct Spool<T> {
     recent: Vec<T>,
+    /// How many items make a stretch.
+    room: usize,
     file: Option<File>,
     /// Where each stretch's blocks lie in the file.
     stretches: Vec<Vec<Range<u64>>>,
@@ -37,6 +39,7 @@ impl<T> Default for Spool<T> {
     fn default() -> Self {
         Self {
             recent: Vec::new(),
+            room: STRETCH,
             file: None,
             stretches: Vec::new(),
             len: 0,
@@ -45,8 +48,16 @@ impl<T> Default for Spool<T> {
 }
 
 impl<T: Ord + Serialize> Spool<T> {
+    /// Keeps fewer in memory, for items that own more of it.
+    pub fn for_large_items() -> Self {
+        Self {
+            room: STRETCH / 3,
+            ..Self::default()
+        }
+    }
+
     pub fn push(&mut self, item: T) -> Result<()> {
-        if self.recent.len() == STRETCH {
+        if self.recent.len() == self.room {
             self.write_stretch()
                 .context("write a scratch file in TMPDIR or /var/tmp")?;
         }
@@ -56,7 +67,7 @@ impl<T: Ord + Serialize> Spool<T> {
     }
 
     pub fn sorted(mut self) -> Sorted<T> {
-        self.recent.sort_unstable();
+        self.recent.sort();
         Sorted(self)
     }
 
@@ -67,7 +78,7 @@ impl<T: Ord + Serialize> Spool<T> {
         };
         let mut end = file.metadata()?.len();
         let mut blocks = Vec::new();
-        self.recent.sort_unstable();
+        self.recent.sort();
         for block in self.recent.chunks(BLOCK) {
             let bytes = postcard::to_stdvec(block).map_err(io::Error::other)?;
             file.write_all(&bytes)?;
@@ -86,13 +97,13 @@ fn scratch_file() -> io::Result<File> {
     tempfile::tempfile_in(folder).or_else(|_| tempfile::tempfile())
 }
 
-impl<T: Ord + Copy + DeserializeOwned> Sorted<T> {
+impl<T: Ord + Clone + DeserializeOwned> Sorted<T> {
     pub fn count(&self) -> u64 {
         self.0.len
     }
 
     pub fn iter(&self) -> Box<dyn Iterator<Item = Result<T>> + '_> {
-        let recent = self.0.recent.iter().copied().map(Ok);
+        let recent = self.0.recent.iter().cloned().map(Ok);
         let Some(file) = &self.0.file else {
             return Box::new(recent);
         };

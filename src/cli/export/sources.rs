@@ -10,7 +10,7 @@ use std::{
 use clap::Args;
 
 use crate::{
-    cli::{Context, args::EditionChoice, find::chosen_serial, print_note},
+    cli::{Context, args::EditionChoice, print_note},
     format::{Layout, Manifest, csv},
     intake::{self, ColumnChoices, Fault, ListOptions, ReadLog, Source},
     provider::{
@@ -18,7 +18,7 @@ use crate::{
         settings::{DonorFile, DonorList},
         sync::LocalCopy,
     },
-    register::{Carrier, Donor, Entry, Indicator, Listing, Moment, Number},
+    register::{Carrier, Donor, Moment, Number},
     support::{
         disk,
         display::quoted,
@@ -54,7 +54,7 @@ pub struct SourceArgs {
     #[arg(long = "as", value_name = "CODE")]
     router: Option<Carrier>,
     #[command(flatten)]
-    which: EditionChoice,
+    edition: EditionChoice,
 }
 
 #[derive(Clone)]
@@ -219,7 +219,7 @@ impl SourceArgs {
 
     fn read_own(&self, context: &Context) -> Result<Register> {
         let (home, catalog) = context.open_with_catalog()?;
-        let serial = chosen_serial(&catalog, &self.which)?;
+        let serial = self.edition.serial_in(&catalog)?;
         let mut register = Register::new(catalog.donor, context.folder.root(), self.router);
         home.store.each_entry_at(serial, register.visitor())?;
         Ok(register)
@@ -283,7 +283,7 @@ impl SourceArgs {
         let source = open(&file.path)?;
         let mut register = Register::new(file.donor, &file.path, self.router);
         let log = intake::read_list(&source, &options, "reading", |listing, _| {
-            if let Some(entry) = entry_of(&listing) {
+            if let Some(entry) = listing.entry() {
                 register.add_range(listing.numbers, entry);
             }
         })?;
@@ -295,20 +295,13 @@ impl SourceArgs {
     }
 }
 
-fn entry_of(listing: &Listing) -> Option<Entry> {
-    Some(Entry {
-        carrier: listing.carrier?,
-        indicator: listing.indicator.unwrap_or(Indicator::Settled),
-    })
-}
-
 /// Reads the file again for the lines that disagree about `number`, which the register did not keep.
 fn name_dispute(source: &Source, options: &ListOptions, number: Number) -> Result<ReadLog> {
     let mut first = None;
     let log = intake::read_list(source, options, "checking", |listing, log| {
-        if (listing.numbers.first()..=listing.numbers.last()).contains(&number) {
-            let (line, entry) = *first.get_or_insert((log.line(), entry_of(&listing)));
-            if entry != entry_of(&listing) {
+        if listing.numbers.contains(number) {
+            let (line, entry) = *first.get_or_insert((log.line(), listing.entry()));
+            if entry != listing.entry() {
                 let cause = format!("line {line} says otherwise of {number}");
                 log.bad(
                     Some("number"),

@@ -21,8 +21,6 @@ use pattern::{Field, Pattern, Piece};
 pub use records::{LayoutError, Records};
 pub use sample::LayoutSample;
 
-use super::Visit;
-
 use crate::{
     register::{Donor, Entry, Number, string_enum},
     support::{
@@ -30,9 +28,6 @@ use crate::{
         text_file,
     },
 };
-
-/// How many of the first records a sample shows.
-const SAMPLED: u64 = 2;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -139,44 +134,6 @@ impl Layout {
         self.trailer
             .iter()
             .try_for_each(|pattern| self.line(pattern, facts, None, out))
-    }
-
-    /// Every entry goes through the patterns, so this fails wherever a run would.
-    pub fn sample(
-        &self,
-        facts: &EditionFacts,
-        entries: impl FnOnce(Visit) -> Result<()>,
-    ) -> Result<LayoutSample> {
-        let text = |line: &[u8]| {
-            String::from_utf8_lossy(line)
-                .trim_end_matches(['\r', '\n'])
-                .to_owned()
-        };
-        let mut sample = LayoutSample {
-            name: self.file_name(facts)?,
-            ..LayoutSample::default()
-        };
-        let mut line = Vec::new();
-        self.header(facts, &mut line)?;
-        sample
-            .first
-            .extend(self.header.is_some().then(|| text(&line)));
-        let mut count = 0;
-        entries(&mut |number, entry| {
-            line.clear();
-            self.record(facts, (number, entry), &mut line)?;
-            count += 1;
-            sample.first.extend((count <= SAMPLED).then(|| text(&line)));
-            Ok(())
-        })?;
-        sample.omitted = count.saturating_sub(SAMPLED + 1);
-        sample.last.extend((count > SAMPLED).then(|| text(&line)));
-        line.clear();
-        self.trailer(facts, &mut line)?;
-        sample
-            .last
-            .extend(self.trailer.is_some().then(|| text(&line)));
-        Ok(sample)
     }
 
     fn line<const RECORD: bool>(

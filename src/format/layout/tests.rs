@@ -258,7 +258,7 @@ fn a_sample_has_the_first_and_last_lines_and_fails_as_a_run_would() {
                     carrier: Carrier::new(if it == 3 { 1033 } else { 22 }).unwrap(),
                     indicator: Indicator::Settled,
                 };
-                visit(Number::new(255_501_000 + it).unwrap(), entry)
+                visit(&[(Number::new(255_501_000 + it).unwrap(), entry)])
             })
         })
     };

@@ -4,7 +4,8 @@ use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
 
 use super::{gzip, rig};
 use crate::{
-    intake::{import, read_ranges},
+    intake::{IngestOptions, import, read_ranges},
+    store::ROWS_AT_A_TIME,
     testing::{at, day},
 };
 
@@ -339,6 +340,30 @@ fn ranges_repeats_and_late_events_are_counted() {
         rig.ingest(file).to_string(),
         "test: 0 new, 15 repeated, 0 late, 0 not ours. Nothing changed"
     );
+}
+
+#[test]
+fn a_file_knows_its_own_rows_however_far_apart_they_are() {
+    let row = |id: &str, number: usize| format!("{id},2026-03-02,completed,025550{number},022\n");
+    for gap in 0..2 * ROWS_AT_A_TIME {
+        let between: String = (0..gap).map(|it| row("", 2000 + it)).collect();
+        for check_only in [true, false] {
+            let offer = |first: String, last: String| {
+                let options = IngestOptions {
+                    check_only,
+                    ..IngestOptions::default()
+                };
+                let file = format!("id,at,event,number,carrier\n{first}{between}{last}");
+                rig().offer(file, options)
+            };
+            for id in ["", "e1"] {
+                let twice = offer(row(id, 1000), row(id, 1000));
+                assert_eq!((twice.new, twice.repeated), (gap as u64 + 1, 1));
+            }
+            let clash = offer(row("e1", 1000), row("e1", 1001)).log.to_string();
+            assert!(clash.contains("already the id of another event"), "{gap}");
+        }
+    }
 }
 
 #[test]

@@ -100,6 +100,10 @@ impl LocalCopy {
         self.0.join(PublicKey::FILE)
     }
 
+    pub(super) fn pin(&self, key: &PublicKey) -> Result<()> {
+        disk::replace(&self.key(), key.file().as_bytes(), disk::SHARED)
+    }
+
     pub(super) fn note(&self) -> PathBuf {
         self.0.join("sync.json")
     }
@@ -171,8 +175,8 @@ impl LocalCopy {
         let mut changes = changes.into_iter();
         let file = File::open(&path).path_context("read", &path)?;
         let mut chunk = csv::REGISTER_HEADER.to_vec();
-        let write = |number, entry| {
-            csv::write_entry(&mut chunk, donor, number, entry);
+        let write = |entries: &[_]| {
+            csv::write_entries(&mut chunk, donor, entries);
             if chunk.len() > 1 << 18 {
                 out.write_all(&chunk).path_context("write", &path)?;
                 chunk.clear();
@@ -180,7 +184,7 @@ impl LocalCopy {
             Ok(())
         };
         amend(
-            |visit| csv::read_register(&file, &path, visit),
+            |visit| csv::read_register(&file, &path, |number, entry| visit(&[(number, entry)])),
             || Ok(changes.next()),
             write,
         )?;

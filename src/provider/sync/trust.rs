@@ -5,10 +5,7 @@ use std::{fs, path::Path};
 use super::{LocalCopy, Remote};
 use crate::{
     format::{Manifest, PublicKey},
-    support::{
-        disk,
-        error::{Error, IoContext, Result, refuse},
-    },
+    support::error::{Error, IoContext, Result, refuse},
 };
 
 /// Checks the signature against the key in `given`, or else the pinned one, and only then trusts
@@ -45,7 +42,7 @@ pub fn verified(
         }
         // Leaving out --key later must not start the trust afresh.
         if read_key(&pin).ok().as_ref() != Some(&key) {
-            disk::replace(&pin, key.file().as_bytes(), disk::SHARED)?;
+            copy.pin(&key)?;
         }
     } else if pin.exists() {
         let mut trusted = vec![read_key(&pin)?];
@@ -65,7 +62,7 @@ pub fn verified(
             );
         };
         if *key != trusted[0] {
-            disk::replace(&pin, key.file().as_bytes(), disk::SHARED)?;
+            copy.pin(key)?;
             tracing::warn!("the pinned key has handed over to {key}, which is now pinned");
         }
     } else {
@@ -79,7 +76,7 @@ pub fn verified(
                 "its signature does not match the server's own key",
             ));
         }
-        disk::replace(&pin, key.file().as_bytes(), disk::SHARED)?;
+        copy.pin(&key)?;
         tracing::warn!(
             "no --key was given, so the server's key {key} is now pinned in {}. Confirm it with the donor",
             pin.display()

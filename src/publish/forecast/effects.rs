@@ -204,7 +204,7 @@ impl Effects {
         after.each_slot(|number, slot| {
             let (would, _) = in_the_end(number, &before.slot(number)?, rules);
             let (will, change) = in_the_end(number, slot, rules);
-            self.compare_ports(number, &would, &will, slot.state.hold.as_ref());
+            self.compare_ports(number, &would, &will, slot.state.hold.as_deref());
             if would.entry != will.entry {
                 self.entries_changed += 1;
                 match change.filter(|it| !it.is_ageing()) {
@@ -289,9 +289,9 @@ impl Effects {
 
 /// The judgements that set an event aside or warn of it.
 fn problems(worked: &Worked) -> Result<Sorted<Judgement>> {
-    let redone = worked.redone.iter().map(|it| Ok(it?.0));
+    let redone = worked.judgements.redone.iter().map(|it| Ok(it?.0));
     let mut problems = Spool::default();
-    for judgement in worked.judged.iter().chain(redone) {
+    for judgement in worked.judgements.new.iter().chain(redone) {
         let judgement = judgement?;
         if judgement.outcome.result.is_err() || judgement.outcome.warning.is_some() {
             problems.push(judgement)?;

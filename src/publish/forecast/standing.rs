@@ -29,7 +29,9 @@ pub(super) fn show_states<T>(
 ) -> Result<T> {
     store.supposing(StandIn::FOR_FORECASTS, || {
         worked.save_states(store)?;
-        worked.save_outcomes(store, Outcomes::Foreseen, store.newest_serial()? + 1)?;
+        worked
+            .judgements
+            .save(store, Outcomes::Foreseen, store.newest_serial()? + 1)?;
         work()
     })
 }
@@ -80,7 +82,9 @@ pub fn standing_of<T>(
         let mut worked = foresee(home, &rules, &excerpt, store.whole_horizon()?)?;
         let slot = worked.slot(number)?;
         store.supposing(&[StandIn::Empty("foreseen")], || {
-            worked.save_outcomes(store, Outcomes::Foreseen, store.newest_serial()? + 1)?;
+            worked
+                .judgements
+                .save(store, Outcomes::Foreseen, store.newest_serial()? + 1)?;
             let (_, change) = in_the_end(number, &slot, &rules);
             work(slot, change)
         })

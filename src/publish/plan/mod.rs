@@ -5,14 +5,16 @@
 //! then streamed through the rules, and closing the worksheet gives a [`Plan`].
 //!
 //! Neither stores anything until asked, and neither grows with the number of events: `slots` moves
-//! to a scratch database what does not fit its budget, and judgements and changes go into spools.
+//! to a scratch database what does not fit its budget, and what is to be stored goes into spools.
 
+mod results;
 mod rework;
 mod slots;
 mod worksheet;
 
+pub use results::{Plan, Worked};
 pub use rework::reworked;
-pub use worksheet::{Plan, Worked, Worksheet};
+pub use worksheet::Worksheet;
 
 use crate::{
     register::Rules,

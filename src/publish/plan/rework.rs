@@ -41,7 +41,7 @@ pub fn reworked<'a>(
             sheet.tally().add(key, measure, sign * amount);
         }
         for (key, amount) in replayed.all_arrivals()? {
-            sheet.amendments().arrivals.push((key, sign * amount));
+            sheet.arrivals.push((key, sign * amount));
         }
     }
     Ok(sheet)
@@ -55,7 +55,7 @@ fn replay(store: &Store, excerpt: Store, editions: &[Edition]) -> Result<Store> 
         let mut sheet = Worksheet::new(&excerpt, &rules);
         sheet.take(&excerpt, Horizon::of(previous), edition.horizon)?;
         let plan = sheet.close(edition.closing(previous), Counts::default())?;
-        plan.worked.store(&excerpt, edition.serial, &plan.changes)?;
+        plan.store(&excerpt, edition.serial)?;
         previous = Some(edition);
     }
     Ok(excerpt)

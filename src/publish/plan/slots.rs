@@ -3,21 +3,19 @@
 use std::{
     collections::{BTreeMap, BTreeSet},
     hash::{DefaultHasher, Hash, Hasher},
-    mem,
+    iter, mem,
 };
 
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    register::{Number, Port, Slot, State},
-    store::{Overflow, Store},
+    register::{GiveBack, Hold, Number, Port, Slot, State},
+    store::{Edit, Overflow, STRIDE, Store},
     support::error::Result,
 };
 
 /// The bytes that slots may take before they move to the overflow. Small runs must exceed it in tests.
 const BUDGET: usize = if cfg!(test) { 4 << 10 } else { 80 << 20 };
-/// How many slots are read from the store at a time.
-pub const STRIDE: usize = 512;
 /// What the allocator and a tree add to each thing that they hold.
 const OVERHEAD: usize = 32;
 
@@ -42,19 +40,23 @@ impl Working {
         }
     }
 
-    pub fn save_state(&self, store: &Store, number: Number) -> Result<()> {
+    /// Tells `each` how its state differs from the stored one.
+    pub fn each_edit(&self, each: impl FnMut(Edit) -> Result<()>) -> Result<()> {
         let bare = State::default();
-        store.save_state(
-            number,
+        Edit::between(
             self.stored.as_deref().unwrap_or(&bare),
             &self.slot.state,
+            each,
         )
     }
 
     fn bytes(&self) -> usize {
         let owned = |state: &State| {
             let batches = state.batches().map(|it| it.len() + OVERHEAD);
-            state.ports.capacity() * size_of::<Port>() + batches.sum::<usize>()
+            state.ports.capacity() * size_of::<Port>()
+                + usize::from(state.hold.is_some()) * size_of::<Hold>()
+                + usize::from(state.give_back.is_some()) * size_of::<GiveBack>()
+                + batches.sum::<usize>()
         };
         let stored = self
             .stored
@@ -84,21 +86,19 @@ impl<'a> Slots<'a> {
         }
     }
 
-    /// Brings `numbers` into memory. In ascending order, that reads each page of the store once.
+    /// Brings `numbers`, which must ascend, into memory.
     pub fn load(&mut self, numbers: &[Number]) -> Result<()> {
         for numbers in numbers.chunks(STRIDE) {
             if self.bytes > BUDGET {
                 self.spill()?;
             }
+            let mut absent = numbers.to_vec();
+            absent.retain(|it| !self.recent.contains_key(it));
             let mut unread = Vec::new();
-            for &number in numbers {
-                if self.recent.contains_key(&number) {
-                    continue;
-                }
-                let spilt = self.overflow.as_ref().map(|it| it.get(number));
-                match spilt.transpose()?.flatten() {
-                    Some(working) => self.keep(number, working),
-                    None => unread.push(number),
+            for (number, spilt) in absent.iter().zip(self.spilt(&absent)?) {
+                match spilt {
+                    Some(working) => self.keep(*number, working),
+                    None => unread.push(*number),
                 }
             }
             for (number, slot) in unread.iter().zip(self.store.slots(&unread)?) {
@@ -142,45 +142,53 @@ impl<'a> Slots<'a> {
         Ok(numbers)
     }
 
-    /// Changes every slot that was ever loaded, ascending.
-    pub fn change_each(
-        &mut self,
-        mut change: impl FnMut(Number, &mut Slot) -> Result<()>,
-    ) -> Result<()> {
-        self.walk(|number, working, overflow| {
-            change(number, &mut working.slot)?;
-            overflow.map_or(Ok(()), |it| it.put(number, working))
-        })?;
-        self.bytes = self.recent.values().map(|it| it.bytes()).sum();
-        Ok(())
-    }
-
     /// Visits every slot that was ever loaded, ascending.
     pub fn each(&mut self, mut visit: impl FnMut(Number, &Working) -> Result<()>) -> Result<()> {
-        self.walk(|number, working, _| visit(number, working))
+        self.gather()?;
+        match &self.overflow {
+            Some(overflow) => overflow.each(|number, working| visit(number, &working)),
+            None => (self.recent.iter()).try_for_each(|(number, working)| visit(*number, working)),
+        }
     }
 
-    fn walk(
-        &mut self,
-        mut visit: impl FnMut(Number, &mut Working, Option<&Overflow>) -> Result<()>,
+    /// Gives up every slot that was ever loaded, and then the others that are held or have yet to age.
+    pub fn drain_with_unsettled(
+        mut self,
+        mut take: impl FnMut(Number, Working) -> Result<()>,
     ) -> Result<()> {
-        if self.overflow.is_some() {
-            self.spill()?;
+        self.gather()?;
+        let in_memory: Vec<_> = self.recent.keys().copied().collect();
+        for (number, working) in mem::take(&mut self.recent) {
+            take(number, *working)?;
         }
-        let Some(overflow) = &self.overflow else {
-            let mut recent = self.recent.iter_mut();
-            return recent.try_for_each(|(number, working)| visit(*number, working, None));
-        };
-        let mut after = None;
-        loop {
-            let stride = overflow.beyond::<Working>(after)?;
-            if stride.is_empty() {
-                return Ok(());
+        if let Some(overflow) = &self.overflow {
+            overflow.each(&mut take)?;
+        }
+        self.store.each_unsettled(|numbers| {
+            let mut unread = Vec::new();
+            for (number, spilt) in numbers.iter().zip(self.spilt(numbers)?) {
+                if spilt.is_none() && in_memory.binary_search(number).is_err() {
+                    unread.push(*number);
+                }
             }
-            for (number, mut working) in stride {
-                visit(number, &mut working, Some(overflow))?;
-                after = Some(number);
-            }
+            let mut slots = unread.iter().zip(self.store.slots(&unread)?);
+            slots.try_for_each(|(number, slot)| take(*number, Working::new(slot)))
+        })
+    }
+
+    /// What the overflow has of `numbers`.
+    fn spilt(&self, numbers: &[Number]) -> Result<Vec<Option<Working>>> {
+        match &self.overflow {
+            Some(overflow) => overflow.get(numbers),
+            None => Ok(numbers.iter().map(|_| None).collect()),
+        }
+    }
+
+    /// Leaves the slots either all in memory, or all in the overflow.
+    fn gather(&mut self) -> Result<()> {
+        match self.overflow {
+            Some(_) => self.spill(),
+            None => Ok(()),
         }
     }
 
@@ -194,12 +202,9 @@ impl<'a> Slots<'a> {
             Some(overflow) => overflow,
             none => none.insert(Overflow::new()?),
         };
-        for (number, working) in mem::take(&mut self.recent) {
-            overflow.put(number, &working)?;
-        }
-        for (batch, members) in mem::take(&mut self.joined) {
-            (members.into_iter()).try_for_each(|number| overflow.join(batch, number))?;
-        }
+        overflow.put(mem::take(&mut self.recent).into_iter())?;
+        let joined = mem::take(&mut self.joined).into_iter();
+        overflow.join(joined.flat_map(|(batch, members)| iter::repeat(batch).zip(members)))?;
         self.bytes = 0;
         Ok(())
     }

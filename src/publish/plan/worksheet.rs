@@ -1,42 +1,45 @@
-//! Taking in the waiting events, closing the edition, and storing the result.
+//! Taking in the waiting events, and closing the edition.
 
-use super::slots::{STRIDE, Slots};
+use super::{
+    results::{Judgements, Plan, Taken, Worked},
+    slots::Slots,
+};
 use crate::{
-    register::{
-        Change, Closing, Draft, Judgement, Ledger, Moment, Number, Rules, Serial, Slot, Tally,
-    },
-    store::{ArrivalKey, Counts, Horizon, Outcomes, Store, StoredEvent},
+    register::{Closing, Draft, Judgement, Ledger, Moment, Number, Rules, Serial, Slot, Tally},
+    store::{ArrivalKey, Counts, Edit, Horizon, Store, StoredEvent},
     support::{
         error::{Error, Result},
-        spool::{Sorted, Spool},
+        spool::Spool,
     },
 };
 
-/// How many events are read before their numbers' slots are.
-const CHUNK: usize = if cfg!(test) { 7 } else { 1 << 14 };
-
-/// How many events a worksheet took in, and what became of them.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Taken {
-    pub events: usize,
-    pub late: usize,
-    /// An event for a batch counts once for each of its numbers.
-    pub set_aside: usize,
-}
+/// How many bytes of events are read before their numbers' slots are. That takes a pass over the
+/// register, and an ordinary day should need only one.
+const CHUNK: usize = if cfg!(test) { 1 << 10 } else { 12 << 20 };
 
 /// The outcomes of earlier editions that a retraction removes, and those that it puts in their place.
 #[derive(Default)]
 pub struct Amendments {
     pub undone: Spool<(Judgement, Serial)>,
     pub redone: Spool<(Judgement, Serial)>,
-    /// What to add to earlier editions' counts of completions.
-    pub arrivals: Vec<(ArrivalKey, i64)>,
+}
+
+impl Amendments {
+    fn with(self, new: Spool<Judgement>) -> Judgements {
+        Judgements {
+            new: new.sorted(),
+            undone: self.undone.sorted(),
+            redone: self.redone.sorted(),
+        }
+    }
 }
 
 /// The state of the register after some of the waiting events.
 pub struct Worksheet<'a> {
     draft: Draft<'a, Scratch<'a>>,
     amendments: Amendments,
+    /// What a retraction adds to earlier editions' counts of completions.
+    pub(super) arrivals: Vec<(ArrivalKey, i64)>,
 }
 
 /// The draft's ledger.
@@ -101,6 +104,7 @@ impl<'a> Worksheet<'a> {
         Self {
             draft: Draft::new(rules, scratch),
             amendments: Amendments::default(),
+            arrivals: Vec::new(),
         }
     }
 
@@ -138,12 +142,15 @@ impl<'a> Worksheet<'a> {
     /// Takes in the events of `journal` that lie between two horizons.
     pub fn take(&mut self, journal: &Store, from: Horizon, to: Horizon) -> Result<()> {
         let mut chunk = Vec::new();
-        journal.each_event_between(from, to, |event| {
-            chunk.push(event);
-            match chunk.len() {
-                CHUNK => self.take_chunk(&mut chunk, from),
-                _ => Ok(()),
+        let mut bytes = 0;
+        journal.each_event_between(from, to, |stored| {
+            bytes += size_of::<StoredEvent>() + stored.event.batch.as_deref().map_or(0, str::len);
+            chunk.push(stored);
+            if bytes > CHUNK {
+                self.take_chunk(&mut chunk, from)?;
+                bytes = 0;
             }
+            Ok(())
         })?;
         self.take_chunk(&mut chunk, from)?;
         self.draft.finish()
@@ -173,111 +180,39 @@ impl<'a> Worksheet<'a> {
     pub fn finish(self) -> Worked<'a> {
         Worked {
             slots: self.draft.ledger.slots,
-            taken: self.draft.ledger.taken,
-            judged: self.draft.ledger.judged.sorted(),
-            undone: self.amendments.undone.sorted(),
-            redone: self.amendments.redone.sorted(),
-            arrivals: self.amendments.arrivals,
-            tally: self.draft.tally,
+            judgements: self.amendments.with(self.draft.ledger.judged),
         }
     }
 
     /// `counts` are those of the previous edition.
-    pub fn close(self, closing: Closing, mut counts: Counts) -> Result<Plan<'a>> {
-        let Scratch { store, rules, .. } = self.draft.ledger;
-        let mut worked = self.finish();
-        worked.load_all(|after| store.unsettled_numbers(after, STRIDE))?;
+    pub fn close(self, closing: Closing, mut counts: Counts) -> Result<Plan> {
+        let Draft {
+            rules,
+            ledger,
+            mut tally,
+            ..
+        } = self.draft;
         let mut changes = Spool::default();
-        worked.slots.change_each(|number, slot| {
-            let change = slot.close(number, closing, rules, &mut worked.tally);
-            change.map_or(Ok(()), |change| {
+        let mut edits = Spool::for_large_items();
+        ledger.slots.drain_with_unsettled(|number, mut working| {
+            if let Some(change) = working.slot.close(number, closing, rules, &mut tally) {
                 counts.apply(&change);
-                changes.push(change)
-            })
+                changes.push(change)?;
+            }
+            working.each_edit(|edit| edits.push((number, edit)))?;
+            match working.slot.since {
+                Some(since) => edits.push((number, Edit::AddFresh { since })),
+                None => Ok(()),
+            }
         })?;
         Ok(Plan {
             changes: changes.sorted(),
             counts,
-            worked,
+            taken: ledger.taken,
+            judgements: self.amendments.with(ledger.judged),
+            edits: edits.sorted(),
+            tally,
+            arrivals: self.arrivals,
         })
-    }
-}
-
-/// An edition that is worked out, and not stored.
-pub struct Plan<'a> {
-    /// Apart from `worked`, so that another thread can read them while that is stored.
-    pub changes: Sorted<Change>,
-    pub counts: Counts,
-    pub worked: Worked<'a>,
-}
-
-/// What a worksheet came to.
-pub struct Worked<'a> {
-    slots: Slots<'a>,
-    pub taken: Taken,
-    pub judged: Sorted<Judgement>,
-    undone: Sorted<(Judgement, Serial)>,
-    /// Published events that are judged otherwise, now that others have been taken back.
-    pub redone: Sorted<(Judgement, Serial)>,
-    arrivals: Vec<(ArrivalKey, i64)>,
-    tally: Tally,
-}
-
-impl Worked<'_> {
-    pub fn slot(&mut self, number: Number) -> Result<Slot> {
-        self.slots.with(number, |working| working.slot.clone())
-    }
-
-    /// Every slot that has been touched or loaded, ascending.
-    pub fn each_slot(&mut self, mut visit: impl FnMut(Number, &Slot) -> Result<()>) -> Result<()> {
-        self.slots
-            .each(|number, working| visit(number, &working.slot))
-    }
-
-    pub fn load_holds(&mut self, store: &Store) -> Result<()> {
-        self.load_all(|after| store.held_numbers(after, STRIDE))
-    }
-
-    fn load_all(&mut self, beyond: impl Fn(Option<Number>) -> Result<Vec<Number>>) -> Result<()> {
-        let mut after = None;
-        while let numbers @ [.., last] = &beyond(after)?[..] {
-            self.slots.load(numbers)?;
-            after = Some(*last);
-        }
-        Ok(())
-    }
-
-    pub fn save_outcomes(&self, store: &Store, table: Outcomes, serial: Serial) -> Result<()> {
-        for undone in self.undone.iter() {
-            let (judgement, serial) = undone?;
-            store.remove_outcome(table, serial, &judgement)?;
-        }
-        let judged = self.judged.iter().map(|it| Ok((it?, serial)));
-        store.add_outcomes(table, self.redone.iter().chain(judged))
-    }
-
-    pub fn save_states(&mut self, store: &Store) -> Result<()> {
-        self.slots.each(|number, it| it.save_state(store, number))
-    }
-
-    /// Stores a closed edition.
-    pub fn store(mut self, store: &Store, serial: Serial, changes: &Sorted<Change>) -> Result<()> {
-        store.change_entries(changes.iter())?;
-        store.add_changes(serial, changes.iter())?;
-        self.save_outcomes(store, Outcomes::Stored, serial)?;
-        store.clear_fresh()?;
-        self.slots.each(|number, working| {
-            let since = working.slot.since;
-            since.map_or(Ok(()), |since| store.add_fresh(number, since))?;
-            working.save_state(store, number)
-        })?;
-        store.add_tally(serial, &self.tally)?;
-        for (key, amount) in self.arrivals {
-            store.add_arrivals(key, amount)?;
-        }
-        match self.undone.count() {
-            0 => Ok(()),
-            _ => store.prune_tally(),
-        }
     }
 }

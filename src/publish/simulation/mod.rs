@@ -30,7 +30,7 @@ use crate::{
     admin::verify,
     format::{FileKind, Manifest},
     register::{Moment, Serial},
-    store::{JudgedEvent, Page, RunResult},
+    store::{JudgedEvent, RunResult},
     testing::Rig,
 };
 
@@ -276,7 +276,7 @@ impl Check<'_> {
         let store = &self.rig.home.store;
         let mut listed = BTreeMap::new();
         let today = self.rig.home.clock.now().day();
-        let done = store.in_transit(today, Page::ALL, |it| {
+        let done = store.in_transit(today, |it| {
             let to = it.held_for.or(store.entry(it.number)?.map(|it| it.carrier));
             listed.insert(it.number.to_string(), to.unwrap().get());
             Ok(())

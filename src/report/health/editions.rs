@@ -6,7 +6,7 @@ use crate::{
     home::Home,
     publish::live,
     report::List,
-    store::{Page, Run, RunResult, Troubled},
+    store::{Run, RunResult, Troubled},
     support::{disk, display::counted, error::Result},
 };
 
@@ -145,7 +145,7 @@ pub fn clock_leap(
 }
 
 pub fn last_run(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
-    let run = home.runs(Page::first(1))?.pop();
+    let run = home.last_run()?;
     Ok(run
         .filter(|it| !it.was_interrupted())
         .and_then(|run| match run.result {
@@ -159,7 +159,7 @@ pub fn last_run(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
 }
 
 pub fn interrupted_run(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
-    let run = home.runs(Page::first(1))?.pop();
+    let run = home.last_run()?;
     Ok(run.filter(Run::was_interrupted).map(|run| {
         let cause = format!("The run for {} was interrupted: its process died", run.date);
         Finding::new(

@@ -30,7 +30,7 @@ pub const OVERDUE: &str = "overdue";
 pub const LAST_RUN: &str = "last-run";
 
 /// When this one fails, the others cannot be run.
-pub const DATABASE: &str = "database";
+const DATABASE: &str = "database";
 
 /// In the order in which they are shown. `Failing` checks run at every probe, so they must be cheap,
 /// and anyone may read their causes.
