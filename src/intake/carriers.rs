@@ -4,11 +4,10 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::{
     limits,
-    log::{Fault, ReadLog},
+    log::{CHECK_THE_FILE, Fault, ReadLog},
     parse::values,
     read::{
         cells::Cells,
-        choices::ColumnChoices,
         columns::{Column, Shape},
         formats,
         source::Source,
@@ -17,7 +16,7 @@ use super::{
 use crate::{
     register::{Carrier, CarrierDetails, CarrierTable, Code, holder_key},
     support::{
-        display::{grouped, printable, quoted},
+        display::{printable, quoted},
         error::Result,
     },
 };
@@ -34,39 +33,26 @@ const SHAPE: Shape = Shape {
 };
 
 pub fn read_carriers(source: &Source) -> Result<(CarrierTable, ReadLog)> {
-    let mut table = Merger::default();
-    let log = ReadLog::collect(&source.name, |log| {
-        let content = source.content("reading")?;
-        formats::read(
-            content,
-            &SHAPE,
-            &ColumnChoices::NONE,
-            log,
-            &mut |cells, log| {
-                if table.owners.len() >= limits::HOLDERS {
-                    let cause = format!(
-                        "it has more than the limit of {} holders",
-                        grouped(limits::HOLDERS)
-                    );
-                    return Err(Fault::new(cause, "Check that this is the right file").into());
-                }
-                table.add(cells, log);
-                Ok(())
-            },
-        )
+    let mut table = TableSoFar::default();
+    let log = formats::read_without_choices(source, &SHAPE, &mut |cells, log| {
+        if table.owners.len() >= limits::HOLDERS {
+            return Err(Fault::too_many("holders", limits::HOLDERS, CHECK_THE_FILE).into());
+        }
+        table.add(cells, log);
+        Ok(())
     })?;
     Ok((table.carriers.into_values().collect(), log))
 }
 
 /// A code may have several rows, one for each of its names in the ACMA's register.
 #[derive(Default)]
-struct Merger {
+struct TableSoFar {
     carriers: BTreeMap<Carrier, CarrierDetails>,
     /// Whose each of those names is, by its key.
     owners: HashMap<String, Code>,
 }
 
-impl Merger {
+impl TableSoFar {
     fn add(&mut self, cells: &Cells, log: &mut ReadLog) -> Option<()> {
         let code = log.check(Column::Code.as_str(), values::code(&cells[Column::Code]));
         let [name, route, holder] = [Column::Name, Column::Route, Column::AcmaHolder]

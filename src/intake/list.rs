@@ -2,7 +2,7 @@
 
 use super::{
     limits,
-    log::{Fault, ReadLog, Stop},
+    log::{CHECK_THE_FILE, Fault, ReadLog, Stop},
     parse::values,
     read::{
         cells::Cells,
@@ -15,7 +15,7 @@ use super::{
 use crate::{
     format::{Layout, LayoutError},
     register::{Action, Donor, Listing},
-    support::{display::grouped, error::Result},
+    support::error::Result,
 };
 
 const REGISTER: Shape = Shape {
@@ -150,11 +150,7 @@ fn read_by_layout(
         let record = records.read();
         log.reach(records.line())?;
         if records.line() > limits::LINES {
-            let cause = format!(
-                "it has more than the limit of {} lines",
-                grouped(limits::LINES)
-            );
-            return Err(Fault::new(cause, "Check that this is the right file").into());
+            return Err(Fault::too_many("lines", limits::LINES, CHECK_THE_FILE).into());
         }
         match record {
             Ok(Some(listing)) => take(listing, log)?,

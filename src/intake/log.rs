@@ -17,6 +17,9 @@ use crate::support::{
 const KEPT: usize = 10_000;
 const SHOWN: usize = 100;
 
+/// The cure for passing a limit that no real file comes near.
+pub const CHECK_THE_FILE: &str = "Check that this is the right file";
+
 /// Why a value or a file cannot be taken, and what to do about it.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, thiserror::Error, utoipa::ToSchema)]
 #[error("{cause}. {cure}")]
@@ -36,6 +39,15 @@ impl Fault {
             cure: cure.into(),
             spoils_file: false,
         }
+    }
+
+    /// Of a file that has more than `limit` of some `things`.
+    pub(super) fn too_many(things: &str, limit: impl TryInto<u64>, cure: &'static str) -> Self {
+        let limit = grouped(limit);
+        Self::new(
+            format!("it has more than the limit of {limit} {things}"),
+            cure,
+        )
     }
 
     /// The same, where no other row can be trusted either.
@@ -216,7 +228,7 @@ impl ReadLog {
                 "reading stopped at the limit of {} bad rows",
                 grouped(limits::BAD_ROWS)
             );
-            return Err(Fault::new(cause, "Check that this is the right file"));
+            return Err(Fault::new(cause, CHECK_THE_FILE));
         }
         Ok(())
     }

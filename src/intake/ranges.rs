@@ -4,14 +4,13 @@ use std::collections::BTreeMap;
 
 use super::{
     limits,
-    log::{Fault, ReadLog},
+    log::{CHECK_THE_FILE, Fault, ReadLog},
     parse::{
         numbers::{parse_number, span},
         values::{self, key},
     },
     read::{
         cells::Cells,
-        choices::ColumnChoices,
         columns::{Column::*, Shape},
         formats,
         source::Source,
@@ -75,33 +74,24 @@ fn quoted_whole(name: &str) -> String {
 fn read(source: &Source, matters: impl Fn(&str) -> bool) -> Result<(Holders, ReadLog)> {
     let mut holdings = BTreeMap::<String, Vec<NumberRange>>::new();
     let mut count = 0;
-    let mut log = ReadLog::collect(&source.name, |log| {
-        let content = source.content("reading")?;
-        formats::read(
-            content,
-            &SHAPE,
-            &ColumnChoices::NONE,
-            log,
-            &mut |cells, log| {
-                let Some(holder) = is_geographic(cells).then(|| holder(cells)).flatten() else {
-                    return Ok(());
-                };
-                match range(cells) {
-                    Ok(range) => holdings.entry(holder.into()).or_default().push(range),
-                    Err((column, fault)) if matters(holder) => log.bad(Some(column), fault),
-                    Err(_) => {}
-                }
-                count += 1;
-                if holdings.len() > limits::HOLDERS || count > limits::EVENTS {
-                    let [holders, ranges] = [limits::HOLDERS as u64, limits::EVENTS].map(grouped);
-                    let cause = format!(
-                        "it has more than the limit of {holders} holders or {ranges} geographic ranges"
-                    );
-                    return Err(Fault::new(cause, "Check that this is the right file").into());
-                }
-                Ok(())
-            },
-        )
+    let mut log = formats::read_without_choices(source, &SHAPE, &mut |cells, log| {
+        let Some(holder) = is_geographic(cells).then(|| holder(cells)).flatten() else {
+            return Ok(());
+        };
+        match range(cells, holder) {
+            Ok(range) => holdings.entry(holder.into()).or_default().push(range),
+            Err((column, fault)) if matters(holder) => log.bad(Some(column), fault),
+            Err(_) => {}
+        }
+        count += 1;
+        if holdings.len() > limits::HOLDERS || count > limits::EVENTS {
+            let [holders, ranges] = [limits::HOLDERS as u64, limits::EVENTS].map(grouped);
+            let cause = format!(
+                "it has more than the limit of {holders} holders or {ranges} geographic ranges"
+            );
+            return Err(Fault::new(cause, CHECK_THE_FILE).into());
+        }
+        Ok(())
     })?;
     // Most of the download's columns are of no use here, as its user knows.
     log.notes.clear();
@@ -132,8 +122,7 @@ fn holder<'a>(cells: &'a Cells) -> Option<&'a str> {
     (!is_unused(holder) && !is_unused(&cells[Status])).then_some(holder)
 }
 
-fn range(cells: &Cells) -> Result<NumberRange, (&'static str, Fault)> {
-    let holder = holder(cells).unwrap_or_default();
+fn range(cells: &Cells, holder: &str) -> Result<NumberRange, (&'static str, Fault)> {
     values::label(holder, limits::LABEL_CHARS).map_err(|fault| (Holder.as_str(), fault))?;
     let first = parse_number(&cells[Number]).map_err(|fault| ("from", fault))?;
     let range = parse_number(&cells[Last]).and_then(|last| span(first, last));

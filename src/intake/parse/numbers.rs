@@ -1,6 +1,6 @@
 //! Telephone numbers and ranges, as people and spreadsheets write them.
 
-use super::values::{clean, fold, invalid, whole};
+use super::values::{clean, fold, invalid, is_digits, whole};
 use crate::{
     intake::{limits, log::Fault},
     register::{Number, NumberRange},
@@ -130,12 +130,7 @@ fn expand_exponent(text: &str) -> Option<Option<String>> {
     let (mantissa, exponent) = text.split_once(['e', 'E'])?;
     let exponent: usize = exponent.parse().ok()?;
     let (unit, fraction) = mantissa.split_once(['.', ',']).unwrap_or((mantissa, ""));
-    if unit.len() != 1
-        || !unit
-            .bytes()
-            .chain(fraction.bytes())
-            .all(|byte| byte.is_ascii_digit())
-    {
+    if unit.len() != 1 || !is_digits(unit) || !is_digits(fraction) {
         return None;
     }
     let exact = fraction

@@ -4,7 +4,10 @@ use std::ops::RangeInclusive;
 
 use chrono::{DateTime, Datelike, Month, NaiveDate, NaiveTime, Weekday};
 
-use super::zones::{parse_exact_zone, parse_zone};
+use super::{
+    values::is_digits,
+    zones::{parse_exact_zone, parse_zone},
+};
 use crate::register::Zone;
 
 /// How to read 03/04/2026.
@@ -93,8 +96,7 @@ fn unix_time(text: &str) -> Option<Written> {
 /// Tries each place where the date could end and the time begin.
 fn date_and_time(text: &str, order: DateOrder) -> Option<Written> {
     let ends = text.match_indices([' ', 't']).map(|(at, _)| (at, at + 1));
-    let run_together =
-        (text.len() >= 12 && text.bytes().all(|byte| byte.is_ascii_digit())).then_some((8, 8));
+    let run_together = (text.len() >= 12 && is_digits(text)).then_some((8, 8));
     let mut splits = ends
         .take(20)
         .chain(run_together)
@@ -165,7 +167,8 @@ pub fn time_of_day(text: &str) -> Option<(NaiveTime, Option<Zone>)> {
 }
 
 fn micros(fraction: &str) -> Option<u32> {
-    digits(fraction, 1..=9).and(digits(&format!("{fraction:0<6.6}"), 6..=6))
+    let nanos = digits(fraction, 1..=9)? * 10u32.pow(9 - fraction.len() as u32);
+    Some(nanos / 1000)
 }
 
 fn calendar_date(text: &str, order: DateOrder) -> Option<NaiveDate> {
@@ -216,6 +219,6 @@ fn month_named(name: &str) -> Option<u32> {
 }
 
 fn digits(text: &str, length: RangeInclusive<usize>) -> Option<u32> {
-    let is_digits = length.contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_digit());
-    text.parse().ok().filter(|_| is_digits)
+    let fits = length.contains(&text.len()) && is_digits(text);
+    text.parse().ok().filter(|_| fits)
 }

@@ -6,7 +6,7 @@ use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, Weekday};
 
 use super::{
     time_forms::{DateOrder, Written, any_form, time_of_day},
-    values::{clean, fold, invalid},
+    values::{clean, fold, invalid, is_digits},
     zones::parse_zone,
 };
 use crate::{
@@ -109,7 +109,6 @@ pub fn parse_parts(date: &str, time: &str, half: &str, zone: &str) -> Result<Tim
 /// A time from a column of its own. It is on `date` unless it names another.
 fn time_apart(cell: &str, half: &str, date: NaiveDate) -> Result<Written, Fault> {
     let text = tidy(&format!("{cell} {half}"));
-    let is_digits = |it: &str| it.bytes().all(|byte| byte.is_ascii_digit());
     let refuse = |cause, cure| Err(Fault::new(format!("{} {cause}", quoted(cell)), cure));
     if text.strip_prefix("0.").is_some_and(is_digits) {
         let cure = "Format the column as times and save it again, or write it as 14:30";

@@ -14,9 +14,15 @@ pub fn is_blank(c: char) -> bool {
         || matches!(c, '\u{1a}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}' | '\u{feff}')
 }
 
+/// Empty text counts too.
+#[inline]
+pub fn is_digits(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
 /// A cell without its padding or Excel's `="..."`. The usual marks for "no value" become nothing.
 pub fn clean(cell: &str) -> &str {
-    if cell.bytes().all(|byte| byte.is_ascii_digit()) {
+    if is_digits(cell) {
         return cell;
     }
     let cell = cell.trim_matches(is_blank);
@@ -32,6 +38,15 @@ pub fn clean(cell: &str) -> &str {
     } else {
         cell
     }
+}
+
+/// A row's cleaned cells, less the empty ones.
+pub fn filled<'a>(row: &[&'a str]) -> impl Iterator<Item = &'a str> {
+    row.iter().map(|it| clean(it)).filter(|it| !it.is_empty())
+}
+
+pub fn as_strs(cells: &[impl AsRef<str>]) -> Vec<&str> {
+    cells.iter().map(AsRef::as_ref).collect()
 }
 
 /// Full-width characters as ASCII, every dash as `-`, and every blank as a space.

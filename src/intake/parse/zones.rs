@@ -1,6 +1,6 @@
 //! Time zones: in a cell, in a header, or among the words of a title.
 
-use super::values::{fold, has_word, is_listed};
+use super::values::{fold, has_word, is_digits, is_listed};
 use crate::{intake::limits, register::Zone};
 
 /// Minutes east of UTC.
@@ -82,7 +82,6 @@ fn offset(zone: &str) -> Option<Zone> {
         None if amount.len() == 4 => amount.split_at_checked(2)?,
         None => (amount, "00"),
     };
-    let is_digits = |it: &str| it.bytes().all(|byte| byte.is_ascii_digit());
     let is_well_formed =
         is_digits(hours) && hours.len() <= 2 && is_digits(minutes) && minutes.len() == 2;
     let hours: i32 = hours

@@ -13,7 +13,7 @@ use crate::{
         limits,
         log::{Fault, Stop},
     },
-    support::display::{counted, grouped, printable, quoted},
+    support::display::{counted, printable, quoted},
 };
 
 /// The XML of one cell. Its text may be escaped, and come in runs of different styles.
@@ -105,11 +105,12 @@ pub fn survey(file: &File) -> Result<Survey, Stop> {
         left -= part.read;
     }
     if survey.merges > limits::MERGES {
-        let cause = format!(
-            "it has more than the limit of {} merged cells",
-            grouped(limits::MERGES)
-        );
-        return Err(Fault::new(cause, "Unmerge them, or split it into smaller files").into());
+        return Err(Fault::too_many(
+            "merged cells",
+            limits::MERGES,
+            "Unmerge them, or split it into smaller files",
+        )
+        .into());
     }
     Ok(survey)
 }

@@ -45,10 +45,7 @@ pub enum LineKind {
 }
 
 pub fn kind_of(row: &[&str], cells: &Cells, header: &Header, wanted: Wanted) -> LineKind {
-    let mut filled = row
-        .iter()
-        .map(|it| values::clean(it))
-        .filter(|it| !it.is_empty());
+    let mut filled = values::filled(row);
     let Some(first) = filled.next().filter(|_| !is_rule(row)) else {
         return LineKind::Gap;
     };
@@ -97,11 +94,7 @@ fn is_same_header(row: &[&str], header: &Header) -> bool {
 
 /// For a line that has no sign of a row.
 fn kind_of_remark(row: &[&str], header: &Header) -> LineKind {
-    let filled: Vec<_> = row
-        .iter()
-        .map(|it| values::clean(it))
-        .filter(|it| !it.is_empty())
-        .collect();
+    let filled: Vec<_> = values::filled(row).collect();
     let text = filled.join(" ");
     let words = values::words(&text);
     let is_prose = filled.len() <= 2

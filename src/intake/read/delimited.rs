@@ -18,7 +18,7 @@ use crate::{
     intake::{
         limits,
         log::{Fault, Place, ReadLog, Stop},
-        parse::values::{self, is_blank},
+        parse::values::{self, as_strs, is_blank},
     },
     support::display::quoted,
 };
@@ -132,7 +132,7 @@ fn find_header(text: &mut Text, receiver: &mut Receiver, log: &mut ReadLog) -> R
             .collect();
         if ways
             .iter()
-            .all(|(names, _)| names.len() == 1 || !receiver.wanted.is_header(&borrow(names)))
+            .all(|(names, _)| names.len() == 1 || !receiver.wanted.is_header(&as_strs(names)))
             && let Some(alignment) = Alignment::of(&line, lines(below), receiver.wanted)
             && let Some(names) = alignment
                 .split(&line)
@@ -141,7 +141,7 @@ fn find_header(text: &mut Text, receiver: &mut Receiver, log: &mut ReadLog) -> R
             ways.push((names.into_iter().map(Cow::from).collect(), 0));
             partings.push(Parting::Aligned(alignment));
         }
-        let rows: Vec<_> = ways.iter().map(|(names, _)| borrow(names)).collect();
+        let rows: Vec<_> = ways.iter().map(|(names, _)| as_strs(names)).collect();
         if let Some(Found {
             way,
             table,
@@ -176,7 +176,7 @@ fn split_header<'a>(
         taken += 1;
     }
     match split(&joined, separator) {
-        Ok(names) if taken == 0 || receiver.wanted.is_header(&borrow(&names)) => (
+        Ok(names) if taken == 0 || receiver.wanted.is_header(&as_strs(&names)) => (
             names.into_iter().map(|it| it.into_owned().into()).collect(),
             taken,
         ),
@@ -223,7 +223,7 @@ impl Rows<'_, '_> {
             return Ok(Taken::Done);
         }
         match split(line, separator) {
-            Ok(cells) => self.take(&borrow(&cells), ending, log)?,
+            Ok(cells) => self.take(&as_strs(&cells), ending, log)?,
             Err(_) if self.is_comment(line, separator) => self.take(&[line], ending, log)?,
             Err(Quote::Open) => return Ok(Taken::OpenQuote(separator)),
             Err(Quote::Stray) => {
@@ -349,10 +349,6 @@ fn split_narrow<'a>(
 enum Quote {
     Open,
     Stray,
-}
-
-fn borrow<'a>(cells: &'a [Cow<str>]) -> Vec<&'a str> {
-    cells.iter().map(Cow::as_ref).collect()
 }
 
 /// RFC 4180, with spaces allowed around a quoted cell.

@@ -6,11 +6,22 @@ use super::{
     delimited,
     header::Wanted,
     json,
-    source::Content,
+    source::{Content, Source},
     table::{Receiver, Sink},
     workbook,
 };
-use crate::intake::log::{ReadLog, Stop};
+use crate::{
+    intake::log::{ReadLog, Stop},
+    support::error::Result,
+};
+
+/// Reads a kind of file whose columns the user cannot choose.
+pub fn read_without_choices(source: &Source, shape: &Shape, sink: Sink) -> Result<ReadLog> {
+    ReadLog::collect(&source.name, |log| {
+        let content = source.content("reading")?;
+        read(content, shape, &ColumnChoices::NONE, log, sink)
+    })
+}
 
 pub fn read(
     content: Content,

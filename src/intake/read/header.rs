@@ -256,7 +256,7 @@ impl Header {
 
     /// The words for saying that the column at `index` is `column`, or is to be ignored.
     pub fn offer(&self, index: usize, column: Option<Column>) -> String {
-        let names: Vec<_> = self.names.iter().map(String::as_str).collect();
+        let names = values::as_strs(&self.names);
         self.channel.offer(&handle(index, &names), column)
     }
 

@@ -3,8 +3,6 @@
 //! The first object that has the needed keys shows where the rows are, and everything else in that
 //! place is then a row too, or a bad one. Other objects are wrappers, and are looked into.
 
-use std::borrow::Cow;
-
 use serde_json::value::RawValue;
 
 use super::{
@@ -18,7 +16,7 @@ use crate::{
         limits,
         log::{Fault, Place, ReadLog, Stop},
         parse::{
-            values::{self, is_blank, is_listed, key},
+            values::{self, as_strs, is_blank, is_listed, key},
             zones,
         },
     },
@@ -135,7 +133,7 @@ impl Walk<'_, '_, '_> {
 
     fn has_needed_keys(&self) -> bool {
         let members = self.json.peek::<Members>();
-        members.is_ok_and(|(it, _)| self.rows.receiver.wanted.is_header(&borrow(&it.keys)))
+        members.is_ok_and(|(it, _)| self.rows.receiver.wanted.is_header(&as_strs(&it.keys)))
     }
 
     fn find_rows_at(&mut self, at: &Location) -> Result<(), Fault> {
@@ -246,7 +244,7 @@ impl Walk<'_, '_, '_> {
         if !at.may_be_row || self.rows_path.is_some() {
             return Ok(());
         }
-        let known = self.rows.receiver.wanted.count_known(&borrow(&keys));
+        let known = self.rows.receiver.wanted.count_known(&as_strs(&keys));
         self.strays.push(Stray {
             path: at.path.clone(),
             line,
@@ -271,7 +269,7 @@ impl Walk<'_, '_, '_> {
         let wanted = self.rows.receiver.wanted;
         let objects = self.strays.iter().rev().filter(|it| !it.keys.is_empty());
         let closest =
-            objects.max_by_key(|it| (wanted.count_known(&borrow(&it.keys)), it.is_likely));
+            objects.max_by_key(|it| (wanted.count_known(&as_strs(&it.keys)), it.is_likely));
         let Some(Stray { line, keys, .. }) =
             closest.filter(|it| it.is_likely || !it.path.is_empty())
         else {
@@ -286,7 +284,7 @@ impl Walk<'_, '_, '_> {
             return Fault::new(cause, CURE);
         };
         self.rows.log.place.line = *line;
-        wanted.show(&borrow(keys), &wanted.roles(&borrow(keys)), self.rows.log);
+        wanted.show(&as_strs(keys), &wanted.roles(&as_strs(keys)), self.rows.log);
         self.rows.lack(keys)
     }
 }
@@ -309,7 +307,7 @@ impl Rows<'_, '_> {
                 if self.tables.len() == TABLES {
                     self.finish()?;
                 }
-                let table = InputTable::new(&borrow(&keys), self.receiver, self.log)?;
+                let table = InputTable::new(&as_strs(&keys), self.receiver, self.log)?;
                 self.tables.push((keys, table));
                 self.tables.len() - 1
             }
@@ -324,11 +322,7 @@ impl Rows<'_, '_> {
             Ok(text)
         });
         match cells.collect::<Result<Vec<_>, _>>() {
-            Ok(cells) => table.take(
-                &cells.iter().map(Cow::as_ref).collect::<Vec<_>>(),
-                self.receiver,
-                self.log,
-            )?,
+            Ok(cells) => table.take(&as_strs(&cells), self.receiver, self.log)?,
             Err(fault) => self.log.bad(None, fault),
         }
         Ok(())
@@ -353,7 +347,7 @@ impl Rows<'_, '_> {
 
     fn lack(&self, keys: &[String]) -> Fault {
         let wanted = self.receiver.wanted;
-        match wanted.missing(&wanted.roles(&borrow(keys))) {
+        match wanted.missing(&wanted.roles(&as_strs(keys))) {
             _ if keys.is_empty() => {
                 Fault::new("it is among the rows, but is no object with keys", CURE)
             }
@@ -370,8 +364,4 @@ impl Rows<'_, '_> {
 fn is_zone_key(name: &str) -> bool {
     let key = key(name);
     key.ends_with("timezone") || is_listed(&key, "tz utcoffset tzoffset timezoneoffset timezoneid")
-}
-
-fn borrow(keys: &[String]) -> Vec<&str> {
-    keys.iter().map(String::as_str).collect()
 }

@@ -9,7 +9,7 @@ use super::text::{Ending, Line, Text};
 use crate::{
     intake::{
         log::{Fault, ReadLog, Stop},
-        parse::values::is_blank,
+        parse::values::{is_blank, is_digits},
     },
     register::{Carrier, Category, Event, Moment, Name, Number, Ranges},
     support::display::counted,
@@ -133,8 +133,7 @@ fn is_harmless(line: &str, ours: &Ranges) -> bool {
 /// Where a record's type and identifier stand, such as `099REQ`, if the text starts like a record.
 fn tag_of(text: &str) -> Option<&str> {
     let (digits, identifier) = text.get(..5).zip(text.get(5..8))?;
-    let is_record =
-        digits.bytes().all(|it| it.is_ascii_digit()) && matches!(identifier, "REQ" | "RSP");
+    let is_record = is_digits(digits) && matches!(identifier, "REQ" | "RSP");
     text.get(2..8).filter(|_| is_record)
 }
 
@@ -167,12 +166,8 @@ pub fn read(
             continue;
         }
         if let Some(earlier) = possible_trailer.take() {
-            log.place.line = earlier;
-            log.bad(
-                None,
-                Fault::new("the line is not a record of G602.2 section 8", CURE),
-            );
-            log.place.line = place;
+            let fault = Fault::new("the line is not a record of G602.2 section 8", CURE);
+            log.bad_on_line(earlier, fault);
         }
         match (type_of(line), tag_of(line)) {
             (Some(record_type), _) => match event(line, record_type, envelope) {
@@ -263,10 +258,7 @@ fn backwards(event: &Event) -> Fault {
         "this {} would make the donor the gaining carrier of a transfer, so it runs the wrong way",
         event.name
     );
-    Fault {
-        spoils_file: true,
-        ..Fault::new(cause, CHECK_PARTIES)
-    }
+    Fault::new(cause, CHECK_PARTIES).spoiling()
 }
 
 /// What is wrong with a record of a known type.
@@ -313,7 +305,7 @@ fn is_ordinary(line: &str, record_type: &RecordType, flaw: Flaw) -> bool {
 }
 
 fn response_code(line: &str) -> Option<String> {
-    Some(field(line, 28..=30)).filter(|code| code.bytes().all(|it| it.is_ascii_digit()))
+    Some(field(line, 28..=30)).filter(|code| is_digits(code))
 }
 
 fn event(line: &str, record_type: &RecordType, envelope: Envelope) -> Result<Event, Flaw> {

@@ -13,7 +13,7 @@ use crate::{
         log::{Fault, Place, ReadLog},
         parse::{
             numbers::{is_number, resembles_number},
-            values,
+            values::{self, as_strs, filled},
         },
     },
     support::display::counted,
@@ -174,7 +174,7 @@ impl HeaderSearch {
         }) = closest
         {
             log.place = place;
-            let names: Vec<_> = names.iter().map(String::as_str).collect();
+            let names = as_strs(&names);
             wanted.show(&names, &wanted.roles(&names), log);
             wanted.lack("the header has no column", &missing)
         } else if let Some((place, width)) = self.data {
@@ -237,14 +237,8 @@ fn diagnose(row: &[&str], wanted: Wanted) -> Option<Fault> {
     foreign::fixed_width(cell).filter(|_| wanted.shape.has(Column::Indicator))
 }
 
-fn filled<'a>(row: &[&'a str]) -> impl Iterator<Item = &'a str> {
-    row.iter()
-        .map(|it| values::clean(it))
-        .filter(|it| !it.is_empty())
-}
-
 /// A number with a carrier or an event. A number alone may be the sender's own, in a title.
-pub fn looks_like_data(row: &[&str]) -> bool {
+fn looks_like_data(row: &[&str]) -> bool {
     row.iter().any(|cell| is_number(cell))
         && filled(row).any(|cell| values::carrier(cell).is_ok() || values::name(cell).is_ok())
 }

@@ -106,7 +106,7 @@ impl Suspects {
 
     /// Where 14:15:00 is written 141500, 1530 is 00:15:30 that has lost its zeros.
     fn watch_time(&mut self, time: &str) -> Result<(), Fault> {
-        if (1..=6).contains(&time.len()) && time.bytes().all(|it| it.is_ascii_digit()) {
+        if (1..=6).contains(&time.len()) && values::is_digits(time) {
             self.time_lengths |= 1 << time.len();
         }
         if self.time_lengths & (1 << 4) != 0 && self.time_lengths >= 1 << 5 {

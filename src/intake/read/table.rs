@@ -13,10 +13,10 @@ use super::{
 use crate::{
     intake::{
         limits,
-        log::{Fault, ReadLog, Stop},
+        log::{CHECK_THE_FILE, Fault, ReadLog, Stop},
         parse::{numbers::is_number, values},
     },
-    support::display::{grouped, quoted},
+    support::display::quoted,
 };
 
 /// Takes each row of data.
@@ -51,11 +51,11 @@ impl<'a> Receiver<'a> {
     fn count_remark(&mut self) -> Result<(), Fault> {
         self.remarks += 1;
         if self.remarks > limits::REMARKS {
-            let cause = format!(
-                "it has more than the limit of {} lines that are not rows",
-                grouped(limits::REMARKS)
-            );
-            return Err(Fault::new(cause, "Check that this is the right file"));
+            return Err(Fault::too_many(
+                "lines that are not rows",
+                limits::REMARKS,
+                CHECK_THE_FILE,
+            ));
         }
         Ok(())
     }

@@ -5,12 +5,9 @@ use std::io::{self, Read};
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use crate::{
-    intake::{
-        limits,
-        log::{Fault, ReadLog, Stop},
-    },
-    support::display::grouped,
+use crate::intake::{
+    limits,
+    log::{Fault, ReadLog, Stop},
 };
 
 const CHUNK: usize = 1 << 16;
@@ -120,11 +117,9 @@ impl<'a> Text<'a> {
         self.line += 1;
         log.reach(self.line)?;
         if self.line > limits::LINES {
-            let cause = format!(
-                "it has more than the limit of {} lines",
-                grouped(limits::LINES)
+            return Err(
+                Fault::too_many("lines", limits::LINES, "Split it into smaller files").into(),
             );
-            return Err(Fault::new(cause, "Split it into smaller files").into());
         }
         let (length, end) = loop {
             let rest = &self.text.as_bytes()[self.used..];

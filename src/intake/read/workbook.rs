@@ -20,6 +20,7 @@ use crate::{
     intake::{
         limits,
         log::{Fault, ReadLog, Stop},
+        parse::values::as_strs,
     },
     support::display::{counted, quoted},
 };
@@ -223,7 +224,7 @@ impl Sheet {
         if row.iter().map(String::len).sum::<usize>() > limits::LINE_BYTES {
             return Err(too_long("row").into());
         }
-        let row: Vec<_> = row.iter().map(String::as_str).collect();
+        let row = as_strs(row);
         if self.table.is_none()
             && let Some(found) = self
                 .search
