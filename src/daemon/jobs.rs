@@ -72,10 +72,11 @@ fn every(app: &App, period: Duration, mut job: impl FnMut() -> Result<()>) {
             let done = catch_unwind(AssertUnwindSafe(&mut job))
                 .unwrap_or_else(|_| Err(Error::Failed("a background job panicked".into())));
             let fault = done.err().map(|error| error.to_string());
-            fault
-                .iter()
-                .filter(|_| fault != last_fault)
-                .for_each(|fault| tracing::error!("{fault}"));
+            if fault != last_fault
+                && let Some(fault) = &fault
+            {
+                tracing::error!("{fault}");
+            }
             due = Instant::now() + period;
             last_fault = fault;
         }

@@ -4,7 +4,7 @@
 //! starts the nightly run, the `alarm` tells of health checks that fail, and the `drop_folder` is
 //! emptied into the journal.
 //!
-//! No job keeps a timer or a queue. Each is called about once a second, and asks the clock and the
+//! No job keeps a queue. Each is called every second or two, and asks the clock and the
 //! database what is owed, so a restart loses nothing. A job that fails is logged and called again.
 
 mod alarm;

@@ -1,8 +1,8 @@
 //! What a network provider runs. It needs no data folder, and uses only the published formats.
 //!
-//! [`sync`] keeps a verified copy of a donor's newest edition, and [`export`] turns an edition into
-//! the table that a switch loads. Both replace their output in one step, so a failure leaves the
-//! last good file.
+//! [`sync`] keeps a verified copy of each donor's newest edition, and [`export`] turns many donors'
+//! registers into the table that a switch loads. Both replace their output in one step, so a failure
+//! leaves the last good file.
 
 pub mod export;
 pub mod settings;

@@ -17,6 +17,7 @@ use tower::Service;
 use tracing::Level;
 
 use super::{
+    header_starts_with,
     problem::{PROBLEM_JSON, Problem},
     proxy,
     state::app::{App, LONGEST_WAIT_SECONDS},
@@ -130,9 +131,7 @@ fn protect(app: &App, response: &mut Response) {
 }
 
 fn is_of_type(headers: &HeaderMap, kind: &str) -> bool {
-    headers
-        .get(header::CONTENT_TYPE)
-        .is_some_and(|it| it.as_bytes().starts_with(kind.as_bytes()))
+    header_starts_with(headers, header::CONTENT_TYPE, kind)
 }
 
 /// Puts the framework's own refusals, which are plain text, into the form of ours.

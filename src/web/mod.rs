@@ -24,12 +24,22 @@ mod tests;
 mod tls;
 mod upload;
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
+use axum::http::{HeaderMap, HeaderName};
+use serde::Serialize;
 pub use server::Server;
 pub use state::app::App;
 
-/// No invariant here spans a panic, so a poisoned lock is still good.
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+use crate::support::locked;
+
+/// The address of `path`, with the fields of `query`.
+fn with_query(path: &str, query: impl Serialize) -> String {
+    let query = serde_urlencoded::to_string(query).unwrap_or_default();
+    format!("{path}?{query}")
+}
+
+/// For `Accept` and `Content-Type`, in which more may follow the type.
+fn header_starts_with(headers: &HeaderMap, name: HeaderName, start: &str) -> bool {
+    headers
+        .get(name)
+        .is_some_and(|it| it.as_bytes().starts_with(start.as_bytes()))
 }

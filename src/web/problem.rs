@@ -50,6 +50,10 @@ impl Problem {
         Self::new(StatusCode::SERVICE_UNAVAILABLE, detail)
     }
 
+    pub fn status_code(&self) -> StatusCode {
+        StatusCode::from_u16(self.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR)
+    }
+
     /// Adds the fields of an object.
     pub fn with(mut self, more: impl Serialize) -> Self {
         if let Ok(Value::Object(more)) = serde_json::to_value(more) {
@@ -87,7 +91,7 @@ impl From<Error> for Problem {
 
 impl IntoResponse for Problem {
     fn into_response(self) -> Response {
-        let status = StatusCode::from_u16(self.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
+        let status = self.status_code();
         let mut response = (
             status,
             [(header::CONTENT_TYPE, PROBLEM_JSON)],

@@ -86,10 +86,9 @@ impl Resource {
     ) -> Self {
         let mut headers =
             HeaderMap::from_iter([(header::CACHE_CONTROL, HeaderValue::from_static(cache))]);
-        headers.extend(
-            gzip.iter()
-                .map(|_| (header::VARY, HeaderValue::from_static("accept-encoding"))),
-        );
+        if gzip.is_some() {
+            headers.insert(header::VARY, HeaderValue::from_static("accept-encoding"));
+        }
         Self {
             plain,
             gzip,
@@ -118,13 +117,9 @@ impl Resource {
     }
 
     pub fn header(mut self, name: &'static str, value: impl ToString) -> Self {
-        self.headers.extend(
-            value
-                .to_string()
-                .try_into()
-                .ok()
-                .map(|value| (HeaderName::from_static(name), value)),
-        );
+        if let Ok(value) = HeaderValue::try_from(value.to_string()) {
+            self.headers.append(name, value);
+        }
         self
     }
 
@@ -187,10 +182,9 @@ impl Resource {
     pub async fn respond(&self, method: &Method, request: &HeaderMap) -> Answer {
         let (variant, gzipped) = self.variant(request);
         let mut headers = self.headers.clone();
-        variant
-            .etag
-            .iter()
-            .for_each(|etag| headers.typed_insert(etag.clone()));
+        if let Some(etag) = &variant.etag {
+            headers.typed_insert(etag.clone());
+        }
         if self.fails_precondition(request) {
             let detail = "The content has changed. Fetch it from the start";
             return Err(Problem::new(StatusCode::PRECONDITION_FAILED, detail));
@@ -219,18 +213,18 @@ impl Resource {
                 (StatusCode::PARTIAL_CONTENT, part)
             }
         };
-        self.modified
-            .iter()
-            .for_each(|at| headers.typed_insert(LastModified::from(*at)));
+        if let Some(at) = self.modified {
+            headers.typed_insert(LastModified::from(at));
+        }
         headers.typed_insert(headers::ContentLength(bytes.end - bytes.start));
         headers.typed_insert(headers::AcceptRanges::bytes());
         headers.insert(
             header::CONTENT_TYPE,
             HeaderValue::from_static(self.content_type),
         );
-        headers.extend(
-            gzipped.then_some((header::CONTENT_ENCODING, HeaderValue::from_static("gzip"))),
-        );
+        if gzipped {
+            headers.insert(header::CONTENT_ENCODING, HeaderValue::from_static("gzip"));
+        }
         let body = match &variant.content {
             _ if method == Method::HEAD => Body::empty(),
             Storage::Memory(content) => content
@@ -240,6 +234,15 @@ impl Resource {
         };
         Ok((status, headers, body).into_response())
     }
+}
+
+/// The headers that make a browser save a response as `NAME.csv`.
+pub fn csv_attachment(name: &str) -> [(HeaderName, String); 2] {
+    let attachment = format!("attachment; filename=\"{name}.csv\"");
+    [
+        (header::CONTENT_TYPE, CSV.into()),
+        (header::CONTENT_DISPOSITION, attachment),
+    ]
 }
 
 /// Dates here are those of files, so they are held to the system's clock.
@@ -268,7 +271,8 @@ fn range(header: &str, length: u64) -> Option<Range<u64>> {
         ("", suffix) => Some(length.saturating_sub(suffix.parse().ok()?)..length),
         (first, "") => Some(first.parse().ok()?..length),
         (first, last) => {
-            let (first, last): (u64, u64) = (first.parse().ok()?, last.parse().ok()?);
+            let first: u64 = first.parse().ok()?;
+            let last: u64 = last.parse().ok()?;
             (first <= last).then(|| first..length.min(last.saturating_add(1)))
         }
     }

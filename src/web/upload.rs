@@ -1,13 +1,6 @@
 //! Taking a request's file onto disk, within the limit.
 
-use std::{
-    collections::HashMap,
-    fmt::Display,
-    io::Write,
-    path::Path,
-    pin::pin,
-    sync::{Arc, Mutex},
-};
+use std::{collections::HashMap, fmt::Display, io::Write, path::Path, pin::pin};
 
 use axum::{
     extract::{FromRequest, Multipart, Request, multipart::MultipartError},
@@ -18,20 +11,15 @@ use futures_util::{Stream, StreamExt};
 use headers::{ContentLength, HeaderMapExt};
 use tokio::task::block_in_place;
 
-use super::problem::{Answer, Problem};
+use super::{
+    header_starts_with,
+    problem::{Answer, Problem},
+};
 use crate::{intake::Source, support::error::IoContext};
 
 /// What a form may have beside its file.
 const FIELDS: usize = 20;
 const FIELD_BYTES: usize = 64 << 10;
-
-/// An uploaded file that waits to be accepted. An operator's next upload replaces it.
-#[derive(Clone)]
-pub struct PendingUpload {
-    pub id: String,
-    /// One reader at a time, since they share the file's position.
-    pub source: Arc<Mutex<Source>>,
-}
 
 /// Where uploads are kept, and how large one may be.
 pub struct UploadArea<'a> {
@@ -42,8 +30,11 @@ pub struct UploadArea<'a> {
 impl UploadArea<'_> {
     /// The body itself, under `name`, or the one file of a multipart form.
     pub async fn receive(&self, request: Request, name: &str) -> Answer<Source> {
-        let content_type = request.headers().get(header::CONTENT_TYPE);
-        if content_type.is_some_and(|it| it.as_bytes().starts_with(b"multipart/form-data")) {
+        if header_starts_with(
+            request.headers(),
+            header::CONTENT_TYPE,
+            "multipart/form-data",
+        ) {
             return Ok(self.receive_form(request).await?.0);
         }
         self.check_stated_size(&request)?;

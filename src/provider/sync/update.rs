@@ -176,22 +176,21 @@ impl Update<'_> {
     }
 
     fn fetch_edition(&self, copy: Option<(&SyncState, &Digest)>, csv: &Listed) -> Result<Method> {
-        let reason = match self
-            .chain(copy)
-            .map(|deltas| (deltas.len(), self.apply(&deltas, csv)))
-        {
-            Ok((deltas, Ok(bytes_fetched))) => {
-                return Ok(Method::Deltas {
-                    deltas,
-                    bytes_fetched,
-                });
-            }
-            Ok((_, Err(Error::Failed(cause)))) if self.may_fall_back => {
-                tracing::warn!("{cause}");
-                "a delta could not be used"
-            }
-            Ok((_, Err(error))) => return Err(error),
+        let reason = match self.chain(copy) {
             Err(reason) => reason,
+            Ok(deltas) => match self.apply(&deltas, csv) {
+                Ok(bytes_fetched) => {
+                    return Ok(Method::Deltas {
+                        deltas: deltas.len(),
+                        bytes_fetched,
+                    });
+                }
+                Err(Error::Failed(cause)) if self.may_fall_back => {
+                    tracing::warn!("{cause}");
+                    "a delta could not be used"
+                }
+                Err(error) => return Err(error),
+            },
         };
         let gzip = self.manifest.file(FileKind::CsvGz);
         Ok(Method::Full {
@@ -275,13 +274,10 @@ impl Update<'_> {
         };
         let mut unpacked = GzDecoder::new(Hashing::new(Capped(out, file.digest.bytes)));
         self.remote.download(gzip, body, &mut unpacked)?;
-        if unpacked
+        let hashing = unpacked
             .finish()
-            .path_context("write", &self.copy.register())?
-            .finish()
-            .1
-            != file.digest
-        {
+            .path_context("write", &self.copy.register())?;
+        if hashing.finish().1 != file.digest {
             return Err(self
                 .remote
                 .failed(&gzip.path, "it does not unpack to the manifest's hash"));

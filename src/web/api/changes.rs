@@ -8,9 +8,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 use utoipa::{IntoParams, ToSchema};
 
-use super::parameter;
+use super::{Format, parameter};
 use crate::{
-    register::{Code, Number, Serial, string_enum},
+    register::{Code, Number, Serial},
     report::RouteChange,
     support::display::or_blank,
     web::{
@@ -48,13 +48,6 @@ pub struct Poll {
     /// Set by `next`: the last number of the previous page.
     #[param(value_type = Option<String>)]
     after: Option<Number>,
-}
-
-string_enum! {
-    Format {
-        Json = "json",
-        Csv = "csv",
-    }
 }
 
 #[derive(Serialize, ToSchema)]
@@ -101,11 +94,7 @@ pub async fn changes(
     let view = caller.view.clone();
     let to = poll.to.unwrap_or(view.catalog.serial());
     let limit = poll.limit.unwrap_or(PAGE).clamp(1, PAGE);
-    let asks_csv = headers
-        .get(header::ACCEPT)
-        .is_some_and(|it| it.as_bytes().starts_with(b"text/csv"));
-    let accepted = if asks_csv { Format::Csv } else { Format::Json };
-    let format = poll.format.unwrap_or(accepted);
+    let format = poll.format.unwrap_or_else(|| Format::accepted(&headers));
     let origin = middleware::origin(app, &headers);
     let page = app.read(move |store| {
         let catalog = &view.catalog;

@@ -6,7 +6,7 @@ use axum::{
     Json,
     body::Body,
     extract::{Query, rejection::QueryRejection},
-    http::{HeaderMap, header},
+    http::HeaderMap,
     response::IntoResponse,
 };
 use chrono::NaiveDate;
@@ -14,7 +14,7 @@ use futures_util::{StreamExt, stream};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use super::parameter;
+use super::{Format, parameter};
 use crate::{
     format::csv,
     intake::{parse_date, parse_indicator, parse_number, parse_range},
@@ -24,7 +24,8 @@ use crate::{
         auth::caller::Caller,
         middleware,
         problem::{Answer, Problem},
-        resource::CSV,
+        resource::csv_attachment,
+        with_query,
     },
 };
 
@@ -65,9 +66,7 @@ impl Search {
             return catalog.edition(serial).copied().ok_or_else(missing);
         }
         let date = parameter("date", self.date.as_deref(), parse_date)?;
-        let in_force = date.and_then(|date| catalog.as_at(date));
-        let edition = in_force.map_or_else(|| catalog.dated(date), Ok);
-        edition.copied().map_err(Problem::not_found)
+        catalog.in_force(date).copied().map_err(Problem::not_found)
     }
 
     /// The address of this search in the API, tied to its edition so that a run changes nothing.
@@ -77,8 +76,7 @@ impl Search {
             serial: Some(edition.serial),
             ..self.clone()
         };
-        let query = serde_urlencoded::to_string(fixed).unwrap_or_default();
-        format!("/api/v1/entries?{query}")
+        with_query("/api/v1/entries", fixed)
     }
 }
 
@@ -92,13 +90,6 @@ pub struct Shape {
     limit: Option<usize>,
     /// Set by `next`: the last number of the previous page.
     after: Option<String>,
-}
-
-#[derive(Clone, Copy, PartialEq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-enum Format {
-    Json,
-    Csv,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -142,10 +133,7 @@ pub async fn entries(
         ..search.filter()?
     };
     let edition = search.edition(&caller)?;
-    let asks_csv = headers
-        .get(header::ACCEPT)
-        .is_some_and(|it| it.as_bytes().starts_with(b"text/csv"));
-    if shape.format.map_or(asks_csv, |it| it == Format::Csv) {
+    if shape.format.unwrap_or_else(|| Format::accepted(&headers)) == Format::Csv {
         return whole_csv(caller, &edition, filter);
     }
     let limit = shape.limit.unwrap_or(PAGE).clamp(1, PAGE);
@@ -202,13 +190,11 @@ fn whole_csv(caller: Caller, edition: &Edition, filter: EntryFilter) -> Answer {
     };
     let lines = stream::iter([Ok(csv::REGISTER_HEADER.to_vec())])
         .chain(stream::try_unfold(Some(filter), next_part));
-    let attachment = format!("attachment; filename=\"search-{}.csv\"", edition.date);
+    let attachment = csv_attachment(&format!("search-{}", edition.date));
     let headers = [
-        ("content-type", CSV.to_owned()),
-        ("content-disposition", attachment),
         ("plnr-epoch", caller.view.catalog.epoch.clone()),
         ("plnr-serial", serial.to_string()),
         ("plnr-date", edition.date.to_string()),
     ];
-    Ok((headers, Body::from_stream(lines)).into_response())
+    Ok((attachment, headers, Body::from_stream(lines)).into_response())
 }

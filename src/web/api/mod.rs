@@ -16,7 +16,30 @@ pub mod retractions;
 
 use std::fmt::Display;
 
-use super::problem::{Answer, Problem};
+use axum::http::{HeaderMap, header};
+
+use super::{
+    header_starts_with,
+    problem::{Answer, Problem},
+};
+use crate::register::string_enum;
+
+string_enum! {
+    Format {
+        Json = "json",
+        Csv = "csv",
+    }
+}
+
+impl Format {
+    /// For a request whose query names none.
+    fn accepted(headers: &HeaderMap) -> Self {
+        match header_starts_with(headers, header::ACCEPT, "text/csv") {
+            true => Self::Csv,
+            false => Self::Json,
+        }
+    }
+}
 
 /// Reads a parameter, of which an empty one is none.
 pub fn parameter<T, E: Display>(

@@ -79,7 +79,7 @@ pub async fn many(caller: Caller, Query(as_at): Query<AsAt>, body: Bytes) -> Ans
     let question = question.map_err(|cause| {
         Problem::bad_request(format!(r#"{cause}. Send {{"numbers": ["0255501001"]}}"#))
     })?;
-    let numbers = parse_all(question.numbers.iter().map(String::as_str).collect())?;
+    let numbers = parse_all(&question.numbers)?;
     let as_at = AsAt {
         date: question.date.or(as_at.date),
         router: question.router.or(as_at.router),
@@ -88,13 +88,13 @@ pub async fn many(caller: Caller, Query(as_at): Query<AsAt>, body: Bytes) -> Ans
     Ok(Json(Facts { numbers }))
 }
 
-pub fn parse_all(numbers: Vec<&str>) -> Answer<Vec<Number>> {
+fn parse_all(numbers: &[String]) -> Answer<Vec<Number>> {
     if numbers.len() > MOST {
         let detail = "That is more than the limit of 1,000 numbers. Ask in parts";
         return Err(Problem::new(StatusCode::PAYLOAD_TOO_LARGE, detail));
     }
     numbers
-        .into_iter()
+        .iter()
         .map(|it| parse_number(it).map_err(Problem::bad_request))
         .collect()
 }
@@ -111,19 +111,13 @@ async fn look_up(caller: &Caller, numbers: Vec<Number>, as_at: &AsAt) -> Answer<
     let date = as_at.date.as_deref();
     let router = parameter("as", as_at.router.as_deref(), str::parse::<Carrier>)?;
     let view = caller.view.clone();
-    let edition = match parameter("date", date, parse_date)? {
-        Some(date) if date > caller.app.clock.now().day() => {
-            return Err(Problem::bad_request(format!(
-                "date: {date} is in the future"
-            )));
-        }
-        Some(date) => view
-            .catalog
-            .as_at(date)
-            .map_or_else(|| view.catalog.dated(Some(date)), Ok),
-        None => view.catalog.dated(None),
-    };
-    let edition = *edition.map_err(Problem::not_found)?;
+    let day = parameter("date", date, parse_date)?;
+    if let Some(day) = day.filter(|it| *it > caller.app.clock.now().day()) {
+        return Err(Problem::bad_request(format!(
+            "date: {day} is in the future"
+        )));
+    }
+    let edition = *view.catalog.in_force(day).map_err(Problem::not_found)?;
     if numbers.len() == 1 && date.is_none() {
         let one = move |store: &_| view.catalog.facts(store, &numbers, &edition, router);
         return caller.app.lookups.ask(one).await;

@@ -4,7 +4,7 @@ use askama::Template;
 use axum::{
     Form,
     extract::{Query, Request},
-    http::{StatusCode, header},
+    http::StatusCode,
     response::IntoResponse,
 };
 use serde::{Deserialize, Serialize};
@@ -19,7 +19,8 @@ use crate::{
         api::parameter,
         auth::caller::Caller,
         problem::{Answer, Problem},
-        resource::CSV,
+        resource::csv_attachment,
+        with_query,
     },
 };
 
@@ -45,12 +46,7 @@ pub async fn list(caller: Caller, Query(query): Query<CarriersQuery>) -> Answer 
     }
     let mut csv = Vec::new();
     caller.app.read(carrier_rows).await?.write_csv(&mut csv)?;
-    let attachment = "attachment; filename=\"carriers.csv\"";
-    let headers = [
-        (header::CONTENT_TYPE, CSV),
-        (header::CONTENT_DISPOSITION, attachment),
-    ];
-    Ok((headers, csv).into_response())
+    Ok((csv_attachment("carriers"), csv).into_response())
 }
 
 async fn page(caller: &Caller, refused: Option<ReadLog>) -> Answer {
@@ -128,7 +124,7 @@ pub async fn ask_to_merge(caller: Caller, Query(form): Query<MergeForm>) -> Answ
         false => Some(check_merger(&caller, &form).await),
     };
     let status = match &effect {
-        Some(Err(problem)) => StatusCode::from_u16(problem.status).unwrap_or_default(),
+        Some(Err(problem)) => problem.status_code(),
         _ => StatusCode::OK,
     };
     let page = MergePage {
@@ -165,11 +161,11 @@ pub async fn merge(caller: Caller, Form(form): Form<MergeForm>) -> Answer {
             redirect(&caller, CARRIERS, notice)
         }
         None => {
-            let query = serde_urlencoded::to_string(&form).map_err(Problem::internal)?;
+            let again = with_query("/console/carriers/merge", &form);
             let notice = Notice::warning(
                 "Nothing was stored, since the carrier's numbers have changed. Look at the effect again",
             );
-            redirect(&caller, &format!("{CARRIERS}/merge?{query}"), notice)
+            redirect(&caller, &again, notice)
         }
     }
 }

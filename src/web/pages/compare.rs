@@ -26,6 +26,7 @@ use crate::{
         api::parameter,
         auth::caller::Caller,
         problem::{Answer, Problem},
+        with_query,
     },
 };
 
@@ -113,8 +114,7 @@ impl Question {
 
 impl CompareQuery {
     fn path(&self) -> String {
-        let query = serde_urlencoded::to_string(self).unwrap_or_default();
-        format!("/console/compare?{query}")
+        with_query("/console/compare", self)
     }
 }
 
@@ -191,7 +191,7 @@ pub async fn compare(
         false => Some(find(&caller, &query, paging, &uri).await),
     };
     let status = match &found {
-        Some(Err(problem)) => StatusCode::from_u16(problem.status).unwrap_or_default(),
+        Some(Err(problem)) => problem.status_code(),
         _ => StatusCode::OK,
     };
     let page = ComparePage {

@@ -13,7 +13,7 @@ use crate::{
     report::Catalog,
     store::Store,
     support::{display::counted, error::Result},
-    web::{auth::caller::Caller, problem::Answer},
+    web::{auth::caller::Caller, problem::Answer, with_query},
 };
 
 /// Of each kind.
@@ -61,11 +61,6 @@ pub async fn find(caller: Caller, Query(query): Query<FindQuery>) -> Answer {
     })
 }
 
-fn link(path: &str, name: &str, value: &str) -> String {
-    let query = serde_urlencoded::to_string([(name, value)]).unwrap_or_default();
-    format!("{path}?{query}")
-}
-
 fn numbers(q: &str, pasted: &Pasted) -> Option<Match> {
     let first = pasted.ranges.first()?.first();
     Some(match pasted.count() {
@@ -75,7 +70,7 @@ fn numbers(q: &str, pasted: &Pasted) -> Option<Match> {
         },
         count => Match {
             words: format!("{} from {first}", counted(count, "number")),
-            href: link("/lookup", "number", q),
+            href: with_query("/lookup", [("number", q)]),
         },
     })
 }
@@ -110,7 +105,7 @@ fn records(store: &Store, q: &str) -> Result<Vec<Match>> {
     if !store.events_of_batch(q, 1)?.is_empty() {
         matches.push(Match {
             words: format!("The batch {q}"),
-            href: link("/console/history", "batch", q),
+            href: with_query("/console/history", [("batch", q)]),
         });
     }
     let lower = q.to_lowercase();

@@ -5,7 +5,7 @@ use std::{fs::File, io::Seek};
 use askama::Template;
 use axum::{
     extract::{Path, Query},
-    http::{Uri, header},
+    http::Uri,
     response::IntoResponse,
 };
 use chrono::{Months, NaiveDate};
@@ -22,15 +22,12 @@ use crate::{
         api::parameter,
         auth::caller::Caller,
         problem::{Answer, Problem},
-        resource::{CSV, stream},
+        resource::{csv_attachment, stream},
     },
 };
 
 #[derive(Deserialize)]
 pub struct ListQuery {
-    month: Option<String>,
-    /// Which of the monthly report's tables to download.
-    table: Option<String>,
     format: Option<String>,
 }
 
@@ -118,26 +115,27 @@ pub(super) async fn download(
         Ok((file.stream_position().context("write the list")?, file))
     };
     let (length, file) = caller.app.work(spool).await?;
-    let headers = [
-        (header::CONTENT_TYPE, CSV.into()),
-        (
-            header::CONTENT_DISPOSITION,
-            format!("attachment; filename=\"{name}.csv\""),
-        ),
-    ];
-    Ok((headers, stream(file, 0..length)).into_response())
+    Ok((csv_attachment(name), stream(file, 0..length)).into_response())
+}
+
+#[derive(Deserialize)]
+pub struct MonthlyQuery {
+    month: Option<String>,
+    /// Which of the report's tables to download.
+    table: Option<String>,
+    format: Option<String>,
 }
 
 #[derive(Template)]
 #[template(path = "console/report.html")]
-struct RunReportPage {
+struct MonthlyPage {
     frame: Frame,
     monthly: Monthly,
     previous: NaiveDate,
     next: NaiveDate,
 }
 
-pub async fn report(caller: Caller, Query(query): Query<ListQuery>) -> Answer {
+pub async fn report(caller: Caller, Query(query): Query<MonthlyQuery>) -> Answer {
     let day = parameter("month", query.month.as_deref(), Monthly::parse_month)?
         .unwrap_or(caller.app.clock.now().day());
     let view = caller.view.clone();
@@ -156,7 +154,7 @@ pub async fn report(caller: Caller, Query(query): Query<ListQuery>) -> Answer {
     }
     let previous = monthly.month - Months::new(1);
     let next = monthly.month + Months::new(1);
-    render(&RunReportPage {
+    render(&MonthlyPage {
         frame: Frame::new(&caller, "Monthly report"),
         monthly,
         previous,

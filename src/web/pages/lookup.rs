@@ -3,7 +3,7 @@
 use askama::Template;
 use axum::{
     extract::Query,
-    http::{StatusCode, header},
+    http::StatusCode,
     response::{IntoResponse, Redirect},
 };
 use serde::{Deserialize, Serialize};
@@ -16,7 +16,8 @@ use crate::{
         api::numbers,
         auth::caller::Caller,
         problem::{Answer, Problem},
-        resource::CSV,
+        resource::csv_attachment,
+        with_query,
     },
 };
 
@@ -41,8 +42,7 @@ struct LookupPage {
 
 impl LookupPage {
     fn csv_link(&self) -> String {
-        let query = serde_urlencoded::to_string(&self.question).unwrap_or_default();
-        format!("?{query}&format=csv")
+        with_query("", &self.question) + "&format=csv"
     }
 
     fn table(&self) -> Table {
@@ -57,8 +57,7 @@ pub async fn lookup(caller: Caller, Query(question): Query<LookupForm>) -> Answe
         && pasted.count() > numbers::MOST as u64
     {
         let search = [("range", range.to_string()), ("date", question.date)];
-        let query = serde_urlencoded::to_string(search).map_err(Problem::internal)?;
-        return Ok(Redirect::to(&format!("/search?{query}")).into_response());
+        return Ok(Redirect::to(&with_query("/search", search)).into_response());
     }
     let answer = facts(&caller, &pasted, &question.date).await;
     let mut faults = pasted.faults;
@@ -70,12 +69,7 @@ pub async fn lookup(caller: Caller, Query(question): Query<LookupForm>) -> Answe
     if question.format.is_some() && !is_refused {
         let mut csv = Vec::new();
         table(&facts).write_csv(&mut csv)?;
-        let attachment = "attachment; filename=\"lookup.csv\"";
-        let headers = [
-            (header::CONTENT_TYPE, CSV),
-            (header::CONTENT_DISPOSITION, attachment),
-        ];
-        return Ok((headers, csv).into_response());
+        return Ok((csv_attachment("lookup"), csv).into_response());
     }
     let status = if is_refused {
         StatusCode::BAD_REQUEST

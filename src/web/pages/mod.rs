@@ -40,6 +40,7 @@ use paging::{Pager, Paging};
 
 use super::{
     auth::caller::Caller,
+    header_starts_with,
     problem::{Answer, Problem},
     state::notices::Notice,
 };
@@ -63,7 +64,7 @@ struct Message {
 
 /// Shows a problem as a page. Without a token, that is the sign-in page, which leads back to `wanted`.
 pub fn problem(caller: &Caller, problem: &Problem, wanted: Option<&Uri>) -> Response {
-    let status = StatusCode::from_u16(problem.status).unwrap_or_default();
+    let status = problem.status_code();
     let page = match status {
         StatusCode::UNAUTHORIZED => {
             sign_in::page(caller, wanted.map(Uri::to_string).unwrap_or_default(), None)
@@ -79,11 +80,7 @@ pub fn problem(caller: &Caller, problem: &Problem, wanted: Option<&Uri>) -> Resp
 
 pub async fn not_found(caller: Caller, request: Request) -> Response {
     let missing = Problem::not_found("There is nothing at this address");
-    let from_browser = request
-        .headers()
-        .get(header::ACCEPT)
-        .is_some_and(|it| it.as_bytes().starts_with(b"text/html"));
-    if from_browser {
+    if header_starts_with(request.headers(), header::ACCEPT, "text/html") {
         problem(&caller, &missing, None)
     } else {
         missing.into_response()

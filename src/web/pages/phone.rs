@@ -9,11 +9,7 @@ use crate::{
     home::Home,
     intake::{self, IngestOptions, Ingested, Source, parse_range},
     publish::forecast::Effects,
-    web::{
-        api::events::EventsQuery,
-        auth::caller::Caller,
-        problem::{Answer, Problem},
-    },
+    web::{api::events::EventsQuery, auth::caller::Caller, problem::Answer, with_query},
 };
 
 /// The columns of an event, as they were typed.
@@ -47,13 +43,12 @@ impl PhoneForm {
         ]
     }
 
-    fn history(&self) -> Answer<String> {
+    fn history(&self) -> String {
         let subject = match parse_range(&self.number) {
             Ok(numbers) => ("q", numbers.first().to_string()),
             Err(_) => ("batch", self.batch.clone()),
         };
-        let query = serde_urlencoded::to_string([subject]).map_err(Problem::internal)?;
-        Ok(format!("/console/history?{query}"))
+        with_query("/console/history", [subject])
     }
 }
 
@@ -130,7 +125,7 @@ pub async fn enter(caller: Caller, Form(call): Form<PhoneForm>) -> Answer {
     };
     let (ingested, revives) = caller.app.work(enter).await?;
     if ingested.stored {
-        return redirect(&caller, &call.history()?, recorded(&ingested));
+        return redirect(&caller, &call.history(), recorded(&ingested));
     }
     let status = if ingested.accepted {
         StatusCode::OK

@@ -295,7 +295,7 @@ fn record(
         row["number"] = json!(number);
         row["batch"] = json!(port.batch);
         if let Some(carrier) = port.carrier {
-            row["carrier"] = json!(home.identity.donor.code(carrier));
+            row["carrier"] = json!(home.donor().code(carrier));
         }
         row
     });

@@ -39,7 +39,7 @@ pub async fn search(
     let found = find(&caller, &search, paging, &uri).await;
     let status = match &found {
         Ok(_) => StatusCode::OK,
-        Err(problem) => StatusCode::from_u16(problem.status).unwrap_or_default(),
+        Err(problem) => problem.status_code(),
     };
     let page = SearchPage {
         frame: Frame::new(&caller, "Search"),

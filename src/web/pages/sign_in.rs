@@ -113,7 +113,9 @@ pub async fn sign_in(
 }
 
 pub async fn sign_out(caller: Caller, headers: HeaderMap) -> impl IntoResponse {
-    cookie(&headers).inspect(|cookie| caller.app.sessions.end(cookie));
+    if let Some(cookie) = cookie(&headers) {
+        caller.app.sessions.end(&cookie);
+    }
     (set_cookie(&caller, "", 0), Redirect::to("/"))
 }
 

@@ -26,14 +26,14 @@ use crate::{
 };
 
 /// An edition with the links to its files.
-struct Listing {
+struct LinkedEdition {
     edition: Edition,
     is_revision: bool,
     /// Each file's label, address and size.
     files: Vec<(&'static str, String, u64)>,
 }
 
-impl Listing {
+impl LinkedEdition {
     fn new(view: &View, edition: &Edition) -> Self {
         let kinds = [
             (FileKind::Csv, "CSV"),
@@ -76,7 +76,7 @@ struct WelcomePage<'a> {
 struct NewestPage {
     frame: Frame,
     service: ServiceNews,
-    listing: Option<Listing>,
+    listing: Option<LinkedEdition>,
     origin: String,
 }
 
@@ -92,7 +92,7 @@ pub async fn front(caller: Caller, headers: HeaderMap) -> Answer {
     let listing = view
         .catalog
         .newest()
-        .map(|edition| Listing::new(view, edition));
+        .map(|edition| LinkedEdition::new(view, edition));
     render(&NewestPage {
         frame: Frame::new(&caller, "Register"),
         service: ServiceNews::new(&caller),
@@ -111,7 +111,7 @@ pub struct ArchiveQuery {
 #[template(path = "archive.html")]
 struct ArchivePage {
     frame: Frame,
-    listings: Vec<Listing>,
+    listings: Vec<LinkedEdition>,
     /// The first day of each month that has an edition, newest first.
     months: Vec<NaiveDate>,
     month: Option<NaiveDate>,
@@ -138,7 +138,7 @@ pub async fn archive(caller: Caller, Query(when): Query<ArchiveQuery>) -> Answer
     let shown = newest_first.filter(|it| month.is_none() || it.date.with_day(1) == month);
     let listings = shown
         .take(month.map_or(RECENT, |_| usize::MAX))
-        .map(|it| Listing::new(view, it))
+        .map(|it| LinkedEdition::new(view, it))
         .collect();
     render(&ArchivePage {
         frame: Frame::new(&caller, "Archive"),
@@ -159,7 +159,7 @@ pub struct Filter {
 #[template(path = "edition.html")]
 struct EditionPage {
     frame: Frame,
-    listing: Listing,
+    listing: LinkedEdition,
     is_newest: bool,
     filter: Filter,
     changes: Table,
@@ -188,7 +188,7 @@ pub async fn edition(
     let mut changes = catalog.table(&changes);
     let pager = paging.pager(&mut changes, &uri);
     let frame = Frame::new(&caller, display::day(edition.date));
-    let listing = Listing::new(&caller.view, edition);
+    let listing = LinkedEdition::new(&caller.view, edition);
     let is_newest = serial == catalog.serial();
     render(&EditionPage {
         frame,

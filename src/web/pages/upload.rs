@@ -1,7 +1,5 @@
 //! A file that an operator checks and then accepts.
 
-use std::sync::Arc;
-
 use askama::Template;
 use axum::{Form, extract::Request, http::StatusCode, response::IntoResponse};
 use serde::Deserialize;
@@ -15,7 +13,6 @@ use crate::{
         auth::caller::Caller,
         locked,
         problem::{Answer, Problem},
-        upload::PendingUpload,
     },
 };
 
@@ -87,11 +84,10 @@ pub async fn form(caller: Caller) -> Answer {
 pub async fn check(caller: Caller, request: Request) -> Answer {
     let source = caller.app.upload_area().receive(request, "upload").await?;
     let upload = random::hex(8)?;
-    let pending = PendingUpload {
-        id: upload.clone(),
-        source: Arc::new(source.into()),
-    };
-    locked(&caller.app.uploads).insert(caller.id(), pending);
+    caller
+        .app
+        .uploads
+        .put(caller.id(), upload.clone(), source.into());
     let decision = Decision {
         upload,
         ..Decision::default()
@@ -112,11 +108,8 @@ pub async fn accept(caller: Caller, Form(pairs): Form<Vec<(String, String)>>) ->
 }
 
 async fn decide(caller: Caller, decision: Decision) -> Answer {
-    let pending = locked(&caller.app.uploads)
-        .get(&caller.id())
-        .filter(|it| it.id == decision.upload)
-        .cloned();
-    let pending = pending.ok_or_else(|| {
+    let source = caller.app.uploads.get(caller.id(), &decision.upload);
+    let source = source.ok_or_else(|| {
         Problem::new(
             StatusCode::GONE,
             "That file was already accepted, or another has replaced it",
@@ -125,10 +118,10 @@ async fn decide(caller: Caller, decision: Decision) -> Answer {
     let options = decision.options(&caller)?;
     let ingested = caller
         .app
-        .work(move |home| intake::ingest(home, &locked(&pending.source), &options))
+        .work(move |home| intake::ingest(home, &locked(&source), &options))
         .await?;
     if ingested.stored {
-        locked(&caller.app.uploads).remove(&caller.id());
+        caller.app.uploads.remove(caller.id());
         return stored(&caller, &ingested);
     }
     let status = if ingested.log.is_clean() {

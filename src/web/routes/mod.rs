@@ -15,7 +15,7 @@ use axum::{
     http::Method,
     middleware::from_fn_with_state,
     response::IntoResponse,
-    routing::{MethodFilter, MethodRouter, on},
+    routing::{MethodRouter, any, get, post},
 };
 use tower_http::catch_panic::CatchPanicLayer;
 use utoipa::openapi::{
@@ -119,19 +119,24 @@ impl Routes {
         }
     }
 
-    fn page<T: 'static>(
+    /// A page for people.
+    fn get<T: 'static>(self, needs: Option<Role>, path: &str, page: impl Handler<T, ()>) -> Self {
+        self.page(needs, Method::GET, path, get(page))
+    }
+
+    /// A page's form.
+    fn post<T: 'static>(self, needs: Option<Role>, path: &str, form: impl Handler<T, ()>) -> Self {
+        self.page(needs, Method::POST, path, post(form))
+    }
+
+    fn page(
         mut self,
         needs: Option<Role>,
         method: Method,
         path: &str,
-        handler: impl Handler<T, ()>,
+        handler: MethodRouter,
     ) -> Self {
-        let filter = if method == Method::GET {
-            MethodFilter::GET
-        } else {
-            MethodFilter::POST
-        };
-        let handlers = self.authorized(needs, Audience::People, on(filter, handler));
+        let handlers = self.authorized(needs, Audience::People, handler);
         self.listed.push((method, path.into()));
         Self {
             router: self.router.route(path, handlers),
@@ -157,7 +162,7 @@ impl Routes {
     }
 
     pub fn into_router(self) -> Router {
-        let elsewhere = axum::routing::any(pages::not_found).layer(from_fn_with_state(
+        let elsewhere = any(pages::not_found).layer(from_fn_with_state(
             Access {
                 app: self.app,
                 needs: ANYONE,

@@ -1,6 +1,6 @@
 //! Routes for the donor's daily work: events in, editions out.
 
-use axum::{extract::DefaultBodyLimit, handler::Handler, http::Method as M};
+use axum::{extract::DefaultBodyLimit, handler::Handler};
 use utoipa_axum::{router::UtoipaMethodRouter, routes};
 
 use super::{FEED, OPERATOR, Routes};
@@ -15,57 +15,31 @@ pub fn add(routes: Routes) -> Routes {
         .api(FEED, with_files(routes!(api::events::events)))
         .api(OPERATOR, routes!(api::editions::editions))
         .api(OPERATOR, routes!(api::retractions::retract))
-        .page(OPERATOR, M::GET, "/console", console::today)
-        .page(OPERATOR, M::GET, "/console/preview", publishing::preview)
-        .page(OPERATOR, M::POST, "/console/publish", publishing::publish)
-        .page(OPERATOR, M::GET, "/console/history", console::history)
-        .page(OPERATOR, M::GET, "/console/lists/{list}", lists::list)
-        .page(
+        .get(OPERATOR, "/console", console::today)
+        .get(OPERATOR, "/console/preview", publishing::preview)
+        .post(OPERATOR, "/console/publish", publishing::publish)
+        .get(OPERATOR, "/console/history", console::history)
+        .get(OPERATOR, "/console/lists/{list}", lists::list)
+        .post(OPERATOR, "/console/dealt-with", review::dismiss_one)
+        .post(OPERATOR, "/console/set-aside", review::deal_with_all)
+        .post(OPERATOR, "/console/approve", review::approve)
+        .get(OPERATOR, "/console/deliveries/{id}", deliveries::delivery)
+        .get(OPERATOR, "/console/take-back", deliveries::ask)
+        .post(OPERATOR, "/console/take-back", deliveries::take_back)
+        .get(OPERATOR, "/console/expire", port_actions::expiry_form)
+        .post(OPERATOR, "/console/expire", port_actions::expire)
+        .get(
             OPERATOR,
-            M::POST,
-            "/console/dealt-with",
-            review::dismiss_one,
-        )
-        .page(
-            OPERATOR,
-            M::POST,
-            "/console/set-aside",
-            review::deal_with_all,
-        )
-        .page(OPERATOR, M::POST, "/console/approve", review::approve)
-        .page(
-            OPERATOR,
-            M::GET,
-            "/console/deliveries/{id}",
-            deliveries::delivery,
-        )
-        .page(OPERATOR, M::GET, "/console/take-back", deliveries::ask)
-        .page(
-            OPERATOR,
-            M::POST,
-            "/console/take-back",
-            deliveries::take_back,
-        )
-        .page(
-            OPERATOR,
-            M::GET,
-            "/console/expire",
-            port_actions::expiry_form,
-        )
-        .page(OPERATOR, M::POST, "/console/expire", port_actions::expire)
-        .page(
-            OPERATOR,
-            M::GET,
             "/console/cutover/{number}",
             port_actions::cutover_form,
         )
-        .page(OPERATOR, M::POST, "/console/cutover", port_actions::cutover)
-        .page(OPERATOR, M::GET, "/console/report", lists::report)
-        .page(OPERATOR, M::GET, "/console/upload", upload::form)
-        .page(OPERATOR, M::POST, "/console/upload", check_upload)
-        .page(OPERATOR, M::POST, "/console/upload/accept", upload::accept)
-        .page(OPERATOR, M::GET, "/console/phone", phone::form)
-        .page(OPERATOR, M::POST, "/console/phone", phone::enter)
+        .post(OPERATOR, "/console/cutover", port_actions::cutover)
+        .get(OPERATOR, "/console/report", lists::report)
+        .get(OPERATOR, "/console/upload", upload::form)
+        .post(OPERATOR, "/console/upload", check_upload)
+        .post(OPERATOR, "/console/upload/accept", upload::accept)
+        .get(OPERATOR, "/console/phone", phone::form)
+        .post(OPERATOR, "/console/phone", phone::enter)
 }
 
 fn with_files((schemas, paths, handlers): UtoipaMethodRouter) -> UtoipaMethodRouter {

@@ -1,6 +1,6 @@
 //! Routes that read the published register, and those for its carriers.
 
-use axum::{extract::DefaultBodyLimit, handler::Handler, http::Method as M};
+use axum::{extract::DefaultBodyLimit, handler::Handler};
 use utoipa_axum::routes;
 
 use super::{ANYONE, OPERATOR, PROVIDER, Routes};
@@ -19,27 +19,17 @@ pub fn add(routes: Routes) -> Routes {
         .api(PROVIDER, routes!(api::numbers::one))
         .api(PROVIDER, routes!(api::numbers::many))
         .api(PROVIDER, routes!(api::entries::entries))
-        .page(ANYONE, M::GET, "/", site::front)
-        .page(PROVIDER, M::GET, "/editions", site::archive)
-        .page(PROVIDER, M::GET, "/editions/{serial}", site::edition)
-        .page(PROVIDER, M::GET, "/lookup", lookup::lookup)
-        .page(PROVIDER, M::GET, "/search", search::search)
-        .page(PROVIDER, M::GET, "/guide", site::guide)
-        .page(OPERATOR, M::GET, "/console/find", find::find)
-        .page(OPERATOR, M::GET, "/console/compare", compare::compare)
-        .page(OPERATOR, M::POST, "/console/compare", upload_list)
-        .page(OPERATOR, M::GET, "/console/carriers", carriers::list)
-        .page(OPERATOR, M::POST, "/console/carriers", load_carriers)
-        .page(
-            OPERATOR,
-            M::GET,
-            "/console/carriers/merge",
-            carriers::ask_to_merge,
-        )
-        .page(
-            OPERATOR,
-            M::POST,
-            "/console/carriers/merge",
-            carriers::merge,
-        )
+        .get(ANYONE, "/", site::front)
+        .get(PROVIDER, "/editions", site::archive)
+        .get(PROVIDER, "/editions/{serial}", site::edition)
+        .get(PROVIDER, "/lookup", lookup::lookup)
+        .get(PROVIDER, "/search", search::search)
+        .get(PROVIDER, "/guide", site::guide)
+        .get(OPERATOR, "/console/find", find::find)
+        .get(OPERATOR, "/console/compare", compare::compare)
+        .post(OPERATOR, "/console/compare", upload_list)
+        .get(OPERATOR, "/console/carriers", carriers::list)
+        .post(OPERATOR, "/console/carriers", load_carriers)
+        .get(OPERATOR, "/console/carriers/merge", carriers::ask_to_merge)
+        .post(OPERATOR, "/console/carriers/merge", carriers::merge)
 }

@@ -1,6 +1,5 @@
 //! Routes for looking after the server, and for signing in to it.
 
-use axum::http::Method as M;
 use utoipa_axum::routes;
 
 use super::{ANYONE, MONITOR, OPERATOR, Routes};
@@ -15,19 +14,14 @@ pub fn add(routes: Routes) -> Routes {
         .api(ANYONE, routes!(api::health::healthz))
         .api(ANYONE, routes!(api::health::readyz))
         .api(ANYONE, routes!(api::description::description))
-        .page(ANYONE, M::GET, "/static/{name}", assets::asset)
-        .page(ANYONE, M::GET, pages::SIGN_IN, sign_in::form)
-        .page(ANYONE, M::POST, pages::SIGN_IN, sign_in::sign_in)
-        .page(ANYONE, M::POST, "/sign-out", sign_in::sign_out)
-        .page(OPERATOR, M::GET, "/console/notice", service_news::form)
-        .page(OPERATOR, M::POST, "/console/notice", service_news::post)
-        .page(
-            OPERATOR,
-            M::POST,
-            "/console/notice/remove",
-            service_news::remove,
-        )
-        .page(OPERATOR, M::GET, "/console/tokens", tokens::list)
-        .page(OPERATOR, M::POST, "/console/tokens", tokens::add)
-        .page(OPERATOR, M::POST, "/console/tokens/revoke", tokens::revoke)
+        .get(ANYONE, "/static/{name}", assets::asset)
+        .get(ANYONE, pages::SIGN_IN, sign_in::form)
+        .post(ANYONE, pages::SIGN_IN, sign_in::sign_in)
+        .post(ANYONE, "/sign-out", sign_in::sign_out)
+        .get(OPERATOR, "/console/notice", service_news::form)
+        .post(OPERATOR, "/console/notice", service_news::post)
+        .post(OPERATOR, "/console/notice/remove", service_news::remove)
+        .get(OPERATOR, "/console/tokens", tokens::list)
+        .post(OPERATOR, "/console/tokens", tokens::add)
+        .post(OPERATOR, "/console/tokens/revoke", tokens::revoke)
 }

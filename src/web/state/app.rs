@@ -1,7 +1,6 @@
 //! What all requests share, and their ways onto blocking threads.
 
 use std::{
-    collections::HashMap,
     sync::{Arc, Mutex, atomic::AtomicU64},
     time::{Duration, Instant},
 };
@@ -12,19 +11,20 @@ use tokio::{
 };
 
 use super::{
-    comparisons::Comparisons, fetches::Fetches, lookup_queue::LookupQueue, notices::Notices,
-    reader::Reader, view::View,
+    fetches::Fetches, lookup_queue::LookupQueue, notices::Notices, reader::Reader,
+    uploads::Uploads, view::View,
 };
 use crate::{
     home::{DataFolder, Home, ServerSettings, Settings},
-    report::LookupCache,
+    intake::Source,
+    report::{LookupCache, TheirList},
     store::Store,
     support::{clock::Clock, error::Result},
     web::{
         auth::sessions::Sessions,
         locked,
         problem::{Answer, Problem},
-        upload::{PendingUpload, UploadArea},
+        upload::UploadArea,
     },
 };
 
@@ -42,12 +42,14 @@ pub struct App {
     pub limits: ServerSettings,
     pub sessions: Sessions,
     pub notices: Notices,
-    pub comparisons: Comparisons,
+    /// Lists to compare with the register.
+    pub comparisons: Uploads<TheirList>,
     pub lookups: LookupQueue,
     pub lookup_cache: LookupCache,
     pub fetches: Fetches,
-    /// Each operator's checked upload, by token.
-    pub uploads: Mutex<HashMap<i64, PendingUpload>>,
+    /// Files of events that wait to be accepted. Each has one reader at a time, since readers share
+    /// the file's position.
+    pub uploads: Uploads<Mutex<Source>>,
     /// Responses by the first digit of their status.
     pub responses: [AtomicU64; 6],
     pub stopping: watch::Sender<bool>,
@@ -74,9 +76,9 @@ impl App {
             lookup_cache: LookupCache::default(),
             sessions: Sessions::default(),
             notices: Notices::default(),
-            comparisons: Comparisons::default(),
+            comparisons: Uploads::new(),
             fetches: Fetches::new(home.clock.clone()),
-            uploads: Mutex::default(),
+            uploads: Uploads::new(),
             responses: Default::default(),
             stopping: watch::Sender::new(false),
             last_good: home.settings.clone().into(),
@@ -115,7 +117,7 @@ impl App {
         })
     }
 
-    /// Loads a new view if the live edition or the tokens have changed.
+    /// Loads a new view if a change has been announced.
     pub fn refresh_if_changed(&self) -> Result<Arc<View>> {
         let mut loader = locked(&self.loader);
         let view = self.view.borrow().clone();
@@ -139,7 +141,7 @@ impl App {
         let view = Arc::new(View::load(home, stamp, Some(&previous))?);
         if view.catalog.epoch != previous.catalog.epoch {
             self.fetches.forget();
-            locked(&self.uploads).clear();
+            self.uploads.clear();
         }
         self.view.send_replace(view.clone());
         Ok(view)

@@ -8,9 +8,9 @@
 //! `lookup_queue`, and the record of `fetches` is saved once a second, so neither waits for a writer.
 
 pub mod app;
-pub mod comparisons;
-pub mod fetches;
-pub mod lookup_queue;
+mod fetches;
+mod lookup_queue;
 pub mod notices;
 mod reader;
+mod uploads;
 pub mod view;

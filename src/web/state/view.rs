@@ -106,20 +106,15 @@ impl View {
             (Manifest::FILE, manifest_bytes, JSON),
             (PublicKey::FILE, key_file, TEXT),
         ] {
-            let resource = bytes.map(|bytes| Resource::of_bytes(bytes, content_type, REVALIDATE));
-            let resource = resource.map(|it| {
-                it.modified(modified)
-                    .header("plnr-epoch", &view.catalog.epoch)
-            });
-            view.downloads.extend(resource.map(|resource| {
-                (
-                    path.into(),
-                    Download {
-                        resource,
-                        edition: None,
-                    },
-                )
-            }));
+            let Some(bytes) = bytes else { continue };
+            let resource = Resource::of_bytes(bytes, content_type, REVALIDATE)
+                .modified(modified)
+                .header("plnr-epoch", &view.catalog.epoch);
+            let download = Download {
+                resource,
+                edition: None,
+            };
+            view.downloads.insert(path.into(), download);
         }
         Ok(view)
     }
