@@ -36,10 +36,7 @@ impl Browser {
         );
         let screen = json!({ "width": width, "height": 900, "mobile": false, "touch": false });
         let options = json!({ "args": flags, "mobileEmulation": { "deviceMetrics": screen } });
-        let driver_url = Client {
-            url: format!("http://127.0.0.1:{port}/session"),
-            headers: Vec::new(),
-        };
+        let driver_url = Client::new(format!("http://127.0.0.1:{port}/session"));
         let started = driver_url
             .post(
                 "",
@@ -51,10 +48,7 @@ impl Browser {
             .as_str()
             .unwrap_or_else(|| panic!("{started}"));
         let browser = Self {
-            session: Client {
-                url: format!("{}/{id}", driver_url.url),
-                headers: Vec::new(),
-            },
+            session: Client::new(format!("{}/{id}", driver_url.url)),
             _driver: driver,
         };
         browser.call("/url", json!({ "url": url }));

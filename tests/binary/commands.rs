@@ -1,18 +1,10 @@
 //! The command line.
 
-use std::{
-    fs,
-    io::{BufRead, BufReader, Read, Write},
-    net::TcpListener,
-    os::unix::fs::PermissionsExt,
-    path::Path,
-    sync::mpsc,
-    thread,
-};
+use std::{fs, os::unix::fs::PermissionsExt, path::Path};
 
 use serde_json::{Value, json};
 
-use crate::tools::{Donor, HANG, PLNR, ROOT, copy_folder, eventually, said, succeeds};
+use crate::tools::{Donor, PLNR, eventually, said, succeeds};
 
 const EDITION_2: &str = "number,carrier,indicator\n0255501001,011,\n0255501002,011,\n0255501003,011,D\n0255501004,022,A\n";
 
@@ -58,6 +50,10 @@ fn mistakes_are_named() {
     let donor = Donor::sample();
     donor.fails("--data elsewhere status", "elsewhere holds no register");
     donor.fails("init --donor 901", "already holds a register");
+    donor.fails(
+        "publish --date 2026-03-08",
+        "The edition day before it is 2026-03-07",
+    );
     donor.fails("ingest absent.csv events.csv", "cannot read absent.csv");
     donor.fails("ingest absent.csv events.csv", "6 repeated");
     donor.fails("token add x=1 --role feed", "cannot name a token");
@@ -65,6 +61,16 @@ fn mistakes_are_named() {
     donor.fails("restore events.csv --data new", "is not a plnr backup");
     donor.write("data/plnr.toml", "[schedule]\nrunat = \"01:00\"\n");
     donor.fails("publish", "unknown field `runat`");
+}
+
+#[test]
+fn a_month_and_a_time_can_be_given_as_today_or_yesterday() {
+    let donor = Donor::sample();
+    assert_eq!(
+        donor.json("report --month today")["month"],
+        donor.json("report")["month"]
+    );
+    donor.fails("ingest absent.txt --at yesterday", "cannot read absent.txt");
 }
 
 #[test]
@@ -117,37 +123,6 @@ fn secrets_are_private_and_tokens_are_not_stored() {
             .any(|line| line["request_id"] == id && line["by"] == "operator")
     );
     assert!(!donor.read("server.log").contains(&token[5..]));
-}
-
-#[test]
-fn export_routes_pending_and_returned_numbers_to_the_donor() {
-    let donor = Donor::sample();
-    donor.ok("publish --date 2026-03-04");
-    let table = "number,route_to\n0255501001,900\n0255501002,011\n0255501003,900\n0255501004,022\n0255501005,888\n";
-    assert_eq!(donor.ok("export"), table);
-    assert_eq!(
-        donor.ok(&format!(
-            "export --from {} --donor 900",
-            donor.public("/files/1/path")
-        )),
-        table
-    );
-    donor.write(
-        "twice.csv",
-        "number,carrier,indicator\n0255501001,022,\n0255501001,055,\n",
-    );
-    donor.fails("export --from twice.csv --donor 900", "twice.csv, line 3");
-    assert_eq!(
-        donor.ok("export --format pdbt --date 2026-03-02"),
-        "61255501001;011\n61255501002;011\n61255501003;011\n"
-    );
-    donor.ingest("2026-03-04,completed,0255501009,1234");
-    donor.ok("publish --date 2026-03-05");
-    donor.fails(
-        "export --format pdbt --output table.txt",
-        "carrier 1234 (for 0255501009)",
-    );
-    assert!(!donor.path("table.txt").exists());
 }
 
 #[test]
@@ -228,61 +203,6 @@ fn a_long_list_is_whole_and_ends_quietly_when_its_reader_leaves() {
 }
 
 #[test]
-fn the_webhook_hears_of_each_kind_of_news() {
-    let donor = Donor::sample();
-    let receiver = TcpListener::bind("127.0.0.1:0").unwrap();
-    let (tell, heard) = mpsc::channel();
-    let settings = format!(
-        "webhook.url = \"http://{}\"\nbrake.floor = 0\n",
-        receiver.local_addr().unwrap()
-    );
-    thread::spawn(move || {
-        for socket in receiver.incoming() {
-            let mut socket = BufReader::new(socket.unwrap());
-            let head: Vec<_> = socket
-                .by_ref()
-                .lines()
-                .map(Result::unwrap)
-                .take_while(|line| !line.is_empty())
-                .collect();
-            let length = head
-                .iter()
-                .find_map(|line| line.strip_prefix("content-length: ")?.parse().ok())
-                .unwrap();
-            let body: Value = serde_json::from_reader(socket.by_ref().take(length)).unwrap();
-            socket
-                .get_mut()
-                .write_all(b"HTTP/1.1 204 No Content\r\n\r\n")
-                .unwrap();
-            tell.send(body["event"].clone()).unwrap();
-        }
-    });
-    donor.write("data/plnr.toml", &settings);
-    let server = donor.start("serve");
-    let next_two = || {
-        [(); 2].map(|()| {
-            heard
-                .recv_timeout(HANG)
-                .expect("the webhook was not called")
-        })
-    };
-    let news = next_two();
-    assert!(
-        news.contains(&json!("braked")) && news.contains(&json!("overdue")),
-        "{news:?}"
-    );
-    drop(server);
-    donor.write(
-        "data/plnr.toml",
-        format!("{settings}layout = {{ name = \"a b\", record = \"\" }}"),
-    );
-    donor.fails("publish", "layout.name");
-    donor.write("data/plnr.toml", settings);
-    donor.ok("publish");
-    assert_eq!(next_two(), ["failed", "published"]);
-}
-
-#[test]
 fn serve_catches_up_and_takes_dropped_files() {
     let donor = Donor::sample();
     donor.write(
@@ -332,49 +252,6 @@ fn the_demo_serves_every_page_and_cleans_up() {
     );
 }
 
-/// Every later release must pass this, with the fixture untouched.
-#[test]
-fn a_data_folder_of_format_1_opens_verifies_and_publishes() {
-    let donor = Donor::empty();
-    copy_folder(&Path::new(ROOT).join("tests/data/format-1"), donor.0.path());
-    donor.ok("verify");
-    assert_eq!(
-        donor.ok("show --date 2026-03-03"),
-        donor.read("2026-03-03.csv")
-    );
-    donor.server_takes(donor.read("token.txt").trim());
-    donor.ok("restore backup.tar --data restored");
-    for data in ["data", "restored"] {
-        donor.ok(&format!("publish --through 2026-03-07 --data {data}"));
-        assert_eq!(
-            donor.ok(&format!("show --data {data}")),
-            donor.read("2026-03-07.csv")
-        );
-        donor.ok(&format!("verify --data {data}"));
-    }
-}
-
-#[test]
-fn a_data_folder_of_format_2_opens_verifies_and_publishes() {
-    let donor = Donor::empty();
-    copy_folder(&Path::new(ROOT).join("tests/data/format-2"), donor.0.path());
-    donor.server_takes(donor.read("token.txt").trim());
-    donor.ok("restore backup.tar --data restored");
-    for data in ["data", "restored"] {
-        donor.ok(&format!("verify --data {data}"));
-        assert_eq!(
-            donor.ok(&format!("show --data {data}")),
-            donor.read("2026-03-05.csv")
-        );
-        donor.ok(&format!("publish --through 2026-03-07 --data {data}"));
-        assert_eq!(
-            donor.ok(&format!("show --data {data}")),
-            donor.read("2026-03-07.csv")
-        );
-        donor.ok(&format!("verify --data {data}"));
-    }
-}
-
 #[test]
 fn dates_and_numbers_are_taken_as_people_type_them() {
     let donor = Donor::sample();
@@ -394,12 +271,7 @@ fn dates_and_numbers_are_taken_as_people_type_them() {
     let [today, yesterday] = ["today", "Yesterday"].map(|day| {
         let other = Donor::empty();
         other.ok(&format!("init --donor 900 --start {day}"));
-        let refusal = said(
-            &other
-                .command("publish --through 2020-01-01")
-                .output()
-                .unwrap(),
-        );
+        let refusal = other.says("publish --through 2020-01-01");
         refusal
             .trim_end()
             .rsplit(' ')
@@ -421,6 +293,8 @@ fn output_fits_a_terminal() {
         "report --month 2026-03",
         "status",
         "ingest --help",
+        "retry --help",
+        "list nothing",
     ] {
         let script = format!("stty cols 70 rows 24; {PLNR} {command}");
         let shown = donor
@@ -434,11 +308,19 @@ fn output_fits_a_terminal() {
     }
 }
 
-impl Donor {
-    fn server_takes(&self, token: &str) {
-        self.serve()
-            .client(token)
-            .get("/plnr/latest.csv")
-            .is(200, "number,carrier,indicator");
-    }
+#[test]
+fn the_audit_log_names_the_system_user_whatever_the_environment_says() {
+    let donor = Donor::sample();
+    let user = succeeds(
+        donor
+            .program("sh")
+            .args(["-c", "id -un || echo uid $(id -u)"]),
+    );
+    let user = user.lines().last().unwrap();
+    let mut add = donor.command("token add one --role feed");
+    succeeds(add.env("USER", "somebody-else").env_remove("SUDO_USER"));
+    assert_eq!(
+        donor.json("list audit")[0]["by"],
+        format!("(command line, {user})")
+    );
 }

@@ -1,13 +1,11 @@
 //! Signing in, and the console's forms and guards, without a browser.
 
-use crate::tools::{Client, Donor, Reply, Server};
-
-const FORM: &str = "application/x-www-form-urlencoded";
+use crate::tools::{Client, Donor, Reply, Server, served_to};
 
 fn sign_in(server: &Server, token: &str, next: &str) -> Reply {
     server
         .stranger()
-        .with("content-type", FORM)
+        .sending_forms()
         .post("/sign-in", &format!("token={token}&next={next}"))
 }
 
@@ -19,10 +17,7 @@ pub fn session(server: &Server, token: &str) -> (Client, String) {
         .next()
         .unwrap()
         .to_owned();
-    let client = server
-        .stranger()
-        .with("cookie", &cookie)
-        .with("content-type", FORM);
+    let client = server.stranger().with("cookie", &cookie).sending_forms();
     let csrf = client
         .get("/")
         .text()
@@ -206,9 +201,7 @@ fn users_text_stays_text() {
 
 #[test]
 fn the_console_shows_who_is_behind() {
-    let donor = Donor::sample();
-    let server = donor.serve();
-    let provider = server.client(&donor.token("provider"));
+    let (donor, server, provider) = served_to("provider");
     let operator = server.client(&donor.token("operator"));
     let standing = |words| operator.get("/console/lists/providers").is(200, words);
     standing("has fetched nothing");

@@ -1,8 +1,8 @@
 //! The examples in the docs do what the docs say.
 
-use std::{fs, path::Path};
+use std::fs;
 
-use crate::tools::{Donor, PLNR, ROOT, said};
+use crate::tools::{Donor, ROOT, path_with_plnr, said};
 
 /// Runs a page's `console` blocks in one folder. A line that starts with `$ ` is a command, and
 /// the lines after it are what it prints; after `$ cat FILE` they are the file, which is written.
@@ -10,11 +10,6 @@ fn examples_hold(page: &str) {
     let text = fs::read_to_string(format!("{ROOT}/{page}")).unwrap();
     let donor = Donor::empty();
     let mut commands = 0;
-    let path = format!(
-        "{}:{}",
-        Path::new(PLNR).parent().unwrap().display(),
-        std::env::var("PATH").unwrap()
-    );
     for block in text
         .split("```console")
         .skip(1)
@@ -29,7 +24,7 @@ fn examples_hold(page: &str) {
             let output = donor
                 .program("sh")
                 .args(["-c", &format!("exec 2>&1; {command}")])
-                .env("PATH", &path)
+                .env("PATH", path_with_plnr())
                 .env_remove("PLNR_DATA")
                 .output();
             assert_eq!(

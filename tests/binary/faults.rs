@@ -5,7 +5,7 @@ use std::{fs, os::unix::process::ExitStatusExt, process::Command, sync::LazyLock
 
 use crate::{
     sync::{mirror, refresh},
-    tools::{Donor, ROOT, said, sha256, succeeds},
+    tools::{Donor, ROOT, said, served_to, sha256, succeeds},
 };
 
 static SHIM: LazyLock<String> = LazyLock::new(|| library("fault"));
@@ -316,9 +316,7 @@ fn runs_started_at_once_take_turns() {
 
 #[test]
 fn the_command_line_and_a_server_write_together_and_a_kill_loses_nothing() {
-    let donor = Donor::sample();
-    let server = donor.serve();
-    let operator = server.client(&donor.token("operator"));
+    let (donor, server, operator) = served_to("operator");
     let event = |number: u32| format!("2026-03-02,completed,025550{number},022");
     thread::scope(|scope| {
         scope.spawn(|| (3000..3020).for_each(|it| donor.ingest(&event(it))));

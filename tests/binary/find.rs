@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::tools::{Client, Donor, Reply, said};
+use crate::tools::{Client, Donor, Reply, served_to};
 
 const HEADER: &str = "number,carrier,indicator\n";
 
@@ -24,9 +24,7 @@ fn show_narrows_any_edition() {
 
 #[test]
 fn a_provider_searches_by_page_and_by_api() {
-    let donor = Donor::sample();
-    let server = donor.serve();
-    let provider = server.client(&donor.token("provider"));
+    let (donor, _server, provider) = served_to("provider");
     provider
         .get("/search?carrier=11&range=&indicator=blank&date=")
         .is(200, "2 entries in");
@@ -77,9 +75,7 @@ fn a_long_search_is_sent_whole() {
 
 #[test]
 fn an_editions_tiles_open_lists_of_their_counts() {
-    let donor = Donor::sample();
-    let server = donor.serve();
-    let provider = server.client(&donor.token("provider"));
+    let (_donor, _server, provider) = served_to("provider");
     let page = provider.get("/").text();
     let tiles: Vec<_> = page.split("<li><a href=\"").skip(1).collect();
     assert_eq!(tiles.len(), 7);
@@ -98,9 +94,7 @@ fn an_editions_tiles_open_lists_of_their_counts() {
 
 #[test]
 fn look_up_takes_a_range_or_a_column() {
-    let donor = Donor::sample();
-    let server = donor.serve();
-    let provider = server.client(&donor.token("provider"));
+    let (_donor, _server, provider) = served_to("provider");
     let look_up = |text: &str| provider.get(&format!("/lookup?number={text}"));
     look_up("0255501000-0255501009").is(200, "10 numbers in");
     let column = look_up("Number%0D%0A02+5550+1003%0D%0A0412345678%0D%0A255501004");
@@ -145,23 +139,6 @@ fn one_box_finds_each_kind_of_thing() {
     find("2").is(200, "Delivery 2: Monday.csv");
     find("2").is(200, "carrier 002");
     find("5550+1002").is(200, "has no area code");
-}
-
-#[test]
-fn the_audit_log_names_the_system_user_whatever_the_environment_says() {
-    let donor = Donor::sample();
-    let user = crate::tools::succeeds(
-        donor
-            .program("sh")
-            .args(["-c", "id -un || echo uid $(id -u)"]),
-    );
-    let user = user.lines().last().unwrap();
-    let mut add = donor.command("token add one --role feed");
-    crate::tools::succeeds(add.env("USER", "somebody-else").env_remove("SUDO_USER"));
-    assert_eq!(
-        donor.json("list audit")[0]["by"],
-        format!("(command line, {user})")
-    );
 }
 
 /// The sample, with nothing waiting: 1002 and 1003 are with 011, and 1004 with 022.
@@ -261,9 +238,7 @@ fn a_carriers_list_speaks_only_of_its_own_numbers() {
     donor.write("bad.txt", "0255501004\n0412345678\n");
     donor.fails("compare bad.txt --carrier 22", "line 2");
     donor.write("one.csv", "number,carrier\n0255501004,022\n");
-    assert!(
-        said(&donor.command("compare one.csv").output().unwrap()).contains("give --carrier 022")
-    );
+    assert!(donor.says("compare one.csv").contains("give --carrier 022"));
 }
 
 #[test]
@@ -326,9 +301,7 @@ fn the_console_compares_a_list() {
 
 #[test]
 fn carriers_get_names_on_a_running_server() {
-    let donor = Donor::sample();
-    let server = donor.serve();
-    let operator = server.client(&donor.token("operator"));
+    let (donor, server, operator) = served_to("operator");
     let provider = server.client(&donor.token("provider"));
     assert!(!operator.get("/search").text().contains("unknown code"));
     let table =
@@ -394,9 +367,7 @@ fn a_merger_takes_entries_ports_and_waiting_events_along() {
 fn the_console_merges_only_what_it_showed() {
     let donor = settled();
     let server = donor.serve();
-    let operator = server
-        .client(&donor.token("operator"))
-        .with("content-type", "application/x-www-form-urlencoded");
+    let operator = server.client(&donor.token("operator")).sending_forms();
     let form = "old=11&new=33&reason=Sold&range=";
     operator
         .get(&format!("/console/carriers/merge?{form}"))

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::tools::{Donor, eventually};
+use crate::tools::{Donor, eventually, served_to};
 
 pub const EVENT: &str = "at,event,number,carrier\n2026-03-09,completed,0255501008,022\n";
 
@@ -111,11 +111,9 @@ fn a_typo_in_the_settings_stops_neither_the_server_nor_a_rescue() {
 
 #[test]
 fn the_front_page_tells_of_an_overdue_edition_and_shows_the_notice() {
-    let donor = Donor::sample();
-    let server = donor.serve();
-    let provider = server.client(&donor.token("provider"));
+    let (donor, server, provider) = served_to("provider");
     let operator = server.client(&donor.token("operator"));
-    let form = operator.with("content-type", "application/x-www-form-urlencoded");
+    let form = operator.sending_forms();
     donor.ok("notice post <b>Late</b>");
     provider.get("/").is(200, "is overdue");
     provider.get("/").is(200, "&#60;b&#62;Late");

@@ -2,20 +2,12 @@
 
 use std::{
     io::{Read, Write},
-    net::TcpStream,
     thread,
 };
 
 use serde_json::{Value, json};
 
-use crate::tools::{Client, Donor, Server, eventually, sha256};
-
-fn served(role: &str) -> (Donor, Server, Client) {
-    let donor = Donor::sample();
-    let server = donor.serve();
-    let client = server.client(&donor.token(role));
-    (donor, server, client)
-}
+use crate::tools::{Client, Donor, eventually, served_to, sha256};
 
 fn route(file: &str) -> String {
     file.replace("data/public", "/plnr")
@@ -23,7 +15,7 @@ fn route(file: &str) -> String {
 
 #[test]
 fn downloads_follow_http() {
-    let (donor, _server, provider) = served("provider");
+    let (donor, _server, provider) = served_to("provider");
     let latest = provider.get("/plnr/latest.csv");
     let csv = donor.ok("show");
     let etag = latest.header("etag");
@@ -124,7 +116,7 @@ fn downloads_follow_http() {
 
 #[test]
 fn a_restore_moves_last_modified_on() {
-    let (donor, server, provider) = served("provider");
+    let (donor, server, provider) = served_to("provider");
     let before = provider
         .get("/plnr/manifest.json")
         .header("last-modified")
@@ -151,7 +143,7 @@ fn a_restore_moves_last_modified_on() {
 
 #[test]
 fn every_error_is_a_problem_document() {
-    let (_donor, server, provider) = served("provider");
+    let (_donor, server, provider) = served_to("provider");
     for (reply, status) in [
         (server.stranger().get("/plnr/latest.csv"), 401),
         (provider.get("/plnr/../plnr.key"), 404),
@@ -173,7 +165,7 @@ fn every_error_is_a_problem_document() {
 
 #[test]
 fn a_download_outlives_its_file() {
-    let (donor, server, provider) = served("provider");
+    let (donor, server, provider) = served_to("provider");
     let filler = "{filler:<1000}".repeat(3000);
     donor.write(
         "data/plnr.toml",
@@ -184,7 +176,7 @@ fn a_download_outlives_its_file() {
     donor.ok("publish --date 2026-03-04");
     let file = donor.public("/files/2/path");
     let listed = donor.manifest()["files"][2].clone();
-    let mut socket = TcpStream::connect(&server.url[7..]).unwrap();
+    let mut socket = server.connect();
     let mut reply = vec![0];
     write!(
         socket,
@@ -209,7 +201,7 @@ fn a_download_outlives_its_file() {
 
 #[test]
 fn changes_are_netted_and_a_run_between_pages_does_no_harm() {
-    let (donor, _server, provider) = served("provider");
+    let (donor, _server, provider) = served_to("provider");
     donor.ok("publish --through 2026-03-05");
     let mut page = provider.get("/api/v1/changes?since=1&limit=1").json();
     let mut changes = Vec::new();
@@ -252,7 +244,7 @@ fn changes_are_netted_and_a_run_between_pages_does_no_harm() {
 
 #[test]
 fn each_kind_of_serial_gets_its_own_answer() {
-    let (donor, _server, provider) = served("provider");
+    let (donor, _server, provider) = served_to("provider");
     donor.write("data/plnr.toml", "retention.delta_days = 1");
     donor.ok("publish --through 2026-03-05");
     provider
@@ -274,9 +266,9 @@ fn each_kind_of_serial_gets_its_own_answer() {
 
 #[test]
 fn a_wait_ends_with_a_new_edition_a_revocation_or_a_clean_stop() {
-    let (donor, mut server, provider) = served("provider");
+    let (donor, mut server, provider) = served_to("provider");
     let wait = |since, provider: &Client| {
-        let mut socket = TcpStream::connect(&server.url[7..]).unwrap();
+        let mut socket = server.connect();
         write!(
             socket,
             "GET /api/v1/changes?since={since}&wait=120 HTTP/1.0\r\nauthorization: {}\r\n\r\n",
@@ -299,7 +291,7 @@ fn a_wait_ends_with_a_new_edition_a_revocation_or_a_clean_stop() {
 
 #[test]
 fn look_ups_give_published_facts_only() {
-    let (_donor, _server, provider) = served("provider");
+    let (_donor, _server, provider) = served_to("provider");
     let fact = |path: &str| {
         let fact = provider.get(&format!("/api/v1/numbers/{path}")).json();
         json!([
@@ -335,7 +327,7 @@ fn look_ups_give_published_facts_only() {
 
 #[test]
 fn a_feed_sends_events_and_an_operator_publishes_them() {
-    let (donor, server, feed) = served("feed");
+    let (donor, server, feed) = served_to("feed");
     let operator = server.client(&donor.token("operator"));
     let events = "/api/v1/events";
     let good =
@@ -413,7 +405,7 @@ fn limits_are_refused_clearly() {
     let server = donor.serve();
     let token = donor.token("feed");
     let start = |length: u32| {
-        let mut socket = TcpStream::connect(&server.url[7..]).unwrap();
+        let mut socket = server.connect();
         let headers = format!("authorization: Bearer {token}\r\ncontent-length: {length}");
         write!(
             socket,
@@ -432,7 +424,7 @@ fn limits_are_refused_clearly() {
             .unwrap()
             .contains("408 Request Timeout")
     );
-    let idle = [(); 3].map(|()| TcpStream::connect(&server.url[7..]).unwrap());
+    let idle = [(); 3].map(|()| server.connect());
     server
         .stranger()
         .get("/healthz")

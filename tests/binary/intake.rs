@@ -4,7 +4,7 @@ use std::fs;
 
 use crate::{
     console::session,
-    tools::{Donor, said},
+    tools::{Donor, served_to},
 };
 
 const FILE: &str =
@@ -20,9 +20,7 @@ line_end = "crlf"
 
 #[test]
 fn the_api_takes_choices_of_column_and_a_check_shows_them() {
-    let donor = Donor::sample();
-    let server = donor.serve();
-    let client = server.client(&donor.token("operator"));
+    let (_donor, _server, client) = served_to("operator");
     let post = |query: &str| client.post(&format!("/api/v1/events?{query}"), FILE);
     let named = "column=Logged=at&column=Line%3Dnumber";
     post("").is(422, r#"add the parameter column=\"HEADER=at\""#);
@@ -114,12 +112,7 @@ fn a_dry_run_shows_the_layout_and_what_a_run_writes_is_imported() {
         "data/plnr.toml",
         utf16.flat_map(u16::to_le_bytes).collect::<Vec<_>>(),
     );
-    let shown = said(
-        &donor
-            .command("publish --date 2026-03-04 --dry-run")
-            .output()
-            .unwrap(),
-    );
+    let shown = donor.says("publish --date 2026-03-04 --dry-run");
     donor.ok("publish --date 2026-03-04");
     let files = donor.manifest()["files"].as_array().unwrap().clone();
     let index = files.iter().position(|it| it["kind"] == "layout").unwrap();

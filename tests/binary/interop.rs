@@ -3,12 +3,11 @@
 use std::{
     fs,
     io::{Read, Write},
-    net::TcpStream,
 };
 
 use crate::{
     health::{EVENT, up_to_date},
-    tools::{Donor, ROOT, Running, free_port, succeeds},
+    tools::{Donor, ROOT, Running, free_port, served_to, succeeds},
 };
 
 /// A file of one event that is far larger than a socket's buffers.
@@ -64,7 +63,7 @@ fn a_proxys_prefix_is_in_every_link_but_only_behind_a_proxy() {
         operator.get("/api/openapi.json").json()["servers"][0]["url"],
         "/lnp"
     );
-    let form = browser.with("content-type", "application/x-www-form-urlencoded");
+    let form = browser.sending_forms();
     let signed_in = form.post("/sign-in", &format!("token={token}&next=/guide"));
     assert_eq!(signed_in.header("location"), "/lnp/guide");
     assert!(signed_in.header("set-cookie").contains("Path=/lnp/;"));
@@ -75,7 +74,7 @@ fn a_client_that_sends_its_whole_body_first_still_gets_the_challenge() {
     let donor = Donor::sample();
     let server = donor.serve();
     let body = large_file();
-    let mut socket = TcpStream::connect(server.url.trim_start_matches("http://")).unwrap();
+    let mut socket = server.connect();
     let head = format!(
         "POST /api/v1/events HTTP/1.1\r\nHost: a\r\nContent-Length: {}\r\n\r\n",
         body.len()
@@ -91,9 +90,7 @@ fn a_client_that_sends_its_whole_body_first_still_gets_the_challenge() {
 
 #[test]
 fn an_order_to_publish_is_what_the_description_says() {
-    let donor = Donor::sample();
-    let server = donor.serve();
-    let operator = server.client(&donor.token("operator"));
+    let (_donor, _server, operator) = served_to("operator");
     operator
         .post("/api/v1/editions", "[]")
         .is(400, "Send a JSON body");
@@ -104,9 +101,7 @@ fn an_order_to_publish_is_what_the_description_says() {
 
 #[test]
 fn a_range_needs_the_very_date_in_if_range() {
-    let donor = Donor::sample();
-    let server = donor.serve();
-    let provider = server.client(&donor.token("provider"));
+    let (_donor, _server, provider) = served_to("provider");
     let modified = provider
         .get("/plnr/latest.csv")
         .header("last-modified")
@@ -172,24 +167,8 @@ fn the_runbooks_nginx_block_works() {
         .replace("listen 443", &format!("listen 127.0.0.1:{port}"))
         .replace("/etc/ssl/plnr/", "")
         .replace("http://127.0.0.1:8080", &server.url);
-    let scratch =
-        ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map(|it| format!("{it}_temp_path .;"));
     // The block must raise this, as it must nginx's own 60 seconds.
-    let http = format!(
-        "access_log off; proxy_read_timeout 1s; {} {block}",
-        scratch.concat()
-    );
-    donor.write(
-        "nginx.conf",
-        format!("daemon off; master_process off; pid nginx.pid; events {{}} http {{ {http} }}"),
-    );
-    let mut nginx = donor.program("nginx");
-    let _nginx = Running::listening(
-        nginx
-            .args(["-e", "stderr", "-c", "nginx.conf", "-p"])
-            .arg(donor.path("")),
-        port,
-    );
+    let _nginx = Running::nginx(&donor, &format!("proxy_read_timeout 1s; {block}"), port);
 
     let site = format!("https://127.0.0.1:{port}/register");
     let curl = |arguments: &[&str]| {

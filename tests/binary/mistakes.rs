@@ -7,7 +7,10 @@ use std::{
 
 use serde_json::{Value, json};
 
-use crate::tools::{Donor, Running, said};
+use crate::{
+    health::failing,
+    tools::{Donor, Running},
+};
 
 /// 3,000 entries of carrier 011, of which the first 30 have a transfer to 033 open. Monday 2 March
 /// 2026 is published.
@@ -43,10 +46,6 @@ fn count(donor: &Donor, ending: &str) -> usize {
         .count()
 }
 
-fn attention(donor: &Donor) -> Vec<Value> {
-    column(&donor.json("status")["attention"], "check")
-}
-
 #[test]
 fn a_check_tells_the_effect_and_stores_nothing() {
     let donor = busy();
@@ -68,7 +67,7 @@ fn a_check_tells_the_effect_and_stores_nothing() {
     assert_eq!(effects["unknown_carriers"], json!(["022", "044"]));
     assert_eq!([&effects["ports_ended"], &effects["set_aside"]], [30, 1]);
     assert_eq!(effects["trips_brake"], true);
-    let words = said(&donor.command("ingest --check wrong.csv").output().unwrap());
+    let words = donor.says("ingest --check wrong.csv");
     for wanted in [
         "2,000 entries will move to 022 (B)",
         "30 open ports will end",
@@ -315,7 +314,7 @@ fn set_aside_events_are_filtered_tried_again_and_dismissed() {
     );
     donor.ok("publish --date 2026-03-04");
     assert_eq!(count(&donor, ",022,A"), 5);
-    assert!(attention(&donor).contains(&json!("outside-ranges")));
+    assert!(failing(&donor).contains(&"outside-ranges".into()));
     assert_eq!(
         column(&donor.json("list outside"), "number"),
         ["0255502998", "0255502999"]
@@ -393,14 +392,14 @@ fn the_brake_warns_ahead_and_lets_approved_changes_through() {
     let donor = busy();
     donor.ingest("2026-03-03,confirmed,0255500100-0255502999,044");
     assert!(
-        !attention(&donor).contains(&json!("brake")),
+        !failing(&donor).contains(&"brake".into()),
         "a new D does not count"
     );
     donor.ok("publish --date 2026-03-03 --brake");
     donor.ingest("2026-03-04,completed,0255500100-0255501299,044\n2026-03-04,completed,0255505000-0255506999,044");
-    let warned = attention(&donor);
+    let warned = failing(&donor);
     assert!(
-        warned.contains(&json!("brake")) && warned.contains(&json!("additions")),
+        warned.contains(&"brake".into()) && warned.contains(&"additions".into()),
         "{warned:?}"
     );
     donor.ok("publish --date 2026-03-04 --brake");
@@ -408,7 +407,7 @@ fn the_brake_warns_ahead_and_lets_approved_changes_through() {
 
     assert_eq!(donor.json("approve --dry-run")["changes"], 3200);
     assert_eq!(donor.json("approve")["changes"], 3200);
-    assert!(!attention(&donor).contains(&json!("brake")));
+    assert!(!failing(&donor).contains(&"brake".into()));
     let more = donor.copy();
     more.ingest("2026-03-05,given-back,0255501500-0255502999,011");
     more.fails("publish --date 2026-03-05 --brake", "The brake stopped");

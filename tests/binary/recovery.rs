@@ -10,7 +10,7 @@ use rusqlite::Connection;
 
 use crate::{
     health::{EVENT, failing, up_to_date},
-    tools::{Donor, PLNR, eventually, said, succeeds},
+    tools::{Donor, PLNR, eventually, succeeds},
     webhook::Receiver,
 };
 
@@ -107,12 +107,7 @@ fn a_restore_warns_of_its_key_and_a_trial_touches_nothing_real() {
     donor.write("data/plnr.toml", receiver.setting());
     donor.ok("backup all.tar");
     let key = donor.json("key show")["key"].as_str().unwrap().to_owned();
-    let restored = said(
-        &donor
-            .command("--data again restore all.tar")
-            .output()
-            .unwrap(),
-    );
+    let restored = donor.says("--data again restore all.tar");
     assert!(restored.contains(&key) && restored.contains("key rotate --compromised"));
 
     assert_ne!(
@@ -150,7 +145,11 @@ fn a_rebuild_mends_derived_tables_and_keeps_all_else() {
     sound.ok("publish");
     sound.ok("retract --delivery 2 --reason mistaken");
     sound.ok("publish");
-    let damages: [&dyn Fn(&Donor); 2] = [
+    let damages: [&dyn Fn(&Donor); 3] = [
+        &|donor| {
+            let sql = "CREATE TABLE stray (x); PRAGMA writable_schema = ON; DELETE FROM sqlite_schema WHERE name = 'stray'";
+            database(donor).execute_batch(sql).unwrap()
+        },
         &|donor| {
             let sql = "DELETE FROM block; DELETE FROM change WHERE serial = 2; UPDATE edition SET changes = 9";
             database(donor).execute_batch(sql).unwrap()
@@ -165,6 +164,7 @@ fn a_rebuild_mends_derived_tables_and_keeps_all_else() {
         let donor = sound.copy();
         damage(&donor);
         donor.fails("verify", "plnr rebuild");
+        assert!(!donor.says("verify").contains("\\n"));
         donor.ok("rebuild");
         donor.ok("verify");
         assert_eq!(failing(&donor), [""; 0]);
@@ -175,6 +175,27 @@ fn a_rebuild_mends_derived_tables_and_keeps_all_else() {
     }
     overwrite(&sound, "event");
     sound.fails("rebuild", "the table event is damaged");
+}
+
+#[test]
+fn a_database_that_is_lost_or_does_not_open_is_named_and_left_alone() {
+    let sound = Donor::sample();
+    let whole = fs::read(sound.path("data/plnr.db")).unwrap();
+    for remains in [&whole[..0], &whole[..whole.len() / 2], &[b'x'; 4096]] {
+        let donor = sound.copy();
+        donor.write("data/plnr.db", remains);
+        for command in ["status", "verify", "rebuild", "publish"] {
+            donor.fails(command, "data/plnr.db cannot be opened");
+            donor.fails(command, "`plnr restore`");
+        }
+        assert!(fs::read(donor.path("data/plnr.db")).unwrap() == remains);
+    }
+    fs::remove_file(sound.path("data/plnr.db")).unwrap();
+    // A new register would be signed with the old key, and empty every provider's copy.
+    let init = "init --donor 900 --name Example --range 0255500000-0255509999";
+    for command in ["status", init] {
+        sound.fails(command, "data/plnr.db is missing");
+    }
 }
 
 #[test]

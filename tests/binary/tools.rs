@@ -47,6 +47,16 @@ impl Donor {
         donor
     }
 
+    /// A copy of a folder of `tests/data/`.
+    pub fn fixture(name: &str) -> Self {
+        let donor = Self::empty();
+        copy_folder(
+            &Path::new(ROOT).join("tests/data").join(name),
+            donor.0.path(),
+        );
+        donor
+    }
+
     pub fn copy(&self) -> Self {
         let copy = Self::empty();
         copy_folder(self.0.path(), copy.0.path());
@@ -89,6 +99,11 @@ impl Donor {
     /// Standard output.
     pub fn ok(&self, arguments: &str) -> String {
         succeeds(&mut self.command(arguments))
+    }
+
+    /// Both of its outputs, whether or not it succeeds.
+    pub fn says(&self, arguments: &str) -> String {
+        said(&self.command(arguments).output().unwrap())
     }
 
     pub fn json(&self, arguments: &str) -> Value {
@@ -167,6 +182,20 @@ impl Donor {
     }
 }
 
+/// The sample, its server, and a client with a token for `role`.
+pub fn served_to(role: &str) -> (Donor, Server, Client) {
+    let donor = Donor::sample();
+    let server = donor.serve();
+    let client = server.client(&donor.token(role));
+    (donor, server, client)
+}
+
+/// A `PATH` on which scripts find the built program first.
+pub fn path_with_plnr() -> String {
+    let folder = Path::new(PLNR).parent().unwrap().display();
+    format!("{folder}:{}", std::env::var("PATH").unwrap())
+}
+
 pub fn copy_folder(from: &Path, to: &Path) {
     succeeds(Command::new("cp").arg("-Rp").arg(from.join(".")).arg(to));
 }
@@ -214,6 +243,21 @@ impl Running {
         running
     }
 
+    /// In the donor's folder, with `http` in its block of that name.
+    pub fn nginx(donor: &Donor, http: &str, port: u16) -> Self {
+        let scratch = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
+            .map(|it| format!("{it}_temp_path .;"))
+            .concat();
+        let http = format!("http {{ access_log off; {scratch} {http} }}");
+        donor.write(
+            "nginx.conf",
+            format!("daemon off; master_process off; pid nginx.pid; events {{}} {http}"),
+        );
+        let mut nginx = donor.program("nginx");
+        nginx.args(["-e", "stderr", "-c", "nginx.conf", "-p"]);
+        Self::listening(nginx.arg(donor.path("")), port)
+    }
+
     pub fn terminate(&mut self) -> bool {
         succeeds(Command::new("sh").args(["-c", &format!("kill -TERM {}", self.0.id())]));
         self.0.wait().unwrap().success()
@@ -235,18 +279,17 @@ pub struct Server {
 
 impl Server {
     pub fn client(&self, token: &str) -> Client {
-        Client {
-            url: self.url.clone(),
-            headers: Vec::new(),
-        }
-        .with("authorization", &format!("Bearer {token}"))
+        self.stranger()
+            .with("authorization", &format!("Bearer {token}"))
     }
 
     pub fn stranger(&self) -> Client {
-        Client {
-            url: self.url.clone(),
-            headers: Vec::new(),
-        }
+        Client::new(self.url.clone())
+    }
+
+    /// For a request that a client would not send.
+    pub fn connect(&self) -> TcpStream {
+        TcpStream::connect(self.url.trim_start_matches("http://")).unwrap()
     }
 }
 
@@ -257,6 +300,17 @@ pub struct Client {
 }
 
 impl Client {
+    pub fn new(url: String) -> Self {
+        Self {
+            url,
+            headers: Vec::new(),
+        }
+    }
+
+    pub fn sending_forms(&self) -> Self {
+        self.with("content-type", "application/x-www-form-urlencoded")
+    }
+
     pub fn with(&self, name: &str, value: &str) -> Self {
         Self {
             url: self.url.clone(),

@@ -9,7 +9,7 @@ use std::{
 };
 
 use rustls::{ServerConfig, ServerConnection, StreamOwned};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::{
     health::{failing, up_to_date},
@@ -143,4 +143,28 @@ fn it_hears_once_of_a_check_that_fails_and_again_when_it_passes() {
     assert_eq!([next(), next()], ["failing public-files", "urgent disk"]);
     donor.ok("verify --repair");
     assert_eq!(next(), "recovered public-files");
+}
+
+#[test]
+fn it_hears_of_each_kind_of_news() {
+    let donor = Donor::sample();
+    let receiver = Receiver::answering(&[]);
+    let settings = receiver.setting() + "brake.floor = 0\n";
+    donor.write("data/plnr.toml", &settings);
+    let server = donor.start("serve");
+    let next_two = || [(); 2].map(|()| receiver.next()["event"].clone());
+    let news = next_two();
+    assert!(
+        news.contains(&json!("braked")) && news.contains(&json!("overdue")),
+        "{news:?}"
+    );
+    drop(server);
+    donor.write(
+        "data/plnr.toml",
+        format!("{settings}layout = {{ name = \"a b\", record = \"\" }}"),
+    );
+    donor.fails("publish", "layout.name");
+    donor.write("data/plnr.toml", settings);
+    donor.ok("publish");
+    assert_eq!(next_two(), ["failed", "published"]);
 }

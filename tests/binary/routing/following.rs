@@ -3,7 +3,6 @@
 use std::{
     fs,
     net::TcpListener,
-    path::Path,
     process::Stdio,
     sync::mpsc,
     time::{Duration, Instant},
@@ -14,7 +13,7 @@ use serde_json::Value;
 
 use crate::{
     sync::{mirror, mirror_behind, refresh, syncs},
-    tools::{Donor, ROOT, Running, copy_folder, eventually, said, succeeds},
+    tools::{Donor, Running, eventually, said, succeeds},
 };
 
 fn sync_of(address: &str) -> String {
@@ -42,8 +41,7 @@ fn a_frozen_mirror_is_stale() {
 
 #[test]
 fn a_manifest_with_no_due_time_lasts_a_week() {
-    let donor = Donor::empty();
-    copy_folder(&Path::new(ROOT).join("tests/data/format-1"), donor.0.path());
+    let donor = Donor::fixture("format-1");
     let manifest = donor.manifest();
     assert_eq!(manifest.get("next_due"), None);
     let time = |it: &Value| DateTime::parse_from_rfc3339(it.as_str().unwrap()).unwrap();
@@ -100,8 +98,7 @@ fn a_password_in_the_address_beats_the_environments_token() {
     let sync = sync_of(&address.replace("//", "//me:p%40ss%2Fword@"));
     succeeds(donor.command(&sync).env("PLNR_TOKEN", "for-another-server"));
     donor.fails(&sync.replace("me:", "you:"), "the user and password");
-    let mistyped = donor.command(&sync.replace("http:", "htp:")).output();
-    let told = said(&mistyped.unwrap());
+    let told = donor.says(&sync.replace("http:", "htp:"));
     assert!(
         told.contains("not a web address") && !told.contains("p%40"),
         "{told}"
@@ -145,10 +142,7 @@ fn retry_after_is_heeded() {
     let closed = mirror_behind(&donor, |_, _| {
         Some("503 X\r\nretry-after: Fri, 01 Jan 2100 00:00:00 GMT".into())
     });
-    let output = donor
-        .command(&format!("sync {closed} --into copy"))
-        .output();
-    let told = said(&output.unwrap());
+    let told = donor.says(&format!("sync {closed} --into copy"));
     assert!(
         told.contains("asks for a pause") && !told.contains("Trying again"),
         "{told}"
@@ -269,12 +263,7 @@ fn a_mistake_in_the_settings_is_named_without_its_secret() {
         (String::new(), "list 1 to 500 donors"),
     ] {
         donor.write("donors.toml", text);
-        let told = said(
-            &donor
-                .command("sync --settings donors.toml")
-                .output()
-                .unwrap(),
-        );
+        let told = donor.says("sync --settings donors.toml");
         assert!(told.contains(saying) && !told.contains("secret"), "{told}");
     }
 }

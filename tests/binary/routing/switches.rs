@@ -1,8 +1,8 @@
 //! From two donors' events to a redirected call, with the very files that the guide shows.
 
-use std::{fs, net::UdpSocket, path::Path, process::Stdio};
+use std::{fs, net::UdpSocket, process::Stdio};
 
-use crate::tools::{Donor, PLNR, ROOT, Running, eventually, free_port, said, succeeds};
+use crate::tools::{Donor, ROOT, Running, eventually, free_port, path_with_plnr, said, succeeds};
 
 const INVITE: &str = r#"<?xml version="1.0"?>
 <scenario>
@@ -158,12 +158,8 @@ fn calls_and_enum_queries_follow_ports() {
 
     let log = |name| fs::File::create(home.path(name)).unwrap();
     let sync = |flags: &str| {
-        let folder = Path::new(PLNR).parent().unwrap().display();
         let mut sync = home.command(&format!("sync --settings donors.toml {flags}"));
-        sync.env(
-            "PATH",
-            format!("{folder}:{}", std::env::var("PATH").unwrap()),
-        );
+        sync.env("PATH", path_with_plnr());
         sync
     };
     let told = said(&sync("").output().unwrap());

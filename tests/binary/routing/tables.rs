@@ -9,7 +9,7 @@ use std::{
 
 use crate::{
     sync::mirror,
-    tools::{Donor, said, succeeds},
+    tools::{Donor, served_to, succeeds},
 };
 
 const NATIONAL: &str = "export --from 900=900.csv --from 901=901.csv --ranges acma.csv \
@@ -76,9 +76,7 @@ fn a_copy_a_table_and_a_layout_make_one_table() {
 
 #[test]
 fn the_losing_carrier_and_the_donor_route_a_pending_number_to_its_holder() {
-    let donor = Donor::sample();
-    let server = donor.serve();
-    let provider = server.client(&donor.token("provider"));
+    let (donor, _server, provider) = served_to("provider");
     for (router, route) in [("11", "011"), ("900", "011"), ("777", "900")] {
         let table = donor.ok(&format!("export --as {router}"));
         assert!(table.contains(&format!("0255501003,{route}")), "{table}");
@@ -276,10 +274,8 @@ fn the_output_keeps_its_link_its_mode_and_its_kind() {
             .is_fifo()
     );
     assert_eq!(reader.join().unwrap(), TABLE);
-    let output = provider
-        .command(&format!("{NATIONAL} -o /dev/stdout --json"))
-        .output();
-    assert_eq!(said(&output.unwrap()), TABLE);
+    let output = provider.says(&format!("{NATIONAL} -o /dev/stdout --json"));
+    assert_eq!(output, TABLE);
     provider.fails(&format!("{NATIONAL} -o switch"), "is a folder");
     provider.fails(
         &format!("{NATIONAL} -o link --report switch/routes.csv"),
@@ -295,4 +291,35 @@ fn the_output_keeps_its_link_its_mode_and_its_kind() {
         "export --from 900=900.csv -o pipe",
         "cannot write the table",
     );
+}
+
+#[test]
+fn export_routes_pending_and_returned_numbers_to_the_donor() {
+    let donor = Donor::sample();
+    donor.ok("publish --date 2026-03-04");
+    let table = "number,route_to\n0255501001,900\n0255501002,011\n0255501003,900\n0255501004,022\n0255501005,888\n";
+    assert_eq!(donor.ok("export"), table);
+    assert_eq!(
+        donor.ok(&format!(
+            "export --from {} --donor 900",
+            donor.public("/files/1/path")
+        )),
+        table
+    );
+    donor.write(
+        "twice.csv",
+        "number,carrier,indicator\n0255501001,022,\n0255501001,055,\n",
+    );
+    donor.fails("export --from twice.csv --donor 900", "twice.csv, line 3");
+    assert_eq!(
+        donor.ok("export --format pdbt --date 2026-03-02"),
+        "61255501001;011\n61255501002;011\n61255501003;011\n"
+    );
+    donor.ingest("2026-03-04,completed,0255501009,1234");
+    donor.ok("publish --date 2026-03-05");
+    donor.fails(
+        "export --format pdbt --output table.txt",
+        "carrier 1234 (for 0255501009)",
+    );
+    assert!(!donor.path("table.txt").exists());
 }

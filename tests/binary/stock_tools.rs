@@ -54,23 +54,9 @@ fn stock_tools_verify_an_edition() {
 fn sync_works_against_nginx() {
     let donor = Donor::sample();
     let port = free_port();
-    let scratch = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
-        .map(|it| format!("{it}_temp_path .;"))
-        .concat();
     let site =
         format!("server {{ listen 127.0.0.1:{port}; location /plnr/ {{ alias data/public/; }} }}");
-    let http = format!("http {{ access_log off; {scratch} {site} }}");
-    donor.write(
-        "nginx.conf",
-        format!("daemon off; master_process off; pid nginx.pid; events {{}} {http}"),
-    );
-    let _nginx = Running::listening(
-        donor
-            .program("nginx")
-            .args(["-e", "stderr", "-c", "nginx.conf", "-p"])
-            .arg(donor.path("")),
-        port,
-    );
+    let _nginx = Running::nginx(&donor, &site, port);
     for (date, way) in [
         ("2026-03-04", "full"),
         ("2026-03-06", "deltas"),
