@@ -29,7 +29,10 @@ CREATE TABLE give_back (
     PRIMARY KEY (release_day, number)
 ) STRICT, WITHOUT ROWID;
 
--- The `release_day` of each number that has a give-back, packed as `block` is. None is empty.
+-- From this format on, a row of `block` or `imported_block` has the 8,192 numbers from prefix * 8192,
+-- and none is empty. `store/migrations.rs` repacks the two, which SQL would be slow at.
+--
+-- The `release_day` of each number that has a give-back, packed in the same way.
 CREATE TABLE give_back_block (
     prefix INTEGER PRIMARY KEY,
     days   BLOB NOT NULL CHECK (length(days) % 4 = 0)
@@ -45,9 +48,9 @@ SELECT unixepoch(release_on) / 86400, number, at, carrier, disconnected_on, nuis
 ) WHERE age = 1 AND release_on IS NOT NULL ORDER BY 1, 2;
 
 INSERT INTO give_back_block
-SELECT number / 1000, unhex(group_concat(
+SELECT number / 8192, unhex(group_concat(
     format('%02x%02x%02x%02x', word & 255, word >> 8 & 255, word >> 16 & 255, word >> 24), '' ORDER BY number))
-FROM (SELECT number, (number % 1000) << 17 | release_day AS word FROM give_back)
+FROM (SELECT number, (number % 8192) << 17 | release_day AS word FROM give_back)
 GROUP BY 1;
 DROP INDEX outcome_quarantine;
 DROP INDEX event_correction;

@@ -145,12 +145,12 @@ pub struct Ranges(Vec<NumberRange>);
 impl Ranges {
     /// With no ranges set, every geographic number is the donor's.
     pub fn admit(&self, number: Number) -> bool {
-        self.admit_all(number, number)
+        self.0.is_empty() || self.containing(number).is_some()
     }
 
-    pub fn admit_all(&self, first: Number, last: Number) -> bool {
-        let at = self.0.partition_point(|range| range.last < last);
-        self.0.is_empty() || self.0.get(at).is_some_and(|range| range.first <= first)
+    pub fn containing(&self, number: Number) -> Option<NumberRange> {
+        let at = self.0.partition_point(|range| range.last < number);
+        self.0.get(at).copied().filter(|it| it.contains(number))
     }
 
     pub fn as_slice(&self) -> &[NumberRange] {

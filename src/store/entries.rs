@@ -1,10 +1,11 @@
-//! The newest edition's entries, packed a thousand numbers to a row.
+//! The newest edition's entries, packed a block of numbers to a row.
 
 use std::ops::{ControlFlow, RangeInclusive};
 
 use super::{
-    Counts, STRIDE, Store, first,
-    packed::{BLOCK, NewValue, find, offset, prefix, value, word, words_of},
+    Counts, STRIDE, Store,
+    packed::{BLOCK, Word, find, offset, prefix, value, word, words_of},
+    pair,
     types::{pack, unpack},
 };
 use crate::{
@@ -14,7 +15,6 @@ use crate::{
 };
 
 const SELECT_BLOCKS: &str = "SELECT prefix, entries FROM block";
-const SELECT_BLOCK: &str = "SELECT entries FROM block WHERE prefix = ?";
 
 type Block = Vec<(Number, Entry)>;
 
@@ -23,8 +23,9 @@ fn encode(block: &[(Number, Entry)]) -> Vec<u8> {
 }
 
 fn damaged(prefix: u32) -> Error {
+    let first = prefix.saturating_mul(BLOCK);
     Error::Damaged(format!(
-        "the entries from 0{prefix}000 are damaged. Restore the newest backup"
+        "the entries from 0{first} are damaged. Restore the newest backup"
     ))
 }
 
@@ -33,18 +34,23 @@ fn entry_of(number: Number, value: Option<u32>) -> Result<Option<Entry>> {
     value.map(entry).transpose()
 }
 
+#[inline]
+fn decode_word(prefix: u32, word: &Word) -> Result<(Number, Entry)> {
+    let number = Number::new(prefix.saturating_mul(BLOCK).saturating_add(offset(word)));
+    number
+        .zip(unpack(value(word)))
+        .ok_or_else(|| damaged(prefix))
+}
+
 pub(super) fn decode(prefix: u32, bytes: &[u8]) -> impl Iterator<Item = Result<(Number, Entry)>> {
-    bytes.as_chunks().0.iter().map(move |word| {
-        let number = Number::new(prefix.saturating_mul(BLOCK).saturating_add(offset(word)));
-        number
-            .zip(unpack(value(word)))
-            .ok_or_else(|| damaged(prefix))
-    })
+    let words = bytes.as_chunks().0.iter();
+    words.map(move |word| decode_word(prefix, word))
 }
 
 impl Store {
     pub fn entry(&self, number: Number) -> Result<Option<Entry>> {
-        let value = self.maybe(SELECT_BLOCK, [prefix(number)], |row| {
+        let sql = "SELECT entries FROM block WHERE prefix = ?";
+        let value = self.maybe(sql, [prefix(number)], |row| {
             Ok(find(row.get_ref(0)?.as_blob()?, number))
         })?;
         entry_of(number, value.flatten())
@@ -122,20 +128,21 @@ impl Store {
         if ranges.as_slice().is_empty() {
             return Ok(());
         }
-        let prefixes: Vec<u32> = self.all("SELECT prefix FROM block", (), first)?;
-        for prefix in prefixes {
-            let ends = Number::new(prefix * BLOCK).zip(Number::new(prefix * BLOCK + BLOCK - 1));
-            if ends.is_some_and(|(first, last)| ranges.admit_all(first, last)) {
-                continue;
-            }
-            for decoded in decode(prefix, &self.one::<Vec<u8>>(SELECT_BLOCK, [prefix], first)?) {
-                let (number, entry) = decoded?;
-                if !ranges.admit(number) && entry.holder().is_some() {
+        let sql = format!("{SELECT_BLOCKS} ORDER BY prefix");
+        self.each(&sql, (), pair, |(prefix, block): (u32, Vec<u8>)| {
+            let mut rest = block.as_chunks().0;
+            while let Some(first) = rest.first() {
+                let (number, entry) = decode_word(prefix, first)?;
+                rest = &rest[1..];
+                if let Some(range) = ranges.containing(number) {
+                    let last = range.last().national() - prefix * BLOCK;
+                    rest = &rest[rest.partition_point(|word| offset(word) <= last)..];
+                } else if entry.holder().is_some() {
                     visit(number, entry)?;
                 }
             }
-        }
-        Ok(())
+            Ok(())
+        })
     }
 
     /// `changes` must ascend.
@@ -145,19 +152,11 @@ impl Store {
             let Change { number, after, .. } = change?;
             stride.push((number, after.map(pack)));
             if stride.len() == STRIDE {
-                self.change_blocks(&stride)?;
+                self.change_packed("block", &stride)?;
                 stride.clear();
             }
         }
-        self.change_blocks(&stride)
-    }
-
-    fn change_blocks(&self, changes: &[NewValue]) -> Result<()> {
-        let mut put = self.db.prepare_cached("REPLACE INTO block VALUES (?, ?)")?;
-        for block in self.changed_blocks("block", changes)? {
-            put.execute(block)?;
-        }
-        Ok(())
+        self.change_packed("block", &stride)
     }
 
     /// Replaces the imported register. `entries` must ascend.
@@ -195,5 +194,42 @@ impl Store {
             Ok(())
         })?;
         Ok(counts)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::register::{Carrier, Indicator, NumberRange};
+
+    #[test]
+    fn any_ranges_leave_out_just_their_own_entries() {
+        let mut random = fastrand::Rng::with_seed(540);
+        // They straddle the end of a block.
+        let numbers: Vec<_> = (255_508_460..255_508_500).filter_map(Number::new).collect();
+        let entry = Entry {
+            carrier: Carrier::new(11).unwrap(),
+            indicator: Indicator::Settled,
+        };
+        let store = Store::scratch().unwrap();
+        for _ in 0..200 {
+            let mut listed = numbers.clone();
+            listed.retain(|_| random.bool());
+            store.import(listed.iter().map(|it| (*it, entry))).unwrap();
+            store.reset_entries().unwrap();
+            let ranges = [(); 3].map(|()| {
+                let first = random.usize(..numbers.len() - 8);
+                NumberRange::new(numbers[first], numbers[first + random.usize(..9)]).unwrap()
+            });
+
+            let mut outside = Vec::new();
+            let keep = |number, _| {
+                outside.push(number);
+                Ok(())
+            };
+            (store.each_entry_outside(&ranges.to_vec().into(), keep)).unwrap();
+            listed.retain(|number| !ranges.iter().any(|it| it.contains(*number)));
+            assert_eq!(outside, listed);
+        }
     }
 }

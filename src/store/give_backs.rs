@@ -82,16 +82,7 @@ impl<'a> GiveBackWriter<'a> {
     }
 
     fn write_days(&mut self) -> Result<()> {
-        let store = self.store;
-        for (prefix, days) in store.changed_blocks("give_back_block", &self.days)? {
-            // No block is kept empty, so that a replay gives the same rows as the migration.
-            match days.is_empty() {
-                true => store.execute("DELETE FROM give_back_block WHERE prefix = ?", [prefix])?,
-                false => {
-                    store.execute("REPLACE INTO give_back_block VALUES (?, ?)", (prefix, days))?
-                }
-            };
-        }
+        self.store.change_packed("give_back_block", &self.days)?;
         self.days.clear();
         Ok(())
     }
@@ -144,7 +135,7 @@ mod tests {
 
     /// In three blocks.
     fn numbers() -> Vec<Number> {
-        let national = (255_500_000..255_503_000).step_by(333);
+        let national = (255_500_000..255_510_000).step_by(1111);
         national.filter_map(Number::new).collect()
     }
 

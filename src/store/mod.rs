@@ -27,6 +27,7 @@ mod health;
 mod identity;
 mod in_memory;
 mod journal;
+mod migrations;
 mod notice;
 mod outcomes;
 mod overflow;
@@ -81,18 +82,8 @@ pub use search::EntryFilter;
 pub use tally::ArrivalKey;
 pub use tokens::{Role, Token};
 
-use crate::support::error::{Error, RESTORE, Result, is_corruption, refuse};
+use crate::support::error::{Error, RESTORE, Result, is_corruption};
 
-/// Applied in order. A database's `user_version` says how many it has had.
-const MIGRATIONS: &[&str] = &[
-    include_str!("../../schema/001-register.sql"),
-    concat!(
-        include_str!("../../schema/002-corrections.sql"),
-        include_str!("../../schema/002-rules.sql"),
-        include_str!("../../schema/002-carriers.sql"),
-        include_str!("../../schema/002-health.sql")
-    ),
-];
 /// How long a writer waits for another.
 const TIMEOUT: Duration = Duration::from_secs(120);
 
@@ -144,32 +135,13 @@ impl Store {
         Self::connect(path)?.migrated(path)
     }
 
-    fn migrated(self, path: &Path) -> Result<Self> {
-        let format = self.format()?;
-        if format > MIGRATIONS.len() {
-            refuse!(
-                "{} has format {format}, from a newer release; this one reads up to format {}. Upgrade plnr",
-                path.display(),
-                MIGRATIONS.len()
-            );
-        }
+    fn configure(&self) -> Result<()> {
         // A run touches most pages of entries, so larger ones mean fewer calls to the system.
         // FULL, so that what was acknowledged survives a power cut as well as a crash.
-        self.db.execute_batch(
+        Ok(self.db.execute_batch(
             "PRAGMA page_size = 16384; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;
              PRAGMA journal_size_limit = 67108864; PRAGMA cache_size = -8000",
-        )?;
-        if format < MIGRATIONS.len() {
-            self.write(|| {
-                for migration in MIGRATIONS.iter().skip(self.format()?) {
-                    self.db.execute_batch(migration)?;
-                }
-                Ok(self
-                    .db
-                    .pragma_update(None, "user_version", MIGRATIONS.len())?)
-            })?;
-        }
-        Ok(self)
+        )?)
     }
 
     /// The file that transactions on the database at `path` are written to. SQLite holds no lock on
@@ -184,12 +156,6 @@ impl Store {
     pub fn with_large_cache(self) -> Result<Self> {
         self.db.execute_batch("PRAGMA cache_size = -56000")?;
         Ok(self)
-    }
-
-    fn format(&self) -> Result<usize> {
-        Ok(self
-            .db
-            .pragma_query_value(None, "user_version", |row| row.get(0))?)
     }
 
     /// Does `work` all or nothing, as the only writer.

@@ -1,17 +1,17 @@
-//! Tables that keep one small value for each number, a thousand numbers to a row.
+//! Tables that keep one small value for each number, a block of numbers to a row.
 //!
 //! A day's changes fall all over the number space, so they dirty nearly every page of a table that is
-//! keyed by number. Packing keeps those pages few.
+//! keyed by number. Packing keeps those pages few, and the rows that a run must pass over too.
 
 use rusqlite::Row;
 
 use super::{Store, types::ENTRY_BITS};
 use crate::{register::Number, support::error::Result};
 
-pub(super) const BLOCK: u32 = 1000;
+pub(super) const BLOCK: u32 = 8192;
 
-/// A number's last three digits, and below them its value.
-type Word = [u8; 4];
+/// A number's place in its block, and below that its value.
+pub(super) type Word = [u8; 4];
 
 /// A number's new value, if it is to have one.
 pub(super) type NewValue = (Number, Option<u32>);
@@ -77,12 +77,22 @@ impl Store {
         Ok(values)
     }
 
-    /// Each block that `changes` fall in, with its prefix, as they would leave it. They must ascend.
-    pub(super) fn changed_blocks(
-        &self,
-        table: &str,
-        changes: &[NewValue],
-    ) -> Result<Vec<(u32, Vec<u8>)>> {
+    /// `changes` must ascend. No block is kept empty, so the same values always make the same rows.
+    pub(super) fn change_packed(&self, table: &str, changes: &[NewValue]) -> Result<()> {
+        let prepare = |sql: String| self.db.prepare_cached(&sql);
+        let mut put = prepare(format!("REPLACE INTO {table} VALUES (?, ?)"))?;
+        let mut remove = prepare(format!("DELETE FROM {table} WHERE prefix = ?"))?;
+        for (prefix, block) in self.changed_blocks(table, changes)? {
+            match block.is_empty() {
+                true => remove.execute([prefix])?,
+                false => put.execute((prefix, block))?,
+            };
+        }
+        Ok(())
+    }
+
+    /// Each block that `changes` fall in, with its prefix, as they would leave it.
+    fn changed_blocks(&self, table: &str, changes: &[NewValue]) -> Result<Vec<(u32, Vec<u8>)>> {
         let by_block: Vec<_> = changes
             .chunk_by(|a, b| prefix(a.0) == prefix(b.0))
             .collect();

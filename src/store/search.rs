@@ -167,10 +167,10 @@ mod tests {
     fn a_search_of_any_edition_is_that_edition_filtered() {
         let mut rng = Rng::with_seed(540);
         // They straddle the end of a block.
-        let number = |rng: &mut Rng| Number::new(255_500_980 + rng.u32(..40)).unwrap();
+        let number = |rng: &mut Rng| Number::new(255_508_460 + rng.u32(..40)).unwrap();
         let carrier = |rng: &mut Rng| Carrier::new([11, 22, 900][rng.usize(..3)]).unwrap();
         let rig = Rig::new("2026-03-02");
-        rig.import("0255500990-0255501009,011,\n");
+        rig.import("0255508470-0255508489,011,\n");
         for days in 0..5 {
             let date = day("2026-03-02") + Days::new(days);
             rig.set_time(&format!("{date} 18:00"));
