@@ -32,7 +32,7 @@ pub const CSV: &str = "text/csv; charset=utf-8";
 pub const JSON: &str = "application/json";
 pub const TEXT: &str = "text/plain; charset=utf-8";
 
-/// Each download holds about two of these.
+/// Each download holds one or two of these.
 const CHUNK: u64 = 256 << 10;
 
 #[derive(Clone)]

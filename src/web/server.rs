@@ -37,6 +37,9 @@ const STOP_TIMEOUT: Duration = Duration::from_secs(20);
 /// For the rest of a body that was refused: in all, and between two of its packets.
 const LINGER_TIMEOUT: Duration = Duration::from_secs(30);
 const LINGER_SILENCE: Duration = Duration::from_secs(2);
+/// Room for the longest address, 64 KB, and its headers. A download's next chunk is read only once less
+/// than this is left to send, so a slow client mostly holds one chunk.
+const BUFFER: usize = 96 << 10;
 /// Connections beyond the limit that are told why; any more are just closed.
 const REFUSALS: usize = 64;
 
@@ -194,6 +197,7 @@ async fn serve(
     let mut http = http1::Builder::new();
     http.timer(TokioTimer::new())
         .header_read_timeout(HEADER_TIMEOUT)
+        .max_buf_size(BUFFER)
         .keep_alive(admitted);
     let mut connection = pin!(http.serve_connection(TokioIo::new(socket), handler));
     // An error here is a client that went away.

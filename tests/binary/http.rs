@@ -424,6 +424,16 @@ fn limits_are_refused_clearly() {
             .unwrap()
             .contains("408 Request Timeout")
     );
+    let status_with_header = |kilobytes: usize| {
+        let mut socket = server.connect();
+        let padding = "x".repeat(kilobytes << 10);
+        write!(socket, "GET /healthz HTTP/1.0\r\nx: {padding}\r\n\r\n").unwrap();
+        let mut start = [0; 12];
+        socket.read_exact(&mut start).unwrap();
+        String::from_utf8_lossy(&start[9..]).into_owned()
+    };
+    eventually("a long header is taken", || status_with_header(95) == "200");
+    eventually("a longer one is not", || status_with_header(200) == "431");
     let idle = [(); 3].map(|()| server.connect());
     server
         .stranger()
