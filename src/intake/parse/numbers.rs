@@ -8,6 +8,7 @@ use crate::{
 };
 
 const TEN_DIGITS: &str = "Give ten digits starting 02, 03, 07 or 08";
+const JUST_ONE: &str = "Give one ten-digit number";
 const ONLY_LOCAL: &str = "The register holds only local numbers, which start 02, 03, 07 or 08";
 
 pub fn parse_number(cell: &str) -> Result<Number, Fault> {
@@ -48,10 +49,7 @@ pub fn parse_number(cell: &str) -> Result<Number, Fault> {
             refuse("has no area code", "Put 02, 03, 07 or 08 in front")
         }
         _ if national.len() < 9 => refuse("has too few digits", TEN_DIGITS),
-        _ if national.len() > 9 => refuse(
-            "has too many digits",
-            "Give one ten-digit number, or a range with both ends in full",
-        ),
+        _ if national.len() > 9 => refuse("has too many digits", JUST_ONE),
         _ => refuse("is not a geographic number", ONLY_LOCAL),
     }
 }
@@ -60,6 +58,10 @@ pub fn parse_number(cell: &str) -> Result<Number, Fault> {
 pub fn parse_range(cell: &str) -> Result<NumberRange, Fault> {
     let single = match parse_number(cell) {
         Ok(number) => return Ok(number.into()),
+        Err(fault) if fault.cure == JUST_ONE => {
+            let cure = format!("{JUST_ONE}, or a range with both ends in full");
+            Fault::new(fault.cause, cure)
+        }
         Err(fault) => fault,
     };
     let text = fold(cell).to_ascii_lowercase();

@@ -80,6 +80,8 @@ fn each_refused_number_has_its_own_cause() {
         let fault = parse_range(form).unwrap_err().to_string();
         assert!(fault.contains(cause), "{form}: {fault}");
     }
+    let where_one_is_wanted = parse_number("0255501001 0255501002").unwrap_err();
+    assert_eq!(where_one_is_wanted.cure, "Give one ten-digit number");
 }
 
 #[test]
