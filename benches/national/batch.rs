@@ -127,10 +127,15 @@ pub fn growth() {
     let small = costs(ENTRIES / 10, EVENTS);
     let usual = costs(ENTRIES, EVENTS);
     let busy = costs(ENTRIES, EVENTS * 10);
+    let with_ids = |events| {
+        let ingest = |()| Bench::published(ENTRIES / 10).ingest(events, Load::day_with_ids);
+        Cost::typical([(); 3].map(ingest))
+    };
     for (work, tenth, whole) in [
         ("import, 10 million entries", small[0], usual[0]),
         ("run, 10 million entries", small[2], usual[2]),
         ("ingest, 500,000 events", usual[1], busy[1]),
+        ("the same with ids", with_ids(EVENTS), with_ids(EVENTS * 10)),
         ("run, 500,000 events", usual[2], busy[2]),
     ] {
         println!(

@@ -73,6 +73,16 @@ impl Load {
         })
     }
 
+    /// The same with random ids, which fall all over their index.
+    pub fn day_with_ids(&mut self, date: NaiveDate, events: usize) -> String {
+        let day = self.day(date, events);
+        let with_id = |(at, line)| match at {
+            0 => format!("id,{line}\n"),
+            _ => format!("{:032x},{line}\n", self.rng.u128(..)),
+        };
+        day.lines().enumerate().map(with_id).collect()
+    }
+
     /// As many ports end as open, and as many numbers leave as join: only history grows.
     pub fn steady_day(&mut self, date: NaiveDate, events: usize) -> String {
         let mut ending = std::mem::take(&mut self.pending);

@@ -3,7 +3,7 @@
 //! The file is read as a stream, up to three times: to find bad rows, to rehearse it in a scratch
 //! journal and so learn its effects, and to store it. Only the last holds up other writers.
 
-use std::{collections::BTreeSet, mem};
+use std::collections::BTreeSet;
 
 use super::{
     IngestOptions, Ingested,
@@ -15,7 +15,7 @@ use crate::{
     home::Home,
     publish::forecast::{Contents, Effects},
     register::{Event, Moment, NumberRange},
-    store::{Delivery, Known, ROWS_AT_A_TIME, StandIn, Store, StoredEvent},
+    store::{Delivery, Known, StandIn, Store, StoredEvent},
     support::{
         display::{counted, grouped, quoted},
         error::Result,
@@ -136,8 +136,6 @@ struct Journal<'a> {
     delivery: i64,
     first_seq: i64,
     next_seq: i64,
-    /// New events, which are stored a few at a time, and before any is looked for.
-    unstored: Vec<StoredEvent>,
     contents: Contents,
     /// The deliveries whose events it repeats.
     repeated: BTreeSet<i64>,
@@ -158,7 +156,6 @@ impl<'a> Journal<'a> {
             delivery: home.store.next_delivery()?,
             first_seq,
             next_seq: first_seq,
-            unstored: Vec::new(),
             contents: Contents::default(),
             repeated: BTreeSet::new(),
             revival: None,
@@ -167,29 +164,13 @@ impl<'a> Journal<'a> {
     }
 
     fn read(&mut self, source: &Source, activity: &'static str) -> Result<Ingested> {
-        let ingested = Reading::of(
+        Reading::of(
             self.home,
             self.options,
             source,
             activity,
             &mut |event, numbers, counts, log| self.append(event, numbers, counts, log),
-        )?;
-        self.store_new()?;
-        Ok(ingested)
-    }
-
-    fn store_new(&mut self) -> Result<()> {
-        let store = self.excerpt.unwrap_or(&self.home.store);
-        store.append(&mem::take(&mut self.unstored))
-    }
-
-    fn store_new_if(&mut self, is_sought: impl Fn(&Event) -> bool) -> Result<()> {
-        match self.unstored.len() >= ROWS_AT_A_TIME
-            || self.unstored.iter().any(|it| is_sought(&it.event))
-        {
-            true => self.store_new(),
-            false => Ok(()),
-        }
+        )
     }
 
     fn line_of(&self, seq: i64) -> Option<u64> {
@@ -209,7 +190,6 @@ impl<'a> Journal<'a> {
         log: &mut ReadLog,
     ) -> Result<()> {
         let width = numbers.map_or(1, NumberRange::width);
-        self.store_new_if(|new| event.id.is_some() && new.id == event.id)?;
         let may_repeat = match self.check_id(&event, width)? {
             Ok(may_repeat) => may_repeat,
             Err(fault) => {
@@ -226,7 +206,6 @@ impl<'a> Journal<'a> {
         let mut each = numbers.into_iter().flat_map(NumberRange::numbers);
         for _ in 0..width {
             it.event.number = each.next();
-            self.store_new_if(|new| new.number == it.event.number && new.at == it.event.at)?;
             let mut known = Known::No;
             for store in self.stores().filter(|_| may_repeat) {
                 known = known.max(store.knows(&it.event)?);
@@ -248,7 +227,7 @@ impl<'a> Journal<'a> {
                 }
                 Known::No => {
                     it.seq = self.next_seq;
-                    self.unstored.push(it.clone());
+                    self.excerpt.unwrap_or(&self.home.store).append(&it)?;
                     self.next_seq += 1;
                     self.lines
                         .extend(self.excerpt.map(|_| log.place.line as u32));

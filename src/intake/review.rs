@@ -75,12 +75,12 @@ pub fn retry(
             store.retract(retraction, &(it.seq..=it.seq))?;
             seq += 1;
             store.add_retried(seq, it.seq)?;
-            store.append(&[StoredEvent {
+            store.append(&StoredEvent {
                 seq,
                 late: it.event.at <= cutoff,
                 event: it.event.clone(),
                 delivery: id,
-            }])
+            })
         })?;
         let delivery = Delivery {
             id,

@@ -14,7 +14,7 @@ pub const STRIDE: usize = if cfg!(test) { 5 } else { 512 };
 /// Passing over this many rows costs about as much as a new search. Small tables must need one in tests.
 const WORTH_PASSING: usize = if cfg!(test) { 2 } else { 8 };
 /// How many rows one statement inserts.
-pub const ROWS_AT_A_TIME: usize = if cfg!(test) { 3 } else { 128 };
+const ROWS_AT_A_TIME: usize = if cfg!(test) { 3 } else { 128 };
 
 /// Rows on their way into one table. They are all there only after `finish`.
 ///

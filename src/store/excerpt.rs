@@ -8,7 +8,7 @@ use std::path::Path;
 
 use super::{
     Edition, Horizon, Store, first,
-    journal::{COLUMNS, add_event, between, bounds, stood, stored},
+    journal::{COLUMNS, between, bounds, stood, stored},
     pair,
 };
 use crate::{register::Number, support::error::Result};
@@ -171,11 +171,9 @@ impl<'a> Related<'a> {
             "SELECT {COLUMNS} FROM related_event CROSS JOIN event USING (seq) WHERE {}",
             stood("?1")
         );
-        let mut rows = excerpt.inserting("event");
-        let copy = |event| add_event(&mut rows, &event);
+        let copy = |event| excerpt.append(&event);
         self.store
-            .each(&sql, [horizon.last_retraction], stored, copy)?;
-        rows.finish()
+            .each(&sql, [horizon.last_retraction], stored, copy)
     }
 
     /// A register of the related numbers alone, as they were imported, with their events and a list

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use rusqlite::{Row, params};
 
-use super::{Horizon, Page, Store, bulk::Inserter, first, pair};
+use super::{Horizon, Page, Store, first, pair};
 use crate::{
     register::{Event, Moment},
     support::error::Result,
@@ -76,28 +76,6 @@ pub(super) fn stored(row: &Row) -> rusqlite::Result<StoredEvent> {
     })
 }
 
-pub(super) fn add_event(rows: &mut Inserter, it: &StoredEvent) -> Result<()> {
-    let event = &it.event;
-    rows.add(params![
-        it.seq,
-        event.at,
-        event.name,
-        event.number,
-        event.carrier,
-        event.category,
-        event.batch,
-        event.id,
-        event.reference,
-        event.disconnected_on,
-        event.nuisance,
-        event.reason,
-        it.late,
-        it.delivery,
-        event.cutover,
-        event.former_carrier
-    ])
-}
-
 /// The events beyond one horizon (?1, ?2) and within another (?3, ?4, ?5), in two parts: late ones,
 /// and then those that are due only now. Each is one stretch of an index.
 pub(super) fn between() -> [String; 2] {
@@ -119,12 +97,29 @@ pub(super) fn bounds(from: Horizon, to: Horizon) -> (Moment, i64, Moment, i64, i
 }
 
 impl Store {
-    pub fn append(&self, events: &[StoredEvent]) -> Result<()> {
-        let mut rows = self.inserting("event");
-        for it in events {
-            add_event(&mut rows, it)?;
-        }
-        rows.finish()
+    /// Not through an `Inserter`, since ids and times can fall all over their indexes.
+    pub fn append(&self, it: &StoredEvent) -> Result<()> {
+        let sql = "INSERT INTO event VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
+        let event = &it.event;
+        let row = params![
+            it.seq,
+            event.at,
+            event.name,
+            event.number,
+            event.carrier,
+            event.category,
+            event.batch,
+            event.id,
+            event.reference,
+            event.disconnected_on,
+            event.nuisance,
+            event.reason,
+            it.late,
+            it.delivery,
+            event.cutover,
+            event.former_carrier
+        ];
+        self.execute(sql, row).map(drop)
     }
 
     pub fn knows(&self, event: &Event) -> Result<Known> {

@@ -54,7 +54,7 @@ use std::{
 };
 
 pub use audit::AuditLine;
-pub use bulk::{ROWS_AT_A_TIME, STRIDE};
+pub use bulk::STRIDE;
 pub use changes::ChangeFilter;
 pub use deliveries::Delivery;
 pub use dropped::DroppedFile;
