@@ -135,7 +135,11 @@ pub fn growth() {
         ("import, 10 million entries", small[0], usual[0]),
         ("run, 10 million entries", small[2], usual[2]),
         ("ingest, 500,000 events", usual[1], busy[1]),
-        ("the same with ids", with_ids(EVENTS), with_ids(EVENTS * 10)),
+        (
+            "the same with random ids",
+            with_ids(EVENTS),
+            with_ids(EVENTS * 10),
+        ),
         ("run, 500,000 events", usual[2], busy[2]),
     ] {
         println!(
