@@ -187,7 +187,7 @@ impl Output<'_> {
     /// A chunk ends with the line that fills it. The gzip's bytes depend on that, and a lost gzip
     /// can be written again only if they stay the same.
     fn pass_on_if_full(&mut self) -> Result<()> {
-        while let Some(beyond) = self.chunk.get(CHUNK - 1..) {
+        while let Some(beyond @ [_, ..]) = self.chunk.get(CHUNK - 1..) {
             let line_end = beyond.iter().position(|byte| *byte == b'\n');
             self.pass_on(line_end.map_or(self.chunk.len(), |at| CHUNK + at))?;
         }
@@ -225,5 +225,42 @@ impl Output<'_> {
             .gzip
             .map(|gzip| seal(FileKind::CsvGz, format!("{}.gz", self.name), gzip.finish()));
         [plain].into_iter().chain(packed).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{
+        register::{Carrier, Entry, Indicator, Number},
+        testing::{Rig, day},
+    };
+
+    #[test]
+    fn the_gzip_is_the_same_however_the_entries_are_handed_over() {
+        let rig = Rig::new("2026-03-02");
+        rig.run(day("2026-03-02"));
+        let store = &rig.home.store;
+        let edition = store.newest_edition().unwrap().unwrap();
+        let folder = tempfile::tempdir().unwrap();
+        let blocks = [25550, 27010, 35550, 37010, 75550, 77010, 85550];
+        let numbers = blocks.map(|it| it * 10_000..(it + 1) * 10_000);
+        // Each mark adds a byte, so that a line ends just short of a chunk, at its end, or just beyond.
+        for marks in 6..=8 {
+            let entry = |(at, number)| {
+                let indicator = Indicator::from_index(usize::from(at < marks))?;
+                let carrier = Carrier::new(11)?;
+                Some((Number::new(number)?, Entry { carrier, indicator }))
+            };
+            let numbers = numbers.clone().into_iter().flatten();
+            let entries: Vec<_> = numbers.enumerate().filter_map(entry).collect();
+            let [singly, at_once] = [1, entries.len()].map(|size| {
+                let folder = folder.path().join(format!("{marks}-{size}"));
+                let writer = Writer::new(&folder, store, &edition).unwrap();
+                let files = writer.full(None, |visit| entries.chunks(size).try_for_each(visit));
+                Vec::from_iter(files.unwrap().into_iter().map(|it| it.digest))
+            });
+            assert_eq!(singly, at_once, "{marks}");
+        }
     }
 }
