@@ -1,9 +1,12 @@
 //! For the tests in this crate: a real register in a scratch folder, on a stopped clock.
 
+use std::path::Path;
+
 use chrono::{Days, NaiveDate, NaiveTime};
 use tempfile::TempDir;
 
 use crate::{
+    admin::backup::{Purpose, restore},
     format::csv,
     home::{DataFolder, Home},
     intake::{self, IngestOptions, Ingested, Source},
@@ -58,6 +61,18 @@ impl Rig {
         );
         Self {
             home: home.unwrap(),
+            _folder: folder,
+        }
+    }
+
+    /// On another machine.
+    pub fn restored(&self, backup: &Path) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let data = DataFolder::new(folder.path());
+        let clock = self.home.clock.clone();
+        restore(&data, clock.clone(), "test", backup, Purpose::Service).unwrap();
+        Self {
+            home: Home::open(&data, clock).unwrap(),
             _folder: folder,
         }
     }

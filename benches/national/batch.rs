@@ -13,6 +13,7 @@ use crate::{
     ENTRIES, EVENTS,
     deflate::deflate,
     load::Load,
+    order,
     tools::{Bench, Cost, median},
 };
 
@@ -183,7 +184,7 @@ pub fn year() {
         bench.publish()
     };
     let mut old = Bench::published(ENTRIES);
-    (0..306).for_each(|_| _ = live(&mut old));
+    (0..order::YEAR).for_each(|_| _ = live(&mut old));
     let mut late = Vec::new();
     let mut early = Vec::new();
     for _ in 0..5 {
@@ -203,4 +204,5 @@ pub fn year() {
     println!(
         "| run after a year | {late}; database {size:.1} GB | in the first week: {early:.2} s | {ratio:.2}× as long |"
     );
+    order::late_events("after a year", old);
 }

@@ -7,6 +7,7 @@ use fastrand::Rng;
 
 const CARRIERS: u32 = 40;
 
+#[derive(Clone)]
 pub struct Load {
     rng: Rng,
     /// Numbers with their holders, and no port under way.
@@ -15,6 +16,8 @@ pub struct Load {
     empty_blocks: Vec<u32>,
     /// Numbers with their holders, and an open port.
     pending: Vec<(u32, u32)>,
+    /// Rows that arrive in one, two and three days.
+    delayed: [String; 3],
 }
 
 impl Load {
@@ -46,6 +49,7 @@ impl Load {
             ported,
             empty_blocks: blocks,
             pending: Vec::new(),
+            delayed: Default::default(),
         }
     }
 
@@ -101,6 +105,24 @@ impl Load {
         self.pending.extend(ending);
         self.ported.extend(settled);
         csv
+    }
+
+    /// The same, with a tenth of the events one to three days late.
+    pub fn disorderly_day(&mut self, date: NaiveDate, events: usize) -> String {
+        let due = std::mem::take(&mut self.delayed[0]);
+        self.delayed.rotate_left(1);
+        let mut csv = String::new();
+        for (at, row) in self
+            .steady_day(date, events)
+            .split_inclusive('\n')
+            .enumerate()
+        {
+            match self.rng.usize(..30) {
+                days @ 0..3 if at > 0 => self.delayed[days] += row,
+                _ => csv += row,
+            }
+        }
+        csv + &due
     }
 
     fn events(

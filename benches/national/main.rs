@@ -9,6 +9,7 @@ mod deflate;
 mod finding;
 mod load;
 mod mending;
+mod order;
 mod routing;
 mod serving;
 mod tools;
@@ -53,6 +54,10 @@ fn main() {
     }
     if wanted("mending") {
         mending::against_a_run();
+    }
+    if wanted("order") {
+        order::first_week();
+        order::verify_with_retractions();
     }
     if wanted("verify") {
         batch::verify();

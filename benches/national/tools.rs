@@ -91,6 +91,16 @@ impl Bench {
         bench
     }
 
+    pub fn copy(&self) -> Self {
+        let copy = Self {
+            folder: tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap(),
+            load: self.load.clone(),
+            date: self.date,
+        };
+        self.output(&format!("cp -R plnr-data {}", copy.path("").display()));
+        copy
+    }
+
     pub fn path(&self, path: &str) -> PathBuf {
         self.folder.path().join(path)
     }

@@ -1,8 +1,7 @@
 //! Moving one carrier's numbers to another code.
 //!
-//! A merger is one delivery, with a `merged` event for each number that the former carrier holds or
-//! has a port or a hold on. It goes through the intake as any file does, so it has the same check
-//! beforehand, and can be taken back in the same way.
+//! A merger is a delivery of one event. It goes through the intake as any file does, so it has the same
+//! check beforehand, and can be taken back in the same way.
 
 use std::fmt;
 
@@ -12,16 +11,12 @@ use crate::{
     home::Home,
     intake::{self, IngestOptions, Ingested, Source},
     publish::forecast,
-    register::{Carrier, Code, Number, NumberRange},
+    register::{self, Carrier, Code, NumberRange},
     support::{
-        display::{counted, grouped},
+        display::counted,
         error::{IoContext, Result, refuse},
     },
 };
-
-/// What one file may hold, and the widest of its rows.
-const MOST_NUMBERS: usize = intake::limits::EVENTS as usize;
-const WIDEST_ROW: usize = intake::limits::RANGE_WIDTH as usize;
 
 pub struct Merger {
     pub former: Carrier,
@@ -30,11 +25,10 @@ pub struct Merger {
     pub range: Option<NumberRange>,
 }
 
-/// A merger, with the numbers that it is for as the register stands now.
 pub struct MergerPlan {
     merger: Merger,
-    /// Ascending.
-    numbers: Vec<Number>,
+    /// How many it would move as the register stands now.
+    numbers: usize,
 }
 
 #[derive(Serialize)]
@@ -61,15 +55,11 @@ impl Merger {
         }
         let mut numbers = Vec::new();
         let keep = |number| {
-            if self.range.is_none_or(|it| it.contains(number)) {
-                numbers.push(number);
-            }
-            if numbers.len() > MOST_NUMBERS {
-                refuse!(
-                    "{former} has more than the {} numbers that one delivery can hold. Merge it a range at a time",
-                    grouped(MOST_NUMBERS)
-                );
-            }
+            numbers.extend(
+                self.range
+                    .is_none_or(|it| it.contains(number))
+                    .then_some(number),
+            );
             Ok(())
         };
         forecast::standing(home, || home.store.each_number_of(self.former, keep))?;
@@ -83,14 +73,14 @@ impl Merger {
         }
         Ok(MergerPlan {
             merger: self,
-            numbers,
+            numbers: numbers.len(),
         })
     }
 }
 
 impl MergerPlan {
     pub fn count(&self) -> usize {
-        self.numbers.len()
+        self.numbers
     }
 
     pub fn check(&self, home: &Home, actor: &str) -> Result<Merged> {
@@ -120,36 +110,26 @@ impl MergerPlan {
             carrier: successor,
             numbers: self.count(),
             names: [former, successor].map(|it| carriers.named(it)),
-            ingested,
+            // Scripts read `new` as the count of numbers.
+            ingested: Ingested {
+                new: self.numbers as u64,
+                ..ingested
+            },
         })
     }
 
-    /// The delivery's file, with consecutive numbers as ranges.
+    /// The delivery's file.
     fn events(&self, home: &Home, former: Code, successor: Code) -> Result<Source> {
         let scratch = home.folder.root();
         let file = tempfile::tempfile_in(scratch).path_context("write into", scratch)?;
         let at = home.clock.now().utc().to_rfc3339();
-        let codes = [successor, former].map(|it| it.to_string());
-        let is_next =
-            |a: &Number, b: &Number| NumberRange::new(*a, *b).is_some_and(|it| it.width() == 2);
+        let reach =
+            (self.merger.range).map_or(register::Merger::EVERYWHERE.into(), |it| it.to_string());
+        let [to, from] = [successor, former].map(|it| it.to_string());
         let write = || {
             let mut csv = csv::Writer::from_writer(&file);
-            csv.write_record(["at", "event", "number", "carrier", "merged_from", "reason"])?;
-            for run in self
-                .numbers
-                .chunk_by(is_next)
-                .flat_map(|it| it.chunks(WIDEST_ROW))
-            {
-                let range = format!("{}-{}", run[0], run[run.len() - 1]);
-                csv.write_record([
-                    &at,
-                    "merged",
-                    &range,
-                    &codes[0],
-                    &codes[1],
-                    &self.merger.reason,
-                ])?;
-            }
+            csv.write_record(["at", "event", "batch", "carrier", "merged_from", "reason"])?;
+            csv.write_record([&at, "merged", &reach, &to, &from, &self.merger.reason])?;
             csv.flush()
         };
         write().path_context("write into", scratch)?;
@@ -202,10 +182,7 @@ mod tests {
             .unwrap()
             .store(&rig.home, "test")
             .unwrap();
-        assert_eq!(
-            (merged.ingested.new, merged.ingested.delivery),
-            (4, Some(2))
-        );
+        assert_eq!((merged.numbers, merged.ingested.delivery), (4, Some(2)));
         rig.run(day("2026-03-02"));
         assert_eq!(
             rig.rows(1),

@@ -7,7 +7,7 @@ use std::{
 
 use clap::{Args, Subcommand};
 
-use super::{Context, Succeeded, args::parse_moment, print_note};
+use super::{Context, Succeeded, args::parse_moment, mend::note_files_to_send_again, print_note};
 use crate::{
     format::Layout,
     intake::{
@@ -234,6 +234,7 @@ fn load_ranges(context: &Context, file: &Path, holders: &[String]) -> Result<Suc
             counted(numbers, "number")
         );
         context.print_result(&ranges, format_args!("The donor now has {loaded}\n"))?;
+        note_files_to_send_again(&context.open()?)?;
     }
     Ok(log.is_clean())
 }

@@ -5,9 +5,10 @@ use serde_json::json;
 
 use super::{Context, Succeeded, args::Narrowing, print_note};
 use crate::{
+    home::Home,
     intake::{self, Events},
     publish::{Totals, forecast},
-    report::totals_table,
+    report::{health, totals_table},
     store::ReviewFilter,
     support::{
         display::{counted, grouped},
@@ -23,7 +24,7 @@ pub enum Command {
     Retract(Retract),
     /// Have set-aside events judged again, as after the ranges are mended
     #[command(after_help = "Example:\n  plnr retry --code 069 --note \"new ranges loaded\"")]
-    Retry(Chosen),
+    Retry(Retry),
     /// Mark set-aside events and warnings as dealt with
     #[command(
         after_help = "Example:\n  plnr dismiss --delivery 12 --note \"the carrier sent it twice\""
@@ -53,6 +54,15 @@ pub struct Retract {
     /// Show the effect, and take nothing back
     #[arg(long)]
     dry_run: bool,
+}
+
+#[derive(Args)]
+pub struct Retry {
+    #[command(flatten)]
+    chosen: Chosen,
+    /// Every number in `plnr list misjudged`, which older rules left wrong
+    #[arg(long, group = "which", conflicts_with_all = ["code", "carrier", "delivery", "event", "all"])]
+    misjudged: bool,
 }
 
 #[derive(Args)]
@@ -88,7 +98,7 @@ impl Chosen {
 pub fn run(context: &Context, command: Command) -> Result<Succeeded> {
     match command {
         Command::Retract(args) => retract(context, &args).map(|()| true),
-        Command::Retry(chosen) => retry(context, &chosen),
+        Command::Retry(args) => retry(context, &args),
         Command::Dismiss(chosen) => dismiss(context, &chosen),
         Command::Approve { dry_run: true } => show_coming(context).map(|()| true),
         Command::Approve { dry_run: false } => approve(context).map(|()| true),
@@ -110,17 +120,26 @@ fn retract(context: &Context, args: &Retract) -> Result<()> {
 
 const NONE_MATCH: &str = "No event in `plnr list set-aside` matches, so nothing changed\n";
 
-fn retry(context: &Context, chosen: &Chosen) -> Result<Succeeded> {
+fn retry(context: &Context, Retry { chosen, misjudged }: &Retry) -> Result<Succeeded> {
     let home = context.open()?;
-    match intake::retry(&home, chosen.filter(), &context.actor, &chosen.note)? {
-        Some(retried) => context
-            .print_result(&retried, format_args!("{retried}\n"))
-            .map(|()| true),
-        None => {
-            print_note(NONE_MATCH);
-            Ok(false)
-        }
+    let retried = match misjudged {
+        true => intake::retry_misjudged(&home, &context.actor, &chosen.note)?,
+        false => intake::retry(&home, chosen.filter(), &context.actor, &chosen.note)?,
+    };
+    match &retried {
+        Some(it) => context.print_result(it, format_args!("{it}\n"))?,
+        None if *misjudged => print_note("`plnr list misjudged` is empty, so nothing changed\n"),
+        None => print_note(NONE_MATCH),
     }
+    note_files_to_send_again(&home)?;
+    Ok(retried.is_some())
+}
+
+pub(super) fn note_files_to_send_again(home: &Home) -> Result<()> {
+    if let Some(words) = health::to_send_again(home)? {
+        print_note(format_args!("{words}. Send each file again\n"));
+    }
+    Ok(())
 }
 
 fn dismiss(context: &Context, chosen: &Chosen) -> Result<Succeeded> {

@@ -20,7 +20,7 @@ use crate::{
     report::{History, List, Monthly},
     store::{Page, ReviewFilter, RunResult},
     support::{
-        display::{counted, printable},
+        display::{counted, or_blank, printable},
         error::{Result, refuse},
         terminal,
     },
@@ -212,12 +212,13 @@ fn report(context: &Context, month: Option<NaiveDate>) -> Result<()> {
     context.print_result(
         &it,
         format_args!(
-            "{month}: {} of {due} live on time\n\n{}\n{}\n{}\n{}",
+            "{month}: {} of {due} live on time\n\n{}\n{}\n{}\n{}{}",
             it.editions_on_time,
             it.editions,
             it.ports.named(&catalog.carriers),
             it.totals,
-            it.targets
+            it.targets,
+            or_blank((!it.overturned.rows.is_empty()).then(|| format!("\n{}", it.overturned)))
         ),
     )
 }

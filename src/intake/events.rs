@@ -17,7 +17,7 @@ use super::{
     },
 };
 use crate::{
-    register::{self, Donor, Kind, Moment, NumberRange},
+    register::{self, Donor, Kind, Merger, Moment, NumberRange},
     support::display::quoted,
 };
 
@@ -156,10 +156,12 @@ fn moment(cells: &Cells, start: NaiveDate) -> Result<Moment, Fault> {
     Ok(at)
 }
 
-/// None for an event that is for a whole batch.
+/// None for an event that is for a whole batch, or for a whole carrier.
 fn numbers(cells: &Cells, kind: Option<Kind>) -> Result<Option<NumberRange>, Fault> {
     let has_end = !cells[Last].is_empty() || is_number(&cells[MaybeLast]);
-    if !cells[Number].is_empty() || has_end || kind == Some(Kind::Merged) {
+    let reach = &cells[Batch];
+    let is_merger = reach == Merger::EVERYWHERE || reach.parse::<NumberRange>().is_ok();
+    if !cells[Number].is_empty() || has_end || (kind == Some(Kind::Merged) && !is_merger) {
         cells.numbers_within_limit().map(Some)
     } else if let Some((stray, [choose, ignore])) = cells.stray_number() {
         Err(Fault::new(

@@ -81,14 +81,20 @@ fn rehearse(home: &Home, source: &Source, options: &IngestOptions) -> Result<Ing
         let excerpt = Store::scratch()?;
         let mut journal = Journal::new(home, options, Some(&excerpt))?;
         let mut ingested = journal.read(source, "checking")?;
+        let Journal {
+            contents,
+            lines,
+            first_seq,
+            ..
+        } = journal;
         if ingested.accepted && ingested.new > 0 {
-            let line_of = |seq| journal.line_of(seq);
+            let line_of = |seq: i64| {
+                Some(u64::from(
+                    *lines.get(usize::try_from(seq - first_seq).ok()?)?,
+                ))
+            };
             ingested.effects = Some(Effects::of_delivery(
-                home,
-                without,
-                &excerpt,
-                &journal.contents,
-                line_of,
+                home, without, excerpt, &contents, line_of,
             )?);
         }
         Ok(ingested)
@@ -99,20 +105,33 @@ fn store(home: &Home, source: &Source, options: &IngestOptions) -> Result<Ingest
     let mut journal = Journal::new(home, options, None)?;
     let mut ingested = journal.read(source, "storing")?;
     ingested.stored = ingested.accepted;
-    if ingested.new > ingested.revived {
+    let same_records = match &ingested.records_file {
+        Some((fingerprint, _)) => home.store.deliveries_of_records(fingerprint)?,
+        None => Vec::new(),
+    };
+    for earlier in &same_records {
+        home.store
+            .forget_not_ours(*earlier, &home.settings.ranges)?;
+    }
+    let has_events = ingested.new > ingested.revived;
+    if has_events || (ingested.not_ours > 0 && same_records.is_empty()) {
         let delivery = Delivery {
             id: journal.delivery,
             received_at: home.clock.now(),
             actor: options.actor.clone(),
             source: source.name.clone(),
             seqs: journal.first_seq..=journal.next_seq - 1,
+            retried: 0,
         };
         home.store
             .add_delivery(&delivery, ingested.records_file.clone())?;
         for earlier in journal.repeated.range(..delivery.id) {
             home.store.add_overlap(*earlier, delivery.id)?;
         }
-        ingested.delivery = Some(delivery.id);
+        for number in &ingested.passed_over {
+            home.store.add_not_ours(delivery.id, *number)?;
+        }
+        ingested.delivery = has_events.then_some(delivery.id);
     }
     if ingested.new > 0 && options.is_operator {
         let delivery = ingested.delivery.map(|id| format!("Delivery {id}"));
@@ -171,11 +190,6 @@ impl<'a> Journal<'a> {
             activity,
             &mut |event, numbers, counts, log| self.append(event, numbers, counts, log),
         )
-    }
-
-    fn line_of(&self, seq: i64) -> Option<u64> {
-        let at = usize::try_from(seq - self.first_seq).ok()?;
-        self.lines.get(at).map(|line| u64::from(*line))
     }
 
     fn stores(&self) -> impl Iterator<Item = &'a Store> + use<'a> {

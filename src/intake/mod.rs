@@ -50,4 +50,4 @@ pub use read::{
 #[cfg(any(test, fuzzing))]
 pub use reading::read_events;
 pub use retract::{Events, Retracted, retract, try_retracting};
-pub use review::{dismiss, retry};
+pub use review::{dismiss, retry, retry_misjudged};

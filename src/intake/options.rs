@@ -1,13 +1,13 @@
 //! The options of an ingest, and its result.
 
-use std::fmt;
+use std::{collections::BTreeSet, fmt};
 
 use serde::Serialize;
 
 use super::{log::ReadLog, read::choices::ColumnChoices};
 use crate::{
     publish::forecast::Effects,
-    register::{Carrier, Moment},
+    register::{Carrier, Moment, Number},
     support::display::{counted, grouped, printable},
 };
 
@@ -51,6 +51,9 @@ pub struct Ingested {
     pub effects: Option<Effects>,
     /// Records for other donors' numbers.
     pub not_ours: u64,
+    /// Those numbers.
+    #[serde(skip)]
+    pub passed_over: BTreeSet<Number>,
     /// The file held a correction, which its sender may not make.
     #[serde(skip)]
     pub forbidden: bool,

@@ -80,7 +80,10 @@ impl<'a> Reading<'a> {
                     log,
                     |event, log| {
                         match event.number {
-                            Some(number) if !ours.admit(number) => self.found.not_ours += 1,
+                            Some(number) if !ours.admit(number) => {
+                                self.found.not_ours += 1;
+                                self.found.passed_over.insert(number);
+                            }
                             number => self.admit(event, number.map(Into::into), log)?,
                         }
                         Ok(())
@@ -127,6 +130,14 @@ impl<'a> Reading<'a> {
                 "Send it with an operator's token",
             );
             log.bad(Some("event"), fault);
+        } else if let Some(it) = event.merger()
+            && [it.successor, self.home.donor().carrier()].contains(&it.former)
+        {
+            let cause = "a carrier cannot merge into itself, nor the donor into another";
+            log.bad(
+                Some("merged_from"),
+                Fault::new(cause, "Give the code that goes"),
+            );
         } else if log.check("at", self.has_happened(event.at)).is_some() {
             log.show_row(|| events::in_words(&event, numbers, self.home.donor()));
             (self.take)(event, numbers, &mut self.found, log)?;

@@ -8,7 +8,7 @@ use super::limits;
 use crate::{
     home::Home,
     publish::forecast::{Contents, Effects},
-    store::StandIn,
+    store::{Delivery, Page, StandIn, StoredEvent},
     support::{
         display::{counted, grouped},
         error::{Result, refuse},
@@ -52,6 +52,8 @@ pub struct Retracted {
     pub published: u64,
     /// Later deliveries that repeated some of the same delivery's events, and so lose them too.
     pub repeated_in: Vec<i64>,
+    /// The delivery was a retry. That is undone, and its events stay in the journal.
+    pub retry: bool,
     /// What taking them back will do.
     pub effects: Effects,
 }
@@ -63,7 +65,11 @@ impl fmt::Display for Retracted {
         } else {
             "Took back"
         };
-        write!(f, "{verb} {}", counted(self.events, "event"))?;
+        let events = counted(self.events, "event");
+        if self.retry {
+            return write!(f, "{verb} the retry of {events}, and no event itself");
+        }
+        write!(f, "{verb} {events}")?;
         match self.published {
             0 => write!(f, ", which no edition has taken in"),
             count => write!(
@@ -133,47 +139,61 @@ fn take_back(
     reason: &str,
 ) -> Result<(Contents, Retracted)> {
     let store = &home.store;
-    let seqs = places(home, events)?;
+    let (seqs, delivery) = places(home, events)?;
     let horizon = store.published_horizon()?;
     let mut contents = Contents::default();
     let mut retracted = Retracted::default();
+    let mut count = |it: StoredEvent| {
+        contents.add(&it.event);
+        retracted.delivery = it.delivery;
+        retracted.events += 1;
+        retracted.published += u64::from(it.is_within(horizon));
+        Ok(())
+    };
     let retraction = store.add_retraction(home.clock.now(), actor, reason)?;
+    let mut is_retry = false;
+    if let Some(delivery) = &delivery {
+        is_retry = store.revive_originals(retraction, &seqs)?;
+        if store.undo_retry(delivery.id, retraction)? {
+            is_retry = true;
+            store.events_in(delivery, Page::ALL, &mut count)?;
+        }
+    }
     let copies = store.copies_of(&seqs)?.into_iter().map(|seq| seq..=seq);
     for seqs in copies.chain([seqs]) {
-        store.standing_events_in(&seqs, |it| {
-            contents.add(&it.event);
-            retracted.delivery = it.delivery;
-            retracted.events += 1;
-            retracted.published +=
-                u64::from(it.seq <= horizon.last_seq && it.event.at <= horizon.cutoff);
-            Ok(())
-        })?;
+        store.standing_events_in(&seqs, &mut count)?;
         store.retract(retraction, &seqs)?;
     }
-    if contents.events == 0 {
-        refuse!(
+    match delivery {
+        Some(it) if it.events() == 0 => {
+            refuse!("{events} brought no event, so there is nothing to take back")
+        }
+        Some(it) if contents.events == 0 && it.retried > 0 => {
+            refuse!("{events} has already been taken back. `plnr retry` tries its events once more")
+        }
+        _ if contents.events == 0 => refuse!(
             "{events} has already been taken back. To undo that, send it again and revive it: \
              with --revive, or when the console asks"
-        );
-    }
-    if let Events::Delivery(id) = events {
-        retracted.repeated_in = store.deliveries_repeating(id)?;
+        ),
+        Some(it) => {
+            retracted.delivery = it.id;
+            retracted.retry = is_retry;
+            retracted.repeated_in = store.deliveries_repeating(it.id)?;
+        }
+        None => {}
     }
     Ok((contents, retracted))
 }
 
-fn places(home: &Home, events: Events) -> Result<RangeInclusive<i64>> {
-    let found = match events {
-        Events::Delivery(id) => home.store.find_delivery(id)?.map(|it| it.seqs),
-        Events::One(seq) => home.store.event(seq)?.map(|_| seq..=seq),
-    };
-    match (found, events) {
-        (Some(seqs), _) => Ok(seqs),
-        (None, Events::Delivery(_)) => {
-            refuse!("there is no {events}. `plnr list deliveries` gives their ids")
-        }
-        (None, Events::One(_)) => {
-            refuse!("there is no {events}. `plnr lookup NUMBER` gives each event's no")
-        }
+fn places(home: &Home, events: Events) -> Result<(RangeInclusive<i64>, Option<Delivery>)> {
+    match events {
+        Events::Delivery(id) => match home.store.find_delivery(id)? {
+            Some(it) => Ok((it.seqs.clone(), Some(it))),
+            None => refuse!("there is no {events}. `plnr list deliveries` gives their ids"),
+        },
+        Events::One(seq) => match home.store.event(seq)? {
+            Some(_) => Ok((seq..=seq, None)),
+            None => refuse!("there is no {events}. `plnr lookup NUMBER` gives each event's no"),
+        },
     }
 }

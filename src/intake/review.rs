@@ -1,14 +1,17 @@
 //! Dealing with events that were set aside: trying them again, or letting them be.
 
-use std::fmt;
+use std::{collections::BTreeSet, fmt};
 
 use serde::Serialize;
 
 use super::retract::checked_text;
 use crate::{
     home::Home,
-    publish::forecast::{Contents, standing},
-    store::{Delivery, JudgedEvent, Page, ReviewFilter, StoredEvent},
+    publish::{
+        each_misjudged,
+        forecast::{Contents, standing},
+    },
+    store::{Delivery, Page, ReviewFilter, StoredEvent},
     support::{
         display::{counted, grouped},
         error::Result,
@@ -16,22 +19,46 @@ use crate::{
     },
 };
 
-/// Takes events off the work list, and returns how many.
+/// Takes events off the work list, and returns how many. A delivery that is named alone need then not
+/// be sent again either, and each number that it passed over counts as one.
 pub fn dismiss(home: &Home, filter: ReviewFilter, actor: &str, note: &str) -> Result<u64> {
+    let store = &home.store;
     let note = checked_text(note)?;
-    let chosen = choose(home, filter, |_| true)?;
-    home.store.write(|| {
-        let contents = each_standing(home, &chosen, |it| {
-            home.store
-                .mark_dealt_with(it.seq, home.clock.now(), actor, note)
+    let [set_aside, warned] = standing(home, || {
+        let mut chosen = [(); 2].map(|()| Spool::default());
+        store.to_review(filter, Page::ALL, |it| {
+            chosen[usize::from(it.outcome.result.is_ok())].push(it.stored.seq)
         })?;
-        audit(home, actor, "mark as dealt with", &contents, note)
+        Ok(chosen.map(Spool::sorted))
+    })?;
+    store.write(|| {
+        let mut contents = Contents::default();
+        for (chosen, only_warned) in [(&set_aside, false), (&warned, true)] {
+            each_standing(home, chosen, |it| {
+                contents.add(&it.event);
+                store.mark_dealt_with(it.seq, only_warned, home.clock.now(), actor, note)
+            })?;
+        }
+        audit(home, actor, "mark as dealt with", &contents, note)?;
+        let mut forgotten = 0;
+        if let Some(id) = filter
+            .delivery
+            .filter(|_| filter.code.is_none() && filter.carrier.is_none())
+        {
+            forgotten = store.forget_not_ours(id, &home.settings.ranges)? as u64;
+            if forgotten > 0 {
+                let numbers = counted(forgotten, "number");
+                let detail = format!("delivery {id}, which passed over {numbers}. Note: {note}");
+                home.audit(actor, "mark as dealt with", detail)?;
+            }
+        }
+        Ok(contents.events + forgotten)
     })
 }
 
 #[derive(Debug, Serialize)]
 pub struct Retried {
-    /// The delivery that now holds them.
+    /// It lists them, and taking it back undoes the retry.
     pub delivery: i64,
     pub events: u64,
     /// Of those, how many will be set aside again.
@@ -51,9 +78,8 @@ impl fmt::Display for Retried {
     }
 }
 
-/// Has the next edition judge set-aside events again, if any match.
-///
-/// An edition's judgement is final, so each event is taken back and stored again, as a late one.
+/// Has the next edition judge set-aside events again where they stand, if any match. Others that
+/// were set aside in their batches go with them.
 pub fn retry(
     home: &Home,
     filter: ReviewFilter,
@@ -61,86 +87,94 @@ pub fn retry(
     note: &str,
 ) -> Result<Option<Retried>> {
     let store = &home.store;
+    let mut chosen = Spool::default();
+    standing(home, || {
+        let mut batches = BTreeSet::new();
+        store.to_review(filter, Page::ALL, |it| {
+            if it.outcome.result.is_ok() {
+                return Ok(());
+            }
+            let event = it.stored.event;
+            batches.extend(event.batch.map(|batch| (batch, event.carrier)));
+            chosen.push(it.stored.seq)
+        })?;
+        for (batch, carrier) in batches {
+            let rest = store.set_aside_in_batch(&batch, carrier)?;
+            rest.into_iter().try_for_each(|seq| chosen.push(seq))?;
+        }
+        Ok(())
+    })?;
+    try_again(home, &chosen.sorted(), actor, note)
+}
+
+/// Has the next edition mend every number that older rules left wrong, if there is any.
+pub fn retry_misjudged(home: &Home, actor: &str, note: &str) -> Result<Option<Retried>> {
+    let mut chosen = Spool::default();
+    let store = &home.store;
+    store.read(|| each_misjudged(store, &home.rules(), |it| chosen.push(it.seq)))?;
+    try_again(home, &chosen.sorted(), actor, note)
+}
+
+fn try_again(
+    home: &Home,
+    chosen: &Sorted<i64>,
+    actor: &str,
+    note: &str,
+) -> Result<Option<Retried>> {
+    let store = &home.store;
     let note = checked_text(note)?;
-    let chosen = choose(home, filter, |it| it.outcome.result.is_err())?;
-    let copy = || {
+    let mark = || {
         let now = home.clock.now();
         let id = store.next_delivery()?;
-        let cutoff = store.published_horizon()?.cutoff;
         let reason = format!("tried again as delivery {id}. {note}");
-        let retraction = store.add_retraction(now, actor, reason.trim_end_matches([' ', '.']))?;
-        let first = store.last_seq()? + 1;
-        let mut seq = first - 1;
-        let contents = each_standing(home, &chosen, |it| {
-            store.retract(retraction, &(it.seq..=it.seq))?;
-            seq += 1;
-            store.add_retried(seq, it.seq)?;
-            store.append(&StoredEvent {
-                seq,
-                late: it.event.at <= cutoff,
-                event: it.event.clone(),
-                delivery: id,
-            })
+        let made = store.add_retraction(now, actor, reason.trim_end_matches([' ', '.']))?;
+        let mut contents = Contents::default();
+        each_standing(home, chosen, |it| {
+            contents.add(&it.event);
+            store.add_retry(it.seq, id, made)
         })?;
+        let last_seq = store.last_seq()?;
         let delivery = Delivery {
             id,
             received_at: now,
             actor: actor.into(),
             source: "tried again".into(),
-            seqs: first..=seq,
+            seqs: last_seq + 1..=last_seq,
+            retried: contents.events,
         };
         store.add_delivery(&delivery, None)?;
-        let tried = audit(home, actor, "try again", &contents, note)?;
-        Ok((tried > 0).then_some(delivery))
+        audit(home, actor, "try again", &contents, note)?;
+        Ok((contents.events > 0).then_some(delivery))
     };
-    let Some(delivery) = store.write_if(copy, Option::is_some)? else {
+    let Some(delivery) = store.write_if(mark, Option::is_some)? else {
         return Ok(None);
     };
     Ok(Some(Retried {
         delivery: delivery.id,
         events: delivery.events(),
-        set_aside: standing(home, || store.count_set_aside_in(&delivery.seqs))?,
+        set_aside: standing(home, || store.count_set_aside_in(&delivery))?,
     }))
 }
 
-/// The places of the events on the work list that match.
-fn choose(
-    home: &Home,
-    filter: ReviewFilter,
-    wanted: fn(&JudgedEvent) -> bool,
-) -> Result<Sorted<i64>> {
-    let mut chosen = Spool::default();
-    let mut last = None;
-    standing(home, || {
-        home.store.to_review(filter, Page::ALL, |it| {
-            // An event for a batch has a row for each of its numbers.
-            match wanted(&it) && last.replace(it.stored.seq) != Some(it.stored.seq) {
-                true => chosen.push(it.stored.seq),
-                false => Ok(()),
-            }
-        })
-    })?;
-    Ok(chosen.sorted())
-}
-
-/// Passes over any that another operator has just taken back.
+/// Passes over repeats, and over any event that another operator has just taken back.
 fn each_standing(
     home: &Home,
     chosen: &Sorted<i64>,
     mut act: impl FnMut(&StoredEvent) -> Result<()>,
-) -> Result<Contents> {
-    let mut contents = Contents::default();
+) -> Result<()> {
+    let mut last = None;
     for seq in chosen.iter() {
         let seq = seq?;
-        if let (Some(it), None) = (home.store.event(seq)?, home.store.retraction_of(seq)?) {
-            contents.add(&it.event);
+        if last.replace(seq) != Some(seq)
+            && let (Some(it), None) = (home.store.event(seq)?, home.store.retraction_of(seq)?)
+        {
             act(&it)?;
         }
     }
-    Ok(contents)
+    Ok(())
 }
 
-fn audit(home: &Home, actor: &str, action: &str, contents: &Contents, note: &str) -> Result<u64> {
+fn audit(home: &Home, actor: &str, action: &str, contents: &Contents, note: &str) -> Result<()> {
     if contents.events > 0 {
         let note = if note.is_empty() {
             String::new()
@@ -149,5 +183,5 @@ fn audit(home: &Home, actor: &str, action: &str, contents: &Contents, note: &str
         };
         home.audit(actor, action, format!("{contents}{note}"))?;
     }
-    Ok(contents.events)
+    Ok(())
 }

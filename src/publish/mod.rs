@@ -34,6 +34,7 @@ pub mod webhook;
 
 pub use live::live_serial;
 pub use mark::Mark;
+pub use plan::each_misjudged;
 pub use preview::{Preview, Totals, preview};
 pub use replay::replay;
 pub use run::{Brake, RunOptions, publish};

@@ -1,15 +1,15 @@
 //! The edition that a run or a preview would make for a date, and what it has to tell.
 
-use chrono::NaiveDate;
+use chrono::{Days, NaiveDate};
 
 use super::{
-    Mark, RunReport,
+    Mark, RunReport, Target, Timetable,
     brake::Load,
     plan::{Plan, work_out},
 };
 use crate::{
     home::Home,
-    register::{Deadlines, Moment, Rules},
+    register::{Deadlines, Moment, Rules, Serial},
     store::{Counts, Edition, Horizon, RunResult},
     support::error::Result,
 };
@@ -17,17 +17,29 @@ use crate::{
 #[derive(Clone, Copy)]
 pub struct Order {
     pub date: NaiveDate,
-    /// False leaves the previous edition's indicators showing.
-    pub ages: bool,
+    pub pace: Pace,
     /// Leaves out whatever has arrived since this preview.
     pub previewed: Option<Mark>,
 }
 
+/// How an edition follows the one before.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Pace {
+    Daily,
+    /// That one was held back by a crash, and has only now gone live.
+    AtOnce,
+    /// It is catching up date by date, as an operator has asked.
+    DateByDate,
+}
+
 impl Order {
-    pub fn on(date: NaiveDate) -> Self {
+    pub fn on(date: NaiveDate, target: Target) -> Self {
         Self {
             date,
-            ages: true,
+            pace: match target {
+                Target::Through(_) => Pace::DateByDate,
+                _ => Pace::Daily,
+            },
             previewed: None,
         }
     }
@@ -54,9 +66,9 @@ pub fn prepare(home: &Home, rules: &Rules, order: Order) -> Result<Prepared> {
         live: false,
         published_at: now,
         deadlines: Deadlines::new(now, rules),
-        ages: order.ages,
+        unseen_from: unseen_from(home, order, previous)?,
     };
-    let sheet = work_out(store, rules, previous, edition.horizon)?;
+    let sheet = work_out(store, None, rules, previous, edition.horizon)?;
     let plan = sheet.close(edition.closing(previous), before)?;
     edition.counts = plan.counts;
     edition.changes = plan.changes.count();
@@ -107,4 +119,24 @@ fn horizon(home: &Home, order: Order, from: Horizon) -> Result<Horizon> {
         last_seq,
         last_retraction,
     })
+}
+
+/// The first edition whose indicators a provider who downloads each morning may not have seen.
+fn unseen_from(home: &Home, order: Order, previous: Option<&Edition>) -> Result<Option<Serial>> {
+    let Some(previous) = previous.filter(|it| it.date < order.date) else {
+        return Ok(None);
+    };
+    if order.pace == Pace::AtOnce {
+        return Ok(Some(0));
+    }
+    let timetable = Timetable::of(home, None);
+    let is_in_time = order.pace == Pace::Daily && timetable.now <= timetable.deadline(order.date);
+    let last_morning = timetable.deadline(order.date - Days::new(1));
+    let editions = home.store.editions_of(previous.date)?;
+    let unseen = editions.iter().find(|it| {
+        let is_revision = it.serial > editions[0].serial;
+        (is_revision && it.published_at > timetable.deadline(it.date))
+            || (is_in_time && it.published_at > last_morning)
+    });
+    Ok(unseen.map(|it| it.serial))
 }

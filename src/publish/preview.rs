@@ -68,7 +68,7 @@ pub fn preview(
             return Ok(());
         };
         let mut show = |date| -> Result<Prepared> {
-            let prepared = prepare(home, &rules, Order::on(date))?;
+            let prepared = prepare(home, &rules, Order::on(date, target))?;
             let report = RunReport {
                 dry_run: true,
                 mark: Some(Mark::of(home, date)?).filter(|_| later.is_empty()),

@@ -17,7 +17,7 @@ pub fn replay(
     let mut previous = None::<&Edition>;
     for edition in progress::bar("replaying", editions.len() as u64).wrap_iter(editions.iter()) {
         let (rules, _) = store.rulebook(edition.serial)?;
-        let sheet = work_out(store, &rules, previous, edition.horizon)?;
+        let sheet = work_out(store, None, &rules, previous, edition.horizon)?;
         let plan = sheet.close(edition.closing(previous), counts)?;
         plan.store(store, edition.serial)?;
         counts = plan.counts;

@@ -9,7 +9,7 @@ use super::{
     Mark, RunReport, Target, Timetable,
     files::Writer,
     live,
-    prepare::{Order, Prepared, prepare},
+    prepare::{Order, Pace, Prepared, prepare},
     webhook,
 };
 use crate::{
@@ -47,13 +47,11 @@ pub fn publish(home: &Home, options: &RunOptions, mut each: impl FnMut(RunReport
         let finished = live::recover(home, &lock)?.inspect(|edition| tell(RunReport::of(edition)));
         let newest = home.store.newest_edition()?.map(|it| it.date);
         for date in Timetable::of(home, newest).dates(options.target)? {
-            let order = Order {
-                date,
-                // An edition that a crash held back has only now gone live, and a daily download
-                // has yet to see its indicators. Catching up date by date is asked for by name.
-                ages: finished.is_none() || matches!(options.target, Target::Through(_)),
-                previewed: still_as_previewed(home, options.target)?,
-            };
+            let mut order = Order::on(date, options.target);
+            order.previewed = still_as_previewed(home, options.target)?;
+            if finished.is_some() && order.pace == Pace::Daily {
+                order.pace = Pace::AtOnce;
+            }
             let report = logged_run(home, &lock, options, order)?;
             let braked = report.result == RunResult::Braked;
             if finished.is_none() || report.result != RunResult::Unchanged {

@@ -1,14 +1,16 @@
 //! One thing that the donor's porting gateway decided.
 
+use std::borrow::Cow;
+
 use chrono::NaiveDate;
 
-use super::{Carrier, Category, Moment, Name, Number};
+use super::{Carrier, Category, Kind, Merger, Moment, Name, Number};
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
 pub struct Event {
     pub at: Moment,
     pub name: Name,
-    /// Absent when the event is for a whole batch (6.10).
+    /// Absent when the event is for a whole batch (6.10), or is a [`Merger`].
     pub number: Option<Number>,
     /// The gaining carrier; on a give-back, the one giving back.
     pub carrier: Option<Carrier>,
@@ -30,6 +32,7 @@ pub struct Event {
 pub enum Subject<'a> {
     Number(Number),
     Batch(&'a str),
+    Carrier(Merger),
 }
 
 impl Event {
@@ -62,10 +65,52 @@ impl Event {
     }
 
     pub fn subject(&self) -> Subject<'_> {
-        match self.number {
-            Some(number) => Subject::Number(number),
-            None => Subject::Batch(self.batch.as_deref().unwrap_or_default()),
+        match (self.number, self.merger()) {
+            (Some(number), _) => Subject::Number(number),
+            (_, Some(merger)) => Subject::Carrier(merger),
+            _ => Subject::Batch(self.batch.as_deref().unwrap_or_default()),
         }
+    }
+
+    pub fn merger(&self) -> Option<Merger> {
+        if self.number.is_some() || self.name.kind() != Kind::Merged {
+            return None;
+        }
+        Some(Merger {
+            former: self.former_carrier?,
+            successor: self.carrier?,
+            range: match self.batch.as_deref()? {
+                Merger::EVERYWHERE => None,
+                range => Some(range.parse().ok()?),
+            },
+        })
+    }
+
+    /// With the code that its carrier has on `number` after `mergers`. A code that has merged away is
+    /// in use again once another merges into it.
+    pub(super) fn after(&self, mergers: &[Merger], number: Number) -> Cow<'_, Self> {
+        let mut carrier = self.carrier;
+        for merger in mergers.iter().filter(|it| it.covers(number)) {
+            if carrier == Some(merger.former) || self.carrier == Some(merger.successor) {
+                carrier = Some(merger.successor);
+            }
+        }
+        match carrier == self.carrier {
+            true => Cow::Borrowed(self),
+            false => Cow::Owned(Self {
+                carrier,
+                ..self.clone()
+            }),
+        }
+    }
+
+    pub fn batch_reference(&self) -> Option<&str> {
+        self.batch.as_deref().filter(|_| self.merger().is_none())
+    }
+
+    /// Whether it shows its port to be of category B or C.
+    pub fn is_complex(&self) -> bool {
+        self.name.is_complex() || self.category.is_some_and(Category::is_complex)
     }
 
     /// An event without a carrier, or a port to an unknown one, matches any.

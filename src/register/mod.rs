@@ -5,8 +5,8 @@
 //! Otherwise it is applied, which cannot fail. At an edition's cut-off, the state and the number's
 //! previous [`Entry`] give its next one, by the table in `Entry::next`.
 //!
-//! A [`Draft`] does all that for one edition. Everything else that decides the result is in
-//! [`Rules`], so the same events and rules always give the same edition.
+//! A [`Draft`] takes events in order of time. Everything else that decides the result is in
+//! [`Rules`], so the same events and rules always give the same state.
 //!
 //! `judge` and `apply` serve every [`Revision`] of the rules. Where revisions differ they ask
 //! `reading`, and `revision` keeps the old answers. Around `apply`, today's revision also notes what
@@ -20,7 +20,7 @@ mod apply;
 mod calendar;
 mod carrier;
 mod carrier_table;
-mod edition;
+mod draft;
 mod entry;
 mod event;
 mod give_back;
@@ -28,6 +28,7 @@ mod holders;
 mod judge;
 mod learn;
 mod listing;
+mod merger;
 mod name;
 mod number;
 mod outcome;
@@ -36,6 +37,7 @@ mod reading;
 mod revision;
 mod routing;
 mod rules;
+mod slot;
 mod state;
 mod sydney;
 mod tally;
@@ -47,18 +49,20 @@ mod zone;
 pub use calendar::Calendar;
 pub use carrier::{Carrier, Code, Donor};
 pub use carrier_table::{CarrierDetails, CarrierTable};
-pub use edition::{Closing, Draft, Judgement, Ledger, Slot};
+pub use draft::{Draft, Judgement, Ledger};
 pub use entry::{Action, Change, Entry, Indicator, Serial};
 pub use event::{Event, Subject};
 pub use give_back::GiveBack;
 pub use holders::{Holders, holder_key};
 pub use listing::Listing;
+pub use merger::Merger;
 pub use name::{Exchange, Kind, Name, Step};
 pub use number::{Number, NumberRange, Ranges};
 pub use outcome::{Effect, Outcome, ResponseCode, Warning};
 pub use port::{Category, Hold, Port, Stage, TIMESLOT, Timing};
 pub use routing::{Deadlines, Route};
 pub use rules::{Periods, Revision, Rules};
+pub use slot::{Closing, Slot};
 pub use state::State;
 pub use sydney::Moment;
 pub use tally::{Measure, Tally, TallyKey};

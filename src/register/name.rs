@@ -1,6 +1,6 @@
 //! What events are called: the plain names, and the Code's transactions.
 
-use std::{collections::HashMap, fmt, str::FromStr, sync::LazyLock};
+use std::{cmp::Ordering, collections::HashMap, fmt, str::FromStr, sync::LazyLock};
 
 use super::{serde_as_text, string_enum};
 
@@ -139,6 +139,20 @@ impl Name {
 
     pub(super) fn is_plain(self) -> bool {
         Self::PLAIN.iter().any(|(plain, _)| *plain == self.as_str())
+    }
+}
+
+impl Eq for Name {}
+
+impl Ord for Name {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.as_str().cmp(other.as_str())
+    }
+}
+
+impl PartialOrd for Name {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
 }
 

@@ -96,6 +96,7 @@ string_enum! {
         GiveBackDate = "062",
         WithItsBatch = "064",
         NotOurs = "069",
+        /// Only the first two revisions of the rules give this.
         Stale = "stale",
     }
 }
@@ -131,6 +132,7 @@ string_enum! {
         Quarantined = "quarantined",
         NotPorted = "not-ported",
         UndefinedRecord = "undefined-record",
+        AfterReversal = "after-reversal",
     }
 }
 
@@ -143,6 +145,10 @@ impl Warning {
             Self::PartOfBatch => "only part of its batch was returned, and the rest is still held",
             Self::UndefinedRecord => {
                 "G602.2 does not define this type of record, so it was not read; ask its sender what it means"
+            }
+            Self::AfterReversal => {
+                "it follows its own reversal, with no new request or confirmation between; \
+                 if it really came first, take it back and send it with its true time"
             }
             Self::Quarantined => "the number was in quarantine, which has now ended",
             Self::NotPorted => "it names a transfer, but the number was not ported: it ports out",

@@ -79,7 +79,7 @@ pub struct Timing {
 
 impl Port {
     /// The port behind an imported D or E.
-    pub fn imported(start: NaiveDate, lifetime: u16) -> Self {
+    pub(super) fn imported(start: NaiveDate, lifetime: u16) -> Self {
         Self {
             carrier: None,
             stage: Stage::Open,

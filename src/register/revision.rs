@@ -13,7 +13,7 @@ use super::{
     warnings,
 };
 
-/// Revision 2.
+/// Revisions 2 and 3, which differ in `Revision::goes_by_time`.
 struct Current;
 
 impl Reading for Current {}
@@ -66,7 +66,7 @@ impl Reading for First {
 pub(super) fn case<'a>(event: &'a Event, rules: &'a Rules) -> Case<'a> {
     let reading: &dyn Reading = match rules.revision {
         Revision::First => &First,
-        Revision::Second => &Current,
+        Revision::Second | Revision::Third => &Current,
     };
     Case {
         event,
@@ -88,6 +88,9 @@ impl State {
             return apply::apply(self, case, tally);
         }
         let warning = warnings::before(self, case);
+        if rules.revision.goes_by_time() {
+            warnings::follow_reversal(self, case);
+        }
         learn::before(self, case);
         answers::before(self, case, tally);
         let outcome = apply::apply(self, case, tally);

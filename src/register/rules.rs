@@ -1,22 +1,29 @@
 //! Everything outside the events that decides an edition. Each edition keeps a copy of the rules
 //! it was made under, so that a later change of settings cannot alter a replay.
 
-use chrono::{Days, NaiveTime, TimeDelta};
+use chrono::{Days, NaiveDate, NaiveTime, TimeDelta};
 use serde::{Deserialize, Serialize};
 
-use super::{Calendar, Category, Donor, Moment, Ranges, string_enum};
+use super::{Calendar, Category, Donor, Moment, Port, Ranges, string_enum};
 
 string_enum! {
     /// How the Code was read. `revision.rs` has the differences.
     Revision {
         First = "1",
         Second = "2",
+        Third = "3",
     }
 }
 
 impl Revision {
     /// The one that new editions are made under.
-    pub const CURRENT: Self = Self::Second;
+    pub const CURRENT: Self = Self::Third;
+
+    /// Whether only the times of events count. Before, an event was judged when an edition took it
+    /// in, and a hold lasted until an edition ended it.
+    pub fn goes_by_time(self) -> bool {
+        self >= Self::Third
+    }
 
     /// The first release stored no revision.
     fn unstated() -> Self {
@@ -43,6 +50,12 @@ pub struct Rules {
 }
 
 impl Rules {
+    /// An imported port's age is unknown, so it gets the longest lifetime. That is the Code's own, not
+    /// the settings', so that a replay gives the same ports.
+    pub fn imported_port(start: NaiveDate) -> Port {
+        Port::imported(start, Periods::default().transfer_c_days)
+    }
+
     /// The earliest cut-off that shows a completion.
     pub(super) fn end_of_hold(&self, at: Moment, category: Category, transfer: bool) -> Moment {
         let day = at.day();

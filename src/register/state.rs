@@ -13,6 +13,8 @@ pub struct State {
     /// These two are boxed, since a run holds many states that have neither.
     pub hold: Option<Box<Hold>>,
     pub give_back: Option<Box<GiveBack>>,
+    /// The carrier whose port was reversed, until it starts again.
+    pub reversed: Option<Carrier>,
 }
 
 impl State {
@@ -54,6 +56,13 @@ impl State {
         let of_ports = self.ports.iter().filter_map(|port| port.carrier);
         let of_hold = self.hold.as_ref().map(|hold| hold.carrier);
         of_ports.chain(self.holder).chain(of_hold)
+    }
+
+    /// Whether a merger of `carrier` would change anything.
+    pub fn mentions(&self, carrier: Carrier) -> bool {
+        let replaced = self.ports.iter().filter_map(|port| port.replaced);
+        let mut all = self.carriers().chain(replaced).chain(self.reversed);
+        all.any(|it| it == carrier)
     }
 
     /// The completion stands: its carrier is the holder and no port is open.

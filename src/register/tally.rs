@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use chrono::{Datelike, NaiveDate, TimeDelta};
 
-use super::{Calendar, Carrier, Category, Hold, Moment, TIMESLOT, string_enum};
+use super::{Calendar, Carrier, Category, Hold, Moment, Serial, TIMESLOT, string_enum};
 
 string_enum! {
     Measure {
@@ -60,15 +60,29 @@ impl TallyKey {
     }
 }
 
+/// A completion's month, the day that it was due on the register, and the edition that showed it.
+type ArrivalKey = (NaiveDate, NaiveDate, Serial);
+
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Tally {
     pub counts: BTreeMap<(TallyKey, Measure), i64>,
-    /// Completions that this edition brings to the register, by their month and the day that they
-    /// are due by. Whether they were in time depends on when it goes live.
-    pub arrivals: BTreeMap<(NaiveDate, NaiveDate), i64>,
+    /// Whether completions were in time depends on when their edition went live.
+    pub arrivals: BTreeMap<ArrivalKey, i64>,
+    /// The edition that shows a hold which ends now.
+    pub serial: Serial,
 }
 
 impl Tally {
+    /// Adds `other`'s counts so many `times`, which may be negative.
+    pub fn add_all(&mut self, other: &Self, times: i64) {
+        for (&(key, measure), amount) in &other.counts {
+            self.add(key, measure, times * amount);
+        }
+        for (&key, amount) in &other.arrivals {
+            *self.arrivals.entry(key).or_default() += times * amount;
+        }
+    }
+
     pub fn add(&mut self, key: TallyKey, measure: Measure, amount: i64) {
         *self.counts.entry((key, measure)).or_default() += amount;
     }
@@ -79,7 +93,10 @@ impl Tally {
         let at = hold.completed_at;
         let key = TallyKey::new(at, Some(hold.carrier), hold.category, transfer);
         if let Some(due_on) = hold.due_on {
-            *self.arrivals.entry((key.month, due_on)).or_default() += 1;
+            *self
+                .arrivals
+                .entry((key.month, due_on, self.serial))
+                .or_default() += 1;
         }
         if let Some(start) = hold.timed_from {
             self.add(key, Minutes, at.since(start).num_minutes());

@@ -6,6 +6,7 @@
 
 use std::{collections::BTreeMap, io::Write};
 
+use chrono::{NaiveTime, TimeDelta};
 use serde::Serialize;
 
 use super::{
@@ -16,7 +17,7 @@ use super::{
 use crate::{
     home::Home,
     publish::forecast,
-    register::{Carrier, Entry, Indicator, Number, NumberRange, Serial, string_enum},
+    register::{Carrier, Entry, Indicator, Moment, Number, NumberRange, Serial, string_enum},
     store::EntryFilter,
     support::{
         display::{counted, grouped, printable},
@@ -111,7 +112,7 @@ impl Comparison<'_> {
 
     /// A file for `ingest`, of the corrections that would make the register agree with the list.
     pub fn write_corrections(&self, home: &Home, out: impl Write) -> Result<Findings> {
-        let at = home.clock.now().utc().to_rfc3339();
+        let at = self.moment(home)?.utc().to_rfc3339();
         let reason = format!("Compared with {}", self.list.file);
         let events = |take: TakeRow| {
             self.walk(home, |it| match it.correction {
@@ -126,6 +127,20 @@ impl Comparison<'_> {
             })
         };
         rows::write_csv(&["at", "event", "number", "carrier", "reason"], events, out)
+    }
+
+    /// When the register was as compared. A correction of that time overrules nothing later.
+    fn moment(&self, home: &Home) -> Result<Moment> {
+        let editions = home.store.editions()?;
+        if let Some(edition) = editions.iter().find(|it| it.serial == self.serial) {
+            return Ok(edition.horizon.cutoff);
+        }
+        let start = Moment::on(home.identity.start, NaiveTime::MIN).min(home.clock.now());
+        let first = home
+            .store
+            .time_of_first_event()?
+            .map_or(start, |it| it.min(start));
+        Ok(first.plus(-TimeDelta::seconds(1)))
     }
 
     /// Refuses a list that cannot be compared, before anything is written.
@@ -259,7 +274,7 @@ impl Comparison<'_> {
     }
 }
 
-/// The numbers with a port or a hold, or whose holder may have changed since edition `serial`.
+/// The numbers with a port or a hold, or whose holder has changed since edition `serial`, or is about to.
 fn unsettled_numbers(home: &Home, serial: Serial) -> Result<Sorted<u32>> {
     let store = &home.store;
     let mut numbers = Spool::default();
@@ -271,6 +286,12 @@ fn unsettled_numbers(home: &Home, serial: Serial) -> Result<Sorted<u32>> {
             }
         }
         store.each_number_under_way(|number| numbers.push(number.national()))
+    })?;
+    forecast::coming(home, None, |changes| {
+        for change in changes {
+            numbers.push(change?.number.national())?;
+        }
+        Ok(())
     })?;
     Ok(numbers.sorted())
 }

@@ -41,7 +41,7 @@ fn about(home: &Home, event: &Event, number: Option<Number>) -> Vec<Cell> {
         event.name.as_str(),
         number,
         event.carrier.map(|it| home.donor().code(it)),
-        event.batch.as_deref().map(|it| Cell::Batch(it.into()))
+        event.batch_reference().map(|it| Cell::Batch(it.into()))
     ]
 }
 
@@ -97,6 +97,7 @@ pub fn set_aside_table(
             number,
             seq,
             outcome,
+            ..
         } = judgement?;
         let row =
             |it: StoredEvent| [about(home, &it.event, number), code_and_cause(outcome)].concat();
@@ -154,7 +155,7 @@ pub fn outside(home: &Home, page: Page, take: TakeRow) -> Result<()> {
     home.store
         .each_entry_outside(&home.settings.ranges, |number, entry| {
             place += 1;
-            match place > page.offset && place - page.offset <= page.limit {
+            match page.has(place) {
                 true => take(row![number, home.donor().code(entry.carrier)]),
                 false => Ok(()),
             }
@@ -171,7 +172,7 @@ pub fn deliveries(home: &Home, page: Page, take: TakeRow) -> Result<()> {
             &*it.source,
             it.events(),
             store.count_late_in(&it)?,
-            store.count_set_aside_in(&it.seqs)?,
+            store.count_set_aside_in(&it)?,
             store.count_retracted_in(&it)?
         ])
     })
@@ -179,16 +180,15 @@ pub fn deliveries(home: &Home, page: Page, take: TakeRow) -> Result<()> {
 
 /// A range that came as one row with an id goes out as one, since no two rows may share an id.
 pub fn events(home: &Home, delivery: Option<i64>, take: TakeRow) -> Result<()> {
-    let seqs = match delivery
+    let delivery = match delivery
         .map(|id| home.store.find_delivery(id))
         .transpose()?
     {
-        None => 1..=i64::MAX,
-        Some(Some(delivery)) => delivery.seqs,
         Some(None) => refuse!("there is no such delivery. `plnr list deliveries` gives their ids"),
+        found => found.flatten(),
     };
     let mut range: Option<(StoredEvent, Option<Number>)> = None;
-    home.store.standing_events_in(&seqs, |it| {
+    home.store.standing_events_of(delivery.as_ref(), |it| {
         if let Some((first, last)) = &mut range
             && continues(&first.event, *last, &it.event)
         {

@@ -3,7 +3,7 @@
 use super::Catalog;
 use crate::{
     register::{Carrier, Change, Effect, Indicator, Moment, Outcome, Route, Serial, Slot},
-    store::{Edition, JudgedEvent, Retraction, StoredEvent},
+    store::{Edition, JudgedEvent, Overturned, Retraction, StoredEvent},
     support::display::or_blank,
 };
 
@@ -68,19 +68,25 @@ pub fn entry(
                 .result
                 .is_ok_and(|it| leads_to(it, entry.indicator))
     };
-    let cause = taken.iter().rfind(is_cause).map(|it| {
-        let event = &it.stored.event;
-        format!(
-            ", because \"{}\" on {} {}",
-            event.name,
-            event.at.plain(),
-            effect(it.outcome).0
-        )
-    });
+    // A reversal that comes late undoes a holder that has been published.
+    let is_late_reversal = |it: &&JudgedEvent| {
+        let reverses = matches!(it.outcome.result, Ok(Effect::Reversed | Effect::Returned));
+        reverses && it.serial == edition.serial && it.stored.late
+    };
+    let cause = taken
+        .iter()
+        .rfind(|it| is_cause(it) || is_late_reversal(it))
+        .map(|it| {
+            let event = &it.stored.event;
+            format!(
+                ", because \"{}\" on {} {}",
+                event.name,
+                event.at.plain(),
+                effect(it.outcome).0
+            )
+        });
     let undone = retracted.iter().rfind(|(stored, retraction)| {
-        let published = |it: &Edition| {
-            stored.seq <= it.horizon.last_seq && stored.event.at <= it.horizon.cutoff
-        };
+        let published = |it: &Edition| stored.is_within(it.horizon);
         retraction.serial == Some(edition.serial)
             && catalog.edition(edition.serial - 1).is_some_and(published)
     });
@@ -120,6 +126,43 @@ fn leads_to(effect: Effect, indicator: Indicator) -> bool {
         Nothing | Noted | Recorded | Confirmed | Retargeted | RequestDropped | Returned
         | AlreadyReplaced => false,
     }
+}
+
+/// Why a completion has come to nothing, if the number's last word is its reversal.
+pub fn reversal(slot: &Slot, taken: &[JudgedEvent]) -> Option<String> {
+    let mut effects = taken
+        .iter()
+        .rev()
+        .filter_map(|it| Some((it.outcome.result.ok()?, &it.stored.event)));
+    let (_, reversal) = effects.find(|it| matches!(it.0, Effect::Reversed | Effect::Returned))?;
+    let (effect, completion) = effects.find(|it| it.0 != Effect::Noted)?;
+    let was_held = matches!(effect, Effect::Held | Effect::TransferHeld);
+    (was_held && slot.state.reversed.is_some()).then(|| {
+        format!(
+            "Its completion of {} does not stand, because \"{}\" on {} cancelled it in time.",
+            completion.at.plain(),
+            reversal.name,
+            reversal.at.plain()
+        )
+    })
+}
+
+pub fn overturned(
+    catalog: &Catalog,
+    it: Overturned,
+    event: &StoredEvent,
+    late: &StoredEvent,
+) -> String {
+    let when = match catalog.edition(it.serial) {
+        Some(edition) => format!("The edition of {} took in", edition.date),
+        None => "The next edition takes in".into(),
+    };
+    let [event, late] =
+        [event, late].map(|it| format!("\"{}\" of {}", it.event.name, it.event.at.plain()));
+    format!(
+        "{when} {late} late, which overturns {event} (until then: {}).",
+        effect(it.was.into()).0
+    )
 }
 
 /// Its ports, its hold and its quarantine.

@@ -54,6 +54,13 @@ impl History {
                 &retracted,
                 home.clock.now(),
             );
+            why.extend(explain::reversal(&slot, &taken));
+            for it in store.overturned_of(number)? {
+                let events = store.event(it.seq)?.zip(store.event(it.late_seq)?);
+                why.extend(
+                    events.map(|(event, late)| explain::overturned(catalog, it, &event, &late)),
+                );
+            }
             why.extend(explain::under_way(catalog, &slot));
             if taken.iter().any(|it| it.serial > catalog.serial()) {
                 why.push("Its newest events wait for the next edition.".into());
@@ -168,12 +175,12 @@ impl DeliveryHistory {
         };
         standing(home, || {
             let mut contents = Contents::default();
-            store.standing_events_in(&delivery.seqs, |it| {
+            store.standing_events_of(Some(&delivery), |it| {
                 contents.add(&it.event);
                 Ok(())
             })?;
             let mut events = Table::new(EVENT_COLUMNS, []);
-            store.events_in(&delivery.seqs, page, |it| {
+            store.events_in(&delivery, page, |it| {
                 // An event for a batch shows what it did to the batch's first number.
                 let taken = store.outcomes_of(&it, 1)?.pop();
                 let taken = taken.map(|taken| JudgedEvent {
@@ -187,7 +194,7 @@ impl DeliveryHistory {
             })?;
             Ok(Some(Self {
                 contents,
-                set_aside: store.count_set_aside_in(&delivery.seqs)?,
+                set_aside: store.count_set_aside_in(&delivery)?,
                 taken_back: store.count_retracted_in(&delivery)?,
                 events: events
                     .without("source")
@@ -261,7 +268,9 @@ fn event_row(
     if taken.is_some_and(|it| it.serial > catalog.serial()) {
         effect = format!("waits for the next edition; {effect}");
     }
-    if let Some((actor, note)) = store.dealt_with(it.seq)? {
+    if let Some((actor, note)) =
+        store.dealt_with(it.seq, taken.is_some_and(|it| it.outcome.result.is_err()))?
+    {
         effect += &format!(
             "; dealt with by {actor}{}",
             or_blank(note.map(|it| format!(": {it}")))
@@ -273,7 +282,7 @@ fn event_row(
         taken.map_or(event.number, |it| it.number),
         event.carrier.map(|it| catalog.donor.code(it)),
         event.category.map(|it| it.as_str()),
-        event.batch.as_deref().map(|it| Cell::Batch(it.into())),
+        event.batch_reference().map(|it| Cell::Batch(it.into())),
         if it.late {
             format!("late; {effect}")
         } else {

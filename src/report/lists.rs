@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::{
-    Catalog, Table, event_lists, port_lists,
+    Catalog, Table, event_lists, mending_lists, port_lists,
     rows::{self, TakeRow},
     table::row,
 };
@@ -33,6 +33,9 @@ string_enum! {
         Providers = "providers",
         Fetches = "fetches",
         Audit = "audit",
+        Overturned = "overturned",
+        Misjudged = "misjudged",
+        SendAgain = "send-again",
     }
 }
 
@@ -47,7 +50,10 @@ impl List {
             Self::Deliveries => ("Deliveries", "Each file, request or form that brought events. Its id leads to its events, and to taking it back."),
             Self::Events => ("Events", "The journal, less what was taken back, as CSV that `plnr ingest` reads."),
             Self::SetAside => ("Set aside", "Events that contradict the register, or that apply with a warning. Those with no edition are still waiting."),
-            Self::Late => ("Late", "Events that arrived after their day's edition, and so went into a later one."),
+            Self::Late => ("Late", "Events that arrived after their day's edition, and that a later one judged in their place."),
+            Self::Overturned => ("Overturned", "Events that an edition had taken in, and that a late one then cancelled or had judged otherwise."),
+            Self::Misjudged => ("Misjudged", "Numbers that older rules left with another holder or open port than their events give. `plnr retry --misjudged` mends them."),
+            Self::SendAgain => ("To send again", "Deliveries that passed over records as not ours, for numbers that are in the ranges now."),
             Self::Held => ("Held", "Completions that stay off the register while they can be reversed."),
             Self::Cutovers => ("Passed cutovers", "Confirmed cutovers that have passed with no completion. Until one is recorded, the port cannot reach the register."),
             Self::Overdue => ("Past lifetime", "Open ports that have outlived their lifetime. Each stays open until it expires or a new port replaces it."),
@@ -62,7 +68,11 @@ impl List {
 
     /// The others are reached from the pages that need them.
     pub fn is_in_menu(self) -> bool {
-        !matches!(self, Self::Coming | Self::Outside | Self::Events)
+        use List::*;
+        !matches!(
+            self,
+            Coming | Outside | Events | Overturned | Misjudged | SendAgain
+        )
     }
 
     /// Whether it takes in the waiting events.
@@ -70,7 +80,16 @@ impl List {
         use List::*;
         !matches!(
             self,
-            Coming | Late | Events | Runs | Providers | Fetches | Audit
+            Coming
+                | Late
+                | Events
+                | Runs
+                | Providers
+                | Fetches
+                | Audit
+                | Overturned
+                | Misjudged
+                | SendAgain
         )
     }
 
@@ -84,6 +103,9 @@ impl List {
             Self::Outside => event_lists::OUTSIDE,
             Self::Deliveries => event_lists::DELIVERIES,
             Self::Events => event_lists::EVENTS,
+            Self::Overturned => mending_lists::OVERTURNED,
+            Self::Misjudged => mending_lists::MISJUDGED,
+            Self::SendAgain => mending_lists::SEND_AGAIN,
             Self::Held => port_lists::HELD,
             Self::Cutovers => port_lists::CUTOVERS,
             Self::Overdue => port_lists::OVERDUE,
@@ -171,6 +193,9 @@ impl ListQuery<'_> {
             List::Outside => event_lists::outside(home, page, take),
             List::Deliveries => event_lists::deliveries(home, page, take),
             List::Events => event_lists::events(home, filter.delivery, take),
+            List::Overturned => mending_lists::overturned(home, catalog, page, take),
+            List::Misjudged => mending_lists::misjudged(home, page, take),
+            List::SendAgain => mending_lists::send_again(home, page, take),
             List::Held => port_lists::held(home, page, take),
             List::Cutovers => port_lists::cutovers(home, page, take),
             List::Overdue => port_lists::overdue(home, page, take),

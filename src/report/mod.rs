@@ -16,6 +16,7 @@ pub mod health;
 mod history;
 mod lists;
 mod lookup_cache;
+mod mending_lists;
 mod monthly;
 mod outlook;
 mod port_lists;

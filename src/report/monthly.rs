@@ -40,6 +40,8 @@ pub struct Monthly {
     /// The sums of `ports`: for each kind, and then for all.
     pub totals: Table,
     pub targets: Table,
+    /// What late events did to those that editions had taken in.
+    pub overturned: Table,
 }
 
 impl Monthly {
@@ -56,6 +58,9 @@ impl Monthly {
         let month = day.with_day(1).unwrap_or(day);
         let (editions, on_time) = editions(home, catalog, month)?;
         let tally = home.store.tally(month)?;
+        let overturned = home.store.count_overturned(month)?.into_iter();
+        let overturned =
+            overturned.map(|((late, event), count)| row![late.as_str(), event.as_str(), count]);
         Ok(Self {
             month,
             editions_due: on_time.counted,
@@ -64,6 +69,7 @@ impl Monthly {
             ports: ports(&tally, catalog.donor),
             totals: totals(&tally),
             targets: targets::table(&tally, arrivals(home, catalog, month)?, on_time),
+            overturned: Table::new(&["late event", "overturned", "events"], overturned),
         })
     }
 }

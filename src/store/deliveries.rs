@@ -18,11 +18,29 @@ pub struct Delivery {
     pub source: String,
     /// Its events' places in the journal.
     pub seqs: RangeInclusive<i64>,
+    /// How many events of other deliveries it tries again. It then has none of its own.
+    pub retried: u64,
 }
 
 impl Delivery {
     pub fn events(&self) -> u64 {
-        (self.seqs.end() + 1).abs_diff(*self.seqs.start())
+        (self.seqs.end() + 1).abs_diff(*self.seqs.start()) + self.retried
+    }
+
+    /// A condition on `seq` that its events meet, and the values of ?1 and ?2 in that.
+    pub(super) fn selection(&self) -> (&'static str, i64, i64) {
+        match self.retried {
+            0 => (
+                "seq BETWEEN ?1 AND ?2",
+                *self.seqs.start(),
+                *self.seqs.end(),
+            ),
+            _ => (
+                "seq IN (SELECT seq FROM retry WHERE delivery BETWEEN ?1 AND ?2)",
+                self.id,
+                self.id,
+            ),
+        }
     }
 
     fn ends(&self) -> (i64, i64) {
@@ -30,7 +48,8 @@ impl Delivery {
     }
 }
 
-const SELECT: &str = "SELECT id, received_at, actor, source, first_seq, last_seq FROM delivery";
+const SELECT: &str = "SELECT id, received_at, actor, source, first_seq, last_seq,
+    (SELECT count(*) FROM retry WHERE retry.delivery = id) FROM delivery";
 
 fn delivery(row: &Row) -> rusqlite::Result<Delivery> {
     Ok(Delivery {
@@ -39,6 +58,7 @@ fn delivery(row: &Row) -> rusqlite::Result<Delivery> {
         actor: row.get(2)?,
         source: row.get(3)?,
         seqs: row.get(4)?..=row.get(5)?,
+        retried: row.get(6)?,
     })
 }
 
@@ -102,19 +122,14 @@ impl Store {
     /// In order of arrival, with those that were taken back.
     pub fn events_in(
         &self,
-        seqs: &RangeInclusive<i64>,
+        it: &Delivery,
         page: Page,
         visit: impl FnMut(StoredEvent) -> Result<()>,
     ) -> Result<()> {
-        let sql = format!(
-            "SELECT {COLUMNS} FROM event WHERE seq BETWEEN ? + ? AND ? ORDER BY seq LIMIT ?"
-        );
-        self.each(
-            &sql,
-            (seqs.start(), page.offset, seqs.end(), page.limit),
-            stored,
-            visit,
-        )
+        let (its, first, last) = it.selection();
+        let sql =
+            format!("SELECT {COLUMNS} FROM event WHERE {its} ORDER BY seq LIMIT ?3 OFFSET ?4");
+        self.each(&sql, (first, last, page.limit, page.offset), stored, visit)
     }
 
     pub fn count_late_in(&self, it: &Delivery) -> Result<u64> {
@@ -124,8 +139,18 @@ impl Store {
     }
 
     pub fn count_retracted_in(&self, it: &Delivery) -> Result<u64> {
-        let sql = "SELECT count(*) FROM retracted WHERE seq BETWEEN ? AND ? AND revival IS NULL";
-        self.one(sql, it.ends(), first)
+        let sql =
+            "SELECT (SELECT count(*) FROM retracted WHERE seq BETWEEN ? AND ? AND revival IS NULL)
+                        + (SELECT count(undone) FROM retry WHERE delivery = ?)";
+        self.one(sql, (it.seqs.start(), it.seqs.end(), it.id), first)
+    }
+
+    pub fn deliveries_of_records(&self, fingerprint: &str) -> Result<Vec<i64>> {
+        self.all(
+            "SELECT id FROM delivery WHERE fingerprint = ?",
+            [fingerprint],
+            first,
+        )
     }
 
     /// The time that the records of an identical file were last given.

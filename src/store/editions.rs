@@ -67,8 +67,8 @@ pub struct Edition {
     pub live: bool,
     pub published_at: Moment,
     pub deadlines: Deadlines,
-    /// False if it follows the previous edition too closely for that one's indicators to be seen.
-    pub ages: bool,
+    /// Indicators that this serial or a later one set had yet to be live on a morning, and did not age.
+    pub unseen_from: Option<Serial>,
 }
 
 impl Edition {
@@ -78,10 +78,15 @@ impl Edition {
     }
 
     pub fn closing(&self, previous: Option<&Self>) -> Closing {
+        let is_revision = previous.is_some_and(|it| it.date == self.date);
         Closing {
             serial: self.serial,
             cutoff: self.horizon.cutoff,
-            revision: !self.ages || previous.is_some_and(|it| it.date == self.date),
+            unseen_from: if is_revision {
+                Some(0)
+            } else {
+                self.unseen_from
+            },
         }
     }
 
@@ -92,7 +97,8 @@ impl Edition {
 }
 
 const SELECT: &str = "SELECT serial, date, cutoff, last_seq, counts, changes, live, published_at,
-                             to_donor_by, to_holder_by, transit_until, last_retraction, ages
+                             to_donor_by, to_holder_by, transit_until, last_retraction,
+                             iif(ages, unseen_from, 0)
                       FROM edition";
 
 fn edition(row: &Row) -> rusqlite::Result<Edition> {
@@ -113,7 +119,7 @@ fn edition(row: &Row) -> rusqlite::Result<Edition> {
             to_holder: row.get(9)?,
             transit: row.get(10)?,
         },
-        ages: row.get(12)?,
+        unseen_from: row.get(12)?,
     })
 }
 
@@ -183,12 +189,8 @@ impl Store {
                        SELECT 1 FROM rulebook
                        WHERE id = (SELECT max(id) FROM rulebook) AND rules = ?1 AND layout = ?2)";
         self.execute(sql, book)?;
-        self.add_edition_row(it)
-    }
-
-    pub(super) fn add_edition_row(&self, it: &Edition) -> Result<()> {
         let sql = "INSERT INTO edition (serial, date, cutoff, last_seq, last_retraction, rulebook,
-                       counts, changes, live, published_at, to_donor_by, to_holder_by, transit_until, ages)
+                       counts, changes, live, published_at, to_donor_by, to_holder_by, transit_until, unseen_from)
                    VALUES (?, ?, ?, ?, ?, (SELECT coalesce(max(id), 0) FROM rulebook), ?, ?, ?, ?, ?, ?, ?, ?)";
         let row = params![
             it.serial,
@@ -203,7 +205,7 @@ impl Store {
             it.deadlines.to_donor,
             it.deadlines.to_holder,
             it.deadlines.transit,
-            it.ages
+            it.unseen_from
         ];
         self.execute(sql, row).map(drop)
     }
@@ -230,6 +232,21 @@ impl Store {
             ),
         )
         .map(drop)
+    }
+
+    pub fn editions_of(&self, date: NaiveDate) -> Result<Vec<Edition>> {
+        self.all(
+            &format!("{SELECT} WHERE date = ? ORDER BY serial"),
+            [date],
+            edition,
+        )
+    }
+
+    /// Each set of rules that editions were made under, with the first of those, in order.
+    pub fn rulebooks(&self) -> Result<Vec<(Serial, Rules)>> {
+        let sql = "SELECT min(serial) FROM edition GROUP BY rulebook ORDER BY 1";
+        let firsts: Vec<Serial> = self.all(sql, (), first)?;
+        (firsts.into_iter().map(|it| Ok((it, self.rulebook(it)?.0)))).collect()
     }
 
     pub fn rulebook(&self, serial: Serial) -> Result<(Rules, Option<Layout>)> {

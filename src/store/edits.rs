@@ -10,7 +10,7 @@ use super::{
     ports::{add_hold, add_port},
 };
 use crate::{
-    register::{GiveBack, Hold, Number, Periods, Port, Serial, State},
+    register::{Carrier, GiveBack, Hold, Number, Port, Rules, Serial, State},
     support::error::Result,
 };
 
@@ -23,6 +23,8 @@ pub enum Edit {
     RemovePort { place: u32 },
     RemoveHold,
     RemoveGiveBack { release_on: Option<NaiveDate> },
+    RemoveReversal,
+    AddReversal(Carrier),
     AddPort { place: u32, port: Box<Port> },
     AddHold(Box<Hold>),
     AddGiveBack(Box<GiveBack>),
@@ -48,6 +50,13 @@ impl Edit {
             && before.give_back != after.give_back
         {
             each(Self::RemoveGiveBack { release_on })?;
+        }
+        if before.reversed != after.reversed {
+            each(
+                after
+                    .reversed
+                    .map_or(Self::RemoveReversal, Self::AddReversal),
+            )?;
         }
         for (place, port) in (0..).zip(&after.ports) {
             if before.ports.get(place as usize) != Some(port) {
@@ -85,6 +94,12 @@ impl Store {
                 Edit::RemovePort { place } => _ = remove_port.execute((number, place))?,
                 Edit::RemoveHold => _ = remove_hold.execute([number])?,
                 Edit::RemoveGiveBack { release_on } => give_backs.remove(number, release_on)?,
+                Edit::RemoveReversal => {
+                    _ = self.execute("DELETE FROM reversal WHERE number = ?", [number])?
+                }
+                Edit::AddReversal(it) => {
+                    _ = self.execute("REPLACE INTO reversal VALUES (?, ?)", (number, it))?
+                }
                 Edit::AddPort { place, port } => add_port(&mut ports, number, place, &port)?,
                 Edit::AddHold(hold) => add_hold(&mut holds, number, &hold)?,
                 Edit::AddGiveBack(it) => give_backs.add(number, &it)?,
@@ -106,9 +121,7 @@ impl Store {
         self.reset_entries()?;
         self.db
             .execute_batch("DELETE FROM port; DELETE FROM fresh")?;
-        // An imported port's age is unknown, so it gets the longest lifetime. That is the Code's own,
-        // not the settings', so that a replay gives the same ports.
-        let port = Port::imported(start, Periods::default().transfer_c_days);
+        let port = Rules::imported_port(start);
         let mut ports = self.inserting("port");
         let mut fresh = self.inserting("fresh");
         self.each_entry(|number, entry| {

@@ -65,20 +65,6 @@ impl Store {
         self.entries_in("imported_block", numbers)
     }
 
-    /// Extends the imported register. The numbers must ascend from beyond its last.
-    pub(super) fn add_imported(
-        &self,
-        entries: impl Iterator<Item = (Number, Option<Entry>)>,
-    ) -> Result<()> {
-        let sql = "INSERT INTO imported_block VALUES (?, ?)
-                   ON CONFLICT DO UPDATE SET entries = CAST(entries || excluded.entries AS BLOB)";
-        let entries: Block = entries.filter_map(|it| Some((it.0, it.1?))).collect();
-        for block in entries.chunk_by(|a, b| prefix(a.0) == prefix(b.0)) {
-            self.execute(sql, (prefix(block[0].0), encode(block)))?;
-        }
-        Ok(())
-    }
-
     fn entries_in(&self, table: &str, numbers: &[Number]) -> Result<Vec<Option<Entry>>> {
         let values = numbers.iter().zip(self.packed_values(table, numbers)?);
         values

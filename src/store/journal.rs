@@ -18,6 +18,12 @@ pub struct StoredEvent {
     pub delivery: i64,
 }
 
+impl StoredEvent {
+    pub fn is_within(&self, horizon: Horizon) -> bool {
+        self.seq <= horizon.last_seq && self.event.at <= horizon.cutoff
+    }
+}
+
 /// Whether the journal already has an event. A later variant outranks an earlier one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Known {
@@ -40,12 +46,15 @@ pub(super) const COLUMNS: &str = "event.seq, event.at, event.name, event.number,
     event.reason, event.late, event.delivery, event.cutover, event.former_carrier";
 pub(super) const WIDTH: usize = 16;
 
+/// The event is within the horizon of ?1 and ?2. This must not choose the index.
+pub(super) const WITHIN: &str = "+seq <= ?1 AND +at <= ?2";
+
 /// The event has not been taken back.
 pub(super) const STANDS: &str =
     "NOT EXISTS (SELECT 1 FROM retracted WHERE retracted.seq = event.seq AND revival IS NULL)";
 
 /// The same, as of the retraction whose id is in `parameter`.
-pub(super) fn stood(parameter: &str) -> String {
+fn stood(parameter: &str) -> String {
     format!(
         "NOT EXISTS (SELECT 1 FROM retracted WHERE retracted.seq = event.seq
                      AND retraction <= {parameter} AND (revival IS NULL OR revival > {parameter}))"
@@ -78,7 +87,7 @@ pub(super) fn stored(row: &Row) -> rusqlite::Result<StoredEvent> {
 
 /// The events beyond one horizon (?1, ?2) and within another (?3, ?4, ?5), in two parts: late ones,
 /// and then those that are due only now. Each is one stretch of an index.
-pub(super) fn between() -> [String; 2] {
+fn between() -> [String; 2] {
     let stands = stood("?5");
     [
         format!("seq > ?2 AND seq <= ?4 AND +at <= ?1 AND {stands}"),
@@ -86,7 +95,7 @@ pub(super) fn between() -> [String; 2] {
     ]
 }
 
-pub(super) fn bounds(from: Horizon, to: Horizon) -> (Moment, i64, Moment, i64, i64) {
+fn bounds(from: Horizon, to: Horizon) -> (Moment, i64, Moment, i64, i64) {
     (
         from.cutoff,
         from.last_seq,
@@ -163,6 +172,12 @@ impl Store {
         self.one("SELECT coalesce(max(seq), 0) FROM event", (), first)
     }
 
+    /// Corrections aside.
+    pub fn time_of_first_event(&self) -> Result<Option<Moment>> {
+        let sql = "SELECT at FROM event WHERE name <> 'corrected' ORDER BY at LIMIT 1";
+        self.maybe(sql, (), first)
+    }
+
     /// The last event to arrive of those that happened by `cutoff`, or 0.
     pub fn last_seq_by(&self, cutoff: Moment) -> Result<i64> {
         let sql = "SELECT seq FROM event WHERE +at <= ? ORDER BY seq DESC LIMIT 1";
@@ -207,6 +222,22 @@ impl Store {
         self.one(&sql, bounds(horizon, self.whole_horizon()?), pair)
     }
 
+    /// Whether an event was in force as of a retraction.
+    pub fn stood(&self, seq: i64, retraction: i64) -> Result<bool> {
+        static SQL: LazyLock<String> =
+            LazyLock::new(|| format!("SELECT {} FROM (SELECT ?1 AS seq) AS event", stood("?2")));
+        self.one(&SQL, (seq, retraction), first)
+    }
+
+    /// In order, with those that were taken back.
+    pub fn mergers(&self, within: Horizon) -> Result<Vec<StoredEvent>> {
+        let sql = format!(
+            "SELECT {COLUMNS} FROM event INDEXED BY event_merger
+             WHERE number IS NULL AND name = 'merged' AND {WITHIN} ORDER BY at, seq"
+        );
+        self.all(&sql, (within.last_seq, within.cutoff), stored)
+    }
+
     /// The first event with this id that has not been taken back.
     pub fn first_with_id(&self, id: &str) -> Result<Option<i64>> {
         let sql = format!("SELECT seq FROM event WHERE id = ? AND {STANDS} ORDER BY seq LIMIT 1");
@@ -227,7 +258,9 @@ impl Store {
 
     /// The events that name a batch reference, in order.
     pub fn events_of_batch(&self, batch: &str, limit: u32) -> Result<Vec<StoredEvent>> {
-        let sql = format!("SELECT {COLUMNS} FROM event WHERE batch = ? ORDER BY at, seq LIMIT ?");
+        let sql = format!(
+            "SELECT {COLUMNS} FROM event WHERE batch = ? AND (number NOTNULL OR name <> 'merged') ORDER BY at, seq LIMIT ?"
+        );
         self.all(&sql, (batch, limit), stored)
     }
 }

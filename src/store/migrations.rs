@@ -6,7 +6,7 @@ use super::{Store, pair};
 use crate::support::error::{Result, refuse};
 
 /// Applied in order. A database's `user_version` says how many it has had.
-const MIGRATIONS: &[fn(&Store) -> Result<()>] = &[format_1, format_2];
+const MIGRATIONS: &[fn(&Store) -> Result<()>] = &[format_1, format_2, format_3];
 
 fn format_1(store: &Store) -> Result<()> {
     let tables = include_str!("../../schema/001-register.sql");
@@ -22,6 +22,11 @@ fn format_2(store: &Store) -> Result<()> {
     ))?;
     widen_blocks(store, "imported_block")?;
     widen_blocks(store, "block")
+}
+
+fn format_3(store: &Store) -> Result<()> {
+    let tables = include_str!("../../schema/003-order.sql");
+    Ok(store.db.execute_batch(tables)?)
 }
 
 /// From 1,000 numbers to a row, to 8,192. The sizes are spelt out, since a migration never changes.

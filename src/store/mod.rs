@@ -18,7 +18,6 @@ mod dropped;
 mod editions;
 mod edits;
 mod entries;
-mod excerpt;
 mod fetches;
 mod files;
 mod give_backs;
@@ -28,15 +27,19 @@ mod identity;
 mod in_memory;
 mod journal;
 mod migrations;
+mod not_ours;
 mod notice;
 mod outcomes;
 mod overflow;
+mod overturned;
 mod packed;
 mod past;
 mod ports;
 mod rebuild;
+mod related;
 mod replay;
 mod retractions;
+mod retries;
 mod review;
 mod runs;
 mod scratch;
@@ -60,7 +63,6 @@ pub use deliveries::Delivery;
 pub use dropped::DroppedFile;
 pub use editions::{Counts, Edition, Horizon};
 pub use edits::Edit;
-pub use excerpt::Related;
 pub use fetches::Fetch;
 pub use files::PublicFile;
 pub use health::{Sender, Troubled};
@@ -70,6 +72,8 @@ pub use journal::{Known, StoredEvent};
 pub use notice::PublicNotice;
 pub use outcomes::{JudgedEvent, Outcomes};
 pub use overflow::Overflow;
+pub use overturned::Overturned;
+pub use related::Related;
 pub use retractions::Retraction;
 pub use review::ReviewFilter;
 pub use runs::{Run, RunResult};
@@ -79,7 +83,6 @@ use rusqlite::{
 };
 pub use scratch::StandIn;
 pub use search::EntryFilter;
-pub use tally::ArrivalKey;
 pub use tokens::{Role, Token};
 
 use crate::support::error::{Error, RESTORE, Result, is_corruption};
@@ -103,6 +106,11 @@ impl Page {
 
     pub const fn first(limit: u32) -> Self {
         Self { offset: 0, limit }
+    }
+
+    /// Whether it has the row at `place`, counting from 1.
+    pub fn has(self, place: u32) -> bool {
+        place > self.offset && place - self.offset <= self.limit
     }
 }
 

@@ -8,7 +8,7 @@ use super::{
     pair,
 };
 use crate::{
-    register::{Judgement, Moment, Name, Number, Outcome, ResponseCode, Serial},
+    register::{Effect, Judgement, Moment, Name, Number, Outcome, ResponseCode, Serial},
     support::error::Result,
 };
 
@@ -49,13 +49,17 @@ pub(super) fn as_they_stand(stored: &str, filter: &str) -> String {
     )
 }
 
-fn outcome(row: &Row, at: usize) -> rusqlite::Result<Outcome> {
-    let result = match row.get::<_, Option<ResponseCode>>(at + 1)? {
+/// From the columns `effect` and `set_aside`.
+pub(super) fn result(row: &Row, at: usize) -> rusqlite::Result<Result<Effect, ResponseCode>> {
+    Ok(match row.get(at + 1)? {
         Some(refusal) => Err(refusal),
         None => Ok(row.get(at)?),
-    };
+    })
+}
+
+fn outcome(row: &Row, at: usize) -> rusqlite::Result<Outcome> {
     Ok(Outcome {
-        result,
+        result: result(row, at)?,
         warning: row.get(at + 2)?,
         release_on: row.get(at + 3)?,
     })
@@ -70,23 +74,23 @@ pub(super) fn taken(row: &Row) -> rusqlite::Result<JudgedEvent> {
     })
 }
 
-fn key(serial: Serial, it: &Judgement) -> (Serial, u32, i64) {
-    (serial, it.number.map_or(0, Number::national), it.seq)
+fn key(it: &Judgement) -> (Serial, u32, i64) {
+    (it.serial, it.number.map_or(0, Number::national), it.seq)
 }
 
 impl Store {
     pub fn add_outcomes(
         &self,
         table: Outcomes,
-        judged: impl Iterator<Item = Result<(Judgement, Serial)>>,
+        judged: impl Iterator<Item = Result<Judgement>>,
     ) -> Result<()> {
         let mut rows = match table {
             Outcomes::Stored => self.inserting("outcome"),
             Outcomes::Foreseen => self.replacing("foreseen"),
         };
         for judged in judged {
-            let (it, serial) = judged?;
-            let (serial, number, seq) = key(serial, &it);
+            let it = judged?;
+            let (serial, number, seq) = key(&it);
             let Outcome {
                 result,
                 warning,
@@ -105,48 +109,22 @@ impl Store {
         rows.finish()
     }
 
-    pub fn remove_outcome(&self, table: Outcomes, serial: Serial, it: &Judgement) -> Result<()> {
+    pub fn remove_outcome(&self, table: Outcomes, it: &Judgement) -> Result<()> {
         let sql = match table {
             Outcomes::Stored => "DELETE FROM outcome WHERE serial = ? AND number = ? AND seq = ?",
             Outcomes::Foreseen => "INSERT INTO foreseen (serial, number, seq) VALUES (?, ?, ?)",
         };
-        self.execute(sql, key(serial, it)).map(drop)
+        self.execute(sql, key(it)).map(drop)
     }
 
-    /// Every stored outcome that `other` lacks, or has otherwise.
-    pub fn outcomes_not_in(
-        &self,
-        other: &Self,
-        mut visit: impl FnMut((Judgement, Serial)) -> Result<()>,
-    ) -> Result<()> {
-        let all = "SELECT serial, nullif(number, 0), seq, effect, set_aside, warning, release_on FROM outcome";
-        let read = |row: &Row| {
-            let judgement = Judgement {
-                number: row.get(1)?,
-                seq: row.get(2)?,
-                outcome: outcome(row, 3)?,
-            };
-            Ok((judgement, row.get(0)?))
-        };
-        let one = format!("{all} WHERE serial = ? AND number = ? AND seq = ?");
-        self.each(all, (), read, |ours| {
-            let theirs = other.maybe(&one, key(ours.1, &ours.0), read)?;
-            if theirs == Some(ours) {
-                Ok(())
-            } else {
-                visit(ours)
-            }
-        })
-    }
-
-    /// What has been, or is foreseen to be, taken in for a number, in the order applied.
+    /// What has been, or is foreseen to be, taken in for a number, in order of time.
     pub fn judged_events_of(&self, number: Number) -> Result<Vec<JudgedEvent>> {
         let outcomes = as_they_stand(
             "edition CROSS JOIN outcome USING (serial)",
             "outcome.number = ?1",
         );
         let sql = select_taken(&format!(
-            "FROM {outcomes} CROSS JOIN event USING (seq) ORDER BY outcome.serial, at, seq"
+            "FROM {outcomes} CROSS JOIN event USING (seq) ORDER BY at, seq"
         ));
         self.all(&sql, [number], taken)
     }
@@ -158,19 +136,6 @@ impl Store {
         let applied: Vec<(Name, Moment)> = self.all(sql, (since.day(), number), pair)?;
         let decisions = applied.into_iter().filter(|it| it.0.kind().is_decision());
         Ok(decisions.map(|it| it.1).max())
-    }
-
-    /// Every decision that was applied: its number and its time.
-    pub fn each_decision(&self, mut visit: impl FnMut(Number, Moment) -> Result<()>) -> Result<()> {
-        let sql = "SELECT name, outcome.number, at FROM outcome CROSS JOIN event USING (seq)
-                   WHERE set_aside IS NULL AND outcome.number > 0";
-        let read = |row: &Row| Ok((row.get::<_, Name>(0)?, row.get(1)?, row.get(2)?));
-        self.each(sql, (), read, |(name, number, at)| {
-            match name.kind().is_decision() {
-                true => visit(number, at),
-                false => Ok(()),
-            }
-        })
     }
 
     /// What an event did, or is foreseen to do, to each of its first `limit` numbers.

@@ -14,7 +14,10 @@ use crate::{
 const SHOWN: usize = 10;
 
 /// The tables that a replay rebuilds, each with the columns of its key.
-pub(super) const DERIVED: [(&str, &str); 9] = [
+pub(super) const DERIVED: [(&str, &str); 12] = [
+    ("reversal", "1"),
+    ("rejudged", "1"),
+    ("overturned", "1, 2, 3"),
     ("change", "1, 2"),
     ("outcome", "1, 2, 3"),
     ("port", "1, 2"),
@@ -39,7 +42,8 @@ impl Store {
             "PRAGMA main.journal_mode = OFF; PRAGMA main.synchronous = OFF;
              PRAGMA ignore_check_constraints = ON;
              DROP TABLE main.event; DROP TABLE main.imported_block; DROP TABLE main.register;
-             DROP TABLE main.edition; DROP TABLE main.rulebook; DROP TABLE main.retracted; BEGIN",
+             DROP TABLE main.edition; DROP TABLE main.rulebook; DROP TABLE main.retracted;
+             DROP TABLE main.retry; BEGIN",
         )?;
         store.start_from_import(store.identity()?.start)?;
         work(&store, &store.editions()?)

@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 use rusqlite::Row;
 
 use super::{
-    Store, StoredEvent, first,
-    journal::{COLUMNS, STANDS, stored},
+    Delivery, Horizon, Store, StoredEvent, first,
+    journal::{COLUMNS, STANDS, WITHIN, stored},
 };
 use crate::{
     register::{Moment, Number, Serial},
@@ -59,34 +59,46 @@ impl Store {
         self.execute(sql, (revival, seq)).map(drop)
     }
 
-    /// Has `excerpt` pass over the events of a revival until then too, and visits each.
-    pub fn copy_revival(
+    /// The events within `from` that `to` takes back, revives, tries again or no longer tries again.
+    pub fn each_amended(
         &self,
-        revival: i64,
-        excerpt: &Self,
-        mut visit: impl FnMut(StoredEvent) -> Result<()>,
+        from: Horizon,
+        to: Horizon,
+        visit: impl FnMut(StoredEvent) -> Result<()>,
     ) -> Result<()> {
         let sql = format!(
-            "SELECT {COLUMNS} FROM retracted CROSS JOIN event USING (seq) WHERE revival = ?"
+            "SELECT {COLUMNS} FROM (
+                 SELECT seq FROM retracted WHERE retraction > ?3 AND retraction <= ?4 UNION ALL
+                 SELECT seq FROM retracted WHERE revival > ?3 AND revival <= ?4 UNION ALL
+                 SELECT seq FROM retry WHERE made > ?3 AND made <= ?4 AND coalesce(undone > ?4, true) UNION ALL
+                 SELECT seq FROM retry WHERE undone > ?3 AND undone <= ?4 AND +made <= ?3
+             ) CROSS JOIN event USING (seq) WHERE {WITHIN}"
         );
-        self.each(&sql, [revival], stored, |it| {
-            excerpt.execute(
-                "INSERT INTO retracted VALUES (?, 0, ?, NULL)",
-                (it.seq, revival),
+        let bounds = (
+            from.last_seq,
+            from.cutoff,
+            from.last_retraction,
+            to.last_retraction,
+        );
+        self.each(&sql, bounds, stored, visit)
+    }
+
+    /// Copies an event into `excerpt`, with each time that it was taken back or tried again.
+    pub fn copy_event(&self, it: &StoredEvent, excerpt: &Self) -> Result<()> {
+        excerpt.append(it)?;
+        for table in ["retracted", "retry"] {
+            let read = |row: &Row| (0..4).map(|at| row.get(at)).collect();
+            let rows: Vec<Vec<Option<i64>>> = self.all(
+                &format!("SELECT * FROM {table} WHERE seq = ?"),
+                [it.seq],
+                read,
             )?;
-            visit(it)
-        })
-    }
-
-    pub fn add_retried(&self, seq: i64, copy_of: i64) -> Result<()> {
-        let sql = "INSERT INTO retried VALUES (?1, coalesce((SELECT original FROM retried WHERE seq = ?2), ?2))";
-        self.execute(sql, (seq, copy_of)).map(drop)
-    }
-
-    /// The events that were stored in order to try these again.
-    pub fn copies_of(&self, seqs: &RangeInclusive<i64>) -> Result<Vec<i64>> {
-        let sql = "SELECT seq FROM retried WHERE original BETWEEN ? AND ?";
-        self.all(sql, (seqs.start(), seqs.end()), first)
+            for row in rows {
+                let sql = format!("INSERT INTO {table} VALUES (?, ?, ?, ?)");
+                excerpt.execute(&sql, rusqlite::params_from_iter(row))?;
+            }
+        }
+        Ok(())
     }
 
     /// Those that have not been taken back, in order of arrival.
@@ -97,6 +109,18 @@ impl Store {
     ) -> Result<()> {
         let sql = format!("SELECT {COLUMNS} FROM event WHERE seq BETWEEN ? AND ? AND {STANDS}");
         self.each(&sql, (seqs.start(), seqs.end()), stored, visit)
+    }
+
+    /// The same, of a delivery or of all.
+    pub fn standing_events_of(
+        &self,
+        delivery: Option<&Delivery>,
+        visit: impl FnMut(StoredEvent) -> Result<()>,
+    ) -> Result<()> {
+        let (its, first, last) =
+            delivery.map_or(("seq BETWEEN ?1 AND ?2", 1, i64::MAX), Delivery::selection);
+        let sql = format!("SELECT {COLUMNS} FROM event WHERE {its} AND {STANDS} ORDER BY seq");
+        self.each(&sql, (first, last), stored, visit)
     }
 
     pub fn retraction_of(&self, seq: i64) -> Result<Option<Retraction>> {

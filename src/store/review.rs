@@ -1,9 +1,7 @@
 //! The events that an operator should look at: set aside, applied with a warning, or still waiting.
 
-use std::ops::RangeInclusive;
-
 use super::{
-    JudgedEvent, Page, Store, first,
+    Delivery, JudgedEvent, Page, Store, first,
     journal::WIDTH,
     outcomes::{as_they_stand, select_taken, taken},
     pair,
@@ -29,7 +27,9 @@ fn with_problems(filter: &str) -> String {
     as_they_stand("outcome INDEXED BY outcome_to_review", &filter)
 }
 
-const OPEN: &str = "outcome.seq NOT IN (SELECT seq FROM dealt_with)";
+/// An event that was dealt with as a warning is open again once it is set aside.
+const OPEN: &str = "NOT EXISTS (SELECT 1 FROM dealt_with WHERE dealt_with.seq = outcome.seq
+                                AND (set_aside IS NULL OR NOT only_warned))";
 
 impl Store {
     /// Set-aside events and warnings that nobody has dealt with, newest first. An event that is named
@@ -69,15 +69,35 @@ impl Store {
     }
 
     /// How many of these events were set aside, whether or not they have been dealt with.
-    pub fn count_set_aside_in(&self, seqs: &RangeInclusive<i64>) -> Result<u64> {
-        let outcomes = with_problems("seq BETWEEN ?1 AND ?2");
+    pub fn count_set_aside_in(&self, it: &Delivery) -> Result<u64> {
+        let (its, from, to) = it.selection();
+        let outcomes = with_problems(its);
         let sql = format!("SELECT count(DISTINCT seq) FROM {outcomes} WHERE set_aside NOTNULL");
-        self.one(&sql, (seqs.start(), seqs.end()), first)
+        self.one(&sql, (from, to), first)
     }
 
-    pub fn mark_dealt_with(&self, seq: i64, at: Moment, actor: &str, note: &str) -> Result<()> {
-        let sql = "INSERT OR IGNORE INTO dealt_with VALUES (?, ?, ?, nullif(?, ''))";
-        self.execute(sql, (seq, at, actor, note)).map(drop)
+    /// The set-aside events that quote a carrier's batch, whether or not they have been dealt with.
+    pub fn set_aside_in_batch(&self, batch: &str, carrier: Option<Carrier>) -> Result<Vec<i64>> {
+        let outcomes = with_problems(
+            "seq IN (SELECT seq FROM event WHERE batch = ?1 AND coalesce(carrier = ?2, true))",
+        );
+        let sql = format!("SELECT DISTINCT seq FROM {outcomes} WHERE set_aside NOTNULL");
+        self.all(&sql, (batch, carrier), first)
+    }
+
+    pub fn mark_dealt_with(
+        &self,
+        seq: i64,
+        only_warned: bool,
+        at: Moment,
+        actor: &str,
+        note: &str,
+    ) -> Result<()> {
+        let sql = "INSERT INTO dealt_with VALUES (?1, ?2, ?3, nullif(?4, ''), ?5)
+                   ON CONFLICT DO UPDATE SET (at, actor, note, only_warned) = (?2, ?3, nullif(?4, ''), ?5)
+                   WHERE only_warned > ?5";
+        self.execute(sql, (seq, at, actor, note, only_warned))
+            .map(drop)
     }
 
     /// Rises whenever an operator does anything.
@@ -85,13 +105,14 @@ impl Store {
         self.one("SELECT coalesce(max(id), 0) FROM audit", (), first)
     }
 
-    /// Who dealt with an event, and their note.
-    pub fn dealt_with(&self, seq: i64) -> Result<Option<(String, Option<String>)>> {
-        self.maybe(
-            "SELECT actor, note FROM dealt_with WHERE seq = ?",
-            [seq],
-            pair,
-        )
+    /// Who dealt with an event as it now stands, and their note.
+    pub fn dealt_with(
+        &self,
+        seq: i64,
+        is_set_aside: bool,
+    ) -> Result<Option<(String, Option<String>)>> {
+        let sql = "SELECT actor, note FROM dealt_with WHERE seq = ? AND NOT (only_warned AND ?)";
+        self.maybe(sql, (seq, is_set_aside), pair)
     }
 
     /// The waiting events as foreseen, newest first, each with how many numbers it reaches. The

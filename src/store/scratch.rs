@@ -1,5 +1,7 @@
 //! Trying writes without making them.
 
+use std::path::Path;
+
 use super::{Store, first, pair};
 use crate::support::error::Result;
 
@@ -14,8 +16,11 @@ pub enum StandIn<'a> {
 
 impl StandIn<'static> {
     /// What taking events back, or reviving them, writes to.
-    pub const FOR_RETRACTIONS: &'static [Self] =
-        &[Self::CopyOf("retraction"), Self::CopyOf("retracted")];
+    pub const FOR_RETRACTIONS: &'static [Self] = &[
+        Self::CopyOf("retraction"),
+        Self::CopyOf("retracted"),
+        Self::CopyOf("retry"),
+    ];
 
     /// What a forecast writes to.
     pub const FOR_FORECASTS: &'static [Self] = &[
@@ -23,6 +28,7 @@ impl StandIn<'static> {
         Self::CopyOf("hold"),
         Self::LayerOver("give_back"),
         Self::CopyOf("give_back_block"),
+        Self::CopyOf("reversal"),
         Self::Empty("foreseen"),
     ];
 
@@ -35,6 +41,9 @@ impl StandIn<'static> {
         Self::CopyOf("give_back_block"),
         Self::CopyOf("edition"),
         Self::CopyOf("rulebook"),
+        Self::CopyOf("reversal"),
+        Self::Empty("rejudged"),
+        Self::Empty("overturned"),
         Self::Empty("fresh"),
         Self::Empty("change"),
         Self::Empty("outcome"),
@@ -44,6 +53,13 @@ impl StandIn<'static> {
 }
 
 impl Store {
+    /// An empty, nameless database, which even a kill does not leave behind.
+    pub fn scratch() -> Result<Self> {
+        let store = Self::blank(Path::new(""))?;
+        (store.db).execute_batch("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; BEGIN")?;
+        Ok(store)
+    }
+
     /// Does `work` on one view of the database, in which it may write to `tables`. Its writes go to
     /// temporary tables of the same names, so they hold up no writer and are forgotten afterwards.
     pub fn supposing<T>(&self, tables: &[StandIn], work: impl FnOnce() -> Result<T>) -> Result<T> {

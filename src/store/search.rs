@@ -119,7 +119,7 @@ impl Store {
             .collect())
     }
 
-    /// The numbers that `carrier` holds or has a port or a hold on, in no order and with repeats.
+    /// The numbers that `carrier` has any part in, in no order and with repeats.
     pub fn each_number_of(
         &self,
         carrier: Carrier,
@@ -129,7 +129,8 @@ impl Store {
             true => visit(number),
             false => Ok(()),
         })?;
-        let sql = "SELECT number FROM port WHERE carrier = ?1 UNION ALL
+        let sql = "SELECT number FROM port WHERE ?1 IN (carrier, replaced) UNION ALL
+                   SELECT number FROM reversal WHERE carrier = ?1 UNION ALL
                    SELECT number FROM hold WHERE carrier = ?1";
         self.each(sql, [carrier], first, visit)
     }

@@ -5,7 +5,7 @@ use super::{
     ports::{SELECT_HOLD, SELECT_PORT, hold, port},
 };
 use crate::{
-    register::{Number, Slot},
+    register::{Entry, Number, Rules, Slot},
     support::error::Result,
 };
 
@@ -31,7 +31,29 @@ impl Store {
             slots[at].since = Some(row.get(1)?);
             Ok(())
         })?;
+        self.each_among("SELECT * FROM reversal", "number", &keys, |at, row| {
+            slots[at].state.reversed = Some(row.get(1)?);
+            Ok(())
+        })?;
         Ok(slots)
+    }
+
+    /// The same, as they were imported.
+    pub fn imported_slots(&self, numbers: &[Number]) -> Result<Vec<Slot>> {
+        let start = self.identity()?.start;
+        let slot = |entry: Option<Entry>| {
+            let mut slot = Slot::new(entry);
+            slot.since = entry.filter(|it| it.indicator.is_fresh()).map(|_| 0);
+            if entry.is_some_and(|it| it.indicator.is_pending()) {
+                slot.state.add_port(Rules::imported_port(start));
+            }
+            slot
+        };
+        Ok(self
+            .imported_entries(numbers)?
+            .into_iter()
+            .map(slot)
+            .collect())
     }
 
     #[cfg(test)]

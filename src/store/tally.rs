@@ -8,13 +8,12 @@ use crate::{
     support::error::Result,
 };
 
-/// A completion's month, the day that it was due on the register, and the edition that showed it.
-pub type ArrivalKey = (NaiveDate, NaiveDate, Serial);
-
 impl Store {
-    pub fn add_tally(&self, serial: Serial, tally: &Tally) -> Result<()> {
-        for (&(month, due_on), &amount) in &tally.arrivals {
-            self.add_arrivals((month, due_on, serial), amount)?;
+    pub fn add_tally(&self, tally: &Tally) -> Result<()> {
+        let sql = "INSERT INTO arrival VALUES (?, ?, ?, ?)
+                   ON CONFLICT DO UPDATE SET amount = amount + excluded.amount";
+        for ((month, due_on, serial), amount) in &tally.arrivals {
+            self.execute(sql, (month, due_on, serial, amount))?;
         }
         let sql = "INSERT INTO tally VALUES (?, coalesce(?, -1), ?, ?, ?, ?)
                    ON CONFLICT DO UPDATE SET amount = amount + excluded.amount";
@@ -34,29 +33,7 @@ impl Store {
         Ok(())
     }
 
-    pub fn add_arrivals(&self, (month, due_on, serial): ArrivalKey, amount: i64) -> Result<()> {
-        let sql = "INSERT INTO arrival VALUES (?, ?, ?, ?)
-                   ON CONFLICT DO UPDATE SET amount = amount + excluded.amount";
-        self.execute(sql, (month, due_on, serial, amount)).map(drop)
-    }
-
-    pub fn all_arrivals(&self) -> Result<Vec<(ArrivalKey, i64)>> {
-        self.all(
-            "SELECT month, due_on, serial, amount FROM arrival",
-            (),
-            |row| Ok(((row.get(0)?, row.get(1)?, row.get(2)?), row.get(3)?)),
-        )
-    }
-
-    pub fn tally(&self, month: NaiveDate) -> Result<Tally> {
-        self.tally_of(Some(month))
-    }
-
-    pub fn whole_tally(&self) -> Result<Tally> {
-        self.tally_of(None)
-    }
-
-    /// Removes the rows of which a retraction has left nothing.
+    /// Removes the rows of which mending the past has left nothing.
     pub fn prune_tally(&self) -> Result<()> {
         let sql = "DELETE FROM tally WHERE (month, carrier, category, transfer) NOT IN (
                        SELECT month, carrier, category, transfer FROM tally WHERE amount <> 0);
@@ -64,10 +41,10 @@ impl Store {
         Ok(self.db.execute_batch(sql)?)
     }
 
-    fn tally_of(&self, month: Option<NaiveDate>) -> Result<Tally> {
+    pub fn tally(&self, month: NaiveDate) -> Result<Tally> {
         let sql =
             "SELECT month, nullif(carrier, -1), category, transfer, measure, amount FROM tally
-                   WHERE month BETWEEN coalesce(?1, '0') AND coalesce(?1, '9')";
+                   WHERE month = ?";
         let rows = self.all(sql, [month], |row| {
             let key = TallyKey {
                 month: row.get(0)?,

@@ -66,6 +66,10 @@ impl<T: Ord + Serialize> Spool<T> {
         Ok(())
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
     pub fn sorted(mut self) -> Sorted<T> {
         self.recent.sort();
         Sorted(self)
@@ -121,6 +125,27 @@ impl<T: Ord + Clone + DeserializeOwned> Sorted<T> {
             heads: BinaryHeap::new(),
         })
     }
+}
+
+/// Visits each key of two sorted lists, with what each has for it. Neither may have a key twice.
+pub fn pair_up<T: Ord + Clone + DeserializeOwned, K: Ord>(
+    [left, right]: [&Sorted<T>; 2],
+    key: impl Fn(&T) -> K,
+    mut visit: impl FnMut(Option<T>, Option<T>) -> Result<()>,
+) -> Result<()> {
+    let mut lists = [left.iter(), right.iter()];
+    let mut heads = [lists[0].next().transpose()?, lists[1].next().transpose()?];
+    while let Some(least) = heads.iter().flatten().map(&key).min() {
+        let mut take = |at: usize| -> Result<Option<T>> {
+            let head = heads[at].take_if(|it| key(it) == least);
+            if head.is_some() {
+                heads[at] = lists[at].next().transpose()?;
+            }
+            Ok(head)
+        };
+        visit(take(0)?, take(1)?)?;
+    }
+    Ok(())
 }
 
 type Source<'a, T> = Box<dyn Iterator<Item = Result<T>> + 'a>;

@@ -14,7 +14,10 @@ static SHIM: LazyLock<String> = LazyLock::new(|| library("fault"));
 pub fn library(name: &str) -> String {
     let library = format!("{}/{name}.so", env!("CARGO_TARGET_TMPDIR"));
     let source = format!("{ROOT}/tests/binary/{name}.c");
-    succeeds(Command::new("cc").args(["-shared", "-fPIC", "-o", &library, &source, "-ldl"]));
+    // Another process may be using it.
+    let own = format!("{library}.{}", std::process::id());
+    succeeds(Command::new("cc").args(["-shared", "-fPIC", "-o", &own, &source, "-ldl"]));
+    std::fs::rename(own, &library).unwrap();
     library
 }
 

@@ -13,6 +13,7 @@ mod http;
 mod intake;
 mod interop;
 mod mistakes;
+mod order;
 mod recovery;
 mod routing;
 mod rules;

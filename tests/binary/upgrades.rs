@@ -74,6 +74,51 @@ fn editions_that_the_first_rules_got_wrong_stay_as_they_were() {
     }
 }
 
+#[test]
+fn the_numbers_that_the_second_rules_left_wrong_are_listed_and_mended() {
+    let donor = Donor::fixture("revision-2");
+    donor.ok("verify");
+    donor.ok("publish --date 2026-05-11");
+    assert_eq!(donor.ok("show"), donor.read("2026-05-11.csv"));
+    assert_eq!(
+        donor.ok("list misjudged"),
+        "number,holder,right holder,open port,right open port
+0255501001,033,900,,
+0255501002,011,011,900,
+0255501003,900,033,,
+0255501004,044,044,,022
+"
+    );
+    donor.ok("retry --misjudged");
+    donor.fails("retry --misjudged", "is empty");
+    donor.ok("publish --date 2026-05-12");
+    assert_eq!(
+        donor.ok("show"),
+        "number,carrier,indicator
+0255501001,033,C
+0255501002,011,F
+0255501003,033,A
+0255501004,044,D
+0255501005,011,
+0255505000,022,
+"
+    );
+    assert_eq!(
+        donor.json("report --month 2026-05")["totals"][2]["completed"],
+        3
+    );
+    donor.ok("verify");
+}
+
+#[test]
+fn taking_back_a_retry_of_the_second_release_brings_its_event_back() {
+    let donor = Donor::fixture("revision-2");
+    donor.ok("retract --delivery 4 --reason mistaken");
+    assert_eq!(donor.ok("list events").matches("0255505000").count(), 1);
+    donor.ok("publish --date 2026-05-11");
+    donor.ok("verify");
+}
+
 /// A lost file can be written again only if its bytes come out the same. The hashes are of the
 /// first release's files, for a register too large to be compressed in one piece.
 #[test]

@@ -18,6 +18,7 @@ pub struct Contents {
     pub numbers: Option<(Number, Number)>,
     /// Events for a whole batch.
     pub for_batches: u64,
+    pub for_carriers: u64,
     pub mergers: u64,
 }
 
@@ -32,6 +33,7 @@ impl Contents {
         widen(&mut self.times, event.at);
         match event.number {
             Some(number) => widen(&mut self.numbers, number),
+            None if event.batch_reference().is_none() => self.for_carriers += 1,
             None => self.for_batches += 1,
         }
     }
@@ -68,7 +70,8 @@ impl fmt::Display for Contents {
             (low, high) => format!("numbers from {low} to {high}"),
         });
         let batches = (self.for_batches > 0).then(|| counted(self.for_batches, "batch reference"));
-        let subjects: Vec<_> = numbers.into_iter().chain(batches).collect();
+        let carriers = (self.for_carriers > 0).then(|| counted(self.for_carriers, "carrier"));
+        let subjects: Vec<_> = numbers.into_iter().chain(batches).chain(carriers).collect();
         write!(f, "{}, for {}", largest(names), subjects.join(" and "))
     }
 }

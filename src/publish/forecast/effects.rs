@@ -7,19 +7,22 @@ use utoipa::ToSchema;
 
 use super::{
     Contents,
-    foresee::{copy_related, foresee, in_the_end},
+    foresee::{excerpt, foresee, in_the_end},
 };
 use crate::{
     home::Home,
-    publish::{brake::Load, plan::Worked},
+    publish::{
+        brake::Load,
+        plan::{Excerpt, Worked},
+    },
     register::{
         Carrier, CarrierTable, Code, Entry, Hold, Indicator, Judgement, Moment, Name, Number,
-        Rules, Slot,
+        ResponseCode, Rules, Slot,
     },
-    store::{Horizon, Store, StoredEvent},
+    store::{Horizon, Overturned, Store, StoredEvent},
     support::{
         error::Result,
-        spool::{Sorted, Spool},
+        spool::{Sorted, Spool, pair_up},
     },
 };
 
@@ -50,6 +53,10 @@ pub struct Effects {
     pub warnings: u64,
     /// The first 20 that will be set aside, and the first 20 that will apply with a warning.
     pub problems: Vec<Foreseen>,
+    /// Events that an edition has taken in, and that late ones will cancel or have judged otherwise.
+    pub overturned: u64,
+    /// The first 20 of those, each with what it had come to.
+    pub overturned_events: Vec<Foreseen>,
     /// Open ports that will end without completing.
     pub ports_ended: u64,
     /// The first 20 of their numbers.
@@ -93,26 +100,38 @@ pub struct Foreseen {
 }
 
 impl Effects {
-    /// Of storing the events in `excerpt`, whose places follow the journal's last, and of any revival
+    /// Of storing the events in `new`, whose places follow the journal's last, and of any revival
     /// since `without`. Call it within `read`. `line_of` gives the line that a place came from.
     pub fn of_delivery(
         home: &Home,
         without: Horizon,
-        excerpt: &Store,
+        new: Store,
         contents: &Contents,
         line_of: impl Fn(i64) -> Option<u64>,
     ) -> Result<Self> {
+        let whole = home.store.whole_horizon()?;
+        let excerpt = excerpt(home, new, |new, related| {
+            let mut has_merger = false;
+            let mut add = |it: StoredEvent| {
+                has_merger |= it.event.merger().is_some();
+                related.add(&it.event, None)
+            };
+            new.standing_events_in(&(1..=i64::MAX), &mut add)?;
+            home.store.each_amended(without, whole, add)?;
+            // What waits may bring any number to the former carrier.
+            if has_merger {
+                let published = home.store.published_horizon()?;
+                let mut add = |it: StoredEvent| related.add(&it.event, None);
+                home.store.each_event_between(published, whole, &mut add)?;
+                home.store.each_amended(published, whole, add)?;
+            }
+            Ok(())
+        })?;
         let with = Horizon {
             last_seq: i64::MAX,
-            ..home.store.whole_horizon()?
+            ..whole
         };
-        copy_related(home, excerpt, |related| {
-            let add = |it: StoredEvent| related.add(it.event.number, it.event.batch.as_deref());
-            excerpt.standing_events_in(&(1..=i64::MAX), add)?;
-            home.store
-                .copy_revival(without.last_retraction + 1, excerpt, add)
-        })?;
-        Self::between(home, excerpt, [without, with], contents, line_of)
+        Self::between(home, Some(&excerpt), [without, with], contents, line_of)
     }
 
     /// Of the store's newest retraction, which took back events with these `contents`.
@@ -125,38 +144,41 @@ impl Effects {
         Ok(Self {
             // An unknown code is no reason to keep its events.
             unknown_carriers: Vec::new(),
-            ..Self::between(home, &home.store, [without, with], contents, |_| None)?
+            ..Self::between(home, None, [without, with], contents, |_| None)?
         })
     }
 
     fn between(
         home: &Home,
-        journal: &Store,
+        excerpt: Option<&Excerpt>,
         [without, with]: [Horizon; 2],
         contents: &Contents,
         line_of: impl Fn(i64) -> Option<u64>,
     ) -> Result<Self> {
         let rules = home.rules();
-        let mut before = foresee(home, &rules, journal, without)?;
-        let mut after = foresee(home, &rules, journal, with)?;
+        let mut before = foresee(home, &rules, excerpt, without)?;
+        let mut after = foresee(home, &rules, excerpt, with)?;
         let mut effects = Self::containing(home, contents)?;
         effects.compare_entries(home, &rules, &mut before, &mut after)?;
-        let known = problems(&before)?;
-        let mut known = known.iter().peekable();
-        for judgement in problems(&after)?.iter() {
-            let judgement = judgement?;
-            while known
-                .next_if(|it| it.as_ref().is_ok_and(|it| *it < judgement))
-                .is_some()
-            {}
-            if known
-                .next_if(|it| it.as_ref().is_ok_and(|it| *it == judgement))
-                .is_none()
-            {
-                effects.add_problem(judgement, [journal, &home.store], line_of(judgement.seq))?;
-            }
-        }
-        known.try_for_each(|it| it.map(drop))?;
+        let journal = excerpt.map_or(&home.store, |it| &it.journal);
+        let [known, coming] = [problems(&before)?, problems(&after)?];
+        pair_up(
+            [&known, &coming],
+            |it| *it,
+            |known, coming| match coming.filter(|_| known.is_none()) {
+                Some(it) => effects.add_problem(it, journal, line_of(it.seq)),
+                None => Ok(()),
+            },
+        )?;
+        let overturned = [&before, &after].map(|it| &it.judgements.overturned);
+        pair_up(
+            overturned,
+            |it| (it.number, it.seq),
+            |known, coming| match coming.filter(|_| known.is_none()) {
+                Some(it) => effects.add_overturned(it, journal),
+                None => Ok(()),
+            },
+        )?;
         effects
             .problems
             .sort_by_key(|it| (it.code.is_none(), it.line.is_none(), it.line));
@@ -254,12 +276,7 @@ impl Effects {
         self.ports_opened += u64::from(is.is_some() && !continues);
     }
 
-    fn add_problem(
-        &mut self,
-        it: Judgement,
-        journals: [&Store; 2],
-        line: Option<u64>,
-    ) -> Result<()> {
+    fn add_problem(&mut self, it: Judgement, journal: &Store, line: Option<u64>) -> Result<()> {
         let (code, cause, count) = match (it.outcome.result, it.outcome.warning) {
             (Err(code), _) => (Some(code.as_str()), code.reason(), &mut self.set_aside),
             (Ok(_), Some(warning)) => (None, warning.reason(), &mut self.warnings),
@@ -270,18 +287,34 @@ impl Effects {
         if let Some(code) = code {
             *self.set_aside_by_code.entry(code.into()).or_default() += 1;
         }
-        for journal in journals.iter().filter(|_| is_named) {
-            if let Some(stored) = journal.event(it.seq)? {
-                self.problems.push(Foreseen {
-                    line,
-                    at: stored.event.at,
-                    event: stored.event.name,
-                    number: it.number,
-                    code,
-                    cause,
-                });
-                break;
-            }
+        if is_named && let Some(stored) = journal.event(it.seq)? {
+            self.problems.push(Foreseen {
+                line,
+                at: stored.event.at,
+                event: stored.event.name,
+                number: it.number,
+                code,
+                cause,
+            });
+        }
+        Ok(())
+    }
+
+    fn add_overturned(&mut self, it: Overturned, journal: &Store) -> Result<()> {
+        self.overturned += 1;
+        if self.overturned <= NAMED as u64
+            && let Some(stored) = journal.event(it.seq)?
+        {
+            self.overturned_events.push(Foreseen {
+                line: None,
+                at: stored.event.at,
+                event: stored.event.name,
+                number: Some(it.number),
+                code: it.was.err().map(ResponseCode::as_str),
+                cause: it
+                    .was
+                    .map_or_else(ResponseCode::reason, |it| it.explain().0),
+            });
         }
         Ok(())
     }
@@ -289,7 +322,7 @@ impl Effects {
 
 /// The judgements that set an event aside or warn of it.
 fn problems(worked: &Worked) -> Result<Sorted<Judgement>> {
-    let redone = worked.judgements.redone.iter().map(|it| Ok(it?.0));
+    let redone = worked.judgements.redone.iter();
     let mut problems = Spool::default();
     for judgement in worked.judgements.new.iter().chain(redone) {
         let judgement = judgement?;

@@ -2,51 +2,36 @@
 
 use crate::{
     home::Home,
-    publish::{
-        Timetable,
-        plan::{Worked, reworked},
-    },
+    publish::plan::{Excerpt, Worked, work_out},
     register::{Change, Closing, Moment, Number, Rules, Slot, Tally},
     store::{Horizon, Related, Store},
     support::error::Result,
 };
 
-/// Takes in the waiting events of `journal` as far as `to`. That is the home's own, or an excerpt.
+/// Takes in the waiting events as far as `to`: all of them, or those of an excerpt.
 pub fn foresee<'a>(
     home: &'a Home,
     rules: &'a Rules,
-    journal: &Store,
+    excerpt: Option<&'a Excerpt>,
     to: Horizon,
 ) -> Result<Worked<'a>> {
     let newest = home.store.newest_edition()?;
-    let mut sheet = reworked(&home.store, rules, newest.as_ref(), to)?;
-    let mut from = Horizon::of(newest.as_ref());
-    if let Some(cutoff) = owed_cutoff(home)?.filter(|it| *it > from.cutoff) {
-        let owed = Horizon { cutoff, ..to };
-        sheet.take(journal, from, owed)?;
-        sheet.pass(cutoff);
-        from = owed;
-    }
-    sheet.take(journal, from, to)?;
-    Ok(sheet.finish())
+    Ok(work_out(&home.store, excerpt, rules, newest.as_ref(), to)?.finish())
 }
 
-/// The end of the day that the next run would publish if it ran now.
-fn owed_cutoff(home: &Home) -> Result<Option<Moment>> {
-    let newest = home.store.newest_edition()?.map(|it| it.date);
-    Ok(Timetable::of(home, newest).due().map(Moment::end_of))
-}
-
-/// Adds to `excerpt` the waiting events that bear on the numbers and batches that `add` names.
-pub fn copy_related(
+/// Adds to `journal` the stored events that bear on what `add` names.
+pub fn excerpt(
     home: &Home,
-    excerpt: &Store,
-    add: impl FnOnce(&Related) -> Result<()>,
-) -> Result<()> {
-    let related = Related::new(&home.store, home.store.published_horizon()?)?;
-    add(&related)?;
-    related.find_waiting()?;
-    related.copy_events(excerpt, home.store.whole_horizon()?)
+    journal: Store,
+    add: impl FnOnce(&Store, &mut Related) -> Result<()>,
+) -> Result<Excerpt> {
+    let mut related = Related::new(&home.store, home.store.whole_horizon()?, false);
+    add(&journal, &mut related)?;
+    related.follow(|it| home.store.copy_event(&it, &journal))?;
+    Ok(Excerpt {
+        journal,
+        numbers: related.numbers.into_keys().collect(),
+    })
 }
 
 /// The slot once its hold has ended and an edition has closed, and the change that this makes.
@@ -54,7 +39,7 @@ pub fn in_the_end(number: Number, slot: &Slot, rules: &Rules) -> (Slot, Option<C
     let closing = Closing {
         serial: 0,
         cutoff: Moment::LATEST,
-        revision: false,
+        unseen_from: None,
     };
     let mut slot = slot.clone();
     let change = slot.close(number, closing, rules, &mut Tally::default());

@@ -71,7 +71,7 @@ impl Pressure {
         let store = &home.store;
         let rules = home.rules();
         store.read(|| {
-            let mut worked = foresee(home, &rules, store, store.whole_horizon()?)?;
+            let mut worked = foresee(home, &rules, None, store.whole_horizon()?)?;
             // On an ordinary day, too few numbers are in play for the brake to matter.
             let mut in_play = store.count_holds()?;
             worked.each_slot(|_, _| {
@@ -104,7 +104,7 @@ pub fn coming<T>(
         if let Some(seen) = seen {
             to.last_seq = seen.last_seq.max(store.published_horizon()?.last_seq);
         }
-        let mut worked = foresee(home, &rules, store, to)?;
+        let mut worked = foresee(home, &rules, None, to)?;
         let Coming([next, later]) = Coming::of(home, &rules, &mut worked)?;
         read(&mut next.iter().chain(later.iter()))
     })

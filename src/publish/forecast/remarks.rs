@@ -103,6 +103,7 @@ impl Effects {
                 "will stay as published, instead of changing",
             ),
             (self.ports_opened, "port", "will be open"),
+            (self.overturned, "published event", "will be overturned"),
         ];
         if self.entries_changed == 0 {
             lines.push("No entry will change".into());
@@ -183,6 +184,16 @@ impl fmt::Display for Effects {
             writeln!(
                 f,
                 "    {place}: {}{number} ({code}): {}",
+                it.event, it.cause
+            )?;
+        }
+        for it in &self.overturned_events {
+            let number = or_blank(it.number.map(|number| format!(" for {number}")));
+            let code = or_blank(it.code.map(|code| format!("set aside ({code}): ")));
+            let at = it.at.plain();
+            writeln!(
+                f,
+                "    overturned, {at}: {}{number} (until now: {code}{})",
                 it.event, it.cause
             )?;
         }

@@ -1,6 +1,6 @@
 //! Letting the store's ordinary queries see a forecast.
 
-use super::foresee::{copy_related, foresee, in_the_end};
+use super::foresee::{excerpt, foresee, in_the_end};
 use crate::{
     home::Home,
     publish::plan::Worked,
@@ -15,7 +15,7 @@ pub fn standing<T>(home: &Home, work: impl FnOnce() -> Result<T>) -> Result<T> {
     let store = &home.store;
     let rules = home.rules();
     store.read(|| {
-        let mut worked = foresee(home, &rules, store, store.whole_horizon()?)?;
+        let mut worked = foresee(home, &rules, None, store.whole_horizon()?)?;
         show_holders(store, &mut worked, |worked| {
             show_states(store, worked, work)
         })
@@ -29,9 +29,7 @@ pub(super) fn show_states<T>(
 ) -> Result<T> {
     store.supposing(StandIn::FOR_FORECASTS, || {
         worked.save_states(store)?;
-        worked
-            .judgements
-            .save(store, Outcomes::Foreseen, store.newest_serial()? + 1)?;
+        worked.judgements.save(store, Outcomes::Foreseen)?;
         work()
     })
 }
@@ -77,16 +75,20 @@ pub fn standing_of<T>(
     let store = &home.store;
     let rules = home.rules();
     store.read(|| {
-        let excerpt = Store::scratch()?;
-        copy_related(home, &excerpt, |related| related.add(Some(number), None))?;
-        let mut worked = foresee(home, &rules, &excerpt, store.whole_horizon()?)?;
+        let excerpt = excerpt(home, Store::scratch()?, |_, related| {
+            related.add_number(number, None);
+            Ok(())
+        })?;
+        let mut worked = foresee(home, &rules, Some(&excerpt), store.whole_horizon()?)?;
         let slot = worked.slot(number)?;
-        store.supposing(&[StandIn::Empty("foreseen")], || {
-            worked
-                .judgements
-                .save(store, Outcomes::Foreseen, store.newest_serial()? + 1)?;
-            let (_, change) = in_the_end(number, &slot, &rules);
-            work(slot, change)
-        })
+        store.supposing(
+            &[StandIn::Empty("foreseen"), StandIn::LayerOver("overturned")],
+            || {
+                store.add_overturned(worked.judgements.overturned.iter())?;
+                worked.judgements.save(store, Outcomes::Foreseen)?;
+                let (_, change) = in_the_end(number, &slot, &rules);
+                work(slot, change)
+            },
+        )
     })
 }

@@ -3,7 +3,7 @@
 use super::slots::Slots;
 use crate::{
     register::{Change, Judgement, Number, Serial, Slot, Tally},
-    store::{ArrivalKey, Counts, Edit, Outcomes, Store},
+    store::{Counts, Edit, Outcomes, Overturned, Store},
     support::{
         error::Result,
         spool::{Sorted, Spool},
@@ -19,24 +19,47 @@ pub struct Taken {
     pub set_aside: usize,
 }
 
+/// What mending the past changes of what earlier editions stored.
+#[derive(Default)]
+pub struct Amendments {
+    pub undone: Spool<Judgement>,
+    pub redone: Spool<Judgement>,
+    pub overturned: Spool<Overturned>,
+    /// Events of editions under older rules that have now been judged in their place.
+    pub rejudged: Spool<i64>,
+    pub prunes_tally: bool,
+}
+
 /// What became of each event.
 pub struct Judgements {
     /// Of the events that were taken in.
     pub new: Sorted<Judgement>,
     /// Of published events that have been taken back, or are now judged otherwise.
-    pub(super) undone: Sorted<(Judgement, Serial)>,
+    undone: Sorted<Judgement>,
     /// What those that still stand are judged instead.
-    pub redone: Sorted<(Judgement, Serial)>,
+    pub redone: Sorted<Judgement>,
+    pub overturned: Sorted<Overturned>,
+    rejudged: Sorted<i64>,
+    prunes_tally: bool,
 }
 
 impl Judgements {
-    pub fn save(&self, store: &Store, table: Outcomes, serial: Serial) -> Result<()> {
-        for undone in self.undone.iter() {
-            let (judgement, serial) = undone?;
-            store.remove_outcome(table, serial, &judgement)?;
+    pub(super) fn new(new: Spool<Judgement>, amendments: Amendments) -> Self {
+        Self {
+            new: new.sorted(),
+            undone: amendments.undone.sorted(),
+            redone: amendments.redone.sorted(),
+            overturned: amendments.overturned.sorted(),
+            rejudged: amendments.rejudged.sorted(),
+            prunes_tally: amendments.prunes_tally,
         }
-        let new = self.new.iter().map(|it| Ok((it?, serial)));
-        store.add_outcomes(table, self.redone.iter().chain(new))
+    }
+
+    pub fn save(&self, store: &Store, table: Outcomes) -> Result<()> {
+        for undone in self.undone.iter() {
+            store.remove_outcome(table, &undone?)?;
+        }
+        store.add_outcomes(table, self.redone.iter().chain(self.new.iter()))
     }
 }
 
@@ -48,31 +71,28 @@ pub struct Plan {
     pub judgements: Judgements,
     pub(super) edits: Sorted<(Number, Edit)>,
     pub(super) tally: Tally,
-    /// What to add to earlier editions' counts of completions.
-    pub(super) arrivals: Vec<(ArrivalKey, i64)>,
 }
 
 impl Plan {
     pub fn store(&self, store: &Store, serial: Serial) -> Result<()> {
         store.change_entries(self.changes.iter())?;
         store.add_changes(serial, self.changes.iter())?;
-        self.judgements.save(store, Outcomes::Stored, serial)?;
+        self.judgements.save(store, Outcomes::Stored)?;
+        store.add_overturned(self.judgements.overturned.iter())?;
+        store.add_rejudged(self.judgements.rejudged.iter())?;
         store.clear_fresh()?;
         store.edit_slots(self.edits.iter())?;
-        store.add_tally(serial, &self.tally)?;
-        for &(key, amount) in &self.arrivals {
-            store.add_arrivals(key, amount)?;
-        }
-        match self.judgements.undone.count() {
-            0 => Ok(()),
-            _ => store.prune_tally(),
+        store.add_tally(&self.tally)?;
+        match self.judgements.prunes_tally {
+            true => store.prune_tally(),
+            false => Ok(()),
         }
     }
 }
 
 /// The state after the waiting events, with no edition closed.
 pub struct Worked<'a> {
-    pub(super) slots: Slots<'a>,
+    pub(super) slots: Slots<'a, bool>,
     pub judgements: Judgements,
 }
 

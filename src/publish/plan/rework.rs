@@ -1,62 +1,149 @@
-//! Undoing events that were taken back after an edition had taken them in.
+//! Mending the past: after a late event, a retraction, a revival or a retry.
 //!
-//! Published editions never change. Instead, the numbers that those events could have touched are
-//! replayed from the import twice: as things were, and without the events. The second replay gives
-//! each number the state that the next edition starts from. The difference between the two mends
-//! the stored outcomes and the monthly counts.
+//! Published editions never change. Instead, the numbers that those could have touched are retraced
+//! from the import twice: as things stood, and as they should have. The second gives each number the
+//! state that the next edition starts from. The difference between the two mends the stored outcomes
+//! and the monthly counts.
+//!
+//! The first two revisions of the rules mended only retractions, and judged each event in the edition
+//! that took it in. Their editions are still made again in that way, and a number's stored state stays
+//! as they left it until something here touches it.
 
-use super::worksheet::Worksheet;
+use super::{
+    past::Past,
+    results::Amendments,
+    retrace::{Retraced, Step, Turn, retrace},
+    worksheet::Worksheet,
+};
 use crate::{
-    register::Rules,
-    store::{Counts, Edition, Horizon, Related, Store},
-    support::error::Result,
+    register::{Effect, Judgement, Moment, Number},
+    store::{Edition, Horizon, Overturned, Related, STRIDE, StoredEvent},
+    support::{
+        error::Result,
+        spool::{Spool, pair_up},
+    },
 };
 
-/// A worksheet that has taken in the retractions between the `previous` edition and `to`, and no
-/// events yet.
-pub fn reworked<'a>(
-    store: &'a Store,
-    rules: &'a Rules,
-    previous: Option<&Edition>,
-    to: Horizon,
-) -> Result<Worksheet<'a>> {
-    let mut sheet = Worksheet::new(store, rules);
-    let from = Horizon::of(previous);
-    if !store.retracts_published(from, to)? {
-        return Ok(sheet);
-    }
-    let related = Related::new(store, from)?;
-    related.find_published(to)?;
-    let mut editions = store.editions()?;
-    editions.retain(|it| previous.is_some_and(|last| it.serial <= last.serial));
-    let was = replay(store, related.register(&editions, from)?, &editions)?;
-    let right = replay(store, related.register(&editions, to)?, &editions)?;
+/// Mends `sheet`, which must be new, with what lies between the `newest` edition and `to`. Returns
+/// how far that has brought it.
+pub fn rework(sheet: &mut Worksheet, newest: &Edition, to: Horizon) -> Result<Horizon> {
+    let (store, journal, rules) = (sheet.store(), sheet.journal(), sheet.rules());
+    let from = newest.horizon;
+    let by_time = rules.revision.goes_by_time();
+    // An edition that closed early has ended holds that the rest of its day can still reverse.
+    let cutoff = Moment::end_of(newest.date).min(to.cutoff).max(from.cutoff);
+    let reach = if by_time {
+        Horizon { cutoff, ..to }
+    } else {
+        from
+    };
 
-    related.each_stride(|numbers| sheet.restore(numbers, right.slots(numbers)?))?;
-    right.each_decision(|number, at| sheet.recall(number, at))?;
-    was.outcomes_not_in(&right, |it| sheet.amendments().undone.push(it))?;
-    right.outcomes_not_in(&was, |it| sheet.amendments().redone.push(it))?;
-    for (replayed, sign) in [(was, -1), (right, 1)] {
-        for ((key, measure), amount) in replayed.whole_tally()?.counts {
-            sheet.tally().add(key, measure, sign * amount);
-        }
-        for (key, amount) in replayed.all_arrivals()? {
-            sheet.arrivals.push((key, sign * amount));
-        }
+    let mut related = Related::new(journal, reach, !by_time);
+    let (mut is_needed, mut has_merger) = (false, false);
+    let mut add = |it: StoredEvent, cause| {
+        is_needed = true;
+        has_merger |= it.event.merger().is_some();
+        related.add(&it.event, cause)
+    };
+    journal.each_event_between(from, reach, |it| {
+        sheet.count_event(it.event.at <= from.cutoff);
+        let cause = Some(it.seq);
+        add(it, cause)
+    })?;
+    journal.each_amended(from, to, |it| add(it, None))?;
+    if !is_needed {
+        return Ok(reach);
     }
-    Ok(sheet)
+    for number in sheet.excerpt_numbers().iter().filter(|_| has_merger) {
+        related.add_number(*number, None);
+    }
+
+    let past = Past::new(store, newest, rules)?;
+    let mut amendments = Amendments::default();
+    let [mut was, mut right] = [(); 2].map(|()| Spool::for_large_items());
+    related.follow(|it| {
+        let step = Step::of(&past, it.clone());
+        let on_arrival = Step {
+            turn: Turn::OnArrival(step.serial),
+            ..step.clone()
+        };
+        let is_old = !past.rules_of(step.serial).revision.goes_by_time();
+        if it.is_within(from) && journal.stood(it.seq, from.last_retraction)? {
+            let is_as_it_was = is_old && !store.is_rejudged(it.seq)?;
+            was.push(if is_as_it_was {
+                on_arrival.clone()
+            } else {
+                step.clone()
+            })?;
+        }
+        if journal.stood(it.seq, to.last_retraction)? {
+            right.push(if by_time { step } else { on_arrival })?;
+            if by_time && is_old {
+                amendments.rejudged.push(it.seq)?;
+            }
+        }
+        Ok(())
+    })?;
+    let numbers: Vec<_> = related.numbers.keys().copied().collect();
+    let retraced = |steps: Spool<Step>, as_of| {
+        retrace([store, journal], &past, &numbers, &steps.sorted(), as_of)
+    };
+    let Retraced {
+        judgements,
+        cancelled,
+        tally,
+        slots,
+    } = retraced(was, from.last_retraction)?;
+    drop(slots);
+    let mut right = retraced(right, to.last_retraction)?;
+    sheet.tally().add_all(&tally, -1);
+    sheet.tally().add_all(&right.tally, 1);
+    for numbers in numbers.chunks(STRIDE) {
+        sheet.restore(numbers, &mut right.slots)?;
+    }
+
+    let mut overturn = |number: Number, seq, was| match related.numbers[&number] {
+        Some(late_seq) => amendments.overturned.push(Overturned {
+            number,
+            seq,
+            serial: past.next_serial(),
+            late_seq,
+            was,
+        }),
+        None => Ok(()),
+    };
+    let mut newly_cancelled = Vec::new();
+    pair_up(
+        [&cancelled, &right.cancelled],
+        |it| *it,
+        |was, right| {
+            newly_cancelled.extend(right.filter(|_| was.is_none()));
+            Ok(())
+        },
+    )?;
+    let key = |it: &Judgement| (it.number, it.seq);
+    pair_up([&judgements, &right.judgements], key, |was, right| {
+        if let (Some(was), Some(right), Some(number)) = (was, right, was.and_then(|it| it.number)) {
+            let is_cancelled = newly_cancelled.binary_search(&(number, was.seq)).is_ok();
+            if is_cancelled || verdict(was) != verdict(right) {
+                overturn(number, was.seq, was.outcome.result)?;
+            }
+        }
+        match right {
+            Some(new) if new.serial == past.next_serial() => sheet.record(new),
+            _ if was == right => Ok(()),
+            _ => {
+                was.map_or(Ok(()), |it| amendments.undone.push(it))?;
+                right.map_or(Ok(()), |it| amendments.redone.push(it))
+            }
+        }
+    })?;
+    amendments.prunes_tally = by_time || !amendments.undone.is_empty();
+    sheet.amendments = amendments;
+    Ok(reach)
 }
 
-/// Makes each edition of an excerpt, under the rules that `store` has for it.
-fn replay(store: &Store, excerpt: Store, editions: &[Edition]) -> Result<Store> {
-    let mut previous = None::<&Edition>;
-    for edition in editions {
-        let (rules, _) = store.rulebook(edition.serial)?;
-        let mut sheet = Worksheet::new(&excerpt, &rules);
-        sheet.take(&excerpt, Horizon::of(previous), edition.horizon)?;
-        let plan = sheet.close(edition.closing(previous), Counts::default())?;
-        plan.store(&excerpt, edition.serial)?;
-        previous = Some(edition);
-    }
-    Ok(excerpt)
+/// Whether an event did anything, or why it was set aside.
+fn verdict(it: Judgement) -> impl PartialEq {
+    (it.outcome.result).map(|effect| effect == Effect::Nothing)
 }

@@ -6,10 +6,10 @@ use std::{
     iter, mem,
 };
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use crate::{
-    register::{GiveBack, Hold, Number, Port, Slot, State},
+    register::{Carrier, GiveBack, Hold, Number, Port, Slot, State},
     store::{Edit, Overflow, STRIDE, Store},
     support::error::Result,
 };
@@ -21,22 +21,21 @@ const OVERHEAD: usize = 32;
 
 /// A slot, and what the planner knows about it.
 #[derive(Serialize, Deserialize)]
-pub struct Working {
+pub struct Working<N> {
     pub slot: Slot,
     /// The state as it is stored, so that only a difference is written. Most numbers have only a
     /// holder, which is stored with the entry, and so need none.
     stored: Option<Box<State>>,
-    /// Whether `slot.decided_at` takes in earlier editions.
-    pub recalled: bool,
+    pub notes: N,
 }
 
-impl Working {
+impl<N: Default> Working<N> {
     fn new(slot: Slot) -> Self {
         let bare = Slot::new(slot.entry).state;
         Self {
             stored: (slot.state != bare).then(|| slot.state.clone().into()),
             slot,
-            recalled: false,
+            notes: N::default(),
         }
     }
 
@@ -66,19 +65,28 @@ impl Working {
     }
 }
 
-pub struct Slots<'a> {
+/// What slots start from.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Origin {
+    NewestEdition,
+    Import,
+}
+
+pub struct Slots<'a, N> {
     store: &'a Store,
-    recent: BTreeMap<Number, Box<Working>>,
+    origin: Origin,
+    recent: BTreeMap<Number, Box<Working<N>>>,
     /// Batches, by hash, with the numbers that have joined them since the last overflow.
     joined: BTreeMap<i64, BTreeSet<Number>>,
     bytes: usize,
     overflow: Option<Overflow>,
 }
 
-impl<'a> Slots<'a> {
-    pub fn new(store: &'a Store) -> Self {
+impl<'a, N: Default + Serialize + DeserializeOwned> Slots<'a, N> {
+    pub fn new(store: &'a Store, origin: Origin) -> Self {
         Self {
             store,
+            origin,
             recent: BTreeMap::new(),
             joined: BTreeMap::new(),
             bytes: 0,
@@ -101,14 +109,23 @@ impl<'a> Slots<'a> {
                     None => unread.push(*number),
                 }
             }
-            for (number, slot) in unread.iter().zip(self.store.slots(&unread)?) {
+            let slots = match self.origin {
+                _ if unread.is_empty() => Vec::new(),
+                Origin::NewestEdition => self.store.slots(&unread)?,
+                Origin::Import => self.store.imported_slots(&unread)?,
+            };
+            for (number, slot) in unread.iter().zip(slots) {
                 self.keep(*number, Working::new(slot));
             }
         }
         Ok(())
     }
 
-    pub fn with<T>(&mut self, number: Number, work: impl FnOnce(&mut Working) -> T) -> Result<T> {
+    pub fn with<T>(
+        &mut self,
+        number: Number,
+        work: impl FnOnce(&mut Working<N>) -> T,
+    ) -> Result<T> {
         loop {
             if let Some(working) = self.recent.get_mut(&number) {
                 self.bytes -= working.bytes();
@@ -130,20 +147,33 @@ impl<'a> Slots<'a> {
         }
     }
 
-    /// At least the numbers that are under way in a batch, ascending.
-    pub fn numbers_in(&self, batch: &str) -> Result<Vec<Number>> {
-        let mut numbers = self.store.numbers_in_batch(batch)?;
+    /// Loads at least the numbers that are under way in a batch, and gives them ascending.
+    pub fn numbers_in(&mut self, batch: &str) -> Result<Vec<Number>> {
+        let mut numbers = match self.origin {
+            Origin::NewestEdition => self.store.numbers_in_batch(batch)?,
+            Origin::Import => Vec::new(),
+        };
         numbers.extend(self.joined.get(&hash(batch)).into_iter().flatten());
         if let Some(overflow) = &self.overflow {
             numbers.extend(overflow.members(hash(batch))?);
         }
         numbers.sort();
         numbers.dedup();
+        self.load(&numbers).map(|()| numbers)
+    }
+
+    /// Those that have been loaded and that `carrier` has a part in, ascending.
+    pub fn loaded_numbers_of(&mut self, carrier: Carrier) -> Result<Vec<Number>> {
+        let mut numbers = Vec::new();
+        self.each(|number, it| {
+            numbers.extend(it.slot.state.mentions(carrier).then_some(number));
+            Ok(())
+        })?;
         Ok(numbers)
     }
 
     /// Visits every slot that was ever loaded, ascending.
-    pub fn each(&mut self, mut visit: impl FnMut(Number, &Working) -> Result<()>) -> Result<()> {
+    pub fn each(&mut self, mut visit: impl FnMut(Number, &Working<N>) -> Result<()>) -> Result<()> {
         self.gather()?;
         match &self.overflow {
             Some(overflow) => overflow.each(|number, working| visit(number, &working)),
@@ -154,7 +184,7 @@ impl<'a> Slots<'a> {
     /// Gives up every slot that was ever loaded, and then the others that are held or have yet to age.
     pub fn drain_with_unsettled(
         mut self,
-        mut take: impl FnMut(Number, Working) -> Result<()>,
+        mut take: impl FnMut(Number, Working<N>) -> Result<()>,
     ) -> Result<()> {
         self.gather()?;
         let in_memory: Vec<_> = self.recent.keys().copied().collect();
@@ -177,7 +207,7 @@ impl<'a> Slots<'a> {
     }
 
     /// What the overflow has of `numbers`.
-    fn spilt(&self, numbers: &[Number]) -> Result<Vec<Option<Working>>> {
+    fn spilt(&self, numbers: &[Number]) -> Result<Vec<Option<Working<N>>>> {
         match &self.overflow {
             Some(overflow) => overflow.get(numbers),
             None => Ok(numbers.iter().map(|_| None).collect()),
@@ -192,7 +222,7 @@ impl<'a> Slots<'a> {
         }
     }
 
-    fn keep(&mut self, number: Number, working: Working) {
+    fn keep(&mut self, number: Number, working: Working<N>) {
         self.bytes += working.bytes();
         self.recent.insert(number, Box::new(working));
     }

@@ -1,12 +1,15 @@
 //! Taking in the waiting events, and closing the edition.
 
 use super::{
-    results::{Judgements, Plan, Taken, Worked},
-    slots::Slots,
+    results::{Amendments, Judgements, Plan, Taken, Worked},
+    retrace::Progress,
+    slots::{Origin, Slots},
 };
 use crate::{
-    register::{Closing, Draft, Judgement, Ledger, Moment, Number, Rules, Serial, Slot, Tally},
-    store::{ArrivalKey, Counts, Edit, Horizon, Store, StoredEvent},
+    register::{
+        Carrier, Closing, Draft, Judgement, Ledger, Moment, Number, Rules, Serial, Slot, Tally,
+    },
+    store::{Counts, Edit, Horizon, Store, StoredEvent},
     support::{
         error::{Error, Result},
         spool::Spool,
@@ -17,42 +20,31 @@ use crate::{
 /// register, and an ordinary day should need only one.
 const CHUNK: usize = if cfg!(test) { 1 << 10 } else { 12 << 20 };
 
-/// The outcomes of earlier editions that a retraction removes, and those that it puts in their place.
-#[derive(Default)]
-pub struct Amendments {
-    pub undone: Spool<(Judgement, Serial)>,
-    pub redone: Spool<(Judgement, Serial)>,
-}
-
-impl Amendments {
-    fn with(self, new: Spool<Judgement>) -> Judgements {
-        Judgements {
-            new: new.sorted(),
-            undone: self.undone.sorted(),
-            redone: self.redone.sorted(),
-        }
-    }
+/// Some numbers that can be worked out alone, and a journal of all their events.
+pub struct Excerpt {
+    pub journal: Store,
+    /// Ascending.
+    pub numbers: Vec<Number>,
 }
 
 /// The state of the register after some of the waiting events.
 pub struct Worksheet<'a> {
     draft: Draft<'a, Scratch<'a>>,
-    amendments: Amendments,
-    /// What a retraction adds to earlier editions' counts of completions.
-    pub(super) arrivals: Vec<(ArrivalKey, i64)>,
+    /// That of the edition to come.
+    serial: Serial,
+    pub(super) amendments: Amendments,
 }
 
 /// The draft's ledger.
 struct Scratch<'a> {
     store: &'a Store,
-    rules: &'a Rules,
-    slots: Slots<'a>,
+    excerpt: Option<&'a Excerpt>,
+    /// Each notes whether its `decided_at` takes in earlier editions.
+    slots: Slots<'a, bool>,
     judged: Spool<Judgement>,
     taken: Taken,
-    /// The time of the event in hand, if it is late.
+    /// The time of the event in hand, if it is late. Only the first two revisions leave one to here.
     late_at: Option<Moment>,
-    /// The newest cut-off that a forecast has passed without closing an edition.
-    passed: Option<Moment>,
 }
 
 impl Ledger for Scratch<'_> {
@@ -61,21 +53,29 @@ impl Ledger for Scratch<'_> {
     fn with_slot<T>(&mut self, number: Number, work: impl FnOnce(&mut Slot) -> T) -> Result<T> {
         self.slots.with(number, |working| {
             // Late events come oldest first, so what the first one needs serves the rest.
-            if let Some(at) = self.late_at.filter(|_| !working.recalled) {
+            if let Some(at) = self.late_at.filter(|_| !working.notes) {
                 working.slot.decided_at = self.store.last_decision(number, at)?;
-                working.recalled = true;
-            }
-            if let Some(cutoff) = self.passed {
-                working
-                    .slot
-                    .end_hold_by(cutoff, self.rules, &mut Tally::default());
+                working.notes = true;
             }
             Ok(work(&mut working.slot))
         })?
     }
 
     fn numbers_in(&mut self, batch: &str) -> Result<Vec<Number>> {
-        let numbers = self.slots.numbers_in(batch)?;
+        self.slots.numbers_in(batch)
+    }
+
+    fn numbers_of(&mut self, carrier: Carrier) -> Result<Vec<Number>> {
+        if let Some(excerpt) = self.excerpt {
+            return Ok(excerpt.numbers.clone());
+        }
+        let mut numbers = self.slots.loaded_numbers_of(carrier)?;
+        self.store.each_number_of(carrier, |number| {
+            numbers.push(number);
+            Ok(())
+        })?;
+        numbers.sort_unstable();
+        numbers.dedup();
         self.slots.load(&numbers).map(|()| numbers)
     }
 
@@ -90,57 +90,91 @@ impl Ledger for Scratch<'_> {
 }
 
 impl<'a> Worksheet<'a> {
-    /// Starts from the newest edition in `store`.
-    pub fn new(store: &'a Store, rules: &'a Rules) -> Self {
+    /// Starts from the newest edition in `store`, which is the one before `serial`.
+    pub(super) fn new(
+        store: &'a Store,
+        excerpt: Option<&'a Excerpt>,
+        rules: &'a Rules,
+        serial: Serial,
+    ) -> Self {
         let scratch = Scratch {
             store,
-            rules,
-            slots: Slots::new(store),
+            excerpt,
+            slots: Slots::new(store, Origin::NewestEdition),
             judged: Spool::default(),
             taken: Taken::default(),
             late_at: None,
-            passed: None,
         };
+        let mut draft = Draft::new(rules, scratch);
+        draft.tally.serial = serial;
         Self {
-            draft: Draft::new(rules, scratch),
+            draft,
+            serial,
             amendments: Amendments::default(),
-            arrivals: Vec::new(),
         }
     }
 
-    /// Gives `numbers` the states of `slots`, in place of their own.
-    pub(super) fn restore(&mut self, numbers: &[Number], slots: Vec<Slot>) -> Result<()> {
-        let ours = &mut self.draft.ledger.slots;
-        ours.load(numbers)?;
-        for (&number, slot) in numbers.iter().zip(slots) {
-            slot.state
-                .batches()
-                .for_each(|batch| ours.join(batch, number));
-            ours.with(number, |working| {
-                working.slot.restore(slot.state);
-                working.recalled = true;
-            })?;
-        }
-        Ok(())
+    pub(super) fn store(&self) -> &'a Store {
+        self.draft.ledger.store
     }
 
-    /// Tells a restored number of a decision that still stands.
-    pub(super) fn recall(&mut self, number: Number, at: Moment) -> Result<()> {
-        self.draft.ledger.slots.with(number, |working| {
-            working.slot.decided_at = working.slot.decided_at.max(Some(at));
-        })
+    pub(super) fn journal(&self) -> &'a Store {
+        (self.draft.ledger.excerpt).map_or(self.store(), |it| &it.journal)
     }
 
-    pub(super) fn amendments(&mut self) -> &mut Amendments {
-        &mut self.amendments
+    pub(super) fn excerpt_numbers(&self) -> &'a [Number] {
+        self.draft.ledger.excerpt.map_or(&[], |it| &it.numbers)
+    }
+
+    pub(super) fn rules(&self) -> &'a Rules {
+        self.draft.rules
     }
 
     pub(super) fn tally(&mut self) -> &mut Tally {
         &mut self.draft.tally
     }
 
-    /// Takes in the events of `journal` that lie between two horizons.
-    pub fn take(&mut self, journal: &Store, from: Horizon, to: Horizon) -> Result<()> {
+    pub(super) fn count_event(&mut self, is_late: bool) {
+        self.draft.ledger.taken.events += 1;
+        self.draft.ledger.taken.late += usize::from(is_late);
+    }
+
+    pub(super) fn record(&mut self, judgement: Judgement) -> Result<()> {
+        self.draft.ledger.record(judgement)
+    }
+
+    /// Gives `numbers` the states that they have in `right`, in place of their own.
+    pub(super) fn restore(
+        &mut self,
+        numbers: &[Number],
+        right: &mut Slots<Progress>,
+    ) -> Result<()> {
+        let rules = self.rules();
+        let ours = &mut self.draft.ledger.slots;
+        ours.load(numbers)?;
+        right.load(numbers)?;
+        for &number in numbers {
+            let slot = right.with(number, |it| std::mem::take(&mut it.slot))?;
+            slot.state
+                .batches()
+                .for_each(|batch| ours.join(batch, number));
+            ours.with(number, |working| {
+                working.slot.restore(slot.state, rules);
+                working.slot.decided_at = slot.decided_at;
+                working.notes = true;
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Takes in the events that lie between two horizons.
+    pub(super) fn take(&mut self, from: Horizon, to: Horizon) -> Result<()> {
+        let journal = self.journal();
+        for it in journal.mergers(from)? {
+            if journal.stood(it.seq, to.last_retraction)? {
+                self.draft.mergers.extend(it.event.merger());
+            }
+        }
         let mut chunk = Vec::new();
         let mut bytes = 0;
         journal.each_event_between(from, to, |stored| {
@@ -162,25 +196,18 @@ impl<'a> Worksheet<'a> {
         numbers.dedup();
         self.draft.ledger.slots.load(&numbers)?;
         for StoredEvent { seq, event, .. } in events.drain(..) {
-            let scratch = &mut self.draft.ledger;
-            scratch.late_at = Some(event.at).filter(|at| *at <= from.cutoff);
-            scratch.taken.events += 1;
-            scratch.taken.late += usize::from(scratch.late_at.is_some());
-            self.draft.take(seq, &event)?;
+            self.draft.ledger.late_at = Some(event.at).filter(|at| *at <= from.cutoff);
+            self.count_event(event.at <= from.cutoff);
+            self.draft.take(seq, self.serial, &event)?;
         }
         Ok(())
-    }
-
-    /// For a forecast: judges later events as if an edition had closed here, and ended its holds.
-    pub fn pass(&mut self, cutoff: Moment) {
-        self.draft.ledger.passed = Some(cutoff);
     }
 
     /// Closes nothing, and so leaves the state as it stands.
     pub fn finish(self) -> Worked<'a> {
         Worked {
             slots: self.draft.ledger.slots,
-            judgements: self.amendments.with(self.draft.ledger.judged),
+            judgements: Judgements::new(self.draft.ledger.judged, self.amendments),
         }
     }
 
@@ -209,10 +236,9 @@ impl<'a> Worksheet<'a> {
             changes: changes.sorted(),
             counts,
             taken: ledger.taken,
-            judgements: self.amendments.with(ledger.judged),
+            judgements: Judgements::new(ledger.judged, self.amendments),
             edits: edits.sorted(),
             tally,
-            arrivals: self.arrivals,
         })
     }
 }

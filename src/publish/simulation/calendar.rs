@@ -38,3 +38,7 @@ pub fn receipt_day(at: NaiveDateTime) -> NaiveDate {
 pub fn in_standard_hours(at: NaiveDateTime) -> bool {
     is_business_day(at.date()) && (8..17).contains(&at.hour())
 }
+
+pub fn end_of(day: NaiveDate) -> NaiveDateTime {
+    day.and_hms_opt(23, 59, 59).unwrap()
+}

@@ -8,8 +8,7 @@ pub type Carrier = u16;
 pub type Number = &'static str;
 
 pub const DONOR: Carrier = 900;
-pub const HEADER: &str =
-    "at,event,number,carrier,category,batch,id,reference,disconnected_on,nuisance,cutover,reason";
+const HEADER: &str = "at,event,number,carrier,category,batch,id,reference,disconnected_on,nuisance,cutover,merged_from,reason";
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -23,6 +22,8 @@ pub enum Kind {
     Reversed,
     GivenBack,
     Corrected,
+    /// Of a whole carrier, or of the range that stands in place of a batch.
+    Merged,
     CutoverAdvised,
     CutoverConfirmed,
     CutoverRejected,
@@ -36,7 +37,7 @@ pub enum Kind {
 }
 
 impl Kind {
-    /// Whether it is more than an advice, and so can be stale.
+    /// Whether it is more than an advice.
     pub fn acts(self) -> bool {
         self as u8 <= Self::Corrected as u8
     }
@@ -75,6 +76,7 @@ impl Kind {
             ],
             Self::GivenBack => &["given-back", "Giveback Confirmation"],
             Self::Corrected => &["corrected"],
+            Self::Merged => &["merged"],
             Self::CutoverAdvised => &["ECA", "TECA", "CCA"],
             Self::CutoverConfirmed => &["ECA Confirmation", "CCA Confirmation"],
             Self::CutoverRejected => &["ECA Rejection", "TCCA Rejection"],
@@ -103,6 +105,7 @@ pub struct Event {
     pub disconnected_on: Option<NaiveDate>,
     pub nuisance: bool,
     pub cutover: Option<NaiveDateTime>,
+    pub merged_from: Option<Carrier>,
 }
 
 impl Event {
@@ -112,6 +115,12 @@ impl Event {
             first_word,
             "CNA" | "TCNA" | "CCA" | "TCCA" | "Cutover" | "Emergency"
         )
+    }
+
+    /// For a merger.
+    pub fn covers(&self, number: Number) -> bool {
+        let range = self.batch.and_then(|it| it.split_once('-'));
+        range.is_none_or(|(first, last)| (first..=last).contains(&number))
     }
 
     pub fn is_transfer(&self) -> bool {
@@ -140,8 +149,14 @@ impl fmt::Display for Event {
             cell(self.disconnected_on),
             cell(self.nuisance.then_some("yes")),
             cell(self.cutover),
-            cell((self.kind == Kind::Corrected).then_some("audit")),
+            cell(self.merged_from),
+            cell(matches!(self.kind, Kind::Corrected | Kind::Merged).then_some("audit")),
         ];
         f.write_str(&cells.join(","))
     }
+}
+
+pub fn table(events: &[Event]) -> String {
+    let rows: String = events.iter().map(|event| format!("{event}\n")).collect();
+    format!("{HEADER}\n{rows}")
 }

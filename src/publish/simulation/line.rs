@@ -1,4 +1,4 @@
-//! The model of one number: its ports and hold, and the entry that they give.
+//! The model of one number: its holder, ports and hold.
 
 use chrono::NaiveDateTime;
 
@@ -23,17 +23,14 @@ pub struct Line {
     pub requests: Vec<Claim>,
     pub notified: Option<Facts>,
     pub quarantine: Option<Facts>,
-    pub ports_opened: u32,
-    /// The time of the newest accepted event that makes older ones stale.
-    pub decided: Option<NaiveDateTime>,
-    /// The holder and the open port, as the newest edition saw them.
-    shown: (Carrier, Option<u32>),
-    pub entry: Option<Entry>,
+    /// Whose reversal nothing has followed yet.
+    pub reversed: Option<Carrier>,
 }
 
 #[derive(Debug, Clone, Default)]
 pub struct Port {
-    pub id: u32,
+    /// None for an imported one.
+    pub opened_at: Option<NaiveDateTime>,
     pub confirmed: bool,
     /// Whose expiry notice is still to come, for the port that this one replaced.
     pub replaced: Option<Carrier>,
@@ -61,7 +58,6 @@ impl Line {
             .filter(|entry| entry.1 != "C")
             .map_or(DONOR, |entry| entry.0);
         let port = matches!(entry, Some((_, "D" | "E"))).then(Port::default);
-        let shown = (holder, port.as_ref().map(|port| port.id));
         Self {
             terms,
             holder,
@@ -70,10 +66,7 @@ impl Line {
             requests: Vec::new(),
             notified: None,
             quarantine: None,
-            ports_opened: 0,
-            decided: None,
-            shown,
-            entry,
+            reversed: None,
         }
     }
 
@@ -165,6 +158,7 @@ impl Line {
         self.requests = Vec::new();
         self.notified = None;
         self.quarantine = None;
+        self.reversed = None;
     }
 
     pub fn end_hold(&mut self) {
@@ -175,32 +169,48 @@ impl Line {
         }
     }
 
-    /// Brings the entry up to an edition's cut-off. Returns whether a hold ended.
-    pub fn close(&mut self, cutoff: NaiveDateTime, revision: bool) -> bool {
-        let ends = self.hold.as_ref().is_some_and(|hold| cutoff >= hold.until);
-        if ends {
+    pub fn end_hold_by(&mut self, cutoff: NaiveDateTime) {
+        if self.hold.as_ref().is_some_and(|hold| cutoff >= hold.until) {
             self.end_hold();
         }
-        let now = (
-            self.holder,
-            self.port
-                .as_ref()
-                .filter(|_| self.holder != DONOR)
-                .map(|port| port.id),
-        );
-        if !revision || now != self.shown {
-            self.entry = match (now, self.entry.filter(|entry| entry.1 != "C")) {
-                ((DONOR, _), None) => None,
-                ((DONOR, _), Some((previous, _))) => Some((previous, "C")),
-                ((holder, port @ Some(_)), _) if port != self.shown.1 => Some((holder, "D")),
-                ((holder, Some(_)), _) => Some((holder, "E")),
-                ((holder, None), None) => Some((holder, "A")),
-                ((holder, None), Some((previous, _))) if previous != holder => Some((holder, "B")),
-                ((holder, None), Some((_, "D" | "E"))) => Some((holder, "F")),
-                ((holder, None), Some(_)) => Some((holder, "")),
-            };
+    }
+
+    pub fn is_blank(&self) -> bool {
+        let is_under_way = self.port.is_some() || self.hold.is_some() || !self.requests.is_empty();
+        let is_given_back = self.notified.is_some() || self.quarantine.is_some();
+        self.holder == DONOR && !is_under_way && !is_given_back && self.reversed.is_none()
+    }
+
+    /// Returns whether `former` had any part in the number.
+    pub fn merge(&mut self, former: Carrier, successor: Carrier) -> bool {
+        let (claims, replaced): (Vec<_>, Vec<_>) = (self.port.iter_mut())
+            .map(|it| (&mut it.claim, &mut it.replaced))
+            .unzip();
+        let claims = claims.into_iter().chain(&mut self.requests);
+        let parts = (claims.map(|it| &mut it.to).chain(replaced))
+            .chain([&mut self.reversed])
+            .flatten()
+            .chain(self.hold.iter_mut().map(|it| &mut it.to))
+            .chain([&mut self.holder]);
+        if parts
+            .filter(|it| **it == former)
+            .map(|it| *it = successor)
+            .count()
+            == 0
+        {
+            return false;
         }
-        self.shown = now;
-        ends
+        let holder = Some(self.holder);
+        self.port.take_if(|it| it.claim.to == holder);
+        self.hold.take_if(|it| Some(it.to) == holder);
+        self.requests.retain(|it| it.to != holder);
+        let successors = |line: &mut Self| {
+            let claims = line.claims_of(Some(successor));
+            claims.filter(|it| it.to.is_some()).count()
+        };
+        while successors(self) > 1 {
+            self.take_request(Some(successor));
+        }
+        true
     }
 }

@@ -1,38 +1,42 @@
-//! The model of the whole register: which events an edition takes in, and for which numbers.
+//! The model of the whole register: what it has heard, and what each edition shows of that.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use chrono::{NaiveDate, NaiveDateTime};
+use chrono::{Days, NaiveDate, NaiveDateTime};
 
 use super::{
-    calendar::is_edition_day,
+    calendar::{end_of, is_edition_day, time},
     claim::Terms,
-    event::{Carrier, Event, Kind::*, Number},
-    history::{NUMBERS, OUTSIDER},
-    line::{Code, Entry, Line, Warning},
+    event::{DONOR, Event, Number},
+    history::{GAINED, History, LOST, NUMBERS, OUTSIDER},
+    line::{Entry, Line},
+    verdicts::Judged,
 };
 
-/// What became of an event for one number, or for none if its batch was empty.
-pub struct Verdict {
+#[derive(Clone)]
+pub struct Heard {
     pub event: Event,
-    pub number: Option<Number>,
-    pub set_aside: Option<Code>,
-    pub warning: Option<Warning>,
-    /// The carrier's batch whose held number a complex port's return took out.
-    returned_from: Option<(Carrier, &'static str)>,
+    /// The tag of its delivery's first event.
+    delivery: usize,
+    pub in_force: bool,
 }
 
+#[derive(Clone)]
 pub struct Edition {
     pub date: NaiveDate,
     pub cutoff: NaiveDateTime,
+    made_at: NaiveDateTime,
     pub revision: bool,
-    pub verdicts: Vec<Verdict>,
-    pub lines: BTreeMap<Number, Line>,
+    /// Each with the place of the edition that set its indicator.
+    entries: BTreeMap<Number, (Entry, usize)>,
+    /// How many of the events that had been heard were dated by its cut-off.
+    events: usize,
+    pub judged: Judged,
 }
 
 impl Edition {
-    pub fn row(&self, number: Number) -> Option<String> {
-        self.lines[number].entry.map(|entry| row(number, entry))
+    pub fn entry(&self, number: Number) -> Option<Entry> {
+        self.entries.get(number).map(|it| it.0)
     }
 }
 
@@ -40,162 +44,233 @@ pub fn row(number: Number, (carrier, indicator): Entry) -> String {
     format!("{number},{carrier:03},{indicator}\n")
 }
 
+#[derive(Clone)]
 pub struct Model {
     start: NaiveDate,
-    lines: BTreeMap<Number, Line>,
-    seen: BTreeSet<usize>,
-    waiting: Vec<Event>,
+    pub terms: Terms,
+    /// As an edition before the first.
+    imported: Edition,
+    pub is_widened: bool,
+    /// The last date of the ranges that have `LOST`.
+    pub narrowed_after: Option<NaiveDate>,
+    /// In order of arrival.
+    pub heard: Vec<Heard>,
     pub editions: Vec<Edition>,
 }
 
 impl Model {
-    pub fn new(start: NaiveDate, imported: &BTreeMap<Number, Entry>, terms: Terms) -> Self {
-        let lines = NUMBERS
-            .map(|number| (number, Line::new(imported.get(number).copied(), terms)))
-            .into();
+    pub fn new(history: &History, terms: Terms) -> Self {
+        let line = |number| Line::new(history.imported.get(number).copied(), terms);
+        let imported = Edition {
+            date: NaiveDate::MIN,
+            cutoff: NaiveDateTime::MIN,
+            made_at: NaiveDateTime::MIN,
+            revision: false,
+            entries: (history
+                .imported
+                .iter()
+                .map(|(number, it)| (*number, (*it, 0))))
+            .collect(),
+            events: 0,
+            judged: Judged::new(NUMBERS.map(|it| (it, line(it))).into(), &[]),
+        };
         Self {
-            start,
-            lines,
-            seen: BTreeSet::new(),
-            waiting: Vec::new(),
+            start: history.start,
+            terms,
+            imported,
+            is_widened: false,
+            narrowed_after: None,
+            heard: Vec::new(),
             editions: Vec::new(),
         }
     }
 
     /// Returns how many of the events were new.
     pub fn receive(&mut self, file: &[Event]) -> usize {
-        let before = self.waiting.len();
-        self.waiting.extend(
-            file.iter()
-                .filter(|event| self.seen.insert(event.tag))
-                .cloned(),
-        );
-        self.waiting.len() - before
+        let before = self.heard.len();
+        for event in file {
+            if !self.heard.iter().any(|it| it.event.tag == event.tag) {
+                let first = self.heard.get(before).map_or(event, |it| &it.event);
+                self.heard.push(Heard {
+                    delivery: first.tag,
+                    event: event.clone(),
+                    in_force: true,
+                });
+            }
+        }
+        self.heard.len() - before
     }
 
-    fn newest(&self) -> Option<NaiveDate> {
-        self.editions.last().map(|edition| edition.date)
+    /// Takes back or revives the delivery of the event with this tag. Returns the events that this changes.
+    pub fn set_in_force(&mut self, tag: usize, in_force: bool) -> Vec<Event> {
+        let delivery = self
+            .heard
+            .iter()
+            .find(|it| it.event.tag == tag)
+            .unwrap()
+            .delivery;
+        let changed =
+            (self.heard.iter_mut()).filter(|it| it.delivery == delivery && it.in_force != in_force);
+        Vec::from_iter(changed.map(|it| {
+            it.in_force = in_force;
+            it.event.clone()
+        }))
+    }
+
+    /// The events in force, in order of time and then of arrival.
+    pub fn in_order(&self) -> Vec<Event> {
+        let in_force = self.heard.iter().filter(|it| it.in_force);
+        let mut events: Vec<_> = in_force.map(|it| it.event.clone()).collect();
+        events.sort_by_key(|event| event.at);
+        events
+    }
+
+    pub fn judged_until(&self, cutoff: NaiveDateTime) -> Judged {
+        let is_ours = |event: &Event| match event.number {
+            Some(OUTSIDER) => false,
+            Some(GAINED) => self.is_widened,
+            Some(LOST) => self
+                .narrowed_after
+                .is_none_or(|last| event.at.date() <= last),
+            _ => true,
+        };
+        let due = self.in_order().into_iter().filter(|it| it.at <= cutoff);
+        let due: Vec<_> = due.map(|it| (it.clone(), is_ours(&it))).collect();
+        Judged::new(self.imported.judged.lines.clone(), &due)
+    }
+
+    fn newest(&self) -> &Edition {
+        self.editions.last().unwrap_or(&self.imported)
     }
 
     fn edition_days(&self, last: NaiveDate) -> Vec<NaiveDate> {
-        self.start
-            .iter_days()
-            .take_while(|day| *day <= last)
-            .filter(|day| is_edition_day(*day))
-            .collect()
+        let days = self.start.iter_days().take_while(|day| *day <= last);
+        days.filter(|day| is_edition_day(*day)).collect()
     }
 
-    /// Publishes the newest edition day that is over, unless a later one has closed early.
-    pub fn publish_due(&mut self, now: NaiveDateTime) {
+    /// The newest edition day that is over, unless a later one has closed early.
+    pub fn due(&self, now: NaiveDateTime) -> Vec<NaiveDate> {
         let due = self.edition_days(now.date().pred_opt().unwrap()).pop();
-        if let Some(due) = due.filter(|due| Some(*due) >= self.newest()) {
-            self.publish(due, now);
-        }
+        Vec::from_iter(due.filter(|due| *due >= self.newest().date))
     }
 
-    /// Publishes each edition day still owed, or with none owed the newest again.
-    pub fn publish_through(&mut self, last: NaiveDate, now: NaiveDateTime) {
+    /// Each edition day still owed, or with none owed the newest again.
+    pub fn through(&self, last: NaiveDate) -> Vec<NaiveDate> {
         let mut dates = self.edition_days(last);
-        dates.retain(|date| Some(*date) > self.newest());
+        dates.retain(|date| *date > self.newest().date);
         if dates.is_empty() {
-            dates.extend(self.newest());
+            dates.extend(self.editions.last().map(|it| it.date));
         }
-        for date in dates {
-            self.publish(date, now);
-        }
+        dates
     }
 
-    pub fn publish(&mut self, date: NaiveDate, now: NaiveDateTime) {
-        let cutoff = now.min(date.and_hms_opt(23, 59, 59).unwrap());
-        let revision = self.newest() == Some(date);
-        let mut due: Vec<_> = self
-            .waiting
-            .extract_if(.., |event| event.at <= cutoff)
-            .collect();
-        // A stable sort, so that arrival breaks ties.
-        due.sort_by_key(|event| event.at);
-        let mut verdicts: Vec<_> = due.iter().flat_map(|event| self.judge(event)).collect();
-        self.warn_of_partial_returns(&mut verdicts);
-        let mut is_news = !revision || !verdicts.is_empty();
-        for line in self.lines.values_mut() {
-            is_news |= line.close(cutoff, revision);
-        }
-        if is_news {
-            self.editions.push(Edition {
-                date,
-                cutoff,
-                revision,
-                verdicts,
-                lines: self.lines.clone(),
-            });
-        }
+    /// Whether what the edition at this place set has yet to be live on a morning.
+    fn is_unseen(
+        &self,
+        place: usize,
+        date: NaiveDate,
+        now: NaiveDateTime,
+        one_by_one: bool,
+    ) -> bool {
+        let due_by = |date: NaiveDate| time(date + Days::new(1), 3, 0);
+        let set_in = place.checked_sub(1).map(|it| &self.editions[it]);
+        set_in
+            .filter(|it| it.date == self.newest().date)
+            .is_some_and(|it| {
+                let is_brief = it.made_at > time(date, 3, 0) && now <= due_by(date) && !one_by_one;
+                is_brief || (it.revision && it.made_at > due_by(it.date))
+            })
     }
 
-    /// The last return from each batch is warned of, if it left older completions held.
-    fn warn_of_partial_returns(&self, verdicts: &mut [Verdict]) {
-        let mut seen = BTreeSet::new();
-        for verdict in verdicts.iter_mut().rev() {
-            let Some((to, batch)) = verdict.returned_from.filter(|it| seen.insert(*it)) else {
-                continue;
-            };
-            let mut holds = self.lines.values().filter_map(|it| it.hold_of(Some(to)));
-            if holds.any(|it| it.batch == Some(batch) && it.at <= verdict.event.at) {
-                verdict.warning = Some("part-of-batch");
+    /// Whether the open port is one that the newest edition has shown. Mergers change carriers
+    /// without changing ports, so after one `shown` says what the product made of it.
+    fn continues(&self, number: Number, line: &Line, shown: Option<Entry>) -> bool {
+        let before = self.newest();
+        let was = &before.judged.lines[number];
+        let Some((was_open, open)) = was.port.as_ref().zip(line.port.as_ref()) else {
+            return false;
+        };
+        let has_mergers = self.heard.iter().any(|it| it.event.merged_from.is_some());
+        match open.opened_at {
+            Some(at) if at.date() > before.date => false,
+            _ if has_mergers => {
+                shown.is_some_and(|it| it.1 == "E" || before.entry(number) == shown)
+            }
+            _ => {
+                let carriers = was_open.claim.to.zip(open.claim.to);
+                was.holder == line.holder && carriers.is_none_or(|(was, is)| was == is)
             }
         }
     }
 
-    /// Each carrier has its own references, so one that two carriers use names no batch alone.
-    fn members(&self, event: &Event) -> Vec<Number> {
-        let carriers = |number: &Number| self.lines[number].carriers_in_batch(event);
-        let is_one_batch = BTreeSet::from_iter(NUMBERS.iter().flat_map(carriers)).len() == 1;
-        NUMBERS
-            .into_iter()
-            .filter(|number| is_one_batch && !carriers(number).is_empty())
-            .collect()
-    }
-
-    fn judge(&mut self, event: &Event) -> Vec<Verdict> {
-        let verdict = |number, set_aside| Verdict {
-            event: event.clone(),
-            number,
-            set_aside,
-            warning: None,
-            returned_from: None,
-        };
-        let members: Vec<_> = match event.number {
-            Some(OUTSIDER) => return vec![verdict(event.number, Some("069"))],
-            Some(number) => vec![number],
-            None => self.members(event),
-        };
-        if members.is_empty() {
-            let acts = matches!(
-                event.kind,
-                Requested | Confirmed | Completed | Reversed | GivenBack | Corrected
-            );
-            let is_missed = !acts && (event.kind.acts() || event.cutover.is_some());
-            return vec![Verdict {
-                warning: is_missed.then_some("no-such-batch"),
-                ..verdict(None, acts.then_some("035"))
-            }];
-        }
-        let results: Vec<_> = members
-            .iter()
-            .map(|number| self.lines[number].after(event))
-            .collect();
-        let all_accepted = results.iter().all(Result::is_ok);
-        let settle = |(number, result)| match result {
-            Ok((line, warning)) if all_accepted => {
-                let before = self.lines.insert(number, line).unwrap();
-                Verdict {
-                    warning,
-                    returned_from: before.batch_returned_from(event),
-                    ..verdict(Some(number), None)
+    /// `shown` gives the product's entry in the edition that this is to be.
+    pub fn publish(
+        &mut self,
+        date: NaiveDate,
+        now: NaiveDateTime,
+        one_by_one: bool,
+        shown: impl Fn(Number) -> Option<Entry>,
+    ) {
+        let cutoff = now.min(end_of(date));
+        let before = self.newest();
+        let revision = before.date == date;
+        let mut judged = self.judged_until(cutoff);
+        judged.end_holds_by(cutoff);
+        let mut entries = BTreeMap::new();
+        for (&number, line) in &judged.lines {
+            let was = before.entries.get(number).copied();
+            let listed = was.map(|it| it.0).filter(|it| it.1 != "C");
+            let entry = match (line.holder, &line.port, listed) {
+                (DONOR, _, listed) => listed.map(|it| (it.0, "C")),
+                (holder, Some(_), _) if self.continues(number, line, shown(number)) => {
+                    Some((holder, "E"))
                 }
-            }
-            Ok(_) => verdict(Some(number), Some("064")),
-            Err(code) => verdict(Some(number), Some(code)),
+                (holder, Some(_), _) => Some((holder, "D")),
+                (holder, None, None) => Some((holder, "A")),
+                (holder, None, Some((previous, _))) if previous != holder => Some((holder, "B")),
+                (holder, None, Some((_, "D" | "E"))) => Some((holder, "F")),
+                (holder, None, Some(_)) => Some((holder, "")),
+            };
+            let aged = listed.map(|it| (it.0, if matches!(it.1, "D" | "E") { "E" } else { "" }));
+            let entry = match was {
+                Some(was)
+                    if entry == aged
+                        && (revision || self.is_unseen(was.1, date, now, one_by_one)) =>
+                {
+                    Some(was)
+                }
+                Some(was) if entry == aged => entry.map(|it| (it, was.1)),
+                _ => entry.map(|it| (it, self.editions.len() + 1)),
+            };
+            entries.extend(entry.map(|it| (number, it)));
+        }
+        let due: Vec<_> = self
+            .heard
+            .iter()
+            .filter(|it| it.event.at <= cutoff)
+            .collect();
+        let edition = Edition {
+            date,
+            cutoff,
+            made_at: now,
+            revision,
+            entries,
+            events: due.len(),
+            judged,
         };
-        members.into_iter().zip(results).map(settle).collect()
+        let is_new = |it: &&Heard| it.event.at > before.cutoff;
+        let (fresh, late): (Vec<_>, Vec<_>) = due.into_iter().partition(is_new);
+        let has_events = fresh
+            .iter()
+            .chain(&late[before.events..])
+            .any(|it| it.in_force);
+        if !revision
+            || has_events
+            || NUMBERS
+                .iter()
+                .any(|it| edition.entry(it) != before.entry(it))
+        {
+            self.editions.push(edition);
+        }
     }
 }

@@ -16,8 +16,6 @@ fn refuse_if(wrong: bool, code: Code) -> Result<(), Code> {
 impl Line {
     /// The line after the event and any warning, or the code that sets the event aside.
     pub fn after(&self, event: &Event) -> Result<(Self, Option<Warning>), Code> {
-        let is_stale = event.kind.acts() && Some(event.at) < self.decided;
-        refuse_if(is_stale, "stale")?;
         let mut line = self.clone();
         // A new port is blind to what has outlived its lifetime.
         let opens = matches!(event.kind, Requested | Confirmed);
@@ -34,11 +32,19 @@ impl Line {
             _ => {}
         }
         line.follow_cutover(event);
-        if matches!(
-            event.kind,
-            Completed | Withdrawn | Expired | GivenBack | Corrected
-        ) {
-            line.decided = Some(event.at);
+        match event.kind {
+            Reversed => {
+                let held = self.hold_of(event.carrier).map(|it| it.to);
+                let open = self.port.as_ref().and_then(|it| it.claim.to);
+                line.reversed = event.carrier.or(held).or(open);
+            }
+            Requested | Confirmed | Retargeted | EmergencyRetarget | CutoverConfirmed
+            | Completed
+                if fits(self.reversed, event.carrier) =>
+            {
+                line.reversed = None
+            }
+            _ => {}
         }
         Ok((line, self.warning(event)))
     }
@@ -61,6 +67,7 @@ impl Line {
         let free_from = self.quarantine.map(Facts::free_from);
         Some(match event.kind {
             Completed if is_contested && self.hold.is_none() => "other-port-open",
+            Completed if self.reversed == event.carrier => "after-reversal",
             Completed if free_from > Some(event.at.date()) => "quarantined",
             Completed | Confirmed if event.is_transfer() && self.serving() == DONOR => "not-ported",
             Expired if self.is_old_expiry(event) => return None,
@@ -211,14 +218,13 @@ impl Line {
             Some(_) if event.is_transfer() || is_plain_transfer => return Err("051"),
             Some(_) => return Err("008"),
             none => {
-                self.ports_opened += 1;
                 let mut claim = request.unwrap_or(fresh);
                 claim.last_day = claim
                     .requested_on
                     .map(|it| it + lifetime)
                     .or(claim.last_day);
                 none.insert(Port {
-                    id: self.ports_opened,
+                    opened_at: Some(event.at),
                     claim,
                     ..Port::default()
                 })

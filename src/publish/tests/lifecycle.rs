@@ -187,7 +187,7 @@ fn shuffled_events_apply_in_order_of_time() {
 }
 
 #[test]
-fn a_late_event_goes_into_the_next_edition_unless_it_is_stale() {
+fn a_late_event_is_judged_in_its_place_by_the_next_edition() {
     let rig = rig("2026-03-02", "");
     rig.run(day("2026-03-03"));
     assert_eq!(
@@ -199,8 +199,30 @@ fn a_late_event_goes_into_the_next_edition_unless_it_is_stale() {
     rig.run(day("2026-03-05"));
     assert_eq!(
         (rig.rows(1), changes(&rig, NUMBER), codes(&rig, NUMBER)),
-        ("".into(), "03-04 022A, 03-05 022".into(), "stale".into())
+        ("".into(), "03-04 022A, 03-05 022".into(), "".into())
     );
+}
+
+#[test]
+fn every_indicator_is_live_on_a_morning() {
+    // Monday's edition goes live, and is revised with a give-back; or it goes live late with it.
+    for (first, second, gone) in [
+        (Some("2026-03-03 00:30"), "2026-03-03 02:00", "03-03"),
+        (Some("2026-03-03 00:30"), "2026-03-03 11:00", "03-04"),
+        (None, "2026-03-03 11:00", "03-04"),
+    ] {
+        let rig = rig("2026-03-02", "011,");
+        if let Some(first) = first {
+            rig.set_time(first);
+            rig.publish(Target::Due);
+        }
+        rig.set_time(second);
+        rig.ingest(file(&["2026-03-02 10:00,given-back,011,"]));
+        rig.publish(Target::Due);
+        rig.run(day("2026-03-03"));
+        rig.run(day("2026-03-04"));
+        assert_eq!(changes(&rig, NUMBER), format!("03-02 011C, {gone} gone"));
+    }
 }
 
 #[test]

@@ -21,6 +21,7 @@ pub use finding::{Finding, Severity, Subject};
 use serde::Serialize;
 
 pub(super) use work::count_providers_behind;
+pub use work::to_send_again;
 
 use super::{Catalog, List};
 use crate::{format::Manifest, home::Home, publish::Timetable, support::error::Result};
@@ -53,6 +54,7 @@ pub const CHECKS: &[Check] = &[
     check("outside-ranges",   Attention, work::outside_ranges),
     check("silent-feed",      Attention, work::silent_feed),
     check("refused-files",    Attention, work::refused_files),
+    check("send-again",       Attention, work::send_again),
     check("set-aside",        Attention, work::set_aside),
     check("warnings",         Attention, work::warnings),
     check("late-events",      Attention, work::late_events),

@@ -5,7 +5,11 @@ use crate::{
     home::{Home, drop_paths},
     report::{Catalog, List, Outlook, lists::providers},
     store::{Horizon, Role, Sender, Troubled},
-    support::{clock::Clock, error::Result},
+    support::{
+        clock::Clock,
+        display::{counted, listed, printable},
+        error::Result,
+    },
 };
 
 pub fn drop_folder(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
@@ -71,6 +75,30 @@ pub fn refused_files(Subject { home, .. }: &Subject) -> Result<Option<Finding>> 
     let what = "refused in the drop folder, with a report in failed/";
     let cure = "Mend each and drop it again, then delete its report";
     Ok(Finding::counted(count, "file", what, cure))
+}
+
+pub fn send_again(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
+    let cure = "Send each file again. If one is not to be had, `plnr dismiss --delivery ID`";
+    Ok(to_send_again(home)?.map(|it| Finding::new(it, cure).see(List::SendAgain)))
+}
+
+/// Names the deliveries whose records were passed over under narrower ranges, if there are any.
+pub fn to_send_again(home: &Home) -> Result<Option<String>> {
+    let ids = home.store.deliveries_to_send_again(&home.settings.ranges)?;
+    let name = |id: &i64| {
+        Ok(format!(
+            "{id} ({})",
+            printable(&home.store.delivery(*id)?.source)
+        ))
+    };
+    let names = ids.keys().map(name).collect::<Result<Vec<_>>>()?;
+    Ok((!ids.is_empty()).then(|| {
+        let deliveries = counted(ids.len(), "delivery");
+        format!(
+            "{deliveries} passed over records for numbers that are in the ranges now: {}",
+            listed(names)
+        )
+    }))
 }
 
 pub fn set_aside(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {

@@ -1,40 +1,21 @@
-//! Making an edition: events in order, then the cut-off.
+//! Judging events in order, each for its number, its batch or its carrier.
 
 use std::{
+    borrow::Cow,
     collections::{BTreeMap, BTreeSet},
     mem,
 };
 
+use chrono::Days;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Carrier, Change, Effect, Entry, Event, Hold, Kind, Moment, Name, Number, Outcome, ResponseCode,
-    Rules, Serial, State, Subject, Tally, Warning, revision::case,
+    Carrier, Effect, Event, Hold, Kind, Merger, Moment, Name, Number, Outcome, ResponseCode, Rules,
+    Serial, Slot, State, Subject, Tally, Warning, revision::case, warnings,
 };
 
 /// How many batches a draft watches at a time for a return of part of one.
 const WATCHED_BATCHES: usize = 1024;
-
-/// All that a run needs to know of one number.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Slot {
-    /// Its entry in the previous edition.
-    pub entry: Option<Entry>,
-    pub state: State,
-    /// The edition that set its indicator, while that is fresh.
-    pub since: Option<Serial>,
-    /// The time of its newest decision. Only late events need one from an earlier edition.
-    pub decided_at: Option<Moment>,
-}
-
-/// The end of an edition.
-#[derive(Debug, Clone, Copy)]
-pub struct Closing {
-    pub serial: Serial,
-    pub cutoff: Moment,
-    /// Indicators do not age, as when the date is that of the previous edition.
-    pub revision: bool,
-}
 
 /// What one event did to one number, or to none if its batch was empty. Judgements sort by number.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -42,85 +23,9 @@ pub struct Judgement {
     pub number: Option<Number>,
     /// The event's place in the journal.
     pub seq: i64,
+    /// The edition that took the event in.
+    pub serial: Serial,
     pub outcome: Outcome,
-}
-
-impl Slot {
-    pub fn new(entry: Option<Entry>) -> Self {
-        let holder = entry.and_then(Entry::holder);
-        Self {
-            entry,
-            state: State {
-                holder,
-                ..State::default()
-            },
-            ..Self::default()
-        }
-    }
-
-    /// Ends a hold that has run its time at `cutoff`, so that its carrier becomes the holder.
-    pub fn end_hold_by(&mut self, cutoff: Moment, rules: &Rules, tally: &mut Tally) {
-        let hold = self.state.hold.as_ref();
-        if hold.is_some_and(|hold| hold.until <= cutoff) {
-            self.state.end_hold(rules, tally);
-        }
-    }
-
-    /// Closes the edition for this number, and returns its change, if any.
-    ///
-    /// Events change only a number's state. Its entry changes here, once, so that several events in
-    /// a day show as their net effect:
-    ///
-    /// 1. A hold that has run its time ends.
-    /// 2. The indicator table gives the new entry from the previous one and the state.
-    /// 3. If that is just the previous entry a day older (A to blank, D to E, C to none), it is
-    ///    *ageing*. A revision leaves it be, since an indicator must show for a whole date. Ageing
-    ///    also keeps `since`, so that providers' deadline does not move.
-    /// 4. An open port that is now on the register is marked as shown, which makes it E from the next
-    ///    date. A port that replaces it is not marked, and so is D again.
-    pub fn close(
-        &mut self,
-        number: Number,
-        closing: Closing,
-        rules: &Rules,
-        tally: &mut Tally,
-    ) -> Option<Change> {
-        self.end_hold_by(closing.cutoff, rules, tally);
-        let before = self.entry;
-        let after = Entry::next(self.entry, &self.state);
-        let ageing = before.and_then(Entry::aged) == after;
-        if ageing && closing.revision {
-            return None;
-        }
-        let since = self.since.filter(|_| ageing).unwrap_or(closing.serial);
-        self.entry = after;
-        self.since = after
-            .filter(|entry| entry.indicator.is_fresh())
-            .map(|_| since);
-        if after.is_some_and(|entry| entry.indicator.is_pending()) {
-            for port in &mut self.state.ports {
-                port.shown = port.is_open();
-            }
-        }
-        (before != after).then_some(Change {
-            number,
-            before,
-            after,
-            since,
-        })
-    }
-
-    /// Takes the state that the number would have had without a mistake. Providers have seen only
-    /// the real entry, so a port counts as shown only if that is pending with the same holder.
-    pub fn restore(&mut self, state: State) {
-        let shown = self
-            .entry
-            .is_some_and(|it| it.indicator.is_pending() && Some(it.carrier) == state.holder);
-        self.state = state;
-        for port in &mut self.state.ports {
-            port.shown &= shown;
-        }
-    }
 }
 
 /// Where a draft keeps its work, which can be more than fits in memory.
@@ -137,10 +42,18 @@ pub trait Ledger {
     /// At least the numbers that are under way in a batch, ascending.
     fn numbers_in(&mut self, batch: &str) -> Result<Vec<Number>, Self::Error>;
 
+    /// At least the numbers that a carrier has a part in, ascending.
+    fn numbers_of(&mut self, carrier: Carrier) -> Result<Vec<Number>, Self::Error>;
+
     /// Notes that a number may now be under way in a batch.
     fn join(&mut self, batch: &str, number: Number);
 
     fn record(&mut self, judgement: Judgement) -> Result<(), Self::Error>;
+
+    /// Whether the event in hand has been admitted by other ranges than the draft's.
+    fn admits(&mut self, _: Number) -> Result<bool, Self::Error> {
+        Ok(false)
+    }
 }
 
 /// An edition in the making. It takes in events, is finished, and then each slot is closed.
@@ -148,13 +61,17 @@ pub struct Draft<'a, L> {
     pub rules: &'a Rules,
     pub ledger: L,
     pub tally: Tally,
+    /// Those before the next event, in order.
+    pub mergers: Vec<Merger>,
+    /// The ordinary cut-offs before and after the event in hand.
+    day: Option<(Moment, Moment)>,
     /// For each carrier's batch, the newest return of one of its numbers, and its time. A whole batch
     /// may come back number by number, so only `finish` can tell whether to warn.
     returns: BTreeMap<(Carrier, Box<str>), (Moment, Judgement)>,
 }
 
 impl Kind {
-    /// Whether a late event older than this one is stale.
+    /// Whether a late event older than this one is stale, under the first two revisions.
     pub fn is_decision(self) -> bool {
         matches!(
             self,
@@ -171,16 +88,57 @@ impl<'a, L: Ledger> Draft<'a, L> {
             rules,
             ledger,
             tally: Tally::default(),
+            mergers: Vec::new(),
+            day: None,
             returns: BTreeMap::new(),
         }
     }
 
-    /// Takes in the next event. They must come in order of `at`, then of arrival.
-    pub fn take(&mut self, seq: i64, event: &Event) -> Result<(), L::Error> {
-        match event.subject() {
-            Subject::Number(number) => self.take_for_number(seq, event, number),
-            Subject::Batch(batch) => self.take_for_batch(seq, event, batch),
+    /// Judges the next event, which edition `serial` takes in. They must come in order of `at`, then
+    /// of arrival.
+    pub fn take(&mut self, seq: i64, serial: Serial, event: &Event) -> Result<(), L::Error> {
+        if self.rules.revision.goes_by_time() && self.day.is_none_or(|(_, end)| event.at > end) {
+            self.begin_day(event.at)?;
         }
+        let blank = Judgement {
+            number: None,
+            seq,
+            serial,
+            outcome: Ok(Effect::Nothing).into(),
+        };
+        match event.subject() {
+            Subject::Number(number) => self.take_for_number(blank, event, number),
+            Subject::Batch(batch) => self.take_for_batch(blank, event, batch),
+            Subject::Carrier(merger) => self.take_merger(blank, event, merger),
+        }
+    }
+
+    /// Passes the cut-offs before `at`, whether or not their editions were made.
+    fn begin_day(&mut self, at: Moment) -> Result<(), L::Error> {
+        self.finish()?;
+        let calendar = &self.rules.calendar;
+        let last = calendar.edition_day_before(at.day());
+        let next = calendar.edition_day_after(at.day() - Days::new(1));
+        self.day = Some((Moment::end_of(last), Moment::end_of(next)));
+        Ok(())
+    }
+
+    /// Lends a slot as the event in hand finds it.
+    fn with_slot<T>(
+        &mut self,
+        number: Number,
+        work: impl FnOnce(&mut Slot, &mut Tally) -> T,
+    ) -> Result<T, L::Error> {
+        self.ledger.with_slot(number, |slot| {
+            if let Some((passed, _)) = self.day {
+                slot.end_hold_by(passed, self.rules, &mut self.tally);
+            }
+            work(slot, &mut self.tally)
+        })
+    }
+
+    fn read<'e>(&self, event: &'e Event, number: Number) -> Cow<'e, Event> {
+        event.after(&self.mergers, number)
     }
 
     /// Records the judgements that were kept back. It must follow the last event.
@@ -192,9 +150,9 @@ impl<'a, L: Ledger> Draft<'a, L> {
                     && hold.completed_at <= at
             };
             for number in self.ledger.numbers_in(&batch)? {
-                if (self.ledger)
-                    .with_slot(number, |it| it.state.hold.as_deref().is_some_and(was_left))?
-                {
+                if self.with_slot(number, |it, _| {
+                    it.state.hold.as_deref().is_some_and(was_left)
+                })? {
                     judgement.outcome.warning = Some(Warning::PartOfBatch); // 6.10.3(f)
                     break;
                 }
@@ -204,10 +162,16 @@ impl<'a, L: Ledger> Draft<'a, L> {
         Ok(())
     }
 
-    fn take_for_number(&mut self, seq: i64, event: &Event, number: Number) -> Result<(), L::Error> {
+    fn take_for_number(
+        &mut self,
+        blank: Judgement,
+        event: &Event,
+        number: Number,
+    ) -> Result<(), L::Error> {
+        let event = &*self.read(event, number);
         let verdict = self.judge(number, event)?;
         let left = self.batch_left_by(number, event)?;
-        let judgement = self.enter(number, seq, event, verdict)?;
+        let judgement = self.enter(number, blank, event, verdict)?;
         let Some(batch) = left.filter(|_| judgement.outcome.result == Ok(Effect::Returned)) else {
             return self.ledger.record(judgement);
         };
@@ -228,14 +192,19 @@ impl<'a, L: Ledger> Draft<'a, L> {
         if event.name.kind() != Kind::Reversed || !case.reading.holds_join_batches() {
             return Ok(None);
         }
-        self.ledger.with_slot(number, |slot| {
+        self.with_slot(number, |slot, _| {
             let hold = slot.state.own_hold(case)?;
             Some((hold.carrier, hold.batch.clone()?))
         })
     }
 
     /// All or none (6.10).
-    fn take_for_batch(&mut self, seq: i64, event: &Event, batch: &str) -> Result<(), L::Error> {
+    fn take_for_batch(
+        &mut self,
+        blank: Judgement,
+        event: &Event,
+        batch: &str,
+    ) -> Result<(), L::Error> {
         let members = self.members(event, batch)?;
         if members.is_empty() {
             let outcome = match event.name.kind() {
@@ -251,13 +220,11 @@ impl<'a, L: Ledger> Draft<'a, L> {
                     ..Ok(Effect::Nothing).into()
                 },
             };
-            return self.ledger.record(Judgement {
-                number: None,
-                seq,
-                outcome,
-            });
+            return self.ledger.record(Judgement { outcome, ..blank });
         }
-        let verdicts = members.iter().map(|number| self.judge(*number, event));
+        let verdicts = members
+            .iter()
+            .map(|number| self.judge(*number, &self.read(event, *number)));
         let verdicts = verdicts.collect::<Result<Vec<_>, _>>()?;
         let whole = if verdicts.iter().all(Result::is_ok) {
             Ok(())
@@ -265,7 +232,8 @@ impl<'a, L: Ledger> Draft<'a, L> {
             Err(ResponseCode::WithItsBatch)
         };
         for (number, verdict) in members.into_iter().zip(verdicts) {
-            let judgement = self.enter(number, seq, event, verdict.and(whole))?;
+            let judgement =
+                self.enter(number, blank, &self.read(event, number), verdict.and(whole))?;
             self.ledger.record(judgement)?;
         }
         Ok(())
@@ -276,8 +244,10 @@ impl<'a, L: Ledger> Draft<'a, L> {
         let mut members = Vec::new();
         let mut carriers = BTreeSet::new();
         for number in self.ledger.numbers_in(batch)? {
-            self.ledger.with_slot(number, |slot| {
-                let under_way = slot.state.carriers_in(batch, case(event, self.rules));
+            let event = &*self.read(event, number);
+            let case = case(event, self.rules);
+            self.with_slot(number, |slot, _| {
+                let under_way = slot.state.carriers_in(batch, case);
                 for carrier in under_way.filter(|carrier| event.names(Some(*carrier))) {
                     members.push(number);
                     carriers.insert(carrier);
@@ -285,53 +255,80 @@ impl<'a, L: Ledger> Draft<'a, L> {
             })?;
         }
         members.dedup();
-        if carriers.len() != 1 {
+        if carriers.len() > 1 && event.carrier.is_none() {
             members.clear();
         }
         Ok(members)
     }
 
+    fn take_merger(
+        &mut self,
+        blank: Judgement,
+        event: &Event,
+        merger: Merger,
+    ) -> Result<(), L::Error> {
+        for number in self.ledger.numbers_of(merger.former)? {
+            let is_moved = |slot: &mut Slot, _: &mut Tally| slot.state.mentions(merger.former);
+            if merger.covers(number) && self.with_slot(number, is_moved)? {
+                let judgement = self.enter(number, blank, event, Ok(()))?;
+                self.ledger.record(judgement)?;
+            }
+        }
+        self.mergers.push(merger);
+        let outcome = Ok(Effect::Merged).into();
+        self.ledger.record(Judgement { outcome, ..blank })
+    }
+
     fn judge(&mut self, number: Number, event: &Event) -> Result<Verdict, L::Error> {
-        let is_ours = self.rules.ranges.admit(number);
-        if !is_ours && !case(event, self.rules).reading.reaches_beyond_ranges(event) {
+        let rules = self.rules;
+        let by_time = rules.revision.goes_by_time();
+        // A batch's numbers were admitted when they joined it.
+        let is_ours = rules.ranges.admit(number)
+            || (by_time && (event.number.is_none() || self.ledger.admits(number)?));
+        if !is_ours && !case(event, rules).reading.reaches_beyond_ranges(event) {
             return Ok(Err(ResponseCode::NotOurs));
         }
-        self.ledger.with_slot(number, |slot| {
-            if !is_ours && slot.entry.is_none() && slot.state == State::default() {
+        self.with_slot(number, |slot, _| {
+            if !is_ours && (by_time || slot.entry.is_none()) && slot.state == State::default() {
                 return Err(ResponseCode::NotOurs);
             }
-            if slot.decided_at > Some(event.at) && !event.name.kind().is_advice() {
+            if !by_time && slot.decided_at > Some(event.at) && !event.name.kind().is_advice() {
                 return Err(ResponseCode::Stale);
             }
-            slot.state.judge(event, self.rules)
+            let verdict = slot.state.judge(event, rules);
+            if by_time && verdict == Err(ResponseCode::NoPort) {
+                warnings::note_idle_reversal(&mut slot.state, case(event, rules));
+            }
+            verdict
         })
     }
 
     fn enter(
         &mut self,
         number: Number,
-        seq: i64,
+        blank: Judgement,
         event: &Event,
         verdict: Verdict,
     ) -> Result<Judgement, L::Error> {
+        let rules = self.rules;
         let outcome = match verdict {
             Err(refusal) => Err(refusal).into(),
             Ok(()) => {
-                if let Some(batch) = &event.batch {
+                if let Some(batch) = event.batch_reference() {
                     self.ledger.join(batch, number);
                 }
-                self.ledger.with_slot(number, |slot| {
+                self.with_slot(number, |slot, tally| {
                     if event.name.kind().is_decision() {
                         slot.decided_at = Some(event.at);
                     }
-                    slot.state.apply(event, self.rules, &mut self.tally)
+                    slot.state.apply(event, rules, tally)
                 })?
             }
         };
         Ok(Judgement {
             number: Some(number),
-            seq,
             outcome,
+            ..blank
         })
     }
 }
