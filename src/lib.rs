@@ -13,8 +13,10 @@ mod home;
 mod intake;
 mod provider;
 mod publish;
+mod read;
 mod register;
 mod report;
+mod review;
 mod store;
 mod support;
 #[cfg(test)]

@@ -9,16 +9,18 @@ use crate::{
     admin::backup::{Purpose, restore},
     format::csv,
     home::{DataFolder, Home},
-    intake::{self, IngestOptions, Ingested, Source},
+    intake,
     publish::{self, Brake, RunOptions, RunReport, Target},
+    read::{self, Source},
     register::{Event, Moment, Ranges, Serial},
-    store::{Identity, StoredEvent},
+    review::{self, Forecaster, IngestOptions, Ingested},
+    store::{Identity, Sizes, StoredEvent},
     support::clock::Clock,
 };
 
 /// Sydney time, such as `2026-03-02 09:00`.
 pub fn at(text: &str) -> Moment {
-    intake::parse_moment(text).unwrap()
+    read::parse_moment(text).unwrap()
 }
 
 pub fn day(text: &str) -> NaiveDate {
@@ -39,6 +41,7 @@ pub fn seeded(cases: u32) -> proptest::test_runner::Config {
 /// Donor 900's register.
 pub struct Rig {
     pub home: Home,
+    pub forecaster: Forecaster,
     _folder: TempDir,
 }
 
@@ -59,8 +62,14 @@ impl Rig {
             "",
             &Ranges::default(),
         );
+        Self::of(home.unwrap(), folder, Sizes::TINY)
+    }
+
+    fn of(mut home: Home, folder: TempDir, sizes: Sizes) -> Self {
+        home.store.sizes = sizes;
         Self {
-            home: home.unwrap(),
+            home,
+            forecaster: Forecaster::default(),
             _folder: folder,
         }
     }
@@ -71,15 +80,18 @@ impl Rig {
         let data = DataFolder::new(folder.path());
         let clock = self.home.clock.clone();
         restore(&data, clock.clone(), "test", backup, Purpose::Service).unwrap();
-        Self {
-            home: Home::open(&data, clock).unwrap(),
-            _folder: folder,
-        }
+        Self::of(
+            Home::open(&data, clock).unwrap(),
+            folder,
+            self.home.store.sizes,
+        )
     }
 
     /// As after a restart.
     pub fn reopen(&mut self) {
+        let sizes = self.home.store.sizes;
         self.home = Home::open(&self.home.folder, self.home.clock.clone()).unwrap();
+        self.home.store.sizes = sizes;
     }
 
     /// Replaces `plnr.toml`.
@@ -104,8 +116,9 @@ impl Rig {
     }
 
     pub fn offer(&self, file: impl AsRef<[u8]>, options: IngestOptions) -> Ingested {
-        intake::ingest(
+        review::ingest(
             &self.home,
+            &self.forecaster,
             &self.source(file),
             &IngestOptions {
                 is_operator: true,
@@ -152,7 +165,7 @@ impl Rig {
         };
         self.home
             .store
-            .standing_events_in(&(1..=i64::MAX), keep)
+            .events_in_force(&(1..=i64::MAX), keep)
             .unwrap();
         events
     }

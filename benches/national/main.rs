@@ -13,6 +13,7 @@ mod order;
 mod routing;
 mod serving;
 mod tools;
+mod waiting;
 
 use tools::Bench;
 
@@ -54,6 +55,9 @@ fn main() {
     }
     if wanted("mending") {
         mending::against_a_run();
+    }
+    if wanted("waiting") {
+        waiting::against_an_idle_register();
     }
     if wanted("order") {
         order::first_week();

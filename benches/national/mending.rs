@@ -41,23 +41,9 @@ pub fn against_a_run() {
     );
 
     let server = Server::plnr(&bench, &token);
-    let page = |path: &str| -> f64 {
-        let Server {
-            address,
-            authorization,
-            ..
-        } = &server;
-        let curl = "curl -fsS --noproxy '*' -o /dev/null -w '%{time_total}'";
-        let seconds = bench.output(&format!(
-            "{curl} -H '{authorization}' 'http://{address}{path}'"
-        ));
-        seconds.parse().unwrap()
-    };
-    row("Today, the first time after an event", page("/console"));
-    row("Today, again", median([(); 3].map(|()| page("/console"))));
     let history = format!("/console/history?q=0{number}");
     row(
         "a number's history",
-        median([(); 3].map(|()| page(&history))),
+        median([(); 3].map(|()| server.time(&history, None).0)),
     );
 }

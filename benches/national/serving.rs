@@ -115,6 +115,19 @@ impl Server {
         socket
     }
 
+    /// The seconds that a request takes, and its answer. With a body it is a POST.
+    pub fn time(&self, path: &str, body: Option<&str>) -> (f64, String) {
+        let (method, body) = body.map_or(("GET", ""), |it| ("POST", it));
+        let head = format!("{}\r\nContent-Length: {}", self.authorization, body.len());
+        let started = Instant::now();
+        let mut socket = TcpStream::connect(&self.address).unwrap();
+        let request = format!("{method} {path} HTTP/1.0\r\n{head}\r\n\r\n{body}");
+        socket.write_all(request.as_bytes()).unwrap();
+        let answer = std::io::read_to_string(socket).unwrap();
+        assert!(answer.starts_with("HTTP/1.0 200"), "{answer}");
+        (started.elapsed().as_secs_f64(), answer)
+    }
+
     fn etag(&self) -> String {
         let reply = std::io::read_to_string(self.request("manifest.json")).unwrap();
         reply
@@ -179,7 +192,7 @@ impl Server {
         .unwrap()
     }
 
-    fn peak_megabytes(&self) -> f64 {
+    pub fn peak_megabytes(&self) -> f64 {
         let status = fs::read_to_string(format!("/proc/{}/status", self.process.id())).unwrap();
         let kilobytes = status.lines().find_map(|line| {
             line.strip_prefix("VmHWM:")?

@@ -138,7 +138,7 @@ pub fn restore(
         folder.public(),
         folder.settings(),
         folder.key(),
-        folder.trial_mark(),
+        folder.trial_flag(),
     ];
     disk::list(work.root())?
         .iter()
@@ -149,7 +149,7 @@ pub fn restore(
         unpack(archive, from, &work).and_then(|()| revive(&work, clock, actor, from, purpose));
     if built.is_ok() {
         if purpose == Purpose::Trial {
-            disk::replace(&folder.trial_mark(), TRIAL.as_bytes(), disk::SHARED)?;
+            disk::replace(&folder.trial_flag(), TRIAL.as_bytes(), disk::SHARED)?;
         }
         disk::rename(&work.public(), &folder.public())?;
         MEMBERS.iter().try_for_each(|name| {

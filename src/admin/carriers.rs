@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use crate::{
     home::Home,
-    intake::{self, ReadLog, Source},
+    read::{self, ReadLog, Source},
     register::{CarrierDetails, Code},
     support::{
         display::{counted, listed, printable},
@@ -29,7 +29,7 @@ pub struct CarriersLoaded {
 }
 
 pub fn load_carriers(home: &Home, source: &Source, actor: &str) -> Result<CarriersLoaded> {
-    let (table, log) = intake::read_carriers(source)?;
+    let (table, log) = read::read_carriers(source)?;
     if !log.is_clean() {
         return Ok(CarriersLoaded {
             log,

@@ -11,7 +11,6 @@
 
 pub mod backup;
 mod carriers;
-mod merger;
 mod notice;
 mod rebuild;
 mod rotate_key;
@@ -19,7 +18,6 @@ mod tokens;
 mod verify;
 
 pub use carriers::load_carriers;
-pub use merger::{Merged, Merger};
 pub use notice::NOTICE_CHARS;
 pub use rebuild::rebuild;
 pub use rotate_key::{OldKey, rotate_key};

@@ -1,9 +1,6 @@
 //! Checking the database against the journal, and `public/` against the database.
 
-use std::{
-    io::{self, BufWriter},
-    path::Path,
-};
+use std::io::{self, BufWriter};
 
 use serde::Serialize;
 
@@ -35,10 +32,13 @@ pub struct Findings {
 /// With `repair`, also writes missing or damaged files again, in the name of that actor.
 pub fn verify(home: &Home, repair: Option<&str>) -> Result<Findings> {
     let store = &home.store;
-    let database = home.folder.database();
     let editions = store.editions()?;
-    let (read, replayed) = both(|| read_through(home, &editions), || replay(&database));
-    let Reading {
+    let scratch = store.for_replay();
+    let (read, replayed) = both(
+        || read_through(home, &editions),
+        move || compare_with_replay(&scratch?),
+    );
+    let Inspection {
         corruption,
         misprints,
         suspects,
@@ -100,27 +100,27 @@ pub fn verify(home: &Home, repair: Option<&str>) -> Result<Findings> {
 }
 
 /// What reading the database's pages and the editions' files finds.
-struct Reading<'a> {
+struct Inspection<'a> {
     corruption: Vec<String>,
     misprints: Vec<String>,
     /// The editions with a file that is missing or damaged.
     suspects: Vec<&'a Edition>,
 }
 
-fn read_through<'a>(home: &Home, editions: &'a [Edition]) -> Result<Reading<'a>> {
-    let mut reading = Reading {
+fn read_through<'a>(home: &Home, editions: &'a [Edition]) -> Result<Inspection<'a>> {
+    let mut inspection = Inspection {
         corruption: home.store.corruption()?,
         misprints: Vec::new(),
         suspects: Vec::new(),
     };
     for edition in progress::bar("checking", editions.len() as u64).wrap_iter(editions.iter()) {
         let files = home.store.files_of(edition.serial)?;
-        reading.misprints.extend(misprinted(home, &files)?);
+        inspection.misprints.extend(misprinted(home, &files)?);
         if !damaged(home, files)?.is_empty() {
-            reading.suspects.push(edition);
+            inspection.suspects.push(edition);
         }
     }
-    Ok(reading)
+    Ok(inspection)
 }
 
 /// Names the files that were wrong when they were published, and so are past repair.
@@ -157,20 +157,18 @@ fn damaged(home: &Home, files: Vec<PublicFile>) -> Result<Vec<(PublicFile, Strin
 }
 
 /// Makes every edition again in a scratch database, and names where the real one differs.
-fn replay(database: &Path) -> Result<Vec<String>> {
-    Store::replay(database, |store, editions| {
-        let mut found = Vec::new();
-        publish::replay(store, editions, |edition, counts, changes| {
-            if (counts, changes) != (edition.counts, edition.changes) && found.is_empty() {
-                let Edition { serial, date, .. } = edition;
-                found.push(format!(
-                    "the counts of serial {serial} ({date}) are not those that the journal gives"
-                ));
-            }
-            Ok(())
-        })?;
-        Ok([found, store.differences()?].concat())
-    })
+fn compare_with_replay(scratch: &Store) -> Result<Vec<String>> {
+    let mut found = Vec::new();
+    publish::replay(scratch, &scratch.editions()?, |edition, counts, changes| {
+        if (counts, changes) != (edition.counts, edition.changes) && found.is_empty() {
+            let Edition { serial, date, .. } = edition;
+            found.push(format!(
+                "the counts of serial {serial} ({date}) are not those that the journal gives"
+            ));
+        }
+        Ok(())
+    })?;
+    Ok([found, scratch.differences()?].concat())
 }
 
 /// What a register or delta file must hash to; other kinds follow from those two.

@@ -13,8 +13,8 @@ use crate::{
     admin::{self, OldKey},
     daemon::{self, Runs},
     home::Home,
-    intake::parse_range,
     publish::Timetable,
+    read::parse_range,
     register::{Donor, NumberRange},
     report::{
         Status, Table,
@@ -284,7 +284,11 @@ fn notice(context: &Context, command: Notice) -> Result<()> {
 
 fn status(context: &Context, least: Severity) -> Result<Succeeded> {
     let home = Home::open_leniently(&context.folder, Clock::system())?;
-    let status = Status::of(&home, &health::catalog(&home)?)?;
+    let status = Status::of(
+        &home,
+        &health::catalog(&home)?,
+        context.forecaster.outlook(&home)?,
+    )?;
     let printed = context.print_result(&status, &status);
     if status.passes(least) {
         printed.map(|()| true)

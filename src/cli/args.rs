@@ -8,10 +8,10 @@ use clap::{
 };
 
 use crate::{
-    intake::{self, Fault},
+    read::{self, Fault},
     register::{Carrier, Moment, ResponseCode, Serial},
     report::{Catalog, Monthly},
-    store::ReviewFilter,
+    store::ProblemFilter,
     support::{
         clock::Clock,
         error::{Result, refuse},
@@ -58,7 +58,7 @@ pub fn parse_date(text: &str) -> Result<NaiveDate, Fault> {
 }
 
 pub fn parse_moment(text: &str) -> Result<Moment, Fault> {
-    intake::parse_moment(&named_day(text).map_or(text.into(), |day| day.to_string()))
+    read::parse_moment(&named_day(text).map_or(text.into(), |day| day.to_string()))
 }
 
 /// Gives some day of the month.
@@ -91,8 +91,8 @@ pub struct Narrowing {
 }
 
 impl Narrowing {
-    pub fn filter(&self) -> ReviewFilter {
-        ReviewFilter {
+    pub fn filter(&self) -> ProblemFilter {
+        ProblemFilter {
             code: self.code,
             carrier: self.carrier,
             delivery: self.delivery,

@@ -6,10 +6,11 @@ use clap::{Args, Subcommand};
 
 use super::{Context, Succeeded, print_note, stream_result};
 use crate::{
-    admin::{self, Merger},
-    intake::{Source, parse_range},
-    register::{Carrier, NumberRange},
+    admin,
+    read::{Source, parse_range},
+    register::{Carrier, Merger, NumberRange},
     report::carrier_rows,
+    review::MergerOrder,
     support::{display::or_blank, error::Result},
 };
 
@@ -81,14 +82,15 @@ fn merge(context: &Context, args: Merge) -> Result<()> {
     let merger = Merger {
         former: args.old,
         successor: args.new,
-        reason: args.reason,
         range: args.range,
     };
-    let plan = merger.plan(&home)?;
-    let merged = match args.dry_run {
-        true => plan.check(&home, &context.actor)?,
-        false => plan.store(&home, &context.actor)?,
+    let order = MergerOrder {
+        merger,
+        reason: args.reason,
     };
+    let merged = order.carry_out(&home, &context.forecaster, &context.actor, |_| {
+        !args.dry_run
+    })?;
     let effects = or_blank(merged.ingested.effects.as_ref());
     context.print_result(&merged, format_args!("{merged}\n{effects}"))?;
     if merged.ingested.effects.is_none() && home.store.carriers()?.is_unknown(args.new) {

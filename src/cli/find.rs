@@ -12,7 +12,7 @@ use super::{Context, Succeeded, args::EditionChoice, intake::ListArgs, print_not
 use crate::{
     format::csv,
     home::Home,
-    intake::{Source, parse_indicator, parse_range},
+    read::{Source, parse_indicator, parse_range},
     register::{Carrier, Indicator, NumberRange},
     report::{Comparison, TheirList},
     store::EntryFilter,
@@ -124,6 +124,7 @@ fn compare(context: &Context, args: &Compare) -> Result<Succeeded> {
     }
     let comparison = Comparison {
         list: &list,
+        forecaster: &context.forecaster,
         serial,
         carrier: args.carrier,
         range: args.range,

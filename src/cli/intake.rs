@@ -10,10 +10,10 @@ use clap::{Args, Subcommand};
 use super::{Context, Succeeded, args::parse_moment, mend::note_files_to_send_again, print_note};
 use crate::{
     format::Layout,
-    intake::{
-        self, Channel, ColumnChoice, ColumnChoices, IngestOptions, Ingested, ListOptions, Source,
-    },
+    intake,
+    read::{self, Channel, ColumnChoice, ColumnChoices, ListOptions, Source},
     register::{Carrier, Donor, Moment},
+    review::{self, IngestOptions, Ingested},
     support::{
         display::{counted, or_blank, printable},
         error::Result,
@@ -185,7 +185,7 @@ fn ingest(context: &Context, args: Ingest) -> Result<Succeeded> {
     for file in args.files {
         match Source::open(&file, context.folder.root()) {
             Ok(source) => {
-                let ingested = intake::ingest(&home, &source, &options)?;
+                let ingested = review::ingest(&home, &context.forecaster, &source, &options)?;
                 print_note(&ingested.log);
                 succeeded &= ingested.accepted;
                 // A reader that has gone away must not keep the other files out.
@@ -219,7 +219,7 @@ fn list_ranges(context: &Context) -> Result<()> {
 
 fn load_ranges(context: &Context, file: &Path, holders: &[String]) -> Result<Succeeded> {
     let home = context.open()?;
-    let (ranges, log) = intake::read_ranges(&Source::open(file, context.folder.root())?, holders)?;
+    let (ranges, log) = read::read_ranges(&Source::open(file, context.folder.root())?, holders)?;
     print_note(&log);
     if log.is_clean() {
         home.replace_ranges(&context.actor, &ranges, &log.file)?;

@@ -6,10 +6,9 @@ use serde_json::json;
 use super::{Context, Succeeded, args::Narrowing, print_note};
 use crate::{
     home::Home,
-    intake::{self, Events},
-    publish::{Totals, forecast},
     report::{health, totals_table},
-    store::ReviewFilter,
+    review::{self, Events, Forecast},
+    store::ProblemFilter,
     support::{
         display::{counted, grouped},
         error::Result,
@@ -87,8 +86,8 @@ pub struct Chosen {
 }
 
 impl Chosen {
-    fn filter(&self) -> ReviewFilter {
-        ReviewFilter {
+    fn filter(&self) -> ProblemFilter {
+        ProblemFilter {
             event: self.event,
             ..self.narrowing.filter()
         }
@@ -109,8 +108,8 @@ fn retract(context: &Context, args: &Retract) -> Result<()> {
     let home = context.open()?;
     let events = Events::one_of(args.delivery, args.event)?;
     let retracted = match args.reason.as_deref().filter(|_| !args.dry_run) {
-        Some(reason) => intake::retract(&home, events, &context.actor, reason)?,
-        None => intake::try_retracting(&home, events)?,
+        Some(reason) => review::retract(&home, events, &context.actor, reason)?,
+        None => review::try_retracting(&home, events)?,
     };
     context.print_result(
         &retracted,
@@ -123,8 +122,14 @@ const NONE_MATCH: &str = "No event in `plnr list set-aside` matches, so nothing 
 fn retry(context: &Context, Retry { chosen, misjudged }: &Retry) -> Result<Succeeded> {
     let home = context.open()?;
     let retried = match misjudged {
-        true => intake::retry_misjudged(&home, &context.actor, &chosen.note)?,
-        false => intake::retry(&home, chosen.filter(), &context.actor, &chosen.note)?,
+        true => review::retry_misjudged(&home, &context.forecaster, &context.actor, &chosen.note)?,
+        false => review::retry(
+            &home,
+            &context.forecaster,
+            chosen.filter(),
+            &context.actor,
+            &chosen.note,
+        )?,
     };
     match &retried {
         Some(it) => context.print_result(it, format_args!("{it}\n"))?,
@@ -144,7 +149,13 @@ pub(super) fn note_files_to_send_again(home: &Home) -> Result<()> {
 
 fn dismiss(context: &Context, chosen: &Chosen) -> Result<Succeeded> {
     let home = context.open()?;
-    let events = intake::dismiss(&home, chosen.filter(), &context.actor, &chosen.note)?;
+    let events = review::dismiss(
+        &home,
+        &context.forecaster,
+        chosen.filter(),
+        &context.actor,
+        &chosen.note,
+    )?;
     if events == 0 {
         print_note(NONE_MATCH);
         return Ok(false);
@@ -157,7 +168,7 @@ fn dismiss(context: &Context, chosen: &Chosen) -> Result<Succeeded> {
 
 fn show_coming(context: &Context) -> Result<()> {
     let (home, catalog) = context.open_with_catalog()?;
-    let totals = forecast::coming(&home, None, |changes| Totals::of(changes))?;
+    let totals = context.forecaster.with(&home, Forecast::coming_totals)?;
     let table = totals_table(&catalog, &totals);
     let changes = totals.caused.values().sum::<u64>();
     let result = json!({ "changes": changes, "totals": table });
@@ -167,7 +178,12 @@ fn show_coming(context: &Context) -> Result<()> {
 }
 
 fn approve(context: &Context) -> Result<()> {
-    let changes = forecast::approve(&context.open()?, &context.actor, None)?;
+    let changes = review::approve(
+        &context.open()?,
+        &context.forecaster,
+        &context.actor,
+        i64::MAX,
+    )?;
     let words = format!(
         "Changes approved: {}. The brake counts only others\n",
         grouped(changes)

@@ -35,6 +35,7 @@ use crate::{
     format::Manifest,
     home::{DataFolder, Home},
     report::Catalog,
+    review::Forecaster,
     support::{
         clock::Clock,
         error::{Error, IoContext, Result},
@@ -115,6 +116,7 @@ enum Command {
 
 /// What every command is given.
 struct Context {
+    forecaster: Forecaster,
     folder: DataFolder,
     json: bool,
     /// Who the audit log names.
@@ -137,6 +139,7 @@ pub fn main() -> ExitCode {
     );
     progress::show(!serves && io::stderr().is_terminal());
     let context = Context {
+        forecaster: Forecaster::default(),
         folder: DataFolder::new(arguments.data),
         json: arguments.json,
         actor: format!("(command line, {})", system_user()),

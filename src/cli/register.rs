@@ -15,10 +15,10 @@ use super::{
 };
 use crate::{
     home::Home,
-    intake::parse_number,
     publish::{self, Brake, Mark, RunOptions, Target, Timetable},
+    read::parse_number,
     report::{History, List, Monthly},
-    store::{Page, ReviewFilter, RunResult},
+    store::{Page, ProblemFilter, RunResult},
     support::{
         display::{counted, or_blank, printable},
         error::{Result, refuse},
@@ -165,24 +165,24 @@ fn lookup(context: &Context, text: &str) -> Result<()> {
         exit_with(clap::Error::raw(ErrorKind::ValueValidation, words))
     });
     let (home, catalog) = context.open_with_catalog()?;
-    let history = History::of(&home, &catalog, number)?;
+    let history = History::of(&home, &context.forecaster, &catalog, number)?;
     let mut result = json!(history);
     result["number"] = json!(number);
     context.print_result(&result, &history)
 }
 
-fn list(context: &Context, list: List, filter: ReviewFilter) -> Result<()> {
+fn list(context: &Context, list: List, filter: ProblemFilter) -> Result<()> {
     let beyond_delivery = filter.code.is_some() || filter.carrier.is_some();
     match list {
         List::SetAside => {}
         List::Events if !beyond_delivery => {}
-        _ if filter == ReviewFilter::default() => {}
+        _ if filter == ProblemFilter::default() => {}
         _ => refuse!(
             "--code and --carrier narrow only `list set-aside`, and --delivery also `list events`"
         ),
     }
     let (home, catalog) = context.open_with_catalog()?;
-    let listing = list.of(&home, &catalog).only(filter);
+    let listing = list.of(&home, &context.forecaster, &catalog).only(filter);
     if terminal::width().is_some() && !context.json && list != List::Events {
         let table = listing.page(Page::first(ROWS_ON_A_TERMINAL))?;
         let note = match table.rows.len() as u32 {

@@ -14,6 +14,7 @@ use crate::{
         webhook::{self, Message},
     },
     report::health::{self, Alert, CHECKS, Severity},
+    review::{Forecaster, Outlook},
     support::{display::printable, error::Result},
 };
 
@@ -47,13 +48,17 @@ struct Look {
 }
 
 impl Look {
-    fn at(home: &mut Home, least: Severity) -> Result<Self> {
+    fn at(home: &mut Home, forecaster: &Forecaster, least: Severity) -> Result<Self> {
         home.refresh()?;
         let catalog = health::catalog(home)?;
+        let outlook = match least {
+            Severity::Failing => Ok(Outlook::default()),
+            _ => forecaster.outlook(home),
+        };
         let checks = CHECKS.iter().filter(|it| it.severity >= least);
         Ok(Self {
             checked: checks.map(|it| it.name).collect(),
-            alerts: health::alerts(home, &catalog, least)?,
+            alerts: health::alerts(home, &catalog, least, outlook.as_ref())?,
             overdue: Timetable::after(home, catalog.newest())?.overdue(),
         })
     }
@@ -81,13 +86,13 @@ impl Alarm {
     }
 
     /// It paces itself by `now`, since the wall clock is among the things that may be wrong.
-    pub fn watch(&mut self, home: &mut Home, now: Instant) {
+    pub fn watch(&mut self, home: &mut Home, forecaster: &Forecaster, now: Instant) {
         let mut least = Severity::Failing;
         if now >= self.next_full_look {
             self.next_full_look = now + BETWEEN_FULL_LOOKS;
             least = Severity::Attention;
         }
-        let look = Look::at(home, least).unwrap_or_else(|error| Look {
+        let look = Look::at(home, forecaster, least).unwrap_or_else(|error| Look {
             checked: Vec::new(),
             alerts: vec![Alert::unreadable(&error)],
             overdue: None,

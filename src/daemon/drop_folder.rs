@@ -20,8 +20,9 @@ use crate::{
         Home,
         drop_paths::{self, ACTOR, DEPTH, DONE, FAILED, REPORT, files_in},
     },
-    intake::{Channel, ColumnChoice, ColumnChoices, IngestOptions, Source, ingest},
+    read::{Channel, ColumnChoice, ColumnChoices, Source},
     register::Moment,
+    review::{Forecaster, IngestOptions, ingest},
     store::{DroppedFile, Troubled},
     support::{
         disk,
@@ -254,13 +255,19 @@ fn read(home: &Home, path: &Path, origin: &Path, at: Option<Moment>) -> Result<T
     let name = origin.to_string_lossy();
     Ok(match fs::File::open(path) {
         Ok(file) => {
-            let ingested = ingest(home, &Source::new(&name, file), &options)?;
+            let ingested = ingest(
+                home,
+                &Forecaster::default(),
+                &Source::new(&name, file),
+                &options,
+            )?;
             Taken {
                 stored: ingested.stored,
                 has_notes: !ingested.log.notes.is_empty(),
                 report: format!("{}{ingested}", ingested.log),
                 records_at: ingested
-                    .records_file
+                    .facts
+                    .records
                     .filter(|_| ingested.stored)
                     .map(|it| it.1),
             }

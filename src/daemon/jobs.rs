@@ -39,7 +39,7 @@ fn start<'scope>(scope: &'scope Scope<'scope, '_>, app: &'scope App, runs: Runs)
     let run = at_home(app, move |home| scheduler.tick(home))?;
     let mut watched = app.open()?;
     let watch = move || {
-        alarm.watch(&mut watched, Instant::now());
+        alarm.watch(&mut watched, &app.forecaster, Instant::now());
         Ok(())
     };
     // The first wakes requests that wait for an edition. The second picks up the settings.

@@ -30,7 +30,7 @@ struct Attempt {
     date: Option<NaiveDate>,
     epoch: String,
     last_retraction: i64,
-    approved_until: Option<Moment>,
+    approvals: Option<(Moment, u64)>,
 }
 
 impl Scheduler {
@@ -50,7 +50,7 @@ impl Scheduler {
             date: scheduled,
             epoch: home.store.epoch()?,
             last_retraction: home.store.last_retraction()?,
-            approved_until: home.store.approved_until()?,
+            approvals: home.store.approvals(Moment::EARLIEST)?,
         });
         let is_settled = attempt == self.settled && newest.is_none_or(|it| it.live);
         let Some(date) = owed(newest, scheduled).filter(|_| !is_settled) else {

@@ -167,7 +167,7 @@ impl Home {
 
     /// A trial restore must not reach the real register's webhook or drop folder.
     pub fn is_trial(&self) -> bool {
-        self.folder.trial_mark().exists()
+        self.folder.trial_flag().exists()
     }
 
     /// The record of runs, newest first. One whose process has died shows as failed.

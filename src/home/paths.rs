@@ -74,7 +74,7 @@ impl DataFolder {
     }
 
     /// Present in a register that was restored as a trial.
-    pub fn trial_mark(&self) -> PathBuf {
+    pub fn trial_flag(&self) -> PathBuf {
         self.0.join("TRIAL")
     }
 

@@ -138,7 +138,7 @@ impl Settings {
             ranges,
             calendar,
             periods: self.periods.clone(),
-            revision: crate::register::Revision::CURRENT,
+            version: crate::register::RulesVersion::CURRENT,
         }
     }
 

@@ -19,6 +19,11 @@ impl Load {
         self.added += u64::from(change.before.is_none());
     }
 
+    pub fn uncount(&mut self, change: &Change) {
+        self.disturbed -= u64::from(change.disturbs());
+        self.added -= u64::from(change.before.is_none());
+    }
+
     pub fn counts(change: &Change) -> bool {
         change.disturbs() || change.before.is_none()
     }

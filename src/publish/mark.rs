@@ -3,14 +3,8 @@
 use std::{fmt, str::FromStr};
 
 use chrono::NaiveDate;
-use flate2::Crc;
-use serde_json::json;
 
-use crate::{
-    home::Home,
-    register::{Moment, serde_as_text},
-    support::error::Result,
-};
+use crate::register::{Moment, serde_as_text};
 
 /// A date, and all that its edition follows from. Events of later days leave it as it is.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -18,26 +12,10 @@ pub struct Mark {
     pub date: NaiveDate,
     pub last_seq: i64,
     pub(super) last_retraction: i64,
-    /// A checksum of the previous edition's serial, and of the rules.
-    basis: u32,
-}
-
-impl Mark {
-    pub fn of(home: &Home, date: NaiveDate) -> Result<Self> {
-        let store = &home.store;
-        let mut basis = Crc::new();
-        basis.update(
-            json!([store.newest_serial()?, home.rules()])
-                .to_string()
-                .as_bytes(),
-        );
-        Ok(Self {
-            date,
-            last_seq: store.last_seq_by(Moment::end_of(date))?,
-            last_retraction: store.last_retraction()?,
-            basis: basis.sum(),
-        })
-    }
+    /// A checksum of the previous edition, the rules, the layout and which indicators will age.
+    pub(super) basis: u32,
+    /// The cut-off, if the day was not over. A later one might end more holds.
+    pub(super) closes_at: Option<Moment>,
 }
 
 impl fmt::Display for Mark {
@@ -46,7 +24,8 @@ impl fmt::Display for Mark {
             f,
             "{}.{}.{}.{:08x}",
             self.date, self.last_seq, self.last_retraction, self.basis
-        )
+        )?;
+        (self.closes_at).map_or(Ok(()), |it| write!(f, ".{}", it.micros()))
     }
 }
 
@@ -61,6 +40,12 @@ impl FromStr for Mark {
                 last_seq: parts.next()?.parse().ok()?,
                 last_retraction: parts.next()?.parse().ok()?,
                 basis: u32::from_str_radix(parts.next()?, 16).ok()?,
+                closes_at: parts
+                    .next()
+                    .map(str::parse)
+                    .transpose()
+                    .ok()?
+                    .map(Moment::from_micros),
             };
             parts.next().is_none().then_some(mark)
         };

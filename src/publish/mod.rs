@@ -8,17 +8,16 @@
 //! 3. moves the files into `public/`, and swaps in a signed manifest (`live`);
 //! 4. removes the files that have expired (`prune`), and tells the `webhook`.
 //!
-//! A `preview` is step 1 alone. A [`forecast`] takes in every waiting event, whatever its date.
+//! A `preview` is step 1 alone.
 //!
 //! Providers see nothing until the manifest is swapped. If a step fails or the process dies, the
 //! next run starts with [`live::recover`], which discards or finishes what was left.
 
 mod brake;
 pub mod files;
-pub mod forecast;
 pub mod live;
 mod mark;
-mod plan;
+pub mod plan;
 mod prepare;
 mod preview;
 pub mod prune;
@@ -32,9 +31,10 @@ mod tests;
 mod timetable;
 pub mod webhook;
 
+pub use brake::Load;
 pub use live::live_serial;
 pub use mark::Mark;
-pub use plan::each_misjudged;
+pub use prepare::mark;
 pub use preview::{Preview, Totals, preview};
 pub use replay::replay;
 pub use run::{Brake, RunOptions, publish};

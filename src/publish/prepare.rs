@@ -1,6 +1,8 @@
 //! The edition that a run or a preview would make for a date, and what it has to tell.
 
 use chrono::{Days, NaiveDate};
+use flate2::Crc;
+use serde_json::json;
 
 use super::{
     Mark, RunReport, Target, Timetable,
@@ -10,7 +12,7 @@ use super::{
 use crate::{
     home::Home,
     register::{Deadlines, Moment, Rules, Serial},
-    store::{Counts, Edition, Horizon, RunResult},
+    store::{Counts, Edition, Horizon, RunResult, Store},
     support::error::Result,
 };
 
@@ -51,11 +53,11 @@ pub struct Prepared {
     pub report: RunReport,
 }
 
-pub fn prepare(home: &Home, rules: &Rules, order: Order) -> Result<Prepared> {
-    let store = &home.store;
+/// `store` is the home's, or one that has earlier previews too.
+pub fn prepare(home: &Home, store: &Store, rules: &Rules, order: Order) -> Result<Prepared> {
     let now = home.clock.now();
-    let previous = store.newest_edition()?;
-    let previous = previous.as_ref();
+    let newest = store.newest_edition()?;
+    let previous = newest.as_ref();
     let before = store.newest_counts()?;
     let mut edition = Edition {
         serial: previous.map_or(1, |it| it.serial + 1),
@@ -66,9 +68,9 @@ pub fn prepare(home: &Home, rules: &Rules, order: Order) -> Result<Prepared> {
         live: false,
         published_at: now,
         deadlines: Deadlines::new(now, rules),
-        unseen_from: unseen_from(home, order, previous)?,
+        unseen_from: unseen_from(home, store, order)?,
     };
-    let sheet = work_out(store, None, rules, previous, edition.horizon)?;
+    let sheet = work_out(store, None, rules, newest.as_slice(), edition.horizon)?;
     let plan = sheet.close(edition.closing(previous), before)?;
     edition.counts = plan.counts;
     edition.changes = plan.changes.count();
@@ -113,7 +115,9 @@ fn horizon(home: &Home, order: Order, from: Horizon) -> Result<Horizon> {
         None => (whole.last_seq, whole.last_retraction),
     };
     Ok(Horizon {
-        cutoff: Moment::end_of(order.date)
+        cutoff: (order.previewed.and_then(|it| it.closes_at))
+            .unwrap_or(Moment::LATEST)
+            .min(Moment::end_of(order.date))
             .min(home.clock.now())
             .max(from.cutoff),
         last_seq,
@@ -122,8 +126,8 @@ fn horizon(home: &Home, order: Order, from: Horizon) -> Result<Horizon> {
 }
 
 /// The first edition whose indicators a provider who downloads each morning may not have seen.
-fn unseen_from(home: &Home, order: Order, previous: Option<&Edition>) -> Result<Option<Serial>> {
-    let Some(previous) = previous.filter(|it| it.date < order.date) else {
+fn unseen_from(home: &Home, store: &Store, order: Order) -> Result<Option<Serial>> {
+    let Some(previous) = store.newest_edition()?.filter(|it| it.date < order.date) else {
         return Ok(None);
     };
     if order.pace == Pace::AtOnce {
@@ -132,11 +136,31 @@ fn unseen_from(home: &Home, order: Order, previous: Option<&Edition>) -> Result<
     let timetable = Timetable::of(home, None);
     let is_in_time = order.pace == Pace::Daily && timetable.now <= timetable.deadline(order.date);
     let last_morning = timetable.deadline(order.date - Days::new(1));
-    let editions = home.store.editions_of(previous.date)?;
+    let editions = store.editions_of(previous.date)?;
     let unseen = editions.iter().find(|it| {
         let is_revision = it.serial > editions[0].serial;
         (is_revision && it.published_at > timetable.deadline(it.date))
             || (is_in_time && it.published_at > last_morning)
     });
     Ok(unseen.map(|it| it.serial))
+}
+
+/// The mark of a date's edition, if that were made now or closed early at the given time.
+pub fn mark(home: &Home, date: NaiveDate, closes_at: Option<Moment>) -> Result<Mark> {
+    let store = &home.store;
+    let unseen_from = unseen_from(home, store, Order::on(date, Target::Date(date)))?;
+    let published = (store.epoch()?, store.last_import()?, store.newest_serial()?);
+    let mut basis = Crc::new();
+    basis.update(
+        json!([published, home.rules(), home.settings.layout, unseen_from])
+            .to_string()
+            .as_bytes(),
+    );
+    Ok(Mark {
+        date,
+        last_seq: store.last_seq_by(Moment::end_of(date))?,
+        last_retraction: store.last_retraction()?,
+        basis: basis.sum(),
+        closes_at,
+    })
 }

@@ -3,14 +3,17 @@
 use std::collections::BTreeMap;
 
 use super::{
-    Mark, RunReport, Target, Timetable,
-    prepare::{Order, Prepared, prepare},
+    RunReport, Target, Timetable,
+    prepare::{Order, Prepared, mark, prepare},
 };
 use crate::{
     home::Home,
     register::{Carrier, Change, Indicator, Judgement},
-    store::StandIn,
-    support::{error::Result, spool::Sorted},
+    store::Store,
+    support::{
+        error::{Result, refuse},
+        spool::Sorted,
+    },
 };
 
 /// One date's edition as it would be.
@@ -33,13 +36,16 @@ impl Totals {
     pub fn of(changes: impl Iterator<Item = Result<Change>>) -> Result<Self> {
         let mut totals = Self::default();
         for change in changes {
-            let change = change?;
-            match change.after.filter(|_| !change.is_ageing()) {
-                Some(it) => *totals.caused.entry((it.indicator, it.carrier)).or_default() += 1,
-                None => totals.ageing += 1,
-            }
+            totals.add(change?);
         }
         Ok(totals)
+    }
+
+    pub fn add(&mut self, change: Change) {
+        match change.after.filter(|_| !change.is_ageing()) {
+            Some(it) => *self.caused.entry((it.indicator, it.carrier)).or_default() += 1,
+            None => self.ageing += 1,
+        }
     }
 }
 
@@ -67,11 +73,13 @@ pub fn preview(
         let Some((first, later)) = dates.split_first() else {
             return Ok(());
         };
-        let mut show = |date| -> Result<Prepared> {
-            let prepared = prepare(home, &rules, Order::on(date, target))?;
+        let mut show = |store: &Store, date| -> Result<Prepared> {
+            let prepared = prepare(home, store, &rules, Order::on(date, target))?;
+            let edition = &prepared.edition;
+            let closes_at = edition.closed_early().then_some(edition.horizon.cutoff);
             let report = RunReport {
                 dry_run: true,
-                mark: Some(Mark::of(home, date)?).filter(|_| later.is_empty()),
+                mark: Some(mark(home, date, closes_at)?).filter(|_| later.is_empty()),
                 ..prepared.report.clone()
             };
             each(Preview {
@@ -81,19 +89,21 @@ pub fn preview(
             })?;
             Ok(prepared)
         };
-        let mut shown = show(*first)?;
+        let mut shown = show(store, *first)?;
         if later.is_empty() {
             return Ok(());
         }
-        // Each date follows from the one before, so that is stored, in private copies of the tables.
-        store.supposing(StandIn::FOR_EDITIONS, || {
-            for date in later {
-                let Prepared { plan, edition, .. } = shown;
-                plan.store(store, edition.serial)?;
-                store.add_edition(&edition, &rules, None)?;
-                shown = show(*date)?;
-            }
-            Ok(())
-        })
+        // Each date follows from the one before, so that is stored, in a scratch store.
+        let previews = store.for_previews()?;
+        if previews.newest_serial()? != store.newest_serial()? {
+            refuse!("a run has just published an edition. Preview again");
+        }
+        for date in later {
+            let Prepared { plan, edition, .. } = shown;
+            plan.store(&previews, edition.serial)?;
+            previews.add_edition(&edition, &rules, None)?;
+            shown = show(&previews, *date)?;
+        }
+        Ok(())
     })
 }

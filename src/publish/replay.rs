@@ -14,15 +14,14 @@ pub fn replay(
     mut each: impl FnMut(&Edition, Counts, u64) -> Result<()>,
 ) -> Result<()> {
     let mut counts = store.count_entries()?;
-    let mut previous = None::<&Edition>;
     for edition in progress::bar("replaying", editions.len() as u64).wrap_iter(editions.iter()) {
+        let earlier = &editions[..edition.serial as usize - 1];
         let (rules, _) = store.rulebook(edition.serial)?;
-        let sheet = work_out(store, None, &rules, previous, edition.horizon)?;
-        let plan = sheet.close(edition.closing(previous), counts)?;
+        let sheet = work_out(store, None, &rules, earlier, edition.horizon)?;
+        let plan = sheet.close(edition.closing(earlier.last()), counts)?;
         plan.store(store, edition.serial)?;
         counts = plan.counts;
         each(edition, counts, plan.changes.count())?;
-        previous = Some(edition);
     }
     Ok(())
 }

@@ -9,7 +9,7 @@ use super::{
     Mark, RunReport, Target, Timetable,
     files::Writer,
     live,
-    prepare::{Order, Pace, Prepared, prepare},
+    prepare::{self, Order, Pace, Prepared, prepare},
     webhook,
 };
 use crate::{
@@ -85,7 +85,9 @@ pub fn publish(home: &Home, options: &RunOptions, mut each: impl FnMut(RunReport
 
 fn still_as_previewed(home: &Home, target: Target) -> Result<Option<Mark>> {
     match target {
-        Target::Previewed(mark) if mark == Mark::of(home, mark.date)? => Ok(Some(mark)),
+        Target::Previewed(mark) if mark == prepare::mark(home, mark.date, mark.closes_at)? => {
+            Ok(Some(mark))
+        }
         Target::Previewed(mark) => Err(Error::Outdated(format!(
             "the events for {}, the rules or the newest edition have changed since that preview, \
              so nothing was published. Preview it again",
@@ -137,7 +139,7 @@ fn run(home: &Home, lock: &RunLock, order: Order, brake: Brake) -> Result<RunRep
             plan,
             edition,
             mut report,
-        } = prepare(home, &rules, order)?;
+        } = prepare(home, store, &rules, order)?;
         if brake == Brake::On && report.trips_brake {
             report.result = RunResult::Braked;
         }

@@ -287,7 +287,7 @@ fn merge(state: &mut State, case: Case) -> Effect {
     state.set_holder(Some(holder), rules);
     for port in &mut state.ports {
         port.carrier = port.carrier.map(rename);
-        if rules.revision.goes_by_time() {
+        if rules.version.goes_by_time() {
             port.replaced = port.replaced.map(rename);
         }
     }

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Carrier, Effect, Event, Hold, Kind, Merger, Moment, Name, Number, Outcome, ResponseCode, Rules,
-    Serial, Slot, State, Subject, Tally, Warning, revision::case, warnings,
+    Serial, Slot, State, Subject, Tally, Warning, versions::case, warnings,
 };
 
 /// How many batches a draft watches at a time for a return of part of one.
@@ -42,6 +42,9 @@ pub trait Ledger {
     /// At least the numbers that are under way in a batch, ascending.
     fn numbers_in(&mut self, batch: &str) -> Result<Vec<Number>, Self::Error>;
 
+    /// Hears that these numbers' slots will be wanted, so that it can read them together.
+    fn expect(&mut self, numbers: &[Number]) -> Result<(), Self::Error>;
+
     /// At least the numbers that a carrier has a part in, ascending.
     fn numbers_of(&mut self, carrier: Carrier) -> Result<Vec<Number>, Self::Error>;
 
@@ -71,7 +74,7 @@ pub struct Draft<'a, L> {
 }
 
 impl Kind {
-    /// Whether a late event older than this one is stale, under the first two revisions.
+    /// Whether a late event older than this one is stale, under the first two versions.
     pub fn is_decision(self) -> bool {
         matches!(
             self,
@@ -97,7 +100,7 @@ impl<'a, L: Ledger> Draft<'a, L> {
     /// Judges the next event, which edition `serial` takes in. They must come in order of `at`, then
     /// of arrival.
     pub fn take(&mut self, seq: i64, serial: Serial, event: &Event) -> Result<(), L::Error> {
-        if self.rules.revision.goes_by_time() && self.day.is_none_or(|(_, end)| event.at > end) {
+        if self.rules.version.goes_by_time() && self.day.is_none_or(|(_, end)| event.at > end) {
             self.begin_day(event.at)?;
         }
         let blank = Judgement {
@@ -143,16 +146,19 @@ impl<'a, L: Ledger> Draft<'a, L> {
 
     /// Records the judgements that were kept back. It must follow the last event.
     pub fn finish(&mut self) -> Result<(), L::Error> {
+        let passed = self.day.map(|(passed, _)| passed);
         for ((carrier, batch), (at, mut judgement)) in mem::take(&mut self.returns) {
             let was_left = |hold: &Hold| {
                 hold.carrier == carrier
                     && hold.batch.as_ref() == Some(&batch)
                     && hold.completed_at <= at
+                    && passed.is_none_or(|it| hold.until > it)
             };
             for number in self.ledger.numbers_in(&batch)? {
-                if self.with_slot(number, |it, _| {
-                    it.state.hold.as_deref().is_some_and(was_left)
-                })? {
+                if self
+                    .ledger
+                    .with_slot(number, |it| it.state.hold.as_deref().is_some_and(was_left))?
+                {
                     judgement.outcome.warning = Some(Warning::PartOfBatch); // 6.10.3(f)
                     break;
                 }
@@ -243,7 +249,9 @@ impl<'a, L: Ledger> Draft<'a, L> {
     fn members(&mut self, event: &Event, batch: &str) -> Result<Vec<Number>, L::Error> {
         let mut members = Vec::new();
         let mut carriers = BTreeSet::new();
-        for number in self.ledger.numbers_in(batch)? {
+        let numbers = self.ledger.numbers_in(batch)?;
+        self.ledger.expect(&numbers)?;
+        for number in numbers {
             let event = &*self.read(event, number);
             let case = case(event, self.rules);
             self.with_slot(number, |slot, _| {
@@ -267,7 +275,9 @@ impl<'a, L: Ledger> Draft<'a, L> {
         event: &Event,
         merger: Merger,
     ) -> Result<(), L::Error> {
-        for number in self.ledger.numbers_of(merger.former)? {
+        let numbers = self.ledger.numbers_of(merger.former)?;
+        self.ledger.expect(&numbers)?;
+        for number in numbers {
             let is_moved = |slot: &mut Slot, _: &mut Tally| slot.state.mentions(merger.former);
             if merger.covers(number) && self.with_slot(number, is_moved)? {
                 let judgement = self.enter(number, blank, event, Ok(()))?;
@@ -281,7 +291,7 @@ impl<'a, L: Ledger> Draft<'a, L> {
 
     fn judge(&mut self, number: Number, event: &Event) -> Result<Verdict, L::Error> {
         let rules = self.rules;
-        let by_time = rules.revision.goes_by_time();
+        let by_time = rules.version.goes_by_time();
         // A batch's numbers were admitted when they joined it.
         let is_ours = rules.ranges.admit(number)
             || (by_time && (event.number.is_none() || self.ledger.admits(number)?));

@@ -1,9 +1,6 @@
 //! Entries, and the table that decides their indicators (10.2.2).
 
-use super::{Carrier, Number, State, string_enum};
-
-/// Counts editions from 1, revisions included. 0 stands for the imported register.
-pub type Serial = u32;
+use super::{Carrier, Number, Serial, State, string_enum};
 
 string_enum! {
     /// The order of these is a stored format: see `index`.

@@ -8,8 +8,8 @@
 //! A [`Draft`] takes events in order of time. Everything else that decides the result is in
 //! [`Rules`], so the same events and rules always give the same state.
 //!
-//! `judge` and `apply` serve every [`Revision`] of the rules. Where revisions differ they ask
-//! `reading`, and `revision` keeps the old answers. Around `apply`, today's revision also notes what
+//! `judge` and `apply` serve every [`RulesVersion`] of the rules. Where versions differ they ask
+//! `reading`, and `versions` keeps the old answers. Around `apply`, today's version also notes what
 //! an event tells in passing (`learn`), follows each advice to its answer (`answers`), and looks for
 //! what is odd (`warnings`).
 //!
@@ -34,7 +34,6 @@ mod number;
 mod outcome;
 mod port;
 mod reading;
-mod revision;
 mod routing;
 mod rules;
 mod slot;
@@ -43,6 +42,7 @@ mod sydney;
 mod tally;
 #[cfg(test)]
 mod tests;
+mod versions;
 mod warnings;
 mod zone;
 
@@ -50,7 +50,7 @@ pub use calendar::Calendar;
 pub use carrier::{Carrier, Code, Donor};
 pub use carrier_table::{CarrierDetails, CarrierTable};
 pub use draft::{Draft, Judgement, Ledger};
-pub use entry::{Action, Change, Entry, Indicator, Serial};
+pub use entry::{Action, Change, Entry, Indicator};
 pub use event::{Event, Subject};
 pub use give_back::GiveBack;
 pub use holders::{Holders, holder_key};
@@ -61,12 +61,15 @@ pub use number::{Number, NumberRange, Ranges};
 pub use outcome::{Effect, Outcome, ResponseCode, Warning};
 pub use port::{Category, Hold, Port, Stage, TIMESLOT, Timing};
 pub use routing::{Deadlines, Route};
-pub use rules::{Periods, Revision, Rules};
+pub use rules::{Periods, Rules, RulesVersion};
 pub use slot::{Closing, Slot};
 pub use state::State;
 pub use sydney::Moment;
 pub use tally::{Measure, Tally, TallyKey};
 pub use zone::Zone;
+
+/// Counts editions from 1, versions included. 0 stands for the imported register.
+pub type Serial = u32;
 
 /// Declares an enum whose variants each have one fixed spelling, shared by the database, JSON
 /// and people.

@@ -96,7 +96,7 @@ string_enum! {
         GiveBackDate = "062",
         WithItsBatch = "064",
         NotOurs = "069",
-        /// Only the first two revisions of the rules give this.
+        /// Only the first two versions of the rules give this.
         Stale = "stale",
     }
 }

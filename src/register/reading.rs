@@ -1,10 +1,10 @@
-//! The questions on which revisions of the rules differ, and today's answer to each.
+//! The questions on which versions of the rules differ, and today's answer to each.
 
 use chrono::{Days, Months, NaiveDate};
 
 use super::{Calendar, Event, Exchange, Kind, Moment, Port, ResponseCode, Rules};
 
-/// A reading of the Code. An earlier revision overrides the answers that have changed since.
+/// A reading of the Code. An earlier version overrides the answers that have changed since.
 pub(super) trait Reading {
     /// The day from which the periods of a request or a retarget count (7.1.12).
     fn receipt_day(&self, at: Moment, calendar: &Calendar) -> NaiveDate {

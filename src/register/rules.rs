@@ -7,15 +7,15 @@ use serde::{Deserialize, Serialize};
 use super::{Calendar, Category, Donor, Moment, Port, Ranges, string_enum};
 
 string_enum! {
-    /// How the Code was read. `revision.rs` has the differences.
-    Revision {
+    /// How the Code was read. `versions.rs` has the differences.
+    RulesVersion {
         First = "1",
         Second = "2",
         Third = "3",
     }
 }
 
-impl Revision {
+impl RulesVersion {
     /// The one that new editions are made under.
     pub const CURRENT: Self = Self::Third;
 
@@ -25,7 +25,7 @@ impl Revision {
         self >= Self::Third
     }
 
-    /// The first release stored no revision.
+    /// The first release stored no version.
     fn unstated() -> Self {
         Self::First
     }
@@ -45,8 +45,8 @@ pub struct Rules {
     pub ranges: Ranges,
     pub calendar: Calendar,
     pub periods: Periods,
-    #[serde(default = "Revision::unstated")]
-    pub revision: Revision,
+    #[serde(rename = "revision", default = "RulesVersion::unstated")]
+    pub version: RulesVersion,
 }
 
 impl Rules {

@@ -12,7 +12,7 @@ pub struct Slot {
     pub state: State,
     /// The edition that set its indicator, while that is fresh.
     pub since: Option<Serial>,
-    /// The time of its newest decision. Only the first two revisions of the rules ask for it.
+    /// The time of its newest decision. Only the first two versions of the rules ask for it.
     pub decided_at: Option<Moment>,
 }
 
@@ -101,7 +101,7 @@ impl Slot {
         let is_another = was.zip(is).is_some_and(|(was, is)| was != is);
         self.state = state;
         for port in &mut self.state.ports {
-            port.shown &= is_pending && !(is_another && rules.revision.goes_by_time());
+            port.shown &= is_pending && !(is_another && rules.version.goes_by_time());
         }
     }
 }

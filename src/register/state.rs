@@ -52,7 +52,7 @@ impl State {
     }
 
     /// The holder, and the carriers of the ports and the hold.
-    pub(super) fn carriers(&self) -> impl Iterator<Item = Carrier> {
+    pub fn carriers(&self) -> impl Iterator<Item = Carrier> {
         let of_ports = self.ports.iter().filter_map(|port| port.carrier);
         let of_hold = self.hold.as_ref().map(|hold| hold.carrier);
         of_ports.chain(self.holder).chain(of_hold)

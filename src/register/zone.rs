@@ -26,7 +26,7 @@ impl Zone {
 
     /// By a name in the tz database that has a slash, such as `Australia/Perth`, in any case.
     pub fn region(name: &str) -> Option<Self> {
-        let mut regions = TZ_VARIANTS.iter().filter(|_| name.contains('/'));
+        let mut regions = name.contains('/').then_some(TZ_VARIANTS.iter())?;
         let region = regions.find(|it| it.name().eq_ignore_ascii_case(name))?;
         Some(Self(Rule::Region(*region)))
     }

@@ -16,8 +16,8 @@ use super::{
 };
 use crate::{
     home::Home,
-    publish::forecast,
     register::{Carrier, Entry, Indicator, Moment, Number, NumberRange, Serial, string_enum},
+    review::{Forecast, Forecaster},
     store::EntryFilter,
     support::{
         display::{counted, grouped, printable},
@@ -41,6 +41,7 @@ string_enum! {
 
 pub struct Comparison<'a> {
     pub list: &'a TheirList,
+    pub forecaster: &'a Forecaster,
     /// 0 for the imported register, before the first edition.
     pub serial: Serial,
     /// The list is all that this carrier says it holds, so other carriers' numbers are left out.
@@ -165,7 +166,9 @@ impl Comparison<'_> {
         mut visit: impl FnMut(Disagreement) -> Result<()>,
     ) -> Result<Findings> {
         self.check()?;
-        let unsettled = unsettled_numbers(home, self.serial)?;
+        let unsettled = self
+            .forecaster
+            .with(home, |it| unsettled_numbers(it, self.serial))?;
         let mut unsettled = unsettled.iter().peekable();
         let mut findings = Findings::default();
         let mut meet = |number: Number, listed, other, entry| {
@@ -275,24 +278,15 @@ impl Comparison<'_> {
 }
 
 /// The numbers with a port or a hold, or whose holder has changed since edition `serial`, or is about to.
-fn unsettled_numbers(home: &Home, serial: Serial) -> Result<Sorted<u32>> {
-    let store = &home.store;
+fn unsettled_numbers(Forecast { store, .. }: &Forecast, serial: Serial) -> Result<Sorted<u32>> {
     let mut numbers = Spool::default();
-    forecast::standing(home, || {
-        for change in store.net_changes(serial, store.newest_serial()?, None)? {
-            let change = change?;
-            if change.before.and_then(Entry::holder) != change.after.and_then(Entry::holder) {
-                numbers.push(change.number.national())?;
-            }
+    for change in store.net_changes(serial, store.newest_serial()?, None)? {
+        let change = change?;
+        if change.before.and_then(Entry::holder) != change.after.and_then(Entry::holder) {
+            numbers.push(change.number.national())?;
         }
-        store.each_number_under_way(|number| numbers.push(number.national()))
-    })?;
-    forecast::coming(home, None, |changes| {
-        for change in changes {
-            numbers.push(change?.number.national())?;
-        }
-        Ok(())
-    })?;
+    }
+    store.each_number_under_way(|number| numbers.push(number.national()))?;
     Ok(numbers.sorted())
 }
 
@@ -341,7 +335,7 @@ mod tests {
 
     use super::*;
     use crate::{
-        intake::ListOptions,
+        read::ListOptions,
         testing::{Rig, day},
     };
 
@@ -367,6 +361,7 @@ mod tests {
         let compare = |serial| {
             let comparison = Comparison {
                 list: &list,
+                forecaster: &rig.forecaster,
                 serial,
                 carrier: None,
                 range: None,

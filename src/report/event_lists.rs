@@ -5,9 +5,10 @@ use chrono::SecondsFormat;
 use super::{Catalog, Cell, Table, explain::effect, rows::TakeRow, table::row};
 use crate::{
     home::Home,
-    publish::{Totals, forecast},
+    publish::Totals,
     register::{Category, Event, Judgement, Moment, Number, NumberRange, Outcome, ResponseCode},
-    store::{Page, ReviewFilter, StoredEvent},
+    review::Forecast,
+    store::{Page, ProblemFilter, StoredEvent},
     support::error::{Result, refuse},
 };
 
@@ -54,12 +55,13 @@ fn code_and_cause(outcome: Outcome) -> Vec<Cell> {
 
 pub fn set_aside(
     home: &Home,
+    forecast: &Forecast,
     catalog: &Catalog,
-    filter: ReviewFilter,
+    filter: ProblemFilter,
     page: Page,
     take: TakeRow,
 ) -> Result<()> {
-    home.store.to_review(filter, page, |it| {
+    forecast.store.each_problem(filter, page, |it| {
         let StoredEvent {
             event,
             seq,
@@ -69,7 +71,7 @@ pub fn set_aside(
         let rest = row![
             event.reference.as_deref(),
             catalog.edition(it.serial).map(|it| it.date),
-            Cell::ToReview(seq),
+            Cell::Problem(seq),
             Cell::Delivery(delivery)
         ];
         take(
@@ -114,8 +116,8 @@ pub fn late(home: &Home, page: Page, take: TakeRow) -> Result<()> {
     })
 }
 
-pub fn waiting(home: &Home, page: Page, take: TakeRow) -> Result<()> {
-    home.store.foreseen_events(page, |(it, numbers)| {
+pub fn waiting(home: &Home, forecast: &Forecast, page: Page, take: TakeRow) -> Result<()> {
+    forecast.store.foreseen_events(page, |(it, numbers)| {
         let StoredEvent {
             event,
             seq,
@@ -133,37 +135,27 @@ pub fn waiting(home: &Home, page: Page, take: TakeRow) -> Result<()> {
     })
 }
 
-pub fn coming(home: &Home, page: Page, take: TakeRow) -> Result<()> {
+pub fn coming(home: &Home, forecast: &Forecast, page: Page, take: TakeRow) -> Result<()> {
     let code = |carrier| home.donor().code(carrier);
-    forecast::coming(home, None, |changes| {
-        for change in changes.skip(page.offset as usize).take(page.limit as usize) {
-            let change = change?;
-            take(row![
-                change.number,
-                change.before.map(|it| code(it.carrier)),
-                change.after.and_then(|it| it.holder()).map(code),
-                change.after.map(|it| it.indicator),
-                (home.store.is_approved(&change, home.clock.now())?).then_some("yes")
-            ])?;
-        }
-        Ok(())
+    forecast.each_coming(page, |change| {
+        take(row![
+            change.number,
+            change.before.map(|it| code(it.carrier)),
+            change.after.and_then(|it| it.holder()).map(code),
+            change.after.map(|it| it.indicator),
+            forecast.is_approved(&change)?.then_some("yes")
+        ])
     })
 }
 
-pub fn outside(home: &Home, page: Page, take: TakeRow) -> Result<()> {
-    let mut place = 0;
-    home.store
-        .each_entry_outside(&home.settings.ranges, |number, entry| {
-            place += 1;
-            match page.has(place) {
-                true => take(row![number, home.donor().code(entry.carrier)]),
-                false => Ok(()),
-            }
-        })
+pub fn outside(home: &Home, forecast: &Forecast, page: Page, take: TakeRow) -> Result<()> {
+    (forecast.store).each_outside(page, |(number, holder)| {
+        take(row![number, home.donor().code(holder)])
+    })
 }
 
-pub fn deliveries(home: &Home, page: Page, take: TakeRow) -> Result<()> {
-    let store = &home.store;
+pub fn deliveries(forecast: &Forecast, page: Page, take: TakeRow) -> Result<()> {
+    let store = &forecast.store;
     store.deliveries(page, |it| {
         take(row![
             Cell::Delivery(it.id),
@@ -188,7 +180,7 @@ pub fn events(home: &Home, delivery: Option<i64>, take: TakeRow) -> Result<()> {
         found => found.flatten(),
     };
     let mut range: Option<(StoredEvent, Option<Number>)> = None;
-    home.store.standing_events_of(delivery.as_ref(), |it| {
+    home.store.events_in_force_of(delivery.as_ref(), |it| {
         if let Some((first, last)) = &mut range
             && continues(&first.event, *last, &it.event)
         {

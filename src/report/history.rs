@@ -7,8 +7,9 @@ use serde::Serialize;
 use super::{Catalog, Cell, Fact, Table, explain, row};
 use crate::{
     home::Home,
-    publish::forecast::{Contents, standing, standing_of},
+    intake::Contents,
     register::{CarrierTable, Change, Indicator, Number, Serial},
+    review::{Forecast, Forecaster, in_the_end},
     store::{Delivery, JudgedEvent, Page, Retraction, Store, StoredEvent},
     support::{
         display::{or_blank, printable},
@@ -39,9 +40,14 @@ pub struct History {
 }
 
 impl History {
-    pub fn of(home: &Home, catalog: &Catalog, number: Number) -> Result<Self> {
-        let store = &home.store;
-        standing_of(home, number, |slot, coming| {
+    pub fn of(
+        home: &Home,
+        forecaster: &Forecaster,
+        catalog: &Catalog,
+        number: Number,
+    ) -> Result<Self> {
+        forecaster.with_number(home, number, |store, slot| {
+            let (_, coming) = in_the_end(number, &slot, &home.rules());
             let taken = store.judged_events_of(number)?;
             let retracted = retracted_for(store, number, &taken)?;
             let changes = store.changes_of(number, 1, catalog.serial())?;
@@ -55,7 +61,12 @@ impl History {
                 home.clock.now(),
             );
             why.extend(explain::reversal(&slot, &taken));
-            for it in store.overturned_of(number)? {
+            for it in [
+                home.store.overturned_of(number)?,
+                store.overturned_of(number)?,
+            ]
+            .concat()
+            {
                 let events = store.event(it.seq)?.zip(store.event(it.late_seq)?);
                 why.extend(
                     events.map(|(event, late)| explain::overturned(catalog, it, &event, &late)),
@@ -139,22 +150,22 @@ fn write_fact(f: &mut fmt::Formatter<'_>, fact: &Fact, carriers: &CarrierTable) 
 }
 
 /// Each event under a batch reference, with a row for each of its numbers.
-pub fn batch_history(home: &Home, catalog: &Catalog, batch: &str) -> Result<Table> {
-    let store = &home.store;
+pub fn batch_history(
+    Forecast { store, .. }: &Forecast,
+    catalog: &Catalog,
+    batch: &str,
+) -> Result<Table> {
     let mut rows = Vec::new();
-    standing(home, || {
-        for event in store.events_of_batch(batch, BATCH_ROWS)? {
-            let outcomes =
-                store.outcomes_of(&event, BATCH_ROWS.saturating_sub(rows.len() as u32))?;
-            if outcomes.is_empty() && rows.len() < BATCH_ROWS as usize {
-                rows.push(event_row(store, catalog, &event, None)?);
-            }
-            for taken in &outcomes {
-                rows.push(event_row(store, catalog, &event, Some(taken))?);
-            }
+    for event in store.events_of_batch(batch, BATCH_ROWS)? {
+        let outcomes = store.outcomes_of(&event, BATCH_ROWS.saturating_sub(rows.len() as u32))?;
+        if outcomes.is_empty() && rows.len() < BATCH_ROWS as usize {
+            rows.push(event_row(store, catalog, &event, None)?);
         }
-        Ok(Table::new(EVENT_COLUMNS, rows).without("batch"))
-    })
+        for taken in &outcomes {
+            rows.push(event_row(store, catalog, &event, Some(taken))?);
+        }
+    }
+    Ok(Table::new(EVENT_COLUMNS, rows).without("batch"))
 }
 
 /// A delivery, and a page of its events.
@@ -168,41 +179,43 @@ pub struct DeliveryHistory {
 }
 
 impl DeliveryHistory {
-    pub fn of(home: &Home, catalog: &Catalog, id: i64, page: Page) -> Result<Option<Self>> {
-        let store = &home.store;
+    pub fn of(
+        Forecast { store, .. }: &Forecast,
+        catalog: &Catalog,
+        id: i64,
+        page: Page,
+    ) -> Result<Option<Self>> {
         let Some(delivery) = store.find_delivery(id)? else {
             return Ok(None);
         };
-        standing(home, || {
-            let mut contents = Contents::default();
-            store.standing_events_of(Some(&delivery), |it| {
-                contents.add(&it.event);
-                Ok(())
-            })?;
-            let mut events = Table::new(EVENT_COLUMNS, []);
-            store.events_in(&delivery, page, |it| {
-                // An event for a batch shows what it did to the batch's first number.
-                let taken = store.outcomes_of(&it, 1)?.pop();
-                let taken = taken.map(|taken| JudgedEvent {
-                    number: it.event.number,
-                    ..taken
-                });
-                events
-                    .rows
-                    .push(event_row(store, catalog, &it, taken.as_ref())?);
-                Ok(())
-            })?;
-            Ok(Some(Self {
-                contents,
-                set_aside: store.count_set_aside_in(&delivery)?,
-                taken_back: store.count_retracted_in(&delivery)?,
-                events: events
-                    .without("source")
-                    .without("delivery")
-                    .without("clause"),
-                delivery,
-            }))
-        })
+        let mut contents = Contents::default();
+        store.events_in_force_of(Some(&delivery), |it| {
+            contents.add(&it.event);
+            Ok(())
+        })?;
+        let mut events = Table::new(EVENT_COLUMNS, []);
+        store.events_in(&delivery, page, |it| {
+            // An event for a batch shows what it did to the batch's first number.
+            let taken = store.outcomes_of(&it, 1)?.pop();
+            let taken = taken.map(|taken| JudgedEvent {
+                number: it.event.number,
+                ..taken
+            });
+            events
+                .rows
+                .push(event_row(store, catalog, &it, taken.as_ref())?);
+            Ok(())
+        })?;
+        Ok(Some(Self {
+            contents,
+            set_aside: store.count_set_aside_in(&delivery)?,
+            taken_back: store.count_retracted_in(&delivery)?,
+            events: events
+                .without("source")
+                .without("delivery")
+                .without("clause"),
+            delivery,
+        }))
     }
 }
 

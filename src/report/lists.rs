@@ -9,9 +9,9 @@ use super::{
 };
 use crate::{
     home::Home,
-    publish::forecast::standing,
     register::{Serial, string_enum},
-    store::{Page, ReviewFilter, Role, Token},
+    review::Forecaster,
+    store::{Page, ProblemFilter, Role, Token},
     support::{display::counted, error::Result},
 };
 
@@ -75,24 +75,6 @@ impl List {
         )
     }
 
-    /// Whether it takes in the waiting events.
-    fn is_as_it_stands(self) -> bool {
-        use List::*;
-        !matches!(
-            self,
-            Coming
-                | Late
-                | Events
-                | Runs
-                | Providers
-                | Fetches
-                | Audit
-                | Overturned
-                | Misjudged
-                | SendAgain
-        )
-    }
-
     #[rustfmt::skip]
     fn columns(self) -> &'static [&'static str] {
         match self {
@@ -118,12 +100,18 @@ impl List {
         }
     }
 
-    pub fn of<'a>(self, home: &'a Home, catalog: &'a Catalog) -> ListQuery<'a> {
+    pub fn of<'a>(
+        self,
+        home: &'a Home,
+        forecaster: &'a Forecaster,
+        catalog: &'a Catalog,
+    ) -> ListQuery<'a> {
         ListQuery {
             list: self,
             home,
+            forecaster,
             catalog,
-            filter: ReviewFilter::default(),
+            filter: ProblemFilter::default(),
         }
     }
 }
@@ -132,13 +120,14 @@ impl List {
 pub struct ListQuery<'a> {
     list: List,
     home: &'a Home,
+    forecaster: &'a Forecaster,
     catalog: &'a Catalog,
-    filter: ReviewFilter,
+    filter: ProblemFilter,
 }
 
 impl ListQuery<'_> {
     /// Narrows the set-aside list, and by its delivery the list of events.
-    pub fn only(self, filter: ReviewFilter) -> Self {
+    pub fn only(self, filter: ProblemFilter) -> Self {
         Self { filter, ..self }
     }
 
@@ -168,17 +157,9 @@ impl ListQuery<'_> {
     }
 
     fn each_row(&self, page: Page, take: TakeRow) -> Result<()> {
-        match self.list {
-            // Outside any snapshot, in which a run that has just ended would look dead.
-            List::Runs => self.rows(page, take),
-            list if list.is_as_it_stands() => standing(self.home, || self.rows(page, take)),
-            _ => self.home.store.read(|| self.rows(page, take)),
-        }
-    }
-
-    fn rows(&self, page: Page, take: TakeRow) -> Result<()> {
         let Self {
             home,
+            forecaster,
             catalog,
             filter,
             ..
@@ -186,21 +167,27 @@ impl ListQuery<'_> {
         let store = &home.store;
         let date = |serial| catalog.edition(serial).map(|it| it.date);
         match self.list {
-            List::Waiting => event_lists::waiting(home, page, take),
-            List::Coming => event_lists::coming(home, page, take),
-            List::SetAside => event_lists::set_aside(home, catalog, filter, page, take),
+            List::Waiting => forecaster.with(home, |it| event_lists::waiting(home, it, page, take)),
+            List::Coming => forecaster.with(home, |it| event_lists::coming(home, it, page, take)),
+            List::SetAside => forecaster.with(home, |it| {
+                event_lists::set_aside(home, it, catalog, filter, page, take)
+            }),
+            List::Outside => forecaster.with(home, |it| event_lists::outside(home, it, page, take)),
+            List::Deliveries => forecaster.with(home, |it| event_lists::deliveries(it, page, take)),
+            List::Held => forecaster.with(home, |it| port_lists::held(home, it, page, take)),
+            List::Cutovers => {
+                forecaster.with(home, |it| port_lists::cutovers(home, it, page, take))
+            }
+            List::Overdue => forecaster.with(home, |it| port_lists::overdue(home, it, page, take)),
+            List::Transit => forecaster.with(home, |it| port_lists::transit(home, it, page, take)),
+            List::Quarantine => {
+                forecaster.with(home, |it| port_lists::quarantine(home, it, page, take))
+            }
             List::Late => event_lists::late(home, page, take),
-            List::Outside => event_lists::outside(home, page, take),
-            List::Deliveries => event_lists::deliveries(home, page, take),
             List::Events => event_lists::events(home, filter.delivery, take),
             List::Overturned => mending_lists::overturned(home, catalog, page, take),
-            List::Misjudged => mending_lists::misjudged(home, page, take),
+            List::Misjudged => store.read(|| mending_lists::misjudged(home, page, take)),
             List::SendAgain => mending_lists::send_again(home, page, take),
-            List::Held => port_lists::held(home, page, take),
-            List::Cutovers => port_lists::cutovers(home, page, take),
-            List::Overdue => port_lists::overdue(home, page, take),
-            List::Transit => port_lists::transit(home, page, take),
-            List::Quarantine => port_lists::quarantine(home, page, take),
             List::Runs => home.runs(page)?.into_iter().try_for_each(|it| {
                 take(row![
                     it.started_at,

@@ -2,7 +2,7 @@
 
 use super::{Catalog, Cell, explain::effect, rows::TakeRow, table::row};
 use crate::{
-    home::Home, publish::each_misjudged, register::State, store::Page, support::error::Result,
+    home::Home, publish::plan::each_misjudged, register::State, store::Page, support::error::Result,
 };
 
 #[rustfmt::skip]

@@ -3,7 +3,8 @@
 use super::{Cell, rows::TakeRow, table::row};
 use crate::{
     home::Home,
-    register::{Carrier, Category, Code, Entry},
+    register::{Carrier, Category, Code},
+    review::Forecast,
     store::Page,
     support::error::Result,
 };
@@ -17,8 +18,13 @@ pub const TRANSIT: &[&str] = &["number", "holder", "until"];
 #[rustfmt::skip]
 pub const QUARANTINE: &[&str] = &["number", "given back", "by", "disconnected on", "nuisance", "release on"];
 
-pub fn held(home: &Home, page: Page, take: TakeRow) -> Result<()> {
-    home.store.holds(page, |(number, hold)| {
+pub fn held(
+    home: &Home,
+    Forecast { store, .. }: &Forecast,
+    page: Page,
+    take: TakeRow,
+) -> Result<()> {
+    store.holds(page, |(number, hold)| {
         take(row![
             number,
             code(home, Some(hold.carrier)),
@@ -30,9 +36,14 @@ pub fn held(home: &Home, page: Page, take: TakeRow) -> Result<()> {
     })
 }
 
-pub fn overdue(home: &Home, page: Page, take: TakeRow) -> Result<()> {
+pub fn overdue(
+    home: &Home,
+    Forecast { store, .. }: &Forecast,
+    page: Page,
+    take: TakeRow,
+) -> Result<()> {
     let today = home.clock.now().day();
-    home.store.overdue_ports(today, page, |(number, port)| {
+    store.overdue_ports(today, page, |(number, port)| {
         take(row![
             number,
             code(home, port.carrier),
@@ -44,9 +55,14 @@ pub fn overdue(home: &Home, page: Page, take: TakeRow) -> Result<()> {
     })
 }
 
-pub fn cutovers(home: &Home, page: Page, take: TakeRow) -> Result<()> {
+pub fn cutovers(
+    home: &Home,
+    Forecast { store, .. }: &Forecast,
+    page: Page,
+    take: TakeRow,
+) -> Result<()> {
     let now = home.clock.now();
-    home.store.passed_cutovers(now, page, |(number, port)| {
+    store.passed_cutovers(now, page, |(number, port)| {
         take(row![
             number,
             code(home, port.carrier),
@@ -58,15 +74,19 @@ pub fn cutovers(home: &Home, page: Page, take: TakeRow) -> Result<()> {
 }
 
 /// Some of the store's rows are left out, so the page is cut here. A short one would pass for the last.
-pub fn transit(home: &Home, page: Page, take: TakeRow) -> Result<()> {
-    let store = &home.store;
+pub fn transit(
+    home: &Home,
+    Forecast { store, .. }: &Forecast,
+    page: Page,
+    take: TakeRow,
+) -> Result<()> {
     let mut place = 0;
     store.in_transit(home.clock.now().day(), |it| {
         if place == page.offset.saturating_add(page.limit) {
             return Ok(());
         }
         let holder = match it.held_for {
-            None => store.entry(it.number)?.and_then(Entry::holder),
+            None => store.foreseen_holder(it.number)?,
             held_for => held_for,
         };
         // A waiting event has brought it back to the donor.
@@ -86,9 +106,14 @@ pub fn transit(home: &Home, page: Page, take: TakeRow) -> Result<()> {
     })
 }
 
-pub fn quarantine(home: &Home, page: Page, take: TakeRow) -> Result<()> {
+pub fn quarantine(
+    home: &Home,
+    Forecast { store, .. }: &Forecast,
+    page: Page,
+    take: TakeRow,
+) -> Result<()> {
     let today = home.clock.now().day();
-    home.store.in_quarantine(today, page, |(number, it)| {
+    store.in_quarantine(today, page, |(number, it)| {
         take(row![
             number,
             it.at,
@@ -127,7 +152,7 @@ mod tests {
         rig.ingest("at,event,number,carrier\n2026-03-04 09:00,given-back,0255501001,022");
         let catalog = health::catalog(&rig.home).unwrap();
         let numbers = |offset| {
-            let list = List::Transit.of(&rig.home, &catalog);
+            let list = List::Transit.of(&rig.home, &rig.forecaster, &catalog);
             let rows = list.page(Page { offset, limit: 2 }).unwrap().rows;
             Vec::from_iter(rows.iter().map(|row| row[0].to_string()))
         };

@@ -6,14 +6,15 @@ use chrono::NaiveDate;
 use serde::Serialize;
 
 use super::{
-    Catalog, Outlook,
+    Catalog,
     health::{self, Alert, Severity},
 };
 use crate::{
     home::{Home, drop_paths},
     publish::Timetable,
     register::{Donor, Moment, Serial},
-    store::{Horizon, PublicNotice, Run, Sender},
+    review::Outlook,
+    store::{PublicNotice, Run, Sender},
     support::{
         display::{counted, grouped, printable},
         error::Result,
@@ -59,17 +60,14 @@ pub struct Newest {
 }
 
 impl Status {
-    pub fn of(home: &Home, catalog: &Catalog) -> Result<Self> {
+    pub fn of(home: &Home, catalog: &Catalog, outlook: Outlook) -> Result<Self> {
         let store = &home.store;
         let newest = catalog.newest();
         let timetable = Timetable::after(home, newest)?;
         // Outside the snapshot below, in which a run that has just ended would look dead.
-        let attention = health::alerts(home, catalog, Severity::Attention)?;
-        let outlook = Outlook::of(home)?;
+        let attention = health::alerts(home, catalog, Severity::Attention, Ok(&outlook))?;
         let last_run = home.last_run()?;
         store.read(|| {
-            let (waiting, waiting_late) =
-                store.count_waiting(newest.map_or(Horizon::NOTHING, |it| it.horizon))?;
             Ok(Self {
                 donor: catalog.donor,
                 name: home.settings.name.clone(),
@@ -86,8 +84,8 @@ impl Status {
                 next_run_owed: timetable.run_time(timetable.upcoming()) <= timetable.now,
                 deadline: timetable.deadline(timetable.upcoming()),
                 overdue: timetable.overdue(),
-                waiting,
-                waiting_late,
+                waiting: outlook.waiting,
+                waiting_late: outlook.waiting_late,
                 held: outlook.held,
                 set_aside: outlook.set_aside,
                 warnings: outlook.warnings,

@@ -30,7 +30,7 @@ pub enum Cell {
     Date(NaiveDate),
     Time(Moment),
     /// The journal's number for an event that can be marked as dealt with.
-    ToReview(i64),
+    Problem(i64),
     /// The journal's number for an event that can be taken back.
     Event(i64),
     Delivery(i64),
@@ -79,7 +79,7 @@ impl fmt::Display for Cell {
             Self::Indicator(indicator) => indicator.fmt(f),
             Self::Date(date) => date.fmt(f),
             Self::Time(time) => time.wall().format("%Y-%m-%d %H:%M:%S").fmt(f),
-            Self::ToReview(id) | Self::Event(id) | Self::Delivery(id) => id.fmt(f),
+            Self::Problem(id) | Self::Event(id) | Self::Delivery(id) => id.fmt(f),
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::iter::Peekable;
 
 use crate::{
-    intake::{self, Fault, ListOptions, ReadLog, Source},
+    read::{self, Fault, ListOptions, ReadLog, Source},
     register::{Carrier, Indicator, Listing, Number},
     support::{
         display::grouped,
@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// As many as a register may be imported with.
-const MOST_NUMBERS: u64 = intake::limits::ENTRIES;
+const MOST_NUMBERS: u64 = read::limits::ENTRIES;
 
 /// A number, carrier and indicator in few bytes. The number goes first, and so decides the order.
 type Packed = (u32, Option<u16>, Option<u8>);
@@ -47,7 +47,7 @@ impl TheirList {
         let mut numbers = 0;
         let mut first: Option<Listing> = None;
         let mut is_one_carrier = true;
-        let log = intake::read_list(
+        let log = read::read_list(
             source,
             options,
             "reading",

@@ -8,14 +8,6 @@ use crate::{
     support::error::{Error, Result},
 };
 
-/// How many numbers are read, and then worked on, at a time. Small lists must exceed it in tests.
-pub const STRIDE: usize = if cfg!(test) { 5 } else { 512 };
-
-/// Passing over this many rows costs about as much as a new search. Small tables must need one in tests.
-const WORTH_PASSING: usize = if cfg!(test) { 2 } else { 8 };
-/// How many rows one statement inserts.
-const ROWS_AT_A_TIME: usize = if cfg!(test) { 3 } else { 128 };
-
 /// Rows on their way into one table. They are all there only after `finish`.
 ///
 /// SQLite copies each page that a statement of many rows touches, so as to be able to undo it. This
@@ -26,6 +18,8 @@ pub struct Inserter<'a> {
     insert: String,
     statement: Option<CachedStatement<'a>>,
     waiting: usize,
+    /// How many rows one statement inserts.
+    at_a_time: usize,
 }
 
 impl Inserter<'_> {
@@ -34,7 +28,7 @@ impl Inserter<'_> {
             Some(statement) => statement,
             none => {
                 let row = format!("({})", vec!["?"; row.len()].join(","));
-                let rows = vec![row; ROWS_AT_A_TIME].join(",");
+                let rows = vec![row; self.at_a_time].join(",");
                 // With a bare parameter as its limit, SQLite would compile it again for each use.
                 let sql = format!("{} SELECT * FROM (VALUES {rows}) LIMIT ? + 0", self.insert);
                 none.insert(self.store.db.prepare_cached(&sql)?)
@@ -44,9 +38,9 @@ impl Inserter<'_> {
             statement.raw_bind_parameter(self.waiting * row.len() + at + 1, value)?;
         }
         self.waiting += 1;
-        match self.waiting {
-            ROWS_AT_A_TIME => self.send(),
-            _ => Ok(()),
+        match self.waiting == self.at_a_time {
+            true => self.send(),
+            false => Ok(()),
         }
     }
 
@@ -80,6 +74,7 @@ impl Store {
             insert,
             statement: None,
             waiting: 0,
+            at_a_time: self.sizes.stride.div_ceil(4),
         }
     }
 
@@ -89,7 +84,8 @@ impl Store {
         select: &str,
         mut visit: impl FnMut(&[Number]) -> Result<()>,
     ) -> Result<()> {
-        let sql = format!("{select} WHERE number > ?1 ORDER BY number LIMIT {STRIDE}");
+        let stride = self.sizes.stride;
+        let sql = format!("{select} WHERE number > ?1 ORDER BY number LIMIT {stride}");
         let mut after = 0;
         while let numbers @ [.., last] = &self.all::<Number>(&sql, [after], first)?[..] {
             visit(numbers)?;
@@ -111,11 +107,13 @@ impl Store {
     ) -> Result<()> {
         let sql = format!("{select} WHERE {key} >= ? ORDER BY {key}");
         let mut statement = self.db.prepare_cached(&sql)?;
+        // Passing over this many rows costs about as much as a new search.
+        let worth_passing = self.sizes.stride.ilog2();
         let mut at = 0;
         while let Some(wanted) = keys.get(at) {
             let mut rows = statement.query([wanted])?;
             let mut passed = 0;
-            while passed < WORTH_PASSING && at < keys.len() {
+            while passed < worth_passing && at < keys.len() {
                 let Some(row) = rows.next()? else {
                     return Ok(());
                 };
@@ -144,7 +142,7 @@ mod tests {
     #[test]
     fn any_rows_go_in_and_any_keys_find_theirs() {
         let mut random = fastrand::Rng::with_seed(540);
-        let store = Store::scratch().unwrap();
+        let store = Store::for_test();
         let table = "CREATE TABLE t (key, place, PRIMARY KEY (key, place)) WITHOUT ROWID";
         store.execute(table, ()).unwrap();
         for _ in 0..300 {

@@ -92,8 +92,38 @@ mod tests {
     use super::*;
     use crate::{
         register::{Carrier, Entry, Indicator, Number},
-        store::types::pack,
+        store::{first, types::pack},
     };
+
+    /// Each table, index and trigger, without its comments or spaces.
+    fn definitions(store: &Store) -> Vec<String> {
+        let sql = "SELECT sql FROM sqlite_schema WHERE sql NOTNULL ORDER BY name";
+        let bare = |sql: String| {
+            let code = sql.lines().map(|line| line.split("--").next().unwrap());
+            code.flat_map(str::split_whitespace).collect()
+        };
+        store
+            .all(sql, (), first)
+            .unwrap()
+            .into_iter()
+            .map(bare)
+            .collect()
+    }
+
+    #[test]
+    fn the_migrations_come_to_todays_schema() {
+        let today = Store::connect(Path::new("")).unwrap();
+        (today
+            .db
+            .execute_batch(include_str!("../../schema/today.sql")))
+        .unwrap();
+        let [migrated, today] = [Store::for_test(), today].map(|it| definitions(&it));
+        migrated
+            .iter()
+            .zip(&today)
+            .for_each(|(a, b)| assert_eq!(a, b));
+        assert_eq!(migrated.len(), today.len());
+    }
 
     #[test]
     fn entries_of_format_1_become_the_rows_that_an_import_makes() {
@@ -122,7 +152,7 @@ mod tests {
         (old.execute("INSERT INTO imported_block SELECT * FROM block", ())).unwrap();
 
         let migrated = old.migrated(Path::new("")).unwrap();
-        let new = Store::scratch().unwrap();
+        let new = Store::for_test();
         new.import(entries.into_iter()).unwrap();
         let rows = |store: &Store, table: &str| -> Vec<(u32, Vec<u8>)> {
             (store.all(&format!("SELECT * FROM {table}"), (), pair)).unwrap()

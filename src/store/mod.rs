@@ -1,54 +1,20 @@
-//! All SQL, one file to a subject. The tables are described in `schema/`.
+//! All SQL. `schema/today.sql` has every table, with its reasons.
 //!
-//! A [`Store`] is one connection to the SQLite database. The journal, the imported register and the
-//! list of editions are the record. Every other table about numbers is derived from those three,
-//! and `replay` can make it again.
+//! A [`Store`] is one connection to the SQLite database. Its methods are in four parts, by what it
+//! would take to get their tables back: `record`, `derived`, `service` and `scratch`.
 //!
 //! A method here runs its statements and no more. The caller makes them atomic with
 //! [`Store::write`], or consistent with [`Store::read`], which holds up no writer. Opening a database
 //! of an older format migrates it in one transaction, and one of a newer format is refused.
 
-mod approvals;
-mod audit;
 mod bulk;
-mod carriers;
-mod changes;
-mod deliveries;
-mod dropped;
-mod editions;
-mod edits;
-mod entries;
-mod fetches;
-mod files;
-mod give_backs;
-mod handovers;
-mod health;
-mod identity;
-mod in_memory;
-mod journal;
+mod derived;
 mod migrations;
-mod not_ours;
-mod notice;
-mod outcomes;
-mod overflow;
-mod overturned;
-mod packed;
-mod past;
-mod ports;
-mod rebuild;
-mod related;
-mod replay;
-mod retractions;
-mod retries;
-mod review;
-mod runs;
+mod record;
 mod scratch;
-mod search;
-mod slots;
-mod tally;
-mod tokens;
+mod service;
+mod sizes;
 mod types;
-mod worklists;
 
 use std::{
     fmt::Display,
@@ -56,34 +22,34 @@ use std::{
     time::Duration,
 };
 
-pub use audit::AuditLine;
-pub use bulk::STRIDE;
-pub use changes::ChangeFilter;
-pub use deliveries::Delivery;
-pub use dropped::DroppedFile;
-pub use editions::{Counts, Edition, Horizon};
-pub use edits::Edit;
-pub use fetches::Fetch;
-pub use files::PublicFile;
-pub use health::{Sender, Troubled};
-pub use identity::Identity;
-pub use in_memory::EntriesInMemory;
-pub use journal::{Known, StoredEvent};
-pub use notice::PublicNotice;
-pub use outcomes::{JudgedEvent, Outcomes};
-pub use overflow::Overflow;
-pub use overturned::Overturned;
-pub use related::Related;
-pub use retractions::Retraction;
-pub use review::ReviewFilter;
-pub use runs::{Run, RunResult};
+pub use derived::changes::ChangeFilter;
+pub use derived::edits::Edit;
+pub use derived::in_memory::EntriesInMemory;
+pub use derived::outcomes::{JudgedEvent, Outcomes};
+pub use derived::overturned::Overturned;
+pub use derived::problems::ProblemFilter;
+pub use derived::search::EntryFilter;
+pub use record::audit::AuditLine;
+pub use record::deliveries::Delivery;
+pub use record::editions::{Counts, Edition, Horizon};
+pub use record::files::PublicFile;
+pub use record::identity::Identity;
+pub use record::journal::{Known, StoredEvent};
+pub use record::notice::PublicNotice;
+pub use record::related::Related;
+pub use record::retractions::Retraction;
 use rusqlite::{
     Connection, OpenFlags, OptionalExtension, Params, Row, Transaction, TransactionBehavior,
     types::FromSql,
 };
-pub use scratch::StandIn;
-pub use search::EntryFilter;
-pub use tokens::{Role, Token};
+pub use scratch::foreseen::Prospect;
+pub use scratch::overflow::Overflow;
+pub use service::dropped::DroppedFile;
+pub use service::fetches::Fetch;
+pub use service::health::{Sender, Troubled};
+pub use service::runs::{Run, RunResult};
+pub use service::tokens::{Role, Token};
+pub use sizes::Sizes;
 
 use crate::support::error::{Error, RESTORE, Result, is_corruption};
 
@@ -92,6 +58,10 @@ const TIMEOUT: Duration = Duration::from_secs(120);
 
 pub struct Store {
     db: Connection,
+    /// The real database, which is this one unless it is a scratch store.
+    real: PathBuf,
+    is_scratch: bool,
+    pub sizes: Sizes,
 }
 
 /// A stretch of a long list.
@@ -120,6 +90,9 @@ impl Store {
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
         let store = Self {
             db: Connection::open_with_flags(path, flags)?,
+            real: path.into(),
+            is_scratch: false,
+            sizes: Sizes::RUN,
         };
         store.db.busy_timeout(TIMEOUT)?;
         store.db.set_prepared_statement_cache_capacity(64);
@@ -141,6 +114,15 @@ impl Store {
     /// Gives an empty database its tables.
     fn blank(path: &Path) -> Result<Self> {
         Self::connect(path)?.migrated(path)
+    }
+
+    #[cfg(test)]
+    fn for_test() -> Self {
+        let store = Self::blank(Path::new("")).unwrap();
+        Self {
+            sizes: Sizes::TINY,
+            ..store
+        }
     }
 
     fn configure(&self) -> Result<()> {

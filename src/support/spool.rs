@@ -18,10 +18,6 @@ use serde::{Serialize, de::DeserializeOwned};
 
 use super::error::{IoContext, Result};
 
-/// How many items make a stretch, and a block of one. Small lists must overflow both in tests.
-const STRETCH: usize = if cfg!(test) { 16 } else { 1 << 19 };
-const BLOCK: usize = if cfg!(test) { 5 } else { 1 << 10 };
-
 pub struct Spool<T> {
     recent: Vec<T>,
     /// How many items make a stretch.
@@ -37,9 +33,16 @@ pub struct Sorted<T>(Spool<T>);
 
 impl<T> Default for Spool<T> {
     fn default() -> Self {
+        Self::new(1 << 19)
+    }
+}
+
+impl<T> Spool<T> {
+    /// With `room` for so many items in memory.
+    pub fn new(room: usize) -> Self {
         Self {
             recent: Vec::new(),
-            room: STRETCH,
+            room,
             file: None,
             stretches: Vec::new(),
             len: 0,
@@ -48,14 +51,6 @@ impl<T> Default for Spool<T> {
 }
 
 impl<T: Ord + Serialize> Spool<T> {
-    /// Keeps fewer in memory, for items that own more of it.
-    pub fn for_large_items() -> Self {
-        Self {
-            room: STRETCH / 3,
-            ..Self::default()
-        }
-    }
-
     pub fn push(&mut self, item: T) -> Result<()> {
         if self.recent.len() == self.room {
             self.write_stretch()
@@ -83,7 +78,7 @@ impl<T: Ord + Serialize> Spool<T> {
         let mut end = file.metadata()?.len();
         let mut blocks = Vec::new();
         self.recent.sort();
-        for block in self.recent.chunks(BLOCK) {
+        for block in self.recent.chunks(self.room.isqrt()) {
             let bytes = postcard::to_stdvec(block).map_err(io::Error::other)?;
             file.write_all(&bytes)?;
             blocks.push(end..end + bytes.len() as u64);
@@ -207,9 +202,9 @@ mod tests {
     #[test]
     fn any_length_comes_back_sorted_and_twice() {
         let mut random = fastrand::Rng::with_seed(540);
-        for length in 0..STRETCH * 4 {
+        for length in 0..64 {
             let mut items: Vec<u16> = (0..length).map(|_| random.u16(..40)).collect();
-            let mut spool = Spool::default();
+            let mut spool = Spool::new(16);
             items.iter().for_each(|it| spool.push(*it).unwrap());
             let sorted = spool.sorted();
             items.sort();

@@ -15,7 +15,7 @@ use super::{
     header_starts_with,
     problem::{Answer, Problem},
 };
-use crate::{intake::Source, support::error::IoContext};
+use crate::{read::Source, support::error::IoContext};
 
 /// What a form may have beside its file.
 const FIELDS: usize = 20;

@@ -5,9 +5,9 @@ use std::{collections::BTreeMap, fs, path::Path};
 use crate::tools::ROOT;
 
 /// A folder may use only those after it.
-const LAYERS: [&str; 13] = [
-    "cli", "daemon", "web", "report", "admin", "intake", "publish", "home", "store", "provider",
-    "format", "support", "register",
+const LAYERS: [&str; 15] = [
+    "cli", "daemon", "web", "report", "admin", "review", "publish", "intake", "home", "store",
+    "provider", "read", "format", "support", "register",
 ];
 /// Files and folders directly in `src/` or in one of its folders that are not the product's layers.
 const NOT_LAYERED: [&str; 7] = [

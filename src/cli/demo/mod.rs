@@ -17,9 +17,11 @@ use crate::{
     admin::{self, backup},
     daemon::{self, Runs},
     home::{DataFolder, Home},
-    intake::{self, IngestOptions, ListOptions, Source},
+    intake,
     publish::{self, Brake, RunOptions, Target, Timetable},
+    read::{ListOptions, Source},
     register::Moment,
+    review::{self, IngestOptions},
     store::Identity,
     support::{
         clock::Clock,
@@ -129,7 +131,12 @@ fn deliver(home: &Home, sender: &str, name: &str, events: &str) -> Result<()> {
         is_operator: sender == OPERATOR,
         ..IngestOptions::default()
     };
-    let ingested = intake::ingest(home, &source(home, name, events)?, &options)?;
+    let ingested = review::ingest(
+        home,
+        &Default::default(),
+        &source(home, name, events)?,
+        &options,
+    )?;
     match ingested.accepted {
         true => Ok(()),
         false => Err(Error::Failed(ingested.log.to_string())),

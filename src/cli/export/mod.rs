@@ -1,7 +1,6 @@
 //! `plnr export`. This file has its flags, and `sources` reads what they name.
 //!
-//! The table itself is made by `provider::export`, which may not use the intake. So files that
-//! people made are read here, and handed over as plain values.
+//! The table itself is made by `provider::export`, which is handed plain values.
 
 mod sources;
 

@@ -12,12 +12,12 @@ use clap::Args;
 use crate::{
     cli::{Context, args::EditionChoice, print_note},
     format::{Layout, Manifest, csv},
-    intake::{self, ColumnChoices, Fault, ListOptions, ReadLog, Source},
     provider::{
         export::{Finding, Findings, Job, Register, Sources},
         settings::{DonorFile, DonorList},
         sync::LocalCopy,
     },
+    read::{self, ColumnChoices, Fault, ListOptions, ReadLog, Source},
     register::{Carrier, Donor, Moment, Number},
     support::{
         disk,
@@ -108,12 +108,12 @@ impl SourceArgs {
         let carriers = self
             .carriers
             .as_deref()
-            .map(|it| clean(intake::read_carriers(&open(it)?)?));
+            .map(|it| clean(read::read_carriers(&open(it)?)?));
         let carriers = carriers.transpose()?;
         let holders = self
             .ranges
             .as_deref()
-            .map(|it| clean(intake::read_holders(&open(it)?)?));
+            .map(|it| clean(read::read_holders(&open(it)?)?));
         let holders = holders.transpose()?;
         let mut registers = Vec::new();
         for place in places {
@@ -282,7 +282,7 @@ impl SourceArgs {
         };
         let source = open(&file.path)?;
         let mut register = Register::new(file.donor, &file.path, self.router);
-        let log = intake::read_list(&source, &options, "reading", |listing, _| {
+        let log = read::read_list(&source, &options, "reading", |listing, _| {
             if let Some(entry) = listing.entry() {
                 register.add_range(listing.numbers, entry);
             }
@@ -298,7 +298,7 @@ impl SourceArgs {
 /// Reads the file again for the lines that disagree about `number`, which the register did not keep.
 fn name_dispute(source: &Source, options: &ListOptions, number: Number) -> Result<ReadLog> {
     let mut first = None;
-    let log = intake::read_list(source, options, "checking", |listing, log| {
+    let log = read::read_list(source, options, "checking", |listing, log| {
         if listing.numbers.contains(number) {
             let (line, entry) = *first.get_or_insert((log.line(), listing.entry()));
             if entry != listing.entry() {

@@ -49,7 +49,11 @@ fn a_message_is_kept_until_the_receiver_is_ready_and_is_told_once() {
     let start = Instant::now();
     let mut alarm = Alarm::new(start);
     let mut at_minute = |rig: &mut Rig, minute| {
-        alarm.watch(&mut rig.home, start + Duration::from_mins(minute));
+        alarm.watch(
+            &mut rig.home,
+            &rig.forecaster,
+            start + Duration::from_mins(minute),
+        );
         heard.try_iter().collect::<Vec<_>>().join(", ")
     };
     rig.set_time("2026-03-03 03:00");

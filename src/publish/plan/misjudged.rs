@@ -1,4 +1,4 @@
-//! Finding the numbers that older revisions of the rules left wrong.
+//! Finding the numbers that older versions of the rules left wrong.
 
 use super::{
     past::Past,
@@ -6,11 +6,11 @@ use super::{
 };
 use crate::{
     register::{Number, Rules, State},
-    store::{Horizon, Related, STRIDE, Store},
-    support::{error::Result, spool::Spool},
+    store::{Horizon, Related, Store},
+    support::error::Result,
 };
 
-/// A number that the first two revisions left with another holder or open port than today's gives.
+/// A number that the first two versions left with another holder or open port than today's gives.
 pub struct Misjudged {
     pub number: Number,
     /// One of its events. Trying that again mends the number.
@@ -19,20 +19,15 @@ pub struct Misjudged {
     pub right: State,
 }
 
-/// How many numbers are retraced together.
-const SURVEYED: usize = 100 * STRIDE;
-
 /// Visits them in ascending order, but for those that the next edition will retrace anyway.
 pub fn each_misjudged(
     store: &Store,
     rules: &Rules,
     mut visit: impl FnMut(Misjudged) -> Result<()>,
 ) -> Result<()> {
-    let Some(newest) = store.newest_edition()? else {
-        return Ok(());
-    };
-    let past = Past::new(store, &newest, rules)?;
-    let published = newest.horizon;
+    let editions = store.editions()?;
+    let past = Past::new(store, &editions, rules)?;
+    let published = Horizon::of(editions.last());
     let mut mending = Related::new(store, published, false);
     store.each_amended(published, store.whole_horizon()?, |it| {
         mending.add(&it.event, None)
@@ -42,14 +37,16 @@ pub fn each_misjudged(
         candidates
             .iter()
             .for_each(|it| related.add_number(it.0, None));
-        let mut steps = Spool::for_large_items();
-        related.follow(|it| match store.stood(it.seq, published.last_retraction)? {
-            true => steps.push(Step::of(&past, it)),
-            false => Ok(()),
-        })?;
+        let mut steps = store.sizes.spool_for_large_items();
+        related.follow(
+            |it| match store.was_in_force(it.seq, published.last_retraction)? {
+                true => steps.push(Step::of(&past, it)),
+                false => Ok(()),
+            },
+        )?;
         let numbers: Vec<_> = related.numbers.into_keys().collect();
         let mut right = retrace(
-            [store; 2],
+            store,
             &past,
             &numbers,
             &steps.sorted(),
@@ -82,7 +79,7 @@ pub fn each_misjudged(
     let mut candidates = Vec::new();
     store.each_not_rejudged(Horizon::of(past.last_of_old_rules()), |it| {
         candidates.extend(Some(it).filter(|it| !mending.numbers.contains_key(&it.0)));
-        if candidates.len() == SURVEYED {
+        if candidates.len() == 100 * store.sizes.stride {
             survey(&mut candidates)
         } else {
             Ok(())

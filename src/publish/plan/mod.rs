@@ -17,27 +17,39 @@ mod worksheet;
 
 pub use misjudged::each_misjudged;
 pub use results::{Plan, Worked};
-pub use worksheet::{Excerpt, Worksheet};
+pub use worksheet::Worksheet;
 
+use self::slots::Origin;
 use crate::{
-    register::Rules,
-    store::{Edition, Horizon, Store},
+    register::{Number, Rules, Serial},
+    store::{Edition, Horizon, Store, StoredEvent},
     support::error::Result,
 };
 
-/// Goes on to `to` from `newest`, the newest edition whose results are in `store`. With an excerpt,
-/// it does so for those numbers alone.
+/// Goes on to `to` from the last of `editions`, the newest whose results are in `store`. If that is an
+/// excerpt, `among` has its numbers.
 pub fn work_out<'a>(
     store: &'a Store,
-    excerpt: Option<&'a Excerpt>,
+    among: Option<&'a [Number]>,
     rules: &'a Rules,
-    newest: Option<&Edition>,
+    editions: &[Edition],
     to: Horizon,
 ) -> Result<Worksheet<'a>> {
-    let mut sheet = Worksheet::new(store, excerpt, rules, newest.map_or(1, |it| it.serial + 1));
-    let from = match newest {
-        Some(newest) => rework::rework(&mut sheet, newest, to)?,
-        None => Horizon::NOTHING,
-    };
+    let serial = editions.last().map_or(1, |it| it.serial + 1);
+    let mut sheet = Worksheet::new(store, Origin::NewestEdition, among, rules, serial);
+    let from = rework::rework(&mut sheet, editions, to)?;
     sheet.take(from, to).map(|()| sheet)
+}
+
+/// Goes on from a forecast that reaches to `horizon`, with `events` that follow all of their numbers'.
+pub fn carry_on<'a>(
+    forecast: &'a Store,
+    rules: &'a Rules,
+    serial: Serial,
+    horizon: Horizon,
+    mut events: Vec<StoredEvent>,
+) -> Result<Worked<'a>> {
+    let mut sheet = Worksheet::new(forecast, Origin::Forecast, None, rules, serial);
+    events.sort_by_key(|it| (it.event.at, it.seq));
+    sheet.take_more(horizon, events).map(|()| sheet.finish())
 }

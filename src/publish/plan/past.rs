@@ -1,6 +1,6 @@
 //! The editions so far, and the rules of each.
 
-use std::iter;
+use std::{borrow::Cow, iter};
 
 use crate::{
     register::{Moment, Rules, Serial},
@@ -9,24 +9,26 @@ use crate::{
 };
 
 pub struct Past<'a> {
-    pub editions: Vec<Edition>,
-    /// Each with the first edition that it served: as it was, and under today's revision.
+    editions: Cow<'a, [Edition]>,
+    /// Each with the first edition that it served: as it was, and under today's version.
     rulebooks: Vec<(Serial, [Rules; 2])>,
     /// Those of the edition to come.
     pub today: &'a Rules,
 }
 
 impl<'a> Past<'a> {
-    pub fn new(store: &Store, newest: &Edition, today: &'a Rules) -> Result<Self> {
-        let mut editions = store.editions()?;
-        // A replay's store lists later ones too.
-        editions.truncate(newest.serial as usize);
+    /// If the `known` editions lack some before the newest, those are read from the store.
+    pub fn new(store: &Store, known: &'a [Edition], today: &'a Rules) -> Result<Self> {
+        let editions = match known.first() {
+            Some(first) if first.serial > 1 => store.editions()?.into(),
+            _ => known.into(),
+        };
         let both = |(first, rules): (Serial, Rules)| {
-            let revised = Rules {
-                revision: today.revision,
+            let updated = Rules {
+                version: today.version,
                 ..rules.clone()
             };
-            (first, [rules, revised])
+            (first, [rules, updated])
         };
         Ok(Self {
             editions,
@@ -62,8 +64,8 @@ impl<'a> Past<'a> {
         self.rulebook(serial)[0]
     }
 
-    /// An edition's settings, under today's revision.
-    pub fn revised_rules_of(&self, serial: Serial) -> &Rules {
+    /// An edition's settings, under today's version.
+    pub fn updated_rules_of(&self, serial: Serial) -> &Rules {
         self.rulebook(serial)[1]
     }
 
@@ -73,10 +75,10 @@ impl<'a> Past<'a> {
         served.map_or([self.today; 2], |it| it.1.each_ref())
     }
 
-    /// The newest edition that was made under a revision which did not go by time.
+    /// The newest edition that was made under a version which did not go by time.
     pub fn last_of_old_rules(&self) -> Option<&Edition> {
         let mut newest_first = self.editions.iter().rev();
-        newest_first.find(|it| !self.rules_of(it.serial).revision.goes_by_time())
+        newest_first.find(|it| !self.rules_of(it.serial).version.goes_by_time())
     }
 
     /// The editions after `serial`, each with the one before it.

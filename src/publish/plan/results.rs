@@ -1,9 +1,9 @@
 //! What a worksheet comes to, and storing that.
 
-use super::slots::Slots;
+use super::slots::{Origin, Slots};
 use crate::{
     register::{Change, Judgement, Number, Serial, Slot, Tally},
-    store::{Counts, Edit, Outcomes, Overturned, Store},
+    store::{Counts, Edit, Outcomes, Overturned, Sizes, Store},
     support::{
         error::Result,
         spool::{Sorted, Spool},
@@ -20,7 +20,6 @@ pub struct Taken {
 }
 
 /// What mending the past changes of what earlier editions stored.
-#[derive(Default)]
 pub struct Amendments {
     pub undone: Spool<Judgement>,
     pub redone: Spool<Judgement>,
@@ -28,6 +27,18 @@ pub struct Amendments {
     /// Events of editions under older rules that have now been judged in their place.
     pub rejudged: Spool<i64>,
     pub prunes_tally: bool,
+}
+
+impl Amendments {
+    pub fn new(sizes: Sizes) -> Self {
+        Self {
+            undone: sizes.spool(),
+            redone: sizes.spool(),
+            overturned: sizes.spool(),
+            rejudged: sizes.spool(),
+            prunes_tally: false,
+        }
+    }
 }
 
 /// What became of each event.
@@ -59,6 +70,7 @@ impl Judgements {
         for undone in self.undone.iter() {
             store.remove_outcome(table, &undone?)?;
         }
+        store.add_overturned(self.overturned.iter())?;
         store.add_outcomes(table, self.redone.iter().chain(self.new.iter()))
     }
 }
@@ -78,7 +90,6 @@ impl Plan {
         store.change_entries(self.changes.iter())?;
         store.add_changes(serial, self.changes.iter())?;
         self.judgements.save(store, Outcomes::Stored)?;
-        store.add_overturned(self.judgements.overturned.iter())?;
         store.add_rejudged(self.judgements.rejudged.iter())?;
         store.clear_fresh()?;
         store.edit_slots(self.edits.iter())?;
@@ -107,14 +118,32 @@ impl Worked<'_> {
             .each(|number, working| visit(number, &working.slot))
     }
 
-    pub fn load_holds(&mut self, store: &Store) -> Result<()> {
-        store.each_held(|numbers| self.slots.load(numbers))
+    /// `numbers` must ascend.
+    pub fn load(&mut self, numbers: &[Number]) -> Result<()> {
+        self.slots.load(numbers)
     }
 
-    pub fn save_states(&mut self, store: &Store) -> Result<()> {
-        let mut edits = Spool::for_large_items();
+    /// The states of `numbers`, as a change to what a forecast's store has for them.
+    pub fn against<'f>(mut self, forecast: &'f Store, numbers: &[Number]) -> Result<Worked<'f>> {
+        let mut slots = Slots::new(forecast, Origin::Forecast);
+        for numbers in numbers.chunks(forecast.sizes.stride) {
+            self.load(numbers)?;
+            slots.load(numbers)?;
+            for &number in numbers {
+                let state = self.slot(number)?.state;
+                slots.with(number, |it| it.slot.state = state)?;
+            }
+        }
+        let judgements = self.judgements;
+        Ok(Worked { slots, judgements })
+    }
+
+    /// Into the forecast's store that it was worked out from.
+    pub fn save(&mut self, store: &Store) -> Result<()> {
+        let mut edits = store.sizes.spool_for_large_items();
         self.slots
             .each(|number, working| working.each_edit(|edit| edits.push((number, edit))))?;
-        store.edit_slots(edits.sorted().iter())
+        store.edit_slots(edits.sorted().iter())?;
+        self.judgements.save(store, Outcomes::Foreseen)
     }
 }

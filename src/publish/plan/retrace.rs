@@ -13,7 +13,7 @@ use crate::{
     register::{
         Carrier, Draft, Event, Judgement, Kind, Ledger, Moment, Number, Serial, Slot, Tally,
     },
-    store::{STRIDE, Store, StoredEvent},
+    store::{Store, StoredEvent},
     support::{
         error::{Error, Result},
         spool::{Sorted, Spool},
@@ -52,7 +52,7 @@ impl Step {
 /// When an event is judged.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Turn {
-    /// With the other events that this edition took in, under its own, older revision.
+    /// With the other events that this edition took in, under its own, older version.
     OnArrival(Serial),
     /// Among the events of its time, which is this edition's.
     InItsPlace(Serial),
@@ -79,7 +79,7 @@ pub struct Retraced<'a> {
 /// The draft's ledger.
 struct Trail<'a> {
     past: &'a Past<'a>,
-    journal: &'a Store,
+    store: &'a Store,
     /// The last retraction that counts.
     as_of: i64,
     slots: Slots<'a, Progress>,
@@ -95,7 +95,7 @@ struct Trail<'a> {
 
 /// `numbers` must ascend, and `steps` must be all their events that are in force as of a retraction.
 pub fn retrace<'a>(
-    [store, journal]: [&'a Store; 2],
+    store: &'a Store,
     past: &'a Past,
     numbers: &[Number],
     steps: &Sorted<Step>,
@@ -103,13 +103,13 @@ pub fn retrace<'a>(
 ) -> Result<Retraced<'a>> {
     let mut trail = Trail {
         past,
-        journal,
+        store,
         as_of,
         slots: Slots::new(store, Origin::Import),
         closed: 0,
         in_hand: (0, 0, Kind::Other),
-        judged: Spool::default(),
-        cancelled: Spool::default(),
+        judged: store.sizes.spool(),
+        cancelled: store.sizes.spool(),
         tally: Tally::default(),
     };
     trail.slots.load(numbers)?;
@@ -123,7 +123,7 @@ pub fn retrace<'a>(
             draft.ledger.closed = serial - 1;
             draft.rules = match step.turn {
                 Turn::OnArrival(_) => past.rules_of(serial),
-                Turn::InItsPlace(_) => past.revised_rules_of(serial),
+                Turn::InItsPlace(_) => past.updated_rules_of(serial),
             };
         }
         draft.tally.serial = serial.max(step.serial);
@@ -133,7 +133,7 @@ pub fn retrace<'a>(
     draft.finish()?;
     let mut trail = draft.ledger;
     trail.closed = past.next_serial() - 1;
-    for numbers in numbers.chunks(STRIDE) {
+    for numbers in numbers.chunks(store.sizes.stride) {
         trail.slots.load(numbers)?;
         numbers
             .iter()
@@ -201,6 +201,10 @@ impl Ledger for Trail<'_> {
         self.slots.numbers_in(batch)
     }
 
+    fn expect(&mut self, numbers: &[Number]) -> Result<()> {
+        self.slots.load(numbers)
+    }
+
     fn numbers_of(&mut self, carrier: Carrier) -> Result<Vec<Number>> {
         self.slots.loaded_numbers_of(carrier)
     }
@@ -217,7 +221,7 @@ impl Ledger for Trail<'_> {
     /// it in, and of any later one that tried it again or revived it.
     fn admits(&mut self, number: Number) -> Result<bool> {
         let (seq, taken_in, _) = self.in_hand;
-        let again = self.journal.readmissions(seq, self.as_of)?.into_iter();
+        let again = self.store.readmissions(seq, self.as_of)?.into_iter();
         let again = again.map(|it| self.past.that_took_in_retraction(it).max(taken_in));
         let mut serials = again.chain([taken_in]);
         Ok(serials.any(|it| self.past.rules_of(it).ranges.admit(number)))

@@ -5,7 +5,7 @@
 //! state that the next edition starts from. The difference between the two mends the stored outcomes
 //! and the monthly counts.
 //!
-//! The first two revisions of the rules mended only retractions, and judged each event in the edition
+//! The first two versions of the rules mended only retractions, and judged each event in the edition
 //! that took it in. Their editions are still made again in that way, and a number's stored state stays
 //! as they left it until something here touches it.
 
@@ -17,19 +17,22 @@ use super::{
 };
 use crate::{
     register::{Effect, Judgement, Moment, Number},
-    store::{Edition, Horizon, Overturned, Related, STRIDE, StoredEvent},
+    store::{Edition, Horizon, Overturned, Related, StoredEvent},
     support::{
         error::Result,
         spool::{Spool, pair_up},
     },
 };
 
-/// Mends `sheet`, which must be new, with what lies between the `newest` edition and `to`. Returns
+/// Mends `sheet`, which must be new, with what lies between the last of `editions` and `to`. Returns
 /// how far that has brought it.
-pub fn rework(sheet: &mut Worksheet, newest: &Edition, to: Horizon) -> Result<Horizon> {
-    let (store, journal, rules) = (sheet.store(), sheet.journal(), sheet.rules());
+pub fn rework(sheet: &mut Worksheet, editions: &[Edition], to: Horizon) -> Result<Horizon> {
+    let Some(newest) = editions.last() else {
+        return Ok(Horizon::NOTHING);
+    };
+    let (store, rules) = (sheet.store(), sheet.rules());
     let from = newest.horizon;
-    let by_time = rules.revision.goes_by_time();
+    let by_time = rules.version.goes_by_time();
     // An edition that closed early has ended holds that the rest of its day can still reverse.
     let cutoff = Moment::end_of(newest.date).min(to.cutoff).max(from.cutoff);
     let reach = if by_time {
@@ -38,37 +41,34 @@ pub fn rework(sheet: &mut Worksheet, newest: &Edition, to: Horizon) -> Result<Ho
         from
     };
 
-    let mut related = Related::new(journal, reach, !by_time);
-    let (mut is_needed, mut has_merger) = (false, false);
+    let mut related = Related::new(store, reach, !by_time);
+    related.among = sheet.among();
+    let mut is_needed = false;
     let mut add = |it: StoredEvent, cause| {
         is_needed = true;
-        has_merger |= it.event.merger().is_some();
         related.add(&it.event, cause)
     };
-    journal.each_event_between(from, reach, |it| {
+    store.each_event_between(from, reach, |it| {
         sheet.count_event(it.event.at <= from.cutoff);
         let cause = Some(it.seq);
         add(it, cause)
     })?;
-    journal.each_amended(from, to, |it| add(it, None))?;
+    store.each_amended(from, to, |it| add(it, None))?;
     if !is_needed {
         return Ok(reach);
     }
-    for number in sheet.excerpt_numbers().iter().filter(|_| has_merger) {
-        related.add_number(*number, None);
-    }
 
-    let past = Past::new(store, newest, rules)?;
-    let mut amendments = Amendments::default();
-    let [mut was, mut right] = [(); 2].map(|()| Spool::for_large_items());
+    let past = Past::new(store, editions, rules)?;
+    let mut amendments = Amendments::new(store.sizes);
+    let [mut was, mut right] = [(); 2].map(|()| store.sizes.spool_for_large_items());
     related.follow(|it| {
         let step = Step::of(&past, it.clone());
         let on_arrival = Step {
             turn: Turn::OnArrival(step.serial),
             ..step.clone()
         };
-        let is_old = !past.rules_of(step.serial).revision.goes_by_time();
-        if it.is_within(from) && journal.stood(it.seq, from.last_retraction)? {
+        let is_old = !past.rules_of(step.serial).version.goes_by_time();
+        if it.is_within(from) && store.was_in_force(it.seq, from.last_retraction)? {
             let is_as_it_was = is_old && !store.is_rejudged(it.seq)?;
             was.push(if is_as_it_was {
                 on_arrival.clone()
@@ -76,7 +76,7 @@ pub fn rework(sheet: &mut Worksheet, newest: &Edition, to: Horizon) -> Result<Ho
                 step.clone()
             })?;
         }
-        if journal.stood(it.seq, to.last_retraction)? {
+        if store.was_in_force(it.seq, to.last_retraction)? {
             right.push(if by_time { step } else { on_arrival })?;
             if by_time && is_old {
                 amendments.rejudged.push(it.seq)?;
@@ -85,9 +85,8 @@ pub fn rework(sheet: &mut Worksheet, newest: &Edition, to: Horizon) -> Result<Ho
         Ok(())
     })?;
     let numbers: Vec<_> = related.numbers.keys().copied().collect();
-    let retraced = |steps: Spool<Step>, as_of| {
-        retrace([store, journal], &past, &numbers, &steps.sorted(), as_of)
-    };
+    let retraced =
+        |steps: Spool<Step>, as_of| retrace(store, &past, &numbers, &steps.sorted(), as_of);
     let Retraced {
         judgements,
         cancelled,
@@ -98,7 +97,7 @@ pub fn rework(sheet: &mut Worksheet, newest: &Edition, to: Horizon) -> Result<Ho
     let mut right = retraced(right, to.last_retraction)?;
     sheet.tally().add_all(&tally, -1);
     sheet.tally().add_all(&right.tally, 1);
-    for numbers in numbers.chunks(STRIDE) {
+    for numbers in numbers.chunks(store.sizes.stride) {
         sheet.restore(numbers, &mut right.slots)?;
     }
 

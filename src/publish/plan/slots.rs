@@ -10,12 +10,10 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use crate::{
     register::{Carrier, GiveBack, Hold, Number, Port, Slot, State},
-    store::{Edit, Overflow, STRIDE, Store},
+    store::{Edit, Overflow, Store},
     support::error::Result,
 };
 
-/// The bytes that slots may take before they move to the overflow. Small runs must exceed it in tests.
-const BUDGET: usize = if cfg!(test) { 4 << 10 } else { 80 << 20 };
 /// What the allocator and a tree add to each thing that they hold.
 const OVERHEAD: usize = 32;
 
@@ -70,6 +68,8 @@ impl<N: Default> Working<N> {
 pub enum Origin {
     NewestEdition,
     Import,
+    /// The store is a forecast's.
+    Forecast,
 }
 
 pub struct Slots<'a, N> {
@@ -96,8 +96,8 @@ impl<'a, N: Default + Serialize + DeserializeOwned> Slots<'a, N> {
 
     /// Brings `numbers`, which must ascend, into memory.
     pub fn load(&mut self, numbers: &[Number]) -> Result<()> {
-        for numbers in numbers.chunks(STRIDE) {
-            if self.bytes > BUDGET {
+        for numbers in numbers.chunks(self.store.sizes.stride) {
+            if self.bytes > self.store.sizes.slot_bytes {
                 self.spill()?;
             }
             let mut absent = numbers.to_vec();
@@ -112,6 +112,7 @@ impl<'a, N: Default + Serialize + DeserializeOwned> Slots<'a, N> {
             let slots = match self.origin {
                 _ if unread.is_empty() => Vec::new(),
                 Origin::NewestEdition => self.store.slots(&unread)?,
+                Origin::Forecast => self.store.foreseen_slots(&unread)?,
                 Origin::Import => self.store.imported_slots(&unread)?,
             };
             for (number, slot) in unread.iter().zip(slots) {
@@ -131,7 +132,7 @@ impl<'a, N: Default + Serialize + DeserializeOwned> Slots<'a, N> {
                 self.bytes -= working.bytes();
                 let done = work(working);
                 self.bytes += working.bytes();
-                if self.bytes > BUDGET {
+                if self.bytes > self.store.sizes.slot_bytes {
                     self.spill()?;
                 }
                 return Ok(done);
@@ -147,10 +148,10 @@ impl<'a, N: Default + Serialize + DeserializeOwned> Slots<'a, N> {
         }
     }
 
-    /// Loads at least the numbers that are under way in a batch, and gives them ascending.
-    pub fn numbers_in(&mut self, batch: &str) -> Result<Vec<Number>> {
+    /// At least the numbers that are under way in a batch, ascending.
+    pub fn numbers_in(&self, batch: &str) -> Result<Vec<Number>> {
         let mut numbers = match self.origin {
-            Origin::NewestEdition => self.store.numbers_in_batch(batch)?,
+            Origin::NewestEdition | Origin::Forecast => self.store.numbers_in_batch(batch)?,
             Origin::Import => Vec::new(),
         };
         numbers.extend(self.joined.get(&hash(batch)).into_iter().flatten());
@@ -159,7 +160,7 @@ impl<'a, N: Default + Serialize + DeserializeOwned> Slots<'a, N> {
         }
         numbers.sort();
         numbers.dedup();
-        self.load(&numbers).map(|()| numbers)
+        Ok(numbers)
     }
 
     /// Those that have been loaded and that `carrier` has a part in, ascending.
@@ -230,7 +231,7 @@ impl<'a, N: Default + Serialize + DeserializeOwned> Slots<'a, N> {
     fn spill(&mut self) -> Result<()> {
         let overflow = match &mut self.overflow {
             Some(overflow) => overflow,
-            none => none.insert(Overflow::new()?),
+            none => none.insert(Overflow::new(self.store)?),
         };
         overflow.put(mem::take(&mut self.recent).into_iter())?;
         let joined = mem::take(&mut self.joined).into_iter();

@@ -16,38 +16,28 @@ use crate::{
     },
 };
 
-/// How many bytes of events are read before their numbers' slots are. That takes a pass over the
-/// register, and an ordinary day should need only one.
-const CHUNK: usize = if cfg!(test) { 1 << 10 } else { 12 << 20 };
-
-/// Some numbers that can be worked out alone, and a journal of all their events.
-pub struct Excerpt {
-    pub journal: Store,
-    /// Ascending.
-    pub numbers: Vec<Number>,
-}
-
 /// The state of the register after some of the waiting events.
 pub struct Worksheet<'a> {
-    draft: Draft<'a, Scratch<'a>>,
+    draft: Draft<'a, Sheet<'a>>,
     /// That of the edition to come.
     serial: Serial,
     pub(super) amendments: Amendments,
 }
 
 /// The draft's ledger.
-struct Scratch<'a> {
+struct Sheet<'a> {
     store: &'a Store,
-    excerpt: Option<&'a Excerpt>,
+    /// If the store is an excerpt, the only numbers that a merger may reach.
+    among: Option<&'a [Number]>,
     /// Each notes whether its `decided_at` takes in earlier editions.
     slots: Slots<'a, bool>,
     judged: Spool<Judgement>,
     taken: Taken,
-    /// The time of the event in hand, if it is late. Only the first two revisions leave one to here.
+    /// The time of the event in hand, if it is late. Only the first two versions leave one to here.
     late_at: Option<Moment>,
 }
 
-impl Ledger for Scratch<'_> {
+impl Ledger for Sheet<'_> {
     type Error = Error;
 
     fn with_slot<T>(&mut self, number: Number, work: impl FnOnce(&mut Slot) -> T) -> Result<T> {
@@ -65,9 +55,13 @@ impl Ledger for Scratch<'_> {
         self.slots.numbers_in(batch)
     }
 
+    fn expect(&mut self, numbers: &[Number]) -> Result<()> {
+        self.slots.load(numbers)
+    }
+
     fn numbers_of(&mut self, carrier: Carrier) -> Result<Vec<Number>> {
-        if let Some(excerpt) = self.excerpt {
-            return Ok(excerpt.numbers.clone());
+        if let Some(numbers) = self.among {
+            return Ok(numbers.into());
         }
         let mut numbers = self.slots.loaded_numbers_of(carrier)?;
         self.store.each_number_of(carrier, |number| {
@@ -76,7 +70,7 @@ impl Ledger for Scratch<'_> {
         })?;
         numbers.sort_unstable();
         numbers.dedup();
-        self.slots.load(&numbers).map(|()| numbers)
+        Ok(numbers)
     }
 
     fn join(&mut self, batch: &str, number: Number) {
@@ -90,18 +84,19 @@ impl Ledger for Scratch<'_> {
 }
 
 impl<'a> Worksheet<'a> {
-    /// Starts from the newest edition in `store`, which is the one before `serial`.
+    /// `serial` is that of the edition to come.
     pub(super) fn new(
         store: &'a Store,
-        excerpt: Option<&'a Excerpt>,
+        origin: Origin,
+        among: Option<&'a [Number]>,
         rules: &'a Rules,
         serial: Serial,
     ) -> Self {
-        let scratch = Scratch {
+        let scratch = Sheet {
             store,
-            excerpt,
-            slots: Slots::new(store, Origin::NewestEdition),
-            judged: Spool::default(),
+            among,
+            slots: Slots::new(store, origin),
+            judged: store.sizes.spool(),
             taken: Taken::default(),
             late_at: None,
         };
@@ -110,7 +105,7 @@ impl<'a> Worksheet<'a> {
         Self {
             draft,
             serial,
-            amendments: Amendments::default(),
+            amendments: Amendments::new(store.sizes),
         }
     }
 
@@ -118,12 +113,8 @@ impl<'a> Worksheet<'a> {
         self.draft.ledger.store
     }
 
-    pub(super) fn journal(&self) -> &'a Store {
-        (self.draft.ledger.excerpt).map_or(self.store(), |it| &it.journal)
-    }
-
-    pub(super) fn excerpt_numbers(&self) -> &'a [Number] {
-        self.draft.ledger.excerpt.map_or(&[], |it| &it.numbers)
+    pub(super) fn among(&self) -> Option<&'a [Number]> {
+        self.draft.ledger.among
     }
 
     pub(super) fn rules(&self) -> &'a Rules {
@@ -169,18 +160,17 @@ impl<'a> Worksheet<'a> {
 
     /// Takes in the events that lie between two horizons.
     pub(super) fn take(&mut self, from: Horizon, to: Horizon) -> Result<()> {
-        let journal = self.journal();
-        for it in journal.mergers(from)? {
-            if journal.stood(it.seq, to.last_retraction)? {
-                self.draft.mergers.extend(it.event.merger());
-            }
-        }
+        let store = self.store();
+        self.recall_mergers(Horizon {
+            last_retraction: to.last_retraction,
+            ..from
+        })?;
         let mut chunk = Vec::new();
         let mut bytes = 0;
-        journal.each_event_between(from, to, |stored| {
+        store.each_event_between(from, to, |stored| {
             bytes += size_of::<StoredEvent>() + stored.event.batch.as_deref().map_or(0, str::len);
             chunk.push(stored);
-            if bytes > CHUNK {
+            if bytes > store.sizes.event_bytes {
                 self.take_chunk(&mut chunk, from)?;
                 bytes = 0;
             }
@@ -188,6 +178,26 @@ impl<'a> Worksheet<'a> {
         })?;
         self.take_chunk(&mut chunk, from)?;
         self.draft.finish()
+    }
+
+    /// Goes on from `horizon` with `events`, which must be in order.
+    pub(super) fn take_more(
+        &mut self,
+        horizon: Horizon,
+        mut events: Vec<StoredEvent>,
+    ) -> Result<()> {
+        self.recall_mergers(horizon)?;
+        self.take_chunk(&mut events, Horizon::NOTHING)?;
+        self.draft.finish()
+    }
+
+    fn recall_mergers(&mut self, horizon: Horizon) -> Result<()> {
+        for it in self.store().mergers(horizon)? {
+            if self.store().was_in_force(it.seq, horizon.last_retraction)? {
+                self.draft.mergers.extend(it.event.merger());
+            }
+        }
+        Ok(())
     }
 
     fn take_chunk(&mut self, events: &mut Vec<StoredEvent>, from: Horizon) -> Result<()> {
@@ -219,8 +229,8 @@ impl<'a> Worksheet<'a> {
             mut tally,
             ..
         } = self.draft;
-        let mut changes = Spool::default();
-        let mut edits = Spool::for_large_items();
+        let mut changes = ledger.store.sizes.spool();
+        let mut edits = ledger.store.sizes.spool_for_large_items();
         ledger.slots.drain_with_unsettled(|number, mut working| {
             if let Some(change) = working.slot.close(number, closing, rules, &mut tally) {
                 counts.apply(&change);

@@ -13,9 +13,9 @@ use super::{
 };
 use crate::{
     format::{FileKind, Manifest},
-    publish::forecast::{standing, standing_of},
     register::{Moment, Serial},
-    store::JudgedEvent,
+    review::{Forecast, Forecaster, in_the_end},
+    store::{JudgedEvent, Store},
     testing::Rig,
 };
 
@@ -35,7 +35,7 @@ impl Check<'_> {
         let Some(edition) = self.model.editions.last() else {
             return;
         };
-        self.all_outcomes(&edition.judged);
+        self.all_outcomes(&self.rig.home.store, &edition.judged);
         self.under_way(&edition.judged);
         self.transit(edition);
         let public = self.rig.home.folder.public();
@@ -45,23 +45,45 @@ impl Check<'_> {
         self.rows(manifest.serial, file.unwrap().split_once('\n').unwrap().1);
     }
 
-    /// The forecast of the whole register, and that of each number alone.
-    pub fn forecasts(&self) {
+    /// The forecast that has been kept up to date: by itself, and beside one that is made afresh.
+    pub fn forecast(&self) {
         let home = &self.rig.home;
         let judged = self.model.judged_until(chrono::NaiveDateTime::MAX);
-        standing(home, || {
-            self.all_outcomes(&judged);
-            Ok(())
-        })
-        .unwrap();
-        for number in NUMBERS {
-            let parsed = number.parse().unwrap();
-            standing_of(home, parsed, |_, _| {
-                self.outcomes(&judged, Some(number), home.store.judged_events_of(parsed)?);
-                Ok(())
-            })
-            .unwrap();
-        }
+        let all = |forecast: &Forecast| {
+            let numbers = NUMBERS.map(|it| it.parse().unwrap());
+            let mut slots = forecast.store.foreseen_slots(&numbers)?;
+            // A hold that has run its time ends whenever its number is next looked at.
+            let rules = home.rules();
+            slots = (numbers
+                .iter()
+                .zip(slots)
+                .map(|(number, it)| in_the_end(*number, &it, &rules).0))
+            .collect();
+            Ok((
+                slots,
+                forecast.waiting,
+                forecast.loads,
+                forecast.store.count_problems()?,
+            ))
+        };
+        let kept = self.rig.forecaster.with(home, |it| {
+            self.all_outcomes(&it.store, &judged);
+            all(it)
+        });
+        assert_eq!(
+            kept.unwrap(),
+            Forecaster::default().with(home, all).unwrap()
+        );
+    }
+
+    /// What an excerpt foresees for one number.
+    pub fn forecast_of(&self, number: Number) {
+        let judged = self.model.judged_until(chrono::NaiveDateTime::MAX);
+        let parsed = number.parse().unwrap();
+        let found = (self.rig.forecaster).with_number(&self.rig.home, parsed, |store, _| {
+            store.judged_events_of(parsed)
+        });
+        self.outcomes(&judged, Some(number), found.unwrap());
     }
 
     pub fn rows(&self, serial: Serial, rows: &str) {
@@ -80,8 +102,7 @@ impl Check<'_> {
         assert_eq!(rows, String::from_iter(NUMBERS.into_iter().filter_map(row)));
     }
 
-    fn all_outcomes(&self, judged: &Judged) {
-        let store = &self.rig.home.store;
+    fn all_outcomes(&self, store: &Store, judged: &Judged) {
         for number in NUMBERS {
             let found = store.judged_events_of(number.parse().unwrap()).unwrap();
             self.outcomes(judged, Some(number), found);

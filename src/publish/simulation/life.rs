@@ -1,6 +1,6 @@
 //! One register and its model, living through the steps of a history.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, ops::Range};
 
 use chrono::NaiveDateTime;
 use tempfile::TempDir;
@@ -9,17 +9,17 @@ use super::{
     check::Check,
     claim::Terms,
     event::{Number, table},
-    history::{GAINED, History, INDICATORS, LOST, Step},
+    history::{GAINED, History, INDICATORS, LOST, NUMBERS, Step},
     line::Entry,
     mirror,
     model::{self, Model},
 };
 use crate::{
     admin::{backup, verify},
-    intake::{self, Events, IngestOptions},
     publish::Target,
     register::{ResponseCode, Serial},
-    store::{ReviewFilter, RunResult},
+    review::{self, Events, IngestOptions},
+    store::{ProblemFilter, RunResult},
     testing::Rig,
 };
 
@@ -27,6 +27,8 @@ pub struct Life<'a> {
     pub rig: Rig,
     pub model: Model,
     pub in_order: bool,
+    /// When the forecasts are checked after each step.
+    pub watched: Range<NaiveDateTime>,
     /// Each event's delivery, by its tag.
     deliveries: BTreeMap<usize, i64>,
     /// The model as of the backup, and the steps since.
@@ -41,6 +43,7 @@ impl<'a> Life<'a> {
             rig: Rig::new(&history.start.to_string()),
             model: Model::new(history, terms),
             in_order: false,
+            watched: NaiveDateTime::MIN..NaiveDateTime::MIN,
             deliveries: BTreeMap::new(),
             backed_up: None,
             elsewhere: tempfile::tempdir().unwrap(),
@@ -87,8 +90,7 @@ impl<'a> Life<'a> {
             Step::TakeBack(tag) => {
                 if !self.model.set_in_force(tag, false).is_empty() {
                     let delivery = Events::Delivery(self.deliveries[&tag]);
-                    intake::retract(home, delivery, "test", "wrong").unwrap();
-                    self.check().forecasts();
+                    review::retract(home, delivery, "test", "wrong").unwrap();
                 }
             }
             Step::Revive(tag) => {
@@ -106,12 +108,11 @@ impl<'a> Life<'a> {
             Step::WidenRanges => {
                 self.model.is_widened = true;
                 self.write_settings();
-                let not_ours = ReviewFilter {
+                let not_ours = ProblemFilter {
                     code: Some(ResponseCode::NotOurs),
-                    ..ReviewFilter::default()
+                    ..ProblemFilter::default()
                 };
-                intake::retry(&self.rig.home, not_ours, "test", "").unwrap();
-                self.check().forecasts();
+                review::retry(&self.rig.home, &self.rig.forecaster, not_ours, "test", "").unwrap();
             }
             Step::NarrowRanges(last) => {
                 self.publish(now, Target::Date(last));
@@ -126,6 +127,11 @@ impl<'a> Life<'a> {
             Step::PublishDue => self.publish(now, Target::Due),
             Step::PublishDate(date) => self.publish(now, Target::Date(date)),
             Step::PublishThrough(date) => self.publish(now, Target::Through(date)),
+        }
+        if now < self.watched.end && now >= self.watched.start && !is_run {
+            self.check().forecast();
+            self.check()
+                .forecast_of(NUMBERS[self.model.heard.len() % NUMBERS.len()]);
         }
     }
 
@@ -153,7 +159,6 @@ impl<'a> Life<'a> {
         self.model = model;
         self.rig = self.rig.restored(&self.elsewhere.path().join("backup"));
         since.into_iter().for_each(|step| self.take(now, step));
-        self.check().forecasts();
     }
 
     fn write_settings(&mut self) {

@@ -6,8 +6,8 @@
 //! end the two must be alike.
 //!
 //! `PLNR_SIMULATIONS=N` runs N seeds, and `PLNR_FIRST_SEED=S` starts them at S. Seeds take the two
-//! holds in turn, two in three have lifetimes so short that ports outlive them, and one in four has
-//! mergers.
+//! holds in turn, two in three have lifetimes so short that ports outlive them, one in four has
+//! mergers, and one in five has so little memory that it overflows.
 
 mod calendar;
 mod check;
@@ -25,7 +25,7 @@ mod verdicts;
 
 use std::{collections::BTreeSet, env, fmt::Debug, thread};
 
-use chrono::{Datelike, Months, NaiveDateTime};
+use chrono::{Datelike, Days, Months, NaiveDateTime};
 
 use self::{
     calendar::{end_of, time},
@@ -34,7 +34,7 @@ use self::{
     life::Life,
     model::Model,
 };
-use crate::{register::Number, testing::Rig};
+use crate::{register::Number, store::Sizes, testing::Rig};
 
 const SEEDS: u64 = 8;
 #[rustfmt::skip]
@@ -88,6 +88,11 @@ fn simulate(seed: u64) -> Model {
         retarget_days,
     };
     let mut real = Life::new(&history, terms);
+    let watched = time(history.start + Days::new(seed % 19), 0, 0);
+    real.watched = watched..watched + Days::new(3);
+    if !seed.is_multiple_of(5) {
+        real.rig.home.store.sizes = Sizes::RUN;
+    }
     history
         .steps
         .iter()
@@ -97,6 +102,7 @@ fn simulate(seed: u64) -> Model {
     let steps = in_order(&history, &real.model);
     let mut twin = Life::new(&history, terms);
     twin.in_order = true;
+    twin.rig.home.store.sizes = Sizes::RUN;
     steps.iter().for_each(|(now, step)| twin.take(*now, step));
     assert_eq!(everything(&real.rig), everything(&twin.rig));
     real.model

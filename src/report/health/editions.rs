@@ -124,6 +124,7 @@ pub fn clock_leap(
         home,
         catalog,
         timetable,
+        ..
     }: &Subject,
 ) -> Result<Option<Finding>> {
     let leap = home.store.trouble(Troubled::Clock)?;

@@ -5,7 +5,11 @@ use crate::{
     publish::Timetable,
     register::string_enum,
     report::{Catalog, List},
-    support::display::counted,
+    review::Outlook,
+    support::{
+        display::counted,
+        error::{Error, Result},
+    },
 };
 
 string_enum! {
@@ -24,6 +28,14 @@ pub struct Subject<'a> {
     pub catalog: &'a Catalog,
     /// It also has the time now.
     pub timetable: Timetable<'a>,
+    /// Or why there is none.
+    pub outlook: Result<&'a Outlook, &'a Error>,
+}
+
+impl Subject<'_> {
+    pub fn outlook(&self) -> Result<&Outlook> {
+        self.outlook.map_err(|it| Error::Failed(it.to_string()))
+    }
 }
 
 /// Its cause and its cure are sentences without a final full stop.

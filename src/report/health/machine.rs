@@ -112,6 +112,7 @@ pub fn backup(
         home,
         catalog,
         timetable,
+        ..
     }: &Subject,
 ) -> Result<Option<Finding>> {
     let days = home.settings.health.backup_days;

@@ -24,7 +24,13 @@ pub(super) use work::count_providers_behind;
 pub use work::to_send_again;
 
 use super::{Catalog, List};
-use crate::{format::Manifest, home::Home, publish::Timetable, support::error::Result};
+use crate::{
+    format::Manifest,
+    home::Home,
+    publish::Timetable,
+    review::Outlook,
+    support::error::{Error, Result},
+};
 
 /// The webhook has an event of its own for the first, and a run tells it of the second.
 pub const OVERDUE: &str = "overdue";
@@ -129,13 +135,19 @@ pub fn catalog(home: &Home) -> Result<Catalog> {
     Catalog::load(&home.store, &home.settings.ranges, manifest.as_ref())
 }
 
-/// Runs the checks that are at least as grave as `least`.
-pub fn alerts(home: &Home, catalog: &Catalog, least: Severity) -> Result<Vec<Alert>> {
+/// Runs the checks that are at least as grave as `least`. The gravest do not look at the `outlook`.
+pub fn alerts(
+    home: &Home,
+    catalog: &Catalog,
+    least: Severity,
+    outlook: Result<&Outlook, &Error>,
+) -> Result<Vec<Alert>> {
     let timetable = Timetable::after(home, catalog.newest())?;
     let subject = Subject {
         home,
         catalog,
         timetable,
+        outlook,
     };
     let checks = CHECKS.iter().filter(|check| check.severity >= least);
     Ok(checks.filter_map(|check| check.run(&subject)).collect())

@@ -5,8 +5,8 @@ use std::fs;
 use super::{CHECKS, Severity, alerts, catalog};
 use crate::{
     admin::backup,
-    intake::IngestOptions,
     publish::Target,
+    review::IngestOptions,
     store::Role,
     testing::{Rig, day},
 };
@@ -14,7 +14,13 @@ use crate::{
 /// What the check has to say, or nothing.
 fn finding(rig: &Rig, check: &str) -> String {
     let home = &rig.home;
-    let found = alerts(home, &catalog(home).unwrap(), Severity::Attention).unwrap();
+    let found = alerts(
+        home,
+        &catalog(home).unwrap(),
+        Severity::Attention,
+        rig.forecaster.outlook(home).as_ref(),
+    )
+    .unwrap();
     found
         .into_iter()
         .find(|it| it.check == check)

@@ -3,8 +3,8 @@
 use super::{Finding, Subject};
 use crate::{
     home::{Home, drop_paths},
-    report::{Catalog, List, Outlook, lists::providers},
-    store::{Horizon, Role, Sender, Troubled},
+    report::{Catalog, List, lists::providers},
+    store::{Role, Sender, Troubled},
     support::{
         clock::Clock,
         display::{counted, listed, printable},
@@ -101,23 +101,22 @@ pub fn to_send_again(home: &Home) -> Result<Option<String>> {
     }))
 }
 
-pub fn set_aside(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
-    let count = Outlook::of(home)?.set_aside;
+pub fn set_aside(it: &Subject) -> Result<Option<Finding>> {
+    let count = it.outlook()?.set_aside;
     let cure =
         "Settle each with its carrier. Then take it back, try it again, or mark it as dealt with";
     Ok(Finding::counted(count, "event", "set aside", cure).map(|it| it.see(List::SetAside)))
 }
 
-pub fn warnings(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
-    let count = Outlook::of(home)?.warnings;
+pub fn warnings(it: &Subject) -> Result<Option<Finding>> {
+    let count = it.outlook()?.warnings;
     let cure = "Look each over, and mark it as dealt with";
     let finding = Finding::counted(count, "event", "applied with a warning", cure);
     Ok(finding.map(|it| it.see(List::SetAside)))
 }
 
-pub fn late_events(Subject { home, catalog, .. }: &Subject) -> Result<Option<Finding>> {
-    let horizon = catalog.newest().map_or(Horizon::NOTHING, |it| it.horizon);
-    let (_, count) = home.store.count_waiting(horizon)?;
+pub fn late_events(it: &Subject) -> Result<Option<Finding>> {
+    let count = it.outlook()?.waiting_late;
     let cure = "The next run takes them in; `plnr publish` does so now";
     let finding = Finding::counted(count, "late event", "not yet published", cure);
     Ok(finding.map(|it| it.see(List::Late)))
@@ -140,37 +139,37 @@ pub fn future_events(
     ))
 }
 
-pub fn passed_cutovers(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
-    let count = Outlook::of(home)?.passed_cutovers;
+pub fn passed_cutovers(it: &Subject) -> Result<Option<Finding>> {
+    let count = it.outlook()?.passed_cutovers;
     let cure = "Ask the gaining carrier, and record the completion or the new time";
     let finding = Finding::counted(count, "port", "past the cutover, with no completion", cure);
     Ok(finding.map(|it| it.see(List::Cutovers)))
 }
 
-pub fn brake(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
-    let count = Outlook::of(home)?.pressure.disturbed.unwrap_or(0);
+pub fn brake(it: &Subject) -> Result<Option<Finding>> {
+    let count = it.outlook()?.braking;
     let what = "will change or go in one edition, so the brake will stop its run";
     let cure = "If that is right, approve it now (`plnr approve`). If not, take back the delivery";
     Ok(Finding::counted(count, "entry", what, cure).map(|it| it.see(List::Coming)))
 }
 
-pub fn additions(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
-    let count = Outlook::of(home)?.pressure.added.unwrap_or(0);
+pub fn additions(it: &Subject) -> Result<Option<Finding>> {
+    let count = it.outlook()?.implausibly_added;
     let what = "will be added in one edition, which is implausibly many";
     let cure = "If that is right, approve it (`plnr approve`). If not, take back the delivery";
     Ok(Finding::counted(count, "entry", what, cure).map(|it| it.see(List::Coming)))
 }
 
-pub fn outside_ranges(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
-    let count = Outlook::of(home)?.outside_ranges;
+pub fn outside_ranges(it: &Subject) -> Result<Option<Finding>> {
+    let count = it.outlook()?.outside_ranges;
     let cure =
         "Mend the ranges, or correct each to the donor's code, which takes it off the register";
     let finding = Finding::counted(count, "entry", "outside the donor's ranges", cure);
     Ok(finding.map(|it| it.see(List::Outside)))
 }
 
-pub fn past_lifetime(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
-    let count = Outlook::of(home)?.past_lifetime;
+pub fn past_lifetime(it: &Subject) -> Result<Option<Finding>> {
+    let count = it.outlook()?.past_lifetime;
     let cure = "Ask the gaining carrier, and record the completion or the expiry";
     let finding = Finding::counted(count, "port", "past the Code's lifetime", cure);
     Ok(finding.map(|it| it.see(List::Overdue)))

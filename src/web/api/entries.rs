@@ -17,7 +17,7 @@ use utoipa::{IntoParams, ToSchema};
 use super::{Format, parameter};
 use crate::{
     format::csv,
-    intake::{parse_date, parse_indicator, parse_number, parse_range},
+    read::{parse_date, parse_indicator, parse_number, parse_range},
     register::{Code, Indicator, Number, Serial},
     store::{Edition, EntryFilter},
     web::{

@@ -10,7 +10,8 @@ use utoipa::IntoParams;
 
 use super::parameter;
 use crate::{
-    intake::{self, Channel, ColumnChoices, IngestOptions, Ingested, parse_flag, parse_moment},
+    read::{Channel, ColumnChoices, parse_flag, parse_moment},
+    review::{IngestOptions, Ingested},
     store::Role,
     web::{
         auth::caller::Caller,
@@ -128,14 +129,10 @@ pub async fn events(
         .upload_area()
         .receive(request, query.name.as_deref().unwrap_or("request"))
         .await?;
-    match caller
-        .app
-        .feed(move |home| intake::ingest(home, &source, &options))
-        .await?
-    {
+    match caller.app.feed(source, options).await? {
         ingested if ingested.accepted => Ok(Json(ingested)),
         refused => {
-            let status = if refused.forbidden {
+            let status = if refused.facts.forbidden {
                 StatusCode::FORBIDDEN
             } else {
                 StatusCode::UNPROCESSABLE_ENTITY

@@ -4,6 +4,7 @@ use serde_json::json;
 
 use crate::{
     report::health::{self, Alert, Severity},
+    review::Outlook,
     store::Role,
     web::{
         auth::caller::Caller,
@@ -24,7 +25,14 @@ pub async fn healthz() -> &'static str {
 ))]
 pub async fn readyz(caller: Caller) -> Answer<&'static str> {
     let view = caller.view.clone();
-    let look = move |home: &_| health::alerts(home, &view.catalog, Severity::Failing);
+    let look = move |home: &_| {
+        health::alerts(
+            home,
+            &view.catalog,
+            Severity::Failing,
+            Ok(&Outlook::default()),
+        )
+    };
     let alerts = caller.app.probe(look).await;
     let alerts = alerts.unwrap_or_else(|problem| vec![Alert::unreadable(&problem.detail)]);
     if alerts.is_empty() {

@@ -19,8 +19,15 @@ pub async fn metrics(Caller { app, view, .. }: Caller) -> Answer {
         .newest()
         .map(|it| it.counts)
         .unwrap_or_default();
-    let ask = move |home: &_| Ok((Status::of(home, &view.catalog)?, home.store.count_runs()?));
-    let (status, runs) = app.work(ask).await?;
+    let outlook = app.recent_outlook().await?;
+    let age = (outlook.as_of).map_or(f64::NAN, |it| app.clock.now().since(it).as_seconds_f64());
+    let ask = move |home: &_| {
+        Ok((
+            Status::of(home, &view.catalog, outlook)?,
+            home.store.count_runs()?,
+        ))
+    };
+    let (status, runs) = app.probe(ask).await?;
     let gauges =
         gauges(&status).map(|(name, value, help)| family(name, help, [(String::new(), value)]));
 
@@ -56,6 +63,11 @@ pub async fn metrics(Caller { app, view, .. }: Caller) -> Answer {
     let senders = senders.map(|it| (label("sender", &it.name), seconds(it.last_heard)));
     let text = [
         gauges.concat(),
+        family(
+            "counts_age_seconds",
+            "How old the counts of events and ports are. NaN until the first are made.",
+            [(String::new(), age)],
+        ),
         family("check_failing", "1 while a health check fails.", checks),
         family(
             "last_heard_timestamp_seconds",

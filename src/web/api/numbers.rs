@@ -11,7 +11,7 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::parameter;
 use crate::{
-    intake::{parse_date, parse_number},
+    read::{parse_date, parse_number},
     register::{Carrier, Number},
     report::Fact,
     web::{

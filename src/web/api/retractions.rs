@@ -6,7 +6,7 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 
 use crate::{
-    intake::{self, Events, Retracted},
+    review::{self, Events, Retracted},
     web::{
         auth::caller::Caller,
         problem::{Answer, Problem},
@@ -40,8 +40,8 @@ pub async fn retract(caller: Caller, body: Bytes) -> Answer<Json<Retracted>> {
     let events = Events::one_of(order.delivery, order.event)?;
     let actor = caller.name();
     let retract = move |home: &_| match order.dry_run {
-        true => intake::try_retracting(home, events),
-        false => intake::retract(home, events, &actor, &order.reason),
+        true => review::try_retracting(home, events),
+        false => review::retract(home, events, &actor, &order.reason),
     };
     caller.app.work(retract).await.map(Json)
 }

@@ -11,10 +11,11 @@ use serde::{Deserialize, Serialize};
 
 use super::{Frame, Notice, display, redirect, render};
 use crate::{
-    admin::{self, Merged, Merger},
-    home::Home,
-    intake::{ReadLog, parse_range},
+    admin,
+    read::{ReadLog, parse_range},
+    register::Merger,
     report::{Table, carrier_rows, carriers_in_use},
+    review::{Merged, MergerOrder},
     web::{
         api::parameter,
         auth::caller::Caller,
@@ -94,16 +95,19 @@ pub struct MergeForm {
 }
 
 impl MergeForm {
-    fn merger(&self) -> Answer<Merger> {
+    fn order(&self) -> Answer<MergerOrder> {
         let code = |name, text: &str| {
             parameter(name, Some(text), str::parse)?
                 .ok_or_else(|| Problem::bad_request("Give both codes"))
         };
-        Ok(Merger {
+        let merger = Merger {
             former: code("old code", &self.old)?,
             successor: code("new code", &self.new)?,
-            reason: self.reason.clone(),
             range: parameter("range", Some(&self.range), parse_range)?,
+        };
+        Ok(MergerOrder {
+            merger,
+            reason: self.reason.clone(),
         })
     }
 }
@@ -121,7 +125,7 @@ struct MergePage {
 pub async fn ask_to_merge(caller: Caller, Query(form): Query<MergeForm>) -> Answer {
     let effect = match form.old.is_empty() && form.new.is_empty() {
         true => None,
-        false => Some(check_merger(&caller, &form).await),
+        false => Some(carry_out(&caller, &form, None).await),
     };
     let status = match &effect {
         Some(Err(problem)) => problem.status_code(),
@@ -135,24 +139,20 @@ pub async fn ask_to_merge(caller: Caller, Query(form): Query<MergeForm>) -> Answ
     Ok((status, render(&page)).into_response())
 }
 
-async fn check_merger(caller: &Caller, form: &MergeForm) -> Answer<Merged> {
-    let merger = form.merger()?;
+/// It is stored only if it moves as many numbers as were `shown`.
+async fn carry_out(caller: &Caller, form: &MergeForm, shown: Option<usize>) -> Answer<Merged> {
+    let order = form.order()?;
     let actor = caller.name();
-    let check = move |home: &Home| merger.plan(home)?.check(home, &actor);
-    caller.app.work(check).await
+    let is_as_shown = move |numbers| shown == Some(numbers);
+    (caller
+        .app
+        .review(move |home, forecaster| order.carry_out(home, forecaster, &actor, is_as_shown)))
+    .await
 }
 
 pub async fn merge(caller: Caller, Form(form): Form<MergeForm>) -> Answer {
-    let merger = form.merger()?;
-    let actor = caller.name();
-    let shown = form.numbers;
-    let merge = move |home: &Home| {
-        let plan = merger.plan(home)?;
-        let is_as_shown = shown == Some(plan.count());
-        is_as_shown.then(|| plan.store(home, &actor)).transpose()
-    };
-    match caller.app.work(merge).await? {
-        Some(merged) => {
+    match carry_out(&caller, &form, form.numbers).await? {
+        merged if merged.ingested.stored => {
             let mut notice =
                 Notice::good(&merged).link("/console/preview", "Preview the next edition");
             if let Some(id) = merged.ingested.delivery {
@@ -160,7 +160,7 @@ pub async fn merge(caller: Caller, Form(form): Form<MergeForm>) -> Answer {
             }
             redirect(&caller, CARRIERS, notice)
         }
-        None => {
+        _ => {
             let again = with_query("/console/carriers/merge", &form);
             let notice = Notice::warning(
                 "Nothing was stored, since the carrier's numbers have changed. Look at the effect again",

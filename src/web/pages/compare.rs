@@ -17,9 +17,10 @@ use super::{Frame, Pager, Paging, display, lists::download, render};
 use crate::{
     format::Layout,
     home::Home,
-    intake::{Channel, ColumnChoices, ListOptions, ReadLog, parse_date, parse_range},
+    read::{Channel, ColumnChoices, ListOptions, ReadLog, parse_date, parse_range},
     register::{Carrier, Code, NumberRange, Serial},
     report::{Comparison, Findings, Table, TheirList},
+    review::Forecaster,
     store::Edition,
     support::random,
     web::{
@@ -102,8 +103,9 @@ impl Question {
         })
     }
 
-    fn comparison(&self) -> Comparison<'_> {
+    fn comparison<'a>(&'a self, forecaster: &'a Forecaster) -> Comparison<'a> {
         Comparison {
+            forecaster,
             list: &self.list,
             serial: self.serial,
             carrier: self.carrier,
@@ -206,23 +208,24 @@ async fn find(caller: &Caller, query: &CompareQuery, paging: Paging, uri: &Uri) 
     let view = caller.view.clone();
     let edition = view.catalog.edition(question.serial).copied();
     let seems = question
-        .comparison()
+        .comparison(&caller.app.forecaster)
         .seems_one_carriers()
         .map(|it| view.catalog.donor.code(it));
     let shown = paging.positions();
-    let walk = move |home: &Home| {
+    let walk = move |home: &Home, forecaster: &Forecaster| {
         let mut table = Table::new(Comparison::COLUMNS, []);
         let mut position = 0;
-        let findings = question
-            .comparison()
-            .each_row(home, &view.catalog, &mut |row| {
-                table.rows.extend(shown.contains(&position).then_some(row));
-                position += 1;
-                Ok(())
-            })?;
+        let findings =
+            question
+                .comparison(forecaster)
+                .each_row(home, &view.catalog, &mut |row| {
+                    table.rows.extend(shown.contains(&position).then_some(row));
+                    position += 1;
+                    Ok(())
+                })?;
         Ok((findings, table))
     };
-    let (findings, mut differences) = caller.app.work(walk).await?;
+    let (findings, mut differences) = caller.app.review(walk).await?;
     Ok(Found {
         edition,
         seems: seems.filter(|_| findings.removals > 0),
@@ -238,8 +241,8 @@ async fn send(caller: &Caller, question: Question, what: Download) -> Answer {
         Download::Differences => "differences",
         Download::Corrections => "corrections",
     };
-    let write = move |home: &Home, file: &File| {
-        let comparison = question.comparison();
+    let write = move |home: &Home, forecaster: &Forecaster, file: &File| {
+        let comparison = question.comparison(forecaster);
         match what {
             Download::Differences => comparison.write_csv(home, &view.catalog, file).map(drop),
             Download::Corrections => comparison.write_corrections(home, file).map(drop),

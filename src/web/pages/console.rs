@@ -7,8 +7,9 @@ use serde::Deserialize;
 use super::{Frame, chart::Chart, display, render};
 use crate::{
     home::Home,
-    intake::parse_number,
+    read::parse_number,
     report::{History, Status, Table, batch_history},
+    review::Forecaster,
     support::display::or_blank,
     web::{auth::caller::Caller, problem::Answer},
 };
@@ -25,7 +26,7 @@ pub async fn today(caller: Caller) -> Answer {
     let view = caller.view.clone();
     let status = caller
         .app
-        .work(move |home| Status::of(home, &view.catalog))
+        .review(move |home, forecaster| Status::of(home, &view.catalog, forecaster.outlook(home)?))
         .await?;
     render(&TodayPage {
         frame: Frame::new(&caller, "Today"),
@@ -63,18 +64,20 @@ pub async fn history(caller: Caller, Query(search): Query<HistoryQuery>) -> Answ
     let is_batch = search.batch.is_some();
     let q = search.batch.unwrap_or(search.q).trim().to_owned();
     let asked = q.clone();
-    let find = move |home: &Home| match parse_number(&asked) {
+    let find = move |home: &Home, forecaster: &Forecaster| match parse_number(&asked) {
         _ if asked.is_empty() => Ok(Found::Unasked),
         Ok(number) if !is_batch => Ok(Found::Number(
-            History::of(home, &view.catalog, number)?.into(),
+            History::of(home, forecaster, &view.catalog, number)?.into(),
         )),
-        number => Ok(match batch_history(home, &view.catalog, &asked)? {
-            events if events.rows.is_empty() => Found::Nothing(or_blank(number.err())),
-            events => Found::Batch(events),
-        }),
+        number => Ok(
+            match forecaster.with(home, |it| batch_history(it, &view.catalog, &asked))? {
+                events if events.rows.is_empty() => Found::Nothing(or_blank(number.err())),
+                events => Found::Batch(events),
+            },
+        ),
     };
     render(&HistoryPage {
-        found: caller.app.work(find).await?,
+        found: caller.app.review(find).await?,
         frame: Frame::new(&caller, "History").searching(&q),
         q,
     })

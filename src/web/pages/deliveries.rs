@@ -11,8 +11,8 @@ use serde::Deserialize;
 use super::{Frame, Notice, Pager, Paging, display, redirect, render};
 use crate::{
     home::Home,
-    intake::{self, Events, Retracted},
     report::DeliveryHistory,
+    review::{self, Events, Forecaster, Retracted},
     web::{
         api::parameter,
         auth::caller::Caller,
@@ -36,8 +36,12 @@ pub async fn delivery(
 ) -> Answer {
     let view = caller.view.clone();
     let id = id.parse().unwrap_or(0);
-    let find = move |home: &Home| DeliveryHistory::of(home, &view.catalog, id, paging.rows());
-    let found = caller.app.work(find).await?;
+    let find = move |home: &Home, forecaster: &Forecaster| {
+        forecaster.with(home, |it| {
+            DeliveryHistory::of(it, &view.catalog, id, paging.rows())
+        })
+    };
+    let found = caller.app.review(find).await?;
     let mut it = found.ok_or_else(|| Problem::not_found("There is no such delivery"))?;
     render(&DeliveryPage {
         frame: Frame::new(&caller, format!("Delivery {id}")),
@@ -74,7 +78,7 @@ pub async fn ask(caller: Caller, Query(form): Query<TakeBackForm>) -> Answer {
     let events = form.events()?;
     let retracted = caller
         .app
-        .work(move |home| intake::try_retracting(home, events))
+        .work(move |home| review::try_retracting(home, events))
         .await?;
     render(&TakeBackPage {
         frame: Frame::new(&caller, format!("Take back {events}")),
@@ -86,7 +90,7 @@ pub async fn ask(caller: Caller, Query(form): Query<TakeBackForm>) -> Answer {
 pub async fn take_back(caller: Caller, Form(form): Form<TakeBackForm>) -> Answer {
     let events = form.events()?;
     let actor = caller.name();
-    let retract = move |home: &Home| intake::retract(home, events, &actor, &form.reason);
+    let retract = move |home: &Home| review::retract(home, events, &actor, &form.reason);
     let retracted = caller.app.work(retract).await?;
     let notice = Notice::good(&retracted).link("/console/preview", "Preview the next edition");
     redirect(

@@ -11,12 +11,13 @@ use axum::{
 use chrono::{Months, NaiveDate};
 use serde::Deserialize;
 
-use super::{Frame, Pager, Paging, port_actions, render, review::Narrowing};
+use super::{Frame, Pager, Paging, port_actions, render, set_aside::Narrowing};
 use crate::{
     home::Home,
-    publish::{Mark, Totals, forecast},
+    publish::{self, Mark},
     register::ResponseCode,
     report::{List, Monthly, Table, totals_table},
+    review::{Forecast, Forecaster},
     support::error::{IoContext, Result},
     web::{
         api::parameter,
@@ -68,19 +69,21 @@ pub async fn list(
             .await?;
     }
     if query.format.is_some() || list == List::Events {
-        let write = move |home: &Home, file: &File| {
-            list.of(home, &view.catalog).only(filter).write_csv(file)
+        let write = move |home: &Home, forecaster: &Forecaster, file: &File| {
+            list.of(home, forecaster, &view.catalog)
+                .only(filter)
+                .write_csv(file)
         };
         return download(&caller, list.as_str(), write).await;
     }
-    let read = move |home: &Home| {
-        let seen = Mark::of(home, home.clock.now().day())?;
+    let read = move |home: &Home, forecaster: &Forecaster| {
+        let seen = publish::mark(home, home.clock.now().day(), None)?;
         let table = list
-            .of(home, &view.catalog)
+            .of(home, forecaster, &view.catalog)
             .only(filter)
             .page(paging.rows())?;
         let totals = match list {
-            List::Coming => Some(forecast::coming(home, Some(seen), |it| Totals::of(it))?),
+            List::Coming => Some(forecaster.with(home, Forecast::coming_totals)?),
             _ => None,
         };
         Ok((
@@ -89,7 +92,7 @@ pub async fn list(
             totals.map(|it| totals_table(&view.catalog, &it)),
         ))
     };
-    let (seen, mut table, totals) = caller.app.work(read).await?;
+    let (seen, mut table, totals) = caller.app.review(read).await?;
     let pager = paging.pager(&mut table, &uri);
     render(&ListPage {
         expire_all: port_actions::add_to(list, &mut table),
@@ -107,14 +110,14 @@ pub async fn list(
 pub(super) async fn download(
     caller: &Caller,
     name: &str,
-    write: impl FnOnce(&Home, &File) -> Result<()> + Send + 'static,
+    write: impl FnOnce(&Home, &Forecaster, &File) -> Result<()> + Send + 'static,
 ) -> Answer {
-    let spool = move |home: &Home| {
+    let spool = move |home: &Home, forecaster: &Forecaster| {
         let mut file = tempfile::tempfile_in(home.folder.root()).context("write the list")?;
-        write(home, &file)?;
+        write(home, forecaster, &file)?;
         Ok((file.stream_position().context("write the list")?, file))
     };
-    let (length, file) = caller.app.work(spool).await?;
+    let (length, file) = caller.app.review(spool).await?;
     Ok((csv_attachment(name), stream(file, 0..length)).into_response())
 }
 
@@ -149,7 +152,7 @@ pub async fn report(caller: Caller, Query(query): Query<MonthlyQuery>) -> Answer
             _ => ("ports", monthly.ports),
         };
         let name = format!("{name}-{}", monthly.month.format("%Y-%m"));
-        let write = move |_: &_, file: &File| table.write_csv(file);
+        let write = move |_: &_, _: &_, file: &File| table.write_csv(file);
         return download(&caller, &name, write).await;
     }
     let previous = monthly.month - Months::new(1);

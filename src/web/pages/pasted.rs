@@ -1,6 +1,6 @@
 //! Numbers and ranges, as somebody typed them or pasted them from a spreadsheet.
 
-use crate::{intake::parse_range, register::NumberRange};
+use crate::{read::parse_range, register::NumberRange};
 
 /// The most words in one range, as in `+61 2 5550 1000 to +61 2 5550 1099`.
 const WORDS: usize = 9;

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::{Frame, Notice, display, redirect, render};
 use crate::{
     home::Home,
-    intake::{self, IngestOptions, Ingested, Source, parse_range},
-    publish::forecast::Effects,
+    read::{InputError, Source, parse_range},
+    review::{self, Effects, Forecaster, IngestOptions, Ingested},
     web::{api::events::EventsQuery, auth::caller::Caller, problem::Answer, with_query},
 };
 
@@ -57,7 +57,7 @@ impl PhoneForm {
 struct PhonePage {
     frame: Frame,
     call: PhoneForm,
-    problems: Vec<intake::InputError>,
+    problems: Vec<InputError>,
     /// What the form will do, if it has to be asked about first.
     asking: Option<Effects>,
     /// The same event was entered before, and taken back.
@@ -100,11 +100,12 @@ pub async fn enter(caller: Caller, Form(call): Form<PhoneForm>) -> Answer {
         ..EventsQuery::default().options(&caller)?
     };
     let is_confirmed = !call.confirmed.is_empty();
-    let enter = move |home: &Home| {
+    let enter = move |home: &Home, forecaster: &Forecaster| {
         let source = Source::spool("telephone", row.to_string().as_bytes(), home.folder.root())?;
         let check = |revive| {
-            intake::ingest(
+            review::ingest(
                 home,
+                forecaster,
                 &source,
                 &IngestOptions {
                     check_only: true,
@@ -120,10 +121,13 @@ pub async fn enter(caller: Caller, Form(call): Form<PhoneForm>) -> Answer {
             || checked.effects.as_ref().is_some_and(Effects::is_doubtful);
         match is_doubtful && !is_confirmed {
             true => Ok((checked, revives)),
-            false => Ok((intake::ingest(home, &source, &options)?, revives)),
+            false => Ok((
+                review::ingest(home, forecaster, &source, &options)?,
+                revives,
+            )),
         }
     };
-    let (ingested, revives) = caller.app.work(enter).await?;
+    let (ingested, revives) = caller.app.review(enter).await?;
     if ingested.stored {
         return redirect(&caller, &call.history(), recorded(&ingested));
     }

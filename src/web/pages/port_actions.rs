@@ -16,10 +16,10 @@ use serde_json::{Value, json};
 use super::{Frame, Message, Notice, display, phone::recorded, redirect, render};
 use crate::{
     home::Home,
-    intake::{self, IngestOptions, Ingested, InputError, Source},
-    publish::forecast::standing,
+    read::{InputError, Source},
     register::{Category, Number, Port},
     report::{Cell, List, Table, row},
+    review::{self, Forecast, Forecaster, IngestOptions, Ingested},
     store::Page,
     support::error::Result,
     web::{
@@ -87,7 +87,10 @@ struct ExpirePage {
 
 pub async fn expiry_form(caller: Caller, Query(asked): Query<Expiries>) -> Answer {
     let numbers = asked.numbers()?;
-    let ports = caller.app.work(move |home| overdue(home, &numbers)).await?;
+    let ports = caller
+        .app
+        .review(move |home, forecaster| overdue(home, forecaster, &numbers))
+        .await?;
     if ports.is_empty() {
         return nothing_to_do(&caller, NOT_OVERDUE);
     }
@@ -114,12 +117,12 @@ pub async fn expiry_form(caller: Caller, Query(asked): Query<Expiries>) -> Answe
 pub async fn expire(caller: Caller, Form(asked): Form<Expiries>) -> Answer {
     let numbers = asked.numbers()?;
     let options = EventsQuery::default().options(&caller)?;
-    let expire = move |home: &Home| {
+    let expire = move |home: &Home, forecaster: &Forecaster| {
         let details = json!({ "at": now(home), "event": "expired" });
-        let ports = overdue(home, &numbers)?;
-        record(home, List::Overdue, &ports, &details, &options)
+        let ports = overdue(home, forecaster, &numbers)?;
+        record(home, forecaster, List::Overdue, &ports, &details, &options)
     };
-    match caller.app.work(expire).await? {
+    match caller.app.review(expire).await? {
         Some(ingested) if ingested.stored => redirect(&caller, OVERDUE, recorded(&ingested)),
         Some(ingested) => Err(Problem::bad_request(ingested.log)),
         None => redirect(&caller, OVERDUE, Notice::warning(NOT_OVERDUE)),
@@ -127,11 +130,15 @@ pub async fn expire(caller: Caller, Form(asked): Form<Expiries>) -> Answer {
 }
 
 /// Those of `numbers` that are on the list of ports past their lifetime.
-fn overdue(home: &Home, numbers: &[Number]) -> Result<Vec<(Number, Port)>> {
+fn overdue(
+    home: &Home,
+    forecaster: &Forecaster,
+    numbers: &[Number],
+) -> Result<Vec<(Number, Port)>> {
     let mut ports = Vec::new();
     let today = home.clock.now().day();
-    standing(home, || {
-        home.store.overdue_ports(today, Page::ALL, |found| {
+    forecaster.with(home, |Forecast { store, .. }| {
+        store.overdue_ports(today, Page::ALL, |found| {
             ports.extend(numbers.contains(&found.0).then_some(found));
             Ok(())
         })
@@ -185,7 +192,7 @@ impl CutoverPage {
 pub async fn cutover_form(caller: Caller, Path(number): Path<Number>) -> Answer {
     let ports = caller
         .app
-        .work(move |home| cut_over_with(home, number))
+        .review(move |home, forecaster| cut_over_with(home, forecaster, number))
         .await?;
     let form = CutoverForm {
         number,
@@ -201,7 +208,7 @@ pub async fn cutover(caller: Caller, Form(form): Form<CutoverForm>) -> Answer {
     if form.time.trim().is_empty() {
         return Err(Problem::bad_request("Give the date and time"));
     }
-    let enter = move |home: &Home| {
+    let enter = move |home: &Home, forecaster: &Forecaster| {
         let mut details = match form.result {
             CutoverResult::Completed => json!({ "at": form.time, "event": "completed" }),
             // The one kind of retarget that leaves the port's lifetime alone (7.4.65).
@@ -210,11 +217,11 @@ pub async fn cutover(caller: Caller, Form(form): Form<CutoverForm>) -> Answer {
             }
         };
         details["carrier"] = form.carrier.as_str().into();
-        let ports = cut_over_with(home, form.number)?;
-        let ingested = record(home, List::Cutovers, &ports, &details, &options)?;
+        let ports = cut_over_with(home, forecaster, form.number)?;
+        let ingested = record(home, forecaster, List::Cutovers, &ports, &details, &options)?;
         Ok((form, ports, ingested))
     };
-    let (form, ports, ingested) = caller.app.work(enter).await?;
+    let (form, ports, ingested) = caller.app.review(enter).await?;
     match ingested {
         Some(ingested) if ingested.stored => redirect(&caller, CUTOVERS, recorded(&ingested)),
         // Each number of a batch has the same problem.
@@ -258,10 +265,13 @@ fn cutover_page(
 }
 
 /// The number's passed cutover, and those of its batch that were agreed for the same time (6.10.1).
-fn cut_over_with(home: &Home, number: Number) -> Result<Vec<(Number, Port)>> {
+fn cut_over_with(
+    home: &Home,
+    forecaster: &Forecaster,
+    number: Number,
+) -> Result<Vec<(Number, Port)>> {
     let mut ports = Vec::new();
-    standing(home, || {
-        let store = &home.store;
+    forecaster.with(home, |Forecast { store, .. }| {
         let now = home.clock.now();
         let mut own = None;
         store.passed_cutovers(now, Page::ALL, |(listed, port)| {
@@ -282,6 +292,7 @@ fn cut_over_with(home: &Home, number: Number) -> Result<Vec<(Number, Port)>> {
 /// Takes in one event for each port, with the same `details`. Gives nothing if there are no ports.
 fn record(
     home: &Home,
+    forecaster: &Forecaster,
     list: List,
     ports: &[(Number, Port)],
     details: &Value,
@@ -302,7 +313,7 @@ fn record(
     let file = Value::from_iter(rows).to_string();
     let name = format!("the list \"{}\"", list.about().0);
     let source = Source::spool(&name, file.as_bytes(), home.folder.root())?;
-    intake::ingest(home, &source, options).map(Some)
+    review::ingest(home, forecaster, &source, options).map(Some)
 }
 
 fn now(home: &Home) -> String {

@@ -12,8 +12,8 @@ use serde::Deserialize;
 use super::{Frame, Notice, Pager, Paging, display, redirect, render};
 use crate::{
     home::Home,
-    intake::parse_date,
     publish::{self, Mark, Preview, RunReport, Target, Totals},
+    read::parse_date,
     register::Moment,
     report::{Catalog, Table, set_aside_table, totals_table},
     store::{Page, RunResult},

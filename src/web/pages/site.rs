@@ -12,7 +12,7 @@ use serde::Deserialize;
 use super::{Frame, Pager, Paging, display, render, service_news::ServiceNews};
 use crate::{
     format::FileKind,
-    intake::{parse_date, parse_indicator},
+    read::{parse_date, parse_indicator},
     register::{Indicator, Serial},
     report::{Monthly, Table},
     store::{ChangeFilter, Edition, Role},

@@ -6,7 +6,8 @@ use serde::Deserialize;
 
 use super::{Frame, display, phone, redirect, render};
 use crate::{
-    intake::{self, Channel, IngestOptions, Ingested},
+    read::Channel,
+    review::{self, IngestOptions, Ingested},
     support::{display::printable, random},
     web::{
         api::events::{EventsQuery, with_columns},
@@ -118,7 +119,9 @@ async fn decide(caller: Caller, decision: Decision) -> Answer {
     let options = decision.options(&caller)?;
     let ingested = caller
         .app
-        .work(move |home| intake::ingest(home, &locked(&source), &options))
+        .review(move |home, forecaster| {
+            review::ingest(home, forecaster, &locked(&source), &options)
+        })
         .await?;
     if ingested.stored {
         caller.app.uploads.remove(caller.id());

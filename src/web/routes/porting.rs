@@ -6,7 +6,7 @@ use utoipa_axum::{router::UtoipaMethodRouter, routes};
 use super::{FEED, OPERATOR, Routes};
 use crate::web::{
     api,
-    pages::{console, deliveries, lists, phone, port_actions, publishing, review, upload},
+    pages::{console, deliveries, lists, phone, port_actions, publishing, set_aside, upload},
 };
 
 pub fn add(routes: Routes) -> Routes {
@@ -20,9 +20,9 @@ pub fn add(routes: Routes) -> Routes {
         .post(OPERATOR, "/console/publish", publishing::publish)
         .get(OPERATOR, "/console/history", console::history)
         .get(OPERATOR, "/console/lists/{list}", lists::list)
-        .post(OPERATOR, "/console/dealt-with", review::dismiss_one)
-        .post(OPERATOR, "/console/set-aside", review::deal_with_all)
-        .post(OPERATOR, "/console/approve", review::approve)
+        .post(OPERATOR, "/console/dealt-with", set_aside::dismiss_one)
+        .post(OPERATOR, "/console/set-aside", set_aside::deal_with_all)
+        .post(OPERATOR, "/console/approve", set_aside::approve)
         .get(OPERATOR, "/console/deliveries/{id}", deliveries::delivery)
         .get(OPERATOR, "/console/take-back", deliveries::ask)
         .post(OPERATOR, "/console/take-back", deliveries::take_back)

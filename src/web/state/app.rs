@@ -16,8 +16,9 @@ use super::{
 };
 use crate::{
     home::{DataFolder, Home, ServerSettings, Settings},
-    intake::Source,
+    read::Source,
     report::{LookupCache, TheirList},
+    review::{Forecaster, IngestOptions, Ingested, Outlook, ingest},
     store::Store,
     support::{clock::Clock, error::Result},
     web::{
@@ -33,6 +34,9 @@ const READERS: usize = 8;
 const WORKERS: usize = 8;
 const FEEDS: usize = 8;
 const PROBES: usize = 2;
+/// How long a scrape gives the forecast to catch up, and how long while it has no older counts.
+const QUICK: Duration = Duration::from_millis(80);
+const FIRST_OUTLOOK: Duration = Duration::from_secs(2);
 pub const LONGEST_WAIT_SECONDS: u64 = 120;
 
 pub struct App {
@@ -47,6 +51,7 @@ pub struct App {
     pub lookups: LookupQueue,
     pub lookup_cache: LookupCache,
     pub fetches: Fetches,
+    pub forecaster: Arc<Forecaster>,
     /// Files of events that wait to be accepted. Each has one reader at a time, since readers share
     /// the file's position.
     pub uploads: Uploads<Mutex<Source>>,
@@ -63,6 +68,7 @@ pub struct App {
     workers: Arc<Semaphore>,
     feeds: Arc<Semaphore>,
     probes: Arc<Semaphore>,
+    scrapes: Arc<Semaphore>,
 }
 
 impl App {
@@ -74,6 +80,8 @@ impl App {
             clock: home.clock.clone(),
             limits: home.settings.server.clone(),
             lookup_cache: LookupCache::default(),
+            forecaster: Arc::default(),
+            scrapes: Semaphore::new(1).into(),
             sessions: Sessions::default(),
             notices: Notices::default(),
             comparisons: Uploads::new(),
@@ -197,12 +205,39 @@ impl App {
         self.work_in_turn(&self.workers, work).await
     }
 
-    /// Like `work`, for storing a feed's events, which no operator's reading may hold up.
-    pub async fn feed<T: Send + 'static>(
+    /// Like `work`, for what may need a forecast.
+    pub async fn review<T: Send + 'static>(
         self: &Arc<Self>,
-        work: impl FnOnce(&Home) -> Result<T> + Send + 'static,
+        work: impl FnOnce(&Home, &Forecaster) -> Result<T> + Send + 'static,
     ) -> Answer<T> {
-        self.work_in_turn(&self.feeds, work).await
+        let forecaster = self.forecaster.clone();
+        self.work(move |home| work(home, &forecaster)).await
+    }
+
+    /// Stores a feed's events, which no operator's reading may hold up.
+    pub async fn feed(
+        self: &Arc<Self>,
+        source: Source,
+        options: IngestOptions,
+    ) -> Answer<Ingested> {
+        let forecaster = self.forecaster.clone();
+        let ingest = move |home: &Home| ingest(home, &forecaster, &source, &options);
+        self.work_in_turn(&self.feeds, ingest).await
+    }
+
+    /// Fresh if that is quick. Otherwise it is the last, and a fresh one is on its way.
+    pub async fn recent_outlook(self: &Arc<Self>) -> Answer<Outlook> {
+        let forecaster = self.forecaster.clone();
+        let patience = if forecaster.last_outlook().is_some() {
+            QUICK
+        } else {
+            FIRST_OUTLOOK
+        };
+        let fresh = self.work_in_turn(&self.scrapes, move |home| forecaster.outlook(home));
+        let last = |_| Ok(self.forecaster.last_outlook().unwrap_or_default());
+        tokio::time::timeout(patience, fresh)
+            .await
+            .unwrap_or_else(last)
     }
 
     /// Like `work`, for health checks, which must answer while all else waits.

@@ -1,0 +1,7 @@
+//! Running the service: tokens, fetches, runs and troubles. No edition follows from any of it.
+
+pub mod dropped;
+pub mod fetches;
+pub mod health;
+pub mod runs;
+pub mod tokens;
