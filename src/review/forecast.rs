@@ -26,20 +26,28 @@ pub struct Forecast {
     pub horizon: Horizon,
     /// How many events wait, and how many of them are late.
     pub waiting: (u64, u64),
+    pub sums: Sums,
+    basis: Basis,
+    approvals: Option<(Moment, u64)>,
+}
+
+/// Counts that can be too large to make afresh for each new event.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Sums {
     /// The changes that nobody has approved: of the next edition, and those that holds keep for later.
     pub loads: [Load; 2],
-    pub(super) basis: Basis,
-    approvals: Option<(Moment, u64)>,
+    pub past_lifetime: u64,
 }
 
 /// All that a forecast follows from, but for the journal and the approvals.
 #[derive(PartialEq)]
-pub(super) struct Basis {
+struct Basis {
     epoch: String,
     import: Option<i64>,
     newest: Option<(Serial, NaiveDate, Horizon)>,
+    today: NaiveDate,
     next_cutoff: Moment,
-    pub rules: Rules,
+    rules: Rules,
 }
 
 impl Basis {
@@ -49,6 +57,7 @@ impl Basis {
             epoch: store.epoch()?,
             import: store.last_import()?,
             newest: newest.map(|it| (it.serial, it.date, it.horizon)),
+            today: home.clock.now().day(),
             next_cutoff: Moment::end_of(Timetable::of(home, newest.map(|it| it.date)).upcoming()),
             rules: home.rules(),
         })
@@ -72,7 +81,7 @@ impl Forecast {
         let mut forecast = Self {
             waiting: store.count_waiting(basis.published())?,
             approvals: store.approvals(home.clock.now())?,
-            loads: Default::default(),
+            sums: Sums::default(),
             store,
             horizon,
             basis,
@@ -82,7 +91,10 @@ impl Forecast {
         let mut worked = work_out(store, None, &basis.rules, newest.as_slice(), horizon)?.finish();
         store.each_held(|numbers| worked.load(numbers))?;
         store.each_entry_outside(&basis.rules.ranges, |number, _| worked.load(&[number]))?;
-        forecast.loads = forecast.save(worked)?;
+        forecast.sums = Sums {
+            loads: forecast.save(worked)?,
+            past_lifetime: store.count_overdue_ports(basis.today, None)?,
+        };
         Ok(forecast)
     }
 
@@ -99,7 +111,7 @@ impl Forecast {
             let mut loads = <[Load; 2]>::default();
             self.store
                 .each_coming(Page::ALL, |it| self.weigh(it, &mut loads, Load::count))?;
-            self.loads = loads;
+            self.sums.loads = loads;
         }
         let (from, to) = (self.horizon, self.store.whole_horizon()?);
         if from == to {
@@ -125,10 +137,11 @@ impl Forecast {
         {
             return Ok(None);
         }
-        self.loads = if amended.is_empty() && self.can_carry_on(&new)? {
-            self.save(self.carry_on(new.clone())?)?
-        } else if let Some(loads) = self.work_out_again(home, new.iter().chain(&amended), to)? {
-            loads
+        self.sums = if amended.is_empty() && self.can_carry_on(&new)? {
+            let numbers: Vec<_> = new.iter().filter_map(|it| it.event.number).collect();
+            self.update(self.carry_on(new.clone())?, &numbers)?
+        } else if let Some(sums) = self.work_out_again(home, new.iter().chain(&amended), to)? {
+            sums
         } else {
             return Ok(None);
         };
@@ -203,7 +216,7 @@ impl Forecast {
         home: &Home,
         events: impl Iterator<Item = &'e StoredEvent>,
         to: Horizon,
-    ) -> Result<Option<[Load; 2]>> {
+    ) -> Result<Option<Sums>> {
         let store = &self.store;
         let mut gathering = Gathering::new(store, home.store.for_excerpt()?)?;
         if Basis::of(home, gathering.store())? != self.basis {
@@ -222,14 +235,27 @@ impl Forecast {
         })?;
         numbers.try_for_each(|it| store.forget_overturned(it))?;
         let worked = excerpt.work_out(&self.basis.rules, to)?;
-        self.save(worked.against(store, &excerpt.numbers)?)
+        self.update(worked.against(store, &excerpt.numbers)?, &excerpt.numbers)
             .map(Some)
+    }
+
+    /// Saves what has become of `numbers`, and returns the sums as that leaves them.
+    fn update(&self, worked: Worked, numbers: &[Number]) -> Result<Sums> {
+        let overdue = || {
+            self.store
+                .count_overdue_ports(self.basis.today, Some(numbers))
+        };
+        let others = self.sums.past_lifetime - overdue()?;
+        Ok(Sums {
+            loads: self.save(worked)?,
+            past_lifetime: others + overdue()?,
+        })
     }
 
     /// Returns the loads as that leaves them.
     fn save(&self, mut worked: Worked) -> Result<[Load; 2]> {
         let rules = &self.basis.rules;
-        let mut loads = self.loads;
+        let mut loads = self.sums.loads;
         let mut replace = |prospects: &mut Vec<Prospect>| {
             for old in self.store.replace_prospects(prospects)? {
                 self.weigh(old, &mut loads, Load::uncount)?;

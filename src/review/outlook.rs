@@ -26,14 +26,14 @@ impl Outlook {
         let Forecast {
             store,
             waiting,
-            loads,
+            sums,
             ..
         } = forecast;
         let now = home.clock.now();
         let (set_aside, warnings) = store.count_problems()?;
         let brake = &home.settings.brake;
         let too_many = |count: fn(&Load) -> u64| -> Result<u64> {
-            let most = count(&loads[0]).max(count(&loads[1]));
+            let most = count(&sums.loads[0]).max(count(&sums.loads[1]));
             // Before the first edition the entries must be counted, so that is left until it matters.
             let trips = brake.trips(most, 0) && brake.trips(most, store.newest_counts()?.total());
             Ok(if trips { most } else { 0 })
@@ -45,7 +45,7 @@ impl Outlook {
             held: store.count_holds()?,
             set_aside,
             warnings,
-            past_lifetime: store.count_overdue_ports(now.day())?,
+            past_lifetime: sums.past_lifetime,
             passed_cutovers: store.count_passed_cutovers(now)?,
             outside_ranges: store.count_outside()?,
             braking: too_many(|it| it.disturbed)?,

@@ -8,6 +8,11 @@ use crate::{
     support::error::{Error, Result},
 };
 
+/// For `json_each`.
+pub(super) fn json_list<'a>(numbers: impl IntoIterator<Item = &'a Number>) -> String {
+    serde_json::Value::from_iter(numbers.into_iter().map(|it| it.national())).to_string()
+}
+
 /// Rows on their way into one table. They are all there only after `finish`.
 ///
 /// SQLite copies each page that a statement of many rows touches, so as to be able to undo it. This

@@ -9,109 +9,8 @@ use serde_json::{Value, json};
 
 use crate::tools::{Client, Donor, eventually, served_to, sha256};
 
-fn route(file: &str) -> String {
+pub fn route(file: &str) -> String {
     file.replace("data/public", "/plnr")
-}
-
-#[test]
-fn downloads_follow_http() {
-    let (donor, _server, provider) = served_to("provider");
-    let latest = provider.get("/plnr/latest.csv");
-    let csv = donor.ok("show");
-    let etag = latest.header("etag");
-    let date = latest.header("last-modified");
-    assert_eq!(
-        [&latest.text(), etag, latest.header("plnr-serial")],
-        [&csv, &format!("\"{}\"", sha256(&csv)), "2"]
-    );
-    let status = |client: Client| client.get("/plnr/latest.csv").status;
-    assert_eq!(
-        status(provider.with("if-none-match", &format!("\"x\", W/{etag}"))),
-        304
-    );
-    assert_eq!(status(provider.with("if-modified-since", date)), 304);
-    assert_eq!(
-        status(
-            provider
-                .with("if-modified-since", date)
-                .with("if-none-match", "\"x\"")
-        ),
-        200
-    );
-    assert_eq!(status(provider.with("if-match", "\"x\"")), 412);
-    assert_eq!(
-        status(provider.with("if-unmodified-since", "Mon, 01 Jan 2001 00:00:00 GMT")),
-        412
-    );
-    assert_eq!(
-        provider
-            .send("DELETE", "/plnr/latest.csv", "")
-            .header("allow"),
-        "GET,HEAD"
-    );
-    assert_eq!(status(provider.with("range", "bytes=999-")), 416);
-    assert_eq!(
-        status(provider.with("range", "bytes=5-").with("if-range", "\"x\"")),
-        200
-    );
-    for (range, part) in [
-        ("bytes=7-13", &csv[7..14]),
-        ("bytes=-4", &csv[csv.len() - 4..]),
-        ("bytes=25-9999", &csv[25..]),
-    ] {
-        let reply = provider
-            .with("range", range)
-            .with("if-range", etag)
-            .get("/plnr/latest.csv");
-        assert_eq!((reply.status, &*reply.text()), (206, part));
-    }
-    let head = provider.send("HEAD", "/plnr/2026-03-03.csv", "");
-    assert_eq!(
-        (
-            head.header("content-length"),
-            head.header("etag"),
-            head.body.len()
-        ),
-        (&*csv.len().to_string(), etag, 0)
-    );
-    let packed = provider
-        .with("accept-encoding", "br, gzip")
-        .get("/plnr/latest.csv");
-    assert_eq!(
-        (packed.header("content-encoding"), &packed.body),
-        ("gzip", &provider.get("/plnr/latest.csv.gz").body)
-    );
-    assert!(
-        packed.header("etag") != etag
-            && provider
-                .with("accept-encoding", "gzip;q=0")
-                .get("/plnr/latest.csv")
-                .text()
-                == csv
-    );
-    for (path, cache) in [
-        (
-            route(&donor.public("/files/0/path")),
-            "private, max-age=31536000, immutable",
-        ),
-        (
-            route(&donor.public("/signature")),
-            "private, max-age=31536000, immutable",
-        ),
-        ("/plnr/latest.csv".into(), "private, no-cache"),
-        ("/plnr/manifest.json".into(), "private, no-cache"),
-        ("/plnr/absent".into(), "no-store"),
-    ] {
-        assert_eq!(provider.get(&path).header("cache-control"), cache, "{path}");
-    }
-    donor.ok("publish --date 2026-03-04");
-    assert_eq!(
-        [
-            status(provider.with("if-modified-since", date)),
-            status(provider.with("if-none-match", etag))
-        ],
-        [200, 200]
-    );
 }
 
 #[test]
@@ -326,9 +225,8 @@ fn look_ups_give_published_facts_only() {
 }
 
 #[test]
-fn a_feed_sends_events_and_an_operator_publishes_them() {
-    let (donor, server, feed) = served_to("feed");
-    let operator = server.client(&donor.token("operator"));
+fn a_feed_is_told_what_became_of_its_events() {
+    let (_donor, _server, feed) = served_to("feed");
     let events = "/api/v1/events";
     let good =
         r#"{"at": "2026-03-02", "event": "completed", "number": "0255501009", "carrier": "022"}"#;
@@ -365,7 +263,12 @@ fn a_feed_sends_events_and_an_operator_publishes_them() {
         "01006REQ0255501008\n01006REQ0370101008\n",
     )
     .is(200, "\"not_ours\":1");
+}
 
+#[test]
+fn an_operator_previews_and_publishes() {
+    let (donor, _server, operator) = served_to("operator");
+    donor.ingest("2026-03-02,completed,0255501009,022\n2026-03-03,completed,0255501008,033");
     operator
         .post("/api/v1/editions", r#"{"dryrun": true}"#)
         .is(400, "dryrun");
@@ -385,6 +288,11 @@ fn a_feed_sends_events_and_an_operator_publishes_them() {
         .post("/api/v1/editions", "")
         .is(200, "\"serial\":3");
     operator.get("/plnr/latest.csv").is(200, "0255501009,022,A");
+}
+
+#[test]
+fn the_alert_rules_use_only_metrics_that_exist() {
+    let (_donor, _server, operator) = served_to("operator");
     let metrics = operator.get("/metrics").text();
     let alerts = include_str!("../../static/alerts.yml");
     for name in alerts

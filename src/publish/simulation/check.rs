@@ -62,7 +62,7 @@ impl Check<'_> {
             Ok((
                 slots,
                 forecast.waiting,
-                forecast.loads,
+                forecast.sums,
                 forecast.store.count_problems()?,
             ))
         };

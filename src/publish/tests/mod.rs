@@ -1,3 +1,2 @@
 mod chain;
-mod lifecycle;
 mod runs;

@@ -6,7 +6,7 @@ use rusqlite::Row;
 use super::ports::{SELECT_HOLD, SELECT_PORT, hold, port};
 use crate::{
     register::{Carrier, Hold, Moment, Number, Port, TIMESLOT},
-    store::{Page, Store, first},
+    store::{Page, Store, bulk::json_list, first},
     support::error::Result,
 };
 
@@ -52,12 +52,16 @@ impl Store {
         self.each(&sql, (today, page.limit, page.offset), port, visit)
     }
 
-    pub fn count_overdue_ports(&self, today: NaiveDate) -> Result<u64> {
-        self.one(
-            &format!("SELECT count(*) FROM port WHERE {PAST_LIFETIME}"),
-            [today],
-            first,
-        )
+    /// Of all numbers, or only of some.
+    pub fn count_overdue_ports(&self, today: NaiveDate, among: Option<&[Number]>) -> Result<u64> {
+        let count = |from| format!("SELECT count(*) FROM {from} WHERE {PAST_LIFETIME}");
+        match among {
+            None => self.one(&count("port"), [today], first),
+            Some(numbers) => {
+                let some = "(SELECT DISTINCT value AS number FROM json_each(?)) CROSS JOIN port USING (number)";
+                self.one(&count(some), (json_list(numbers), today), first)
+            }
+        }
     }
 
     /// Ports whose confirmed cutover has passed with no completion, oldest first.

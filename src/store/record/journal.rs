@@ -7,7 +7,7 @@ use rusqlite::{Row, params};
 use super::editions::Horizon;
 use crate::{
     register::{Event, Moment, Number},
-    store::{Page, Store, first, pair},
+    store::{Page, Store, bulk::json_list, first, pair},
     support::error::Result,
 };
 
@@ -256,8 +256,7 @@ impl Store {
              WHERE seq >> {PART_BITS} = ?4 AND number = value AND {WITHIN}"
         );
         for numbers in numbers.chunks(AT_A_TIME) {
-            let list =
-                serde_json::Value::from_iter(numbers.iter().map(|it| it.national())).to_string();
+            let list = json_list(numbers);
             for part in 0..=self.last_seq()?.min(within.last_seq) >> PART_BITS {
                 self.each(
                     &sql,

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::{
     register::{Number, Ranges},
-    store::{Store, pair},
+    store::{Store, bulk::json_list, pair},
     support::error::Result,
 };
 
@@ -49,8 +49,8 @@ impl Store {
         let sql =
             "DELETE FROM not_ours WHERE delivery IN (SELECT id FROM delivery WHERE fingerprint = ?)
                    AND number NOT IN (SELECT value FROM json_each(?))";
-        let still = serde_json::Value::from_iter(still.iter().map(|it| it.national()));
-        self.execute(sql, (fingerprint, still.to_string()))
+
+        self.execute(sql, (fingerprint, json_list(still)))
             .map(|_| true)
     }
 }

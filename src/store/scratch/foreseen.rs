@@ -54,8 +54,7 @@ impl Store {
         store.db.execute_batch(
             "CREATE TABLE prospect (number INTEGER PRIMARY KEY, holder, before, after, is_later, is_outside);
              CREATE INDEX prospect_outside ON prospect (number) WHERE is_outside;
-             CREATE INDEX foreseen_problem ON foreseen (seq) WHERE set_aside IS NOT NULL OR warning IS NOT NULL;
-             CREATE INDEX port_by_lifetime ON port (lives_until) WHERE stage <> 'requested'",
+             CREATE INDEX foreseen_problem ON foreseen (seq) WHERE set_aside IS NOT NULL OR warning IS NOT NULL",
         )?;
         Ok(store)
     }

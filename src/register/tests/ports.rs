@@ -1,6 +1,7 @@
 //! Which port an event belongs to, and which events are set aside.
 
-use super::{entry, list, register, story, take, to_review};
+use super::{entry, list, newest, problems, register, story, take};
+use crate::testing::day;
 
 #[test]
 fn only_a_rejection_of_the_donors_request_ends_an_imported_port() {
@@ -34,8 +35,8 @@ fn a_complex_name_outranks_only_an_assumed_category() {
              2026-03-04 10:00,{completion},,900,B1
              2026-03-04 11:00,{reversal},,900,B1"
         );
-        let donor = story(&rows, &["2026-03-02", "2026-03-04"]);
-        assert_eq!(entry(&donor, "0255502001"), shown, "{rows}");
+        let rig = story(&rows, &["2026-03-02", "2026-03-04"]);
+        assert_eq!(entry(&rig, "0255502001"), shown, "{rows}");
     }
 }
 
@@ -49,22 +50,22 @@ fn a_completion_joins_the_batch_that_it_quotes() {
         format!("{completed}\n2026-03-02 11:00,Emergency Return,0255501001-0255501002,022"),
         format!("{completed}\n2026-03-03 09:00,Emergency Return,,022,B1"),
     ] {
-        let donor = story(&rows, &["2026-03-02", "2026-03-03"]);
-        assert!(!donor.ok("show").contains("022"), "{rows}");
-        assert_eq!(to_review(&donor), "", "{rows}");
+        let rig = story(&rows, &["2026-03-02", "2026-03-03"]);
+        assert!(!newest(&rig).contains("022"), "{rows}");
+        assert_eq!(problems(&rig), "", "{rows}");
     }
     let rows = format!("{completed}\n2026-03-02 11:00,Emergency Return,0255501001,022,B1");
-    let donor = story(&rows, &["2026-03-03"]);
+    let rig = story(&rows, &["2026-03-03"]);
     assert_eq!(
-        [entry(&donor, "0255501001"), entry(&donor, "0255501002")],
+        [entry(&rig, "0255501001"), entry(&rig, "0255501002")],
         ["none", "022,A"]
     );
-    assert!(to_review(&donor).contains("only part of its batch"));
+    assert!(problems(&rig).contains("only part of its batch"));
 }
 
 #[test]
 fn codes_follow_the_transaction_and_a_transfer_of_an_unported_number_is_warned_of() {
-    let donor = story(
+    let rig = story(
         "2026-03-02 06:00,SNA Confirmation,0255501001,022
          2026-03-02 07:00,SNA Confirmation,0255501001,033
          2026-03-02 06:00,TSNA Confirmation,0255502001,022
@@ -74,7 +75,7 @@ fn codes_follow_the_transaction_and_a_transfer_of_an_unported_number_is_warned_o
         &["2026-03-03"],
     );
     assert_eq!(
-        list(&donor, "set-aside", &["number", "code"]),
+        list(&rig, "set-aside", &["number", "code"]),
         [
             "0255501002 null",
             "0255502001 051",
@@ -82,21 +83,21 @@ fn codes_follow_the_transaction_and_a_transfer_of_an_unported_number_is_warned_o
             "0255501001 008"
         ]
     );
-    assert!(to_review(&donor).contains("the number was not ported"));
-    assert_eq!(entry(&donor, "0255501002"), "022,A");
+    assert!(problems(&rig).contains("the number was not ported"));
+    assert_eq!(entry(&rig, "0255501002"), "022,A");
 }
 
 #[test]
 fn an_entry_left_outside_the_ranges_can_be_corrected() {
-    let donor = register("");
-    donor.ok("publish --date 2026-03-02");
-    donor.write("data/plnr.toml", "ranges = [\"0255500000-0255501999\"]");
+    let mut rig = register("");
+    rig.run(day("2026-03-02"));
+    rig.set("ranges = [\"0255500000-0255501999\"]");
     let rows = "2026-03-03,corrected,0255502001,900,sold\n2026-03-03,corrected,0255502005,022,typo";
-    take(&donor, "at,event,number,carrier,reason", rows);
-    donor.ok("publish --date 2026-03-03");
-    assert_eq!(entry(&donor, "0255502001"), "011,C");
+    take(&rig, "at,event,number,carrier,reason", rows);
+    rig.run(day("2026-03-03"));
+    assert_eq!(entry(&rig, "0255502001"), "011,C");
     assert_eq!(
-        list(&donor, "set-aside", &["number", "code"]),
+        list(&rig, "set-aside", &["number", "code"]),
         ["0255502005 069"]
     );
 }

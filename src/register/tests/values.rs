@@ -1,7 +1,9 @@
 use chrono::{Datelike, TimeDelta};
 
-use super::*;
-use crate::testing::{at, day};
+use crate::{
+    register::*,
+    testing::{at, day},
+};
 
 fn holidays(year: i32) -> String {
     let days = day(&format!("{year}-01-01"))

@@ -1,11 +1,19 @@
 //! The monthly report's service targets.
 
 use super::{cells, story};
-use crate::tools::Donor;
+use crate::{
+    report::{Monthly, health},
+    testing::{Rig, day},
+};
+
+fn report(rig: &Rig) -> serde_json::Value {
+    let catalog = health::catalog(&rig.home).unwrap();
+    serde_json::json!(Monthly::of(&rig.home, &catalog, day("2026-03-01")).unwrap())
+}
 
 /// Each target that had something to count: how many of how many, and the verdict.
-fn targets(donor: &Donor) -> Vec<String> {
-    let report = donor.json("report --month 2026-03");
+fn targets(rig: &Rig) -> Vec<String> {
+    let report = report(rig);
     let mut rows = cells(
         &report["targets"],
         &["target", "within", "counted", "verdict"],
@@ -16,7 +24,7 @@ fn targets(donor: &Donor) -> Vec<String> {
 
 #[test]
 fn a_rejected_cutover_advice_does_not_restart_the_clock() {
-    let donor = story(
+    let rig = story(
         "2026-03-02 06:00,SNA,0255501001,022
          2026-03-03 18:00,SNA Confirmation,0255501001,022
          2026-03-13 09:00,ECA,0255501001,022
@@ -27,7 +35,7 @@ fn a_rejected_cutover_advice_does_not_restart_the_clock() {
         &["2026-03-14"],
     );
     assert_eq!(
-        targets(&donor)[..7],
+        targets(&rig)[..7],
         [
             "Category A ports within 30 minutes of the advice 0 1 missed",
             "Category A ports within 2 hours of the advice 0 1 missed",
@@ -59,9 +67,9 @@ fn complex_ports_are_timed_from_their_agreed_cutover() {
              2026-03-16 {completed},completed,{number},022\n"
         );
     }
-    let donor = story(&rows, &["2026-03-18"]);
+    let rig = story(&rows, &["2026-03-18"]);
     assert_eq!(
-        targets(&donor)[..6],
+        targets(&rig)[..6],
         [
             "Category B ports within their timeslot 1 2 missed",
             "Category B transfers within 30 minutes of the cutover 1 1 met",
@@ -71,7 +79,7 @@ fn complex_ports_are_timed_from_their_agreed_cutover() {
             "Category B and C answers in time 4 8 missed",
         ]
     );
-    let totals = &donor.json("report --month 2026-03")["totals"];
+    let totals = &report(&rig)["totals"];
     assert_eq!(
         cells(totals, &["kind", "completed"]),
         ["port 2", "transfer 2", "total 4"]
