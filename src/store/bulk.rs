@@ -34,8 +34,7 @@ impl Inserter<'_> {
             none => {
                 let row = format!("({})", vec!["?"; row.len()].join(","));
                 let rows = vec![row; self.at_a_time].join(",");
-                // With a bare parameter as its limit, SQLite would compile it again for each use.
-                let sql = format!("{} SELECT * FROM (VALUES {rows}) LIMIT ? + 0", self.insert);
+                let sql = format!("{} SELECT * FROM (VALUES {rows}) LIMIT ?", self.insert);
                 none.insert(self.store.db.prepare_cached(&sql)?)
             }
         };

@@ -40,7 +40,7 @@ pub use record::related::Related;
 pub use record::retractions::Retraction;
 use rusqlite::{
     Connection, OpenFlags, OptionalExtension, Params, Row, Transaction, TransactionBehavior,
-    types::FromSql,
+    config::DbConfig, types::FromSql,
 };
 pub use scratch::foreseen::Prospect;
 pub use scratch::overflow::Overflow;
@@ -95,7 +95,11 @@ impl Store {
             sizes: Sizes::RUN,
         };
         store.db.busy_timeout(TIMEOUT)?;
-        store.db.set_prepared_statement_cache_capacity(64);
+        store.db.set_prepared_statement_cache_capacity(128);
+        // Otherwise SQLite compiles a statement again whenever a limit or a key is bound to it.
+        store
+            .db
+            .set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
         Ok(store)
     }
 

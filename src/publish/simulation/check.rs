@@ -13,9 +13,9 @@ use super::{
 };
 use crate::{
     format::{FileKind, Manifest},
-    register::{Moment, Serial},
+    register::{Entry, Moment, Serial},
     review::{Forecast, Forecaster, in_the_end},
-    store::{JudgedEvent, Store},
+    store::{JudgedEvent, Page, ProblemFilter, Store},
     testing::Rig,
 };
 
@@ -59,12 +59,18 @@ impl Check<'_> {
                 .zip(slots)
                 .map(|(number, it)| in_the_end(*number, &it, &rules).0))
             .collect();
-            Ok((
-                slots,
-                forecast.waiting,
-                forecast.sums,
-                forecast.store.count_problems()?,
-            ))
+            let mut problems = Vec::new();
+            (forecast.store).each_problem(ProblemFilter::default(), Page::ALL, |it| {
+                if it
+                    .outcome
+                    .warning
+                    .is_none_or(|it| it.as_str() != PART_OF_BATCH)
+                {
+                    problems.push((it.stored.seq, it.number, it.outcome.result));
+                }
+                Ok(())
+            })?;
+            Ok((slots, forecast.waiting, forecast.sums, problems))
         };
         let kept = self.rig.forecaster.with(home, |it| {
             self.all_outcomes(&it.store, &judged);
@@ -176,8 +182,10 @@ impl Check<'_> {
         let mut listed = BTreeMap::new();
         let today = self.rig.home.clock.now().day();
         let done = store.in_transit(today, |it| {
-            let to = it.held_for.or(store.entry(it.number)?.map(|it| it.carrier));
-            listed.insert(it.number.to_string(), to.unwrap().get());
+            let to = it
+                .held_for
+                .or(store.entry(it.number)?.and_then(Entry::holder));
+            listed.extend(to.map(|to| (it.number.to_string(), to.get())));
             Ok(())
         });
         done.unwrap();

@@ -57,9 +57,8 @@ impl Store {
         after: Option<Number>,
         limit: u32,
     ) -> Result<Vec<Change>> {
-        // With a bare parameter as its limit, SQLite would compile it again for each use.
         let sql = "SELECT number, before, after, since FROM change
-                   WHERE serial = ? AND number > ? ORDER BY number LIMIT ? + 0";
+                   WHERE serial = ? AND number > ? ORDER BY number LIMIT ?";
         self.all(
             sql,
             (serial, after.map_or(0, Number::national), limit),
