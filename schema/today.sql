@@ -59,7 +59,8 @@ BEGIN SELECT raise(ABORT, 'the journal is append-only'); END;
 CREATE TRIGGER event_is_never_deleted BEFORE DELETE ON event
 BEGIN SELECT raise(ABORT, 'the journal is append-only'); END;
 
--- Each file or request that brought new events or passed over records, and each retry.
+-- Each file or request that brought events or passed over records, and each retry. The same file
+-- under the same name is recorded once.
 CREATE TABLE delivery (
     id          INTEGER PRIMARY KEY,
     received_at INTEGER NOT NULL,
@@ -69,13 +70,38 @@ CREATE TABLE delivery (
     -- its events were given. They make the same file the same events when it comes again.
     fingerprint TEXT,
     stamped_at  INTEGER,
-    first_seq   INTEGER NOT NULL DEFAULT 1, -- its events are consecutive
-    last_seq    INTEGER NOT NULL DEFAULT 0
+    first_seq   INTEGER NOT NULL DEFAULT 1, -- its new events are consecutive
+    last_seq    INTEGER NOT NULL DEFAULT 0,
+    amendment   INTEGER, -- the row of `retraction` by which it revived events or took some back
+    replaces    INTEGER, -- an earlier delivery
+    taken_back  INTEGER  -- the row of `retraction` by which it was taken back or replaced
 ) STRICT;
 CREATE INDEX delivery_by_fingerprint ON delivery (fingerprint) WHERE fingerprint IS NOT NULL;
 CREATE INDEX delivery_by_actor ON delivery (actor, received_at);
+CREATE INDEX delivery_by_retraction ON delivery (taken_back) WHERE taken_back IS NOT NULL;
 
--- Each delivery that brought new events and also repeated some of an earlier one's.
+-- The events of earlier deliveries that a delivery brought again. They are a Roaring bitmap of `seq`,
+-- in its portable 64-bit form, so that a month of them takes a few bytes.
+CREATE TABLE repeats (
+    delivery INTEGER PRIMARY KEY,
+    lowest   INTEGER NOT NULL,
+    highest  INTEGER NOT NULL,
+    events   INTEGER NOT NULL,
+    seqs     BLOB NOT NULL
+) STRICT;
+CREATE INDEX repeats_by_highest ON repeats (highest);
+
+-- An event that came in another file while it was taken back.
+CREATE TABLE came_again (
+    seq        INTEGER NOT NULL,
+    retraction INTEGER NOT NULL,
+    delivery   INTEGER NOT NULL, -- the newest that brought it, until an operator confirms that it stays out
+    confirmed  INTEGER NOT NULL CHECK (confirmed IN (0, 1)),
+    PRIMARY KEY (seq, retraction)
+) STRICT, WITHOUT ROWID;
+CREATE INDEX came_again_to_review ON came_again (seq) WHERE NOT confirmed;
+
+-- Format 2 noted which deliveries repeated some of an earlier one's events, but not which events.
 CREATE TABLE overlap (
     earlier  INTEGER NOT NULL,
     delivery INTEGER NOT NULL,
@@ -160,6 +186,12 @@ CREATE TABLE edition (
 ) STRICT;
 CREATE INDEX edition_by_date ON edition (date);
 
+-- The time of day by which editions were due, from a serial on. Those before the first row have its time.
+CREATE TABLE due_time (
+    serial INTEGER PRIMARY KEY,
+    time   TEXT NOT NULL
+) STRICT;
+
 -- Each lies at public/EPOCH/SERIAL/NAME for as long as it is kept.
 CREATE TABLE file (
     serial INTEGER NOT NULL,
@@ -213,6 +245,12 @@ CREATE TABLE carrier_holder (
     name TEXT NOT NULL,
     PRIMARY KEY (code, name)
 ) STRICT, WITHOUT ROWID;
+
+-- The carrier table before it was last loaded, as JSON, so that this can be undone.
+CREATE TABLE former_carriers (
+    only_row INTEGER PRIMARY KEY CHECK (only_row = 1),
+    carriers TEXT NOT NULL
+) STRICT;
 
 CREATE TABLE audit (
     id     INTEGER PRIMARY KEY,
@@ -424,8 +462,22 @@ CREATE TABLE dropped_file (
     place      BLOB NOT NULL UNIQUE, -- where it lies now, from the drop folder
     origin     BLOB NOT NULL,        -- where it was put
     bytes      INTEGER NOT NULL,
-    records_at INTEGER               -- the time that its records were given
+    records_at INTEGER,              -- the time that its records were given
+    modified   INTEGER               -- the file's time when it was read
 ) STRICT;
+
+-- What a feed sent that was refused, skipped or left unread. Only the newest are kept.
+CREATE TABLE refusal (
+    id        INTEGER PRIMARY KEY,
+    at        INTEGER NOT NULL,
+    sender    TEXT NOT NULL,
+    source    TEXT NOT NULL,
+    outcome   TEXT NOT NULL,
+    place     TEXT NOT NULL, -- a line, or an unread column's header
+    cause     TEXT NOT NULL,
+    dismissed INTEGER NOT NULL CHECK (dismissed IN (0, 1))
+) STRICT;
+CREATE UNIQUE INDEX refusal_of_column ON refusal (sender, place) WHERE outcome = 'unread';
 
 ------------------------------------------------------------------------------------------------
 -- Scratch: always empty here. A forecast fills one of its own, so the same queries serve both.

@@ -163,10 +163,7 @@ impl Rig {
             events.push(it.event);
             Ok(())
         };
-        self.home
-            .store
-            .events_in_force(&(1..=i64::MAX), keep)
-            .unwrap();
+        self.home.store.events_in_force(keep).unwrap();
         events
     }
 

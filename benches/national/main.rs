@@ -6,6 +6,7 @@ mod batch;
 mod bounds;
 #[path = "../../src/format/deflate.rs"]
 mod deflate;
+mod feeds;
 mod finding;
 mod load;
 mod mending;
@@ -62,6 +63,9 @@ fn main() {
     if wanted("order") {
         order::first_week();
         order::verify_with_retractions();
+    }
+    if wanted("feeds") {
+        feeds::rolling_export();
     }
     if wanted("verify") {
         batch::verify();

@@ -17,7 +17,7 @@ mod rotate_key;
 mod tokens;
 mod verify;
 
-pub use carriers::load_carriers;
+pub use carriers::{CarriersLoaded, load_carriers, undo_carriers};
 pub use notice::NOTICE_CHARS;
 pub use rebuild::rebuild;
 pub use rotate_key::{OldKey, rotate_key};

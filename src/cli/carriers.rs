@@ -17,10 +17,19 @@ use crate::{
 #[derive(Subcommand)]
 pub enum Command {
     /// Replace the carrier table
-    #[command(after_help = "Example:\n  plnr carriers load carriers.csv")]
+    #[command(
+        after_help = "Example:\n  plnr carriers load carriers.csv\n  plnr carriers load --undo"
+    )]
     Load {
         /// A table of code, and optionally name, route and acma_holder; - is standard input
-        file: PathBuf,
+        #[arg(required_unless_present = "undo")]
+        file: Option<PathBuf>,
+        /// Show what would change, and store nothing
+        #[arg(long)]
+        check: bool,
+        /// Go back to the table from before the last load
+        #[arg(long, conflicts_with_all = ["file", "check"])]
+        undo: bool,
     },
     /// Print the carrier table as CSV
     #[command(after_help = "Example:\n  plnr carriers list > carriers.csv")]
@@ -51,19 +60,24 @@ pub struct Merge {
 
 pub fn run(context: &Context, command: Command) -> Result<Succeeded> {
     match command {
-        Command::Load { file } => load(context, &file),
+        Command::Load { file, check, .. } => load(context, file.as_deref(), check),
         Command::List => list(context).map(|()| true),
         Command::Merge(args) => merge(context, args).map(|()| true),
     }
 }
 
-fn load(context: &Context, file: &Path) -> Result<Succeeded> {
+fn load(context: &Context, file: Option<&Path>, check: bool) -> Result<Succeeded> {
     let home = context.open()?;
-    let source = Source::open(file, context.folder.root())?;
-    let loaded = admin::load_carriers(&home, &source, &context.actor)?;
+    let loaded = match file {
+        Some(file) => {
+            let source = Source::open(file, context.folder.root())?;
+            admin::load_carriers(&home, &source, (!check).then_some(&*context.actor))?
+        }
+        None => admin::undo_carriers(&home, &context.actor)?,
+    };
     print_note(&loaded.log);
     context.print_result(&loaded, format_args!("{loaded}\n"))?;
-    Ok(loaded.stored)
+    Ok(loaded.log.is_clean())
 }
 
 fn list(context: &Context) -> Result<()> {

@@ -16,7 +16,7 @@ use crate::{
     review::{self, IngestOptions, Ingested},
     support::{
         display::{counted, or_blank, printable},
-        error::Result,
+        error::{Result, refuse},
     },
 };
 
@@ -27,7 +27,8 @@ pub enum Command {
     Import(Import),
     /// Take in porting events
     #[command(
-        after_help = "Example:\n  plnr ingest --check events.xlsx\n  plnr ingest hot-batch.txt --from 900 --to 022"
+        after_help = "Example:\n  plnr ingest --check events.xlsx\n  plnr ingest hot-batch.txt --from 900 --to 022\n  \
+                      plnr ingest mended.csv --replaces 12 --reason \"two rows had the wrong carrier\""
     )]
     Ingest(Ingest),
     /// List the donor's number ranges, or load them from the ACMA's register
@@ -97,6 +98,12 @@ pub struct Ingest {
     /// Put back any of its events that were taken back
     #[arg(long)]
     revive: bool,
+    /// Mend this delivery: keep the events that both have, store the new ones, and take back the rest
+    #[arg(long, value_name = "DELIVERY", conflicts_with = "skip_invalid")]
+    replaces: Option<i64>,
+    /// What was wrong with that delivery; the history keeps it
+    #[arg(long, value_name = "TEXT", requires = "replaces")]
+    reason: Option<String>,
     #[command(flatten)]
     columns: ColumnArgs,
     /// For records: the carrier that sent them
@@ -153,7 +160,8 @@ fn import(context: &Context, args: &Import) -> Result<Succeeded> {
 
 /// A script that stores a file hears only of a doubtful one.
 fn print_effects(ingested: &Ingested) {
-    let is_read = !ingested.stored || std::io::stderr().is_terminal();
+    let is_read =
+        !ingested.stored || ingested.replaces.is_some() || std::io::stderr().is_terminal();
     let effects = ingested.effects.as_ref();
     if is_read || effects.is_some_and(|it| it.is_doubtful()) {
         print_note(or_blank(effects));
@@ -168,6 +176,9 @@ const EFFECTS_UP_TO: u64 = 10_000;
 
 /// Each file stands or falls by itself.
 fn ingest(context: &Context, args: Ingest) -> Result<Succeeded> {
+    if args.replaces.is_some() && args.files.len() > 1 {
+        refuse!("a delivery is replaced by one file. Send the others by themselves");
+    }
     let options = IngestOptions {
         actor: context.actor.clone(),
         is_operator: true,
@@ -175,6 +186,8 @@ fn ingest(context: &Context, args: Ingest) -> Result<Succeeded> {
         check_only: args.check,
         skip_invalid: args.skip_invalid,
         revive: args.revive,
+        replaces: args.replaces,
+        reason: args.reason.unwrap_or_default(),
         effects_up_to: EFFECTS_UP_TO,
         from: args.from,
         to: args.to,

@@ -6,8 +6,9 @@ use serde_json::json;
 use super::{Context, Succeeded, args::Narrowing, print_note};
 use crate::{
     home::Home,
+    register::Moment,
     report::{health, totals_table},
-    review::{self, Events, Forecast},
+    review::{self, Events, FeedList, Forecast},
     store::ProblemFilter,
     support::{
         display::{counted, grouped},
@@ -24,11 +25,11 @@ pub enum Command {
     /// Have set-aside events judged again, as after the ranges are mended
     #[command(after_help = "Example:\n  plnr retry --code 069 --note \"new ranges loaded\"")]
     Retry(Retry),
-    /// Mark set-aside events and warnings as dealt with
+    /// Mark set-aside events, warnings or a list about feeds as dealt with
     #[command(
-        after_help = "Example:\n  plnr dismiss --delivery 12 --note \"the carrier sent it twice\""
+        after_help = "Example:\n  plnr dismiss --delivery 12 --note \"the carrier sent it twice\"\n  plnr dismiss --list came-again"
     )]
-    Dismiss(Chosen),
+    Dismiss(Dismiss),
     /// Approve the coming changes, so that the brake lets them through
     #[command(after_help = "Example:\n  plnr approve --dry-run\n  plnr approve")]
     Approve {
@@ -47,6 +48,9 @@ pub struct Retract {
     /// Its "event no" in `plnr lookup` or `plnr list waiting`
     #[arg(long, value_name = "N")]
     event: Option<i64>,
+    /// Leave in force the events that a later delivery also brought
+    #[arg(long, conflicts_with = "event")]
+    keep_repeated: bool,
     /// What was wrong; the history keeps it
     #[arg(long, value_name = "TEXT", required_unless_present = "dry_run")]
     reason: Option<String>,
@@ -62,6 +66,15 @@ pub struct Retry {
     /// Every number in `plnr list misjudged`, which older rules left wrong
     #[arg(long, group = "which", conflicts_with_all = ["code", "carrier", "delivery", "event", "all"])]
     misjudged: bool,
+}
+
+#[derive(Args)]
+pub struct Dismiss {
+    #[command(flatten)]
+    chosen: Chosen,
+    /// All that is on one of these lists: came-again, refusals or unread-columns
+    #[arg(long, value_name = "NAME", group = "which", conflicts_with_all = ["code", "carrier", "delivery", "event", "all"])]
+    list: Option<FeedList>,
 }
 
 #[derive(Args)]
@@ -98,7 +111,11 @@ pub fn run(context: &Context, command: Command) -> Result<Succeeded> {
     match command {
         Command::Retract(args) => retract(context, &args).map(|()| true),
         Command::Retry(args) => retry(context, &args),
-        Command::Dismiss(chosen) => dismiss(context, &chosen),
+        Command::Dismiss(Dismiss { chosen, list: None }) => dismiss(context, &chosen),
+        Command::Dismiss(Dismiss {
+            chosen,
+            list: Some(list),
+        }) => dismiss_list(context, list, &chosen.note),
         Command::Approve { dry_run: true } => show_coming(context).map(|()| true),
         Command::Approve { dry_run: false } => approve(context).map(|()| true),
     }
@@ -106,7 +123,7 @@ pub fn run(context: &Context, command: Command) -> Result<Succeeded> {
 
 fn retract(context: &Context, args: &Retract) -> Result<()> {
     let home = context.open()?;
-    let events = Events::one_of(args.delivery, args.event)?;
+    let events = Events::one_of(args.delivery, args.event, args.keep_repeated)?;
     let retracted = match args.reason.as_deref().filter(|_| !args.dry_run) {
         Some(reason) => review::retract(&home, events, &context.actor, reason)?,
         None => review::try_retracting(&home, events)?,
@@ -164,6 +181,20 @@ fn dismiss(context: &Context, chosen: &Chosen) -> Result<Succeeded> {
     context
         .print_result(&json!({ "events": events }), words)
         .map(|()| true)
+}
+
+fn dismiss_list(context: &Context, list: FeedList, note: &str) -> Result<Succeeded> {
+    let count = review::dismiss_list(&context.open()?, list, Moment::LATEST, &context.actor, note)?;
+    match count {
+        0 => print_note(format_args!(
+            "`plnr list {list}` is empty, so nothing changed\n"
+        )),
+        _ => context.print_result(
+            &json!({ "dismissed": count }),
+            format_args!("{}\n", list.dismissed(count)),
+        )?,
+    }
+    Ok(count > 0)
 }
 
 fn show_coming(context: &Context) -> Result<()> {

@@ -46,11 +46,22 @@ struct FileState {
     bytes: u64,
 }
 
+impl FileState {
+    fn nanoseconds(self) -> Option<i64> {
+        self.modified
+            .duration_since(SystemTime::UNIX_EPOCH)
+            .ok()?
+            .as_nanos()
+            .try_into()
+            .ok()
+    }
+}
+
 /// A file with rows that have not been read.
 struct Unread {
     path: PathBuf,
     state: FileState,
-    /// How it was taken before, if it has grown since.
+    /// How it was taken before, if it has changed since.
     earlier: Option<DroppedFile>,
 }
 
@@ -84,7 +95,9 @@ impl DropFolder {
             return Ok(Vec::new());
         };
         // A mistake in these is a fault at once, and not only when a file comes.
-        column_choices(home)?;
+        let columns = column_choices(home)?;
+        home.store
+            .forget_unread_columns(ACTOR, |header| columns.settle(header))?;
         let now = home.clock.now();
         let mut faults = Vec::new();
         let mut files = Vec::new();
@@ -126,7 +139,7 @@ impl DropFolder {
     }
 }
 
-/// The files that wait, and the moved ones that have grown.
+/// The files that wait, and the moved ones that have changed.
 fn unread(home: &Home, root: &Path) -> Result<Vec<Result<Unread>>> {
     disk::create_folder(root)?;
     let mut incoming = disk::list(root)?;
@@ -140,19 +153,23 @@ fn unread(home: &Home, root: &Path) -> Result<Vec<Result<Unread>>> {
     };
     let waiting = incoming.into_iter().flat_map(|it| files_in(it, DEPTH));
     let waiting = waiting.filter_map(|path| path.and_then(look).transpose());
-    let grown = home
+    let changed = home
         .store
         .dropped_files()?
         .into_iter()
         .filter_map(|earlier| {
             let file = look(root.join(&earlier.place)).ok()??;
-            let has_grown = file.state.bytes > earlier.bytes;
-            has_grown.then_some(Ok(Unread {
+            // A file whose size is set first ends in zeros until it is whole, so it had a report.
+            let is_rewritten = earlier.modified.is_some()
+                && earlier.modified != file.state.nanoseconds()
+                && (earlier.place.starts_with(FAILED)
+                    || file.path.with_added_extension(REPORT).exists());
+            (file.state.bytes > earlier.bytes || is_rewritten).then_some(Ok(Unread {
                 earlier: Some(earlier),
                 ..file
             }))
         });
-    Ok(waiting.chain(grown).collect())
+    Ok(waiting.chain(changed).collect())
 }
 
 /// Nothing for what is not a plain, finished file: a link could lead out of the folder.
@@ -211,6 +228,7 @@ fn take(home: &Home, root: &Path, file: &Unread) -> Result<()> {
         place: place.strip_prefix(root).unwrap_or(&place).into(),
         origin: origin.into(),
         bytes: file.state.bytes,
+        modified: file.state.nanoseconds(),
         records_at: taken.records_at.or(records_at),
     };
     home.store
@@ -247,6 +265,7 @@ fn read(home: &Home, path: &Path, origin: &Path, at: Option<Moment>) -> Result<T
     let options = IngestOptions {
         actor: ACTOR.into(),
         columns: column_choices(home)?,
+        skip_invalid: home.settings.drop.skip_invalid,
         from,
         to,
         at,
@@ -263,7 +282,7 @@ fn read(home: &Home, path: &Path, origin: &Path, at: Option<Moment>) -> Result<T
             )?;
             Taken {
                 stored: ingested.stored,
-                has_notes: !ingested.log.notes.is_empty(),
+                has_notes: !ingested.log.notes.is_empty() || !ingested.log.is_clean(),
                 report: format!("{}{ingested}", ingested.log),
                 records_at: ingested
                     .facts

@@ -3,7 +3,7 @@
 use chrono::{NaiveDate, TimeDelta};
 
 use crate::{
-    home::Home,
+    home::{Home, Settings},
     publish::{Brake, RunOptions, Target, Timetable, publish},
     register::Moment,
     store::{Edition, RunResult, Troubled},
@@ -31,6 +31,7 @@ struct Attempt {
     epoch: String,
     last_retraction: i64,
     approvals: Option<(Moment, u64)>,
+    settings: Settings,
 }
 
 impl Scheduler {
@@ -38,7 +39,7 @@ impl Scheduler {
     ///
     /// A run that fails is tried again after a wait that doubles each time. One that ends in any other
     /// way settles its date, even if the brake stopped it: trying again would only stop again, until
-    /// an operator approves the changes or takes events back.
+    /// an operator approves the changes, takes events back or changes the settings.
     pub fn tick(&mut self, home: &Home) -> Result<()> {
         let timetable = Timetable::of(home, None);
         let newest = home.store.newest_edition()?;
@@ -51,6 +52,7 @@ impl Scheduler {
             epoch: home.store.epoch()?,
             last_retraction: home.store.last_retraction()?,
             approvals: home.store.approvals(Moment::EARLIEST)?,
+            settings: home.settings.clone(),
         });
         let is_settled = attempt == self.settled && newest.is_none_or(|it| it.live);
         let Some(date) = owed(newest, scheduled).filter(|_| !is_settled) else {

@@ -38,7 +38,7 @@ impl Home {
     fn audit_edited_ranges(&self) -> Result<()> {
         // From the file, since this `Home` may have been open for long. A broken file changes nothing.
         let text = text_file::read(&self.folder.settings()).ok();
-        let Some(Settings { ranges, .. }) = text.and_then(|it| Settings::parse(&it).ok()) else {
+        let Some(Settings { ranges, .. }) = text.and_then(|it| self.settings_in(&it).ok()) else {
             return Ok(());
         };
         match self.store.audited_ranges()? {

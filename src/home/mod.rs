@@ -4,12 +4,14 @@
 //! the work. It is cheap to open and is not shared, so each thread of the server has its own. It also
 //! carries the clock, so that a test can run the whole product at a time of its choosing.
 //!
-//! `paths` names the files in the folder, `settings` reads `plnr.toml`, and `drop_paths` lists the
+//! `paths` names the files in the folder, `settings` reads `plnr.toml`, `last_good` tells
+//! when that was cut short, and `drop_paths` lists the
 //! drop folder. Opening fails if the folder holds no register or its settings are not valid. Work
 //! that must go on in spite of a slip in the settings opens it with others to fall back on.
 
 mod audit;
 pub mod drop_paths;
+mod last_good;
 mod paths;
 mod settings;
 
@@ -148,17 +150,19 @@ impl Home {
 
     /// On an error, the last good ones stay.
     fn read_settings(&mut self) -> Result<()> {
-        let path = self.folder.settings();
-        let text = text_file::read(&path)?;
-        // An editor empties the file before it writes it, which must not bring in the defaults.
-        if !text.is_empty() && self.settings_text.as_ref() != Some(&text) {
-            let mut settings =
-                Settings::parse(&text).map_err(|cause| Error::Settings { path, cause })?;
+        let text = text_file::read(&self.folder.settings())?;
+        if self.settings_text.as_ref() != Some(&text) {
+            let mut settings = self.settings_in(&text)?;
+            // An editor empties the file before it writes it, which must not bring in the defaults.
+            if text.is_empty() {
+                return Ok(());
+            }
             if self.is_trial() {
                 settings.webhook.url = None;
                 settings.drop.folder = None;
             }
             drop_paths::root(&self.folder, &settings)?;
+            self.keep_as_last_good(&text);
             self.settings = settings;
             self.settings_text = Some(text);
         }

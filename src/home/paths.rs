@@ -60,6 +60,11 @@ impl DataFolder {
         self.0.join(Self::SETTINGS)
     }
 
+    /// A copy of the settings, as they last were when they could be used.
+    pub fn last_good_settings(&self) -> PathBuf {
+        self.settings().with_added_extension("good")
+    }
+
     pub fn database(&self) -> PathBuf {
         self.0.join(Self::DATABASE)
     }

@@ -83,6 +83,7 @@ table!(ServerSettings {
 table!(DropSettings {
     folder: Option<PathBuf> = None,
     settle_seconds: u16 = 10,
+    skip_invalid: bool = false,
     columns: BTreeMap<String, String> = BTreeMap::new(),
 });
 table!(WebhookSettings {

@@ -61,6 +61,9 @@ pub fn largest(counts: impl IntoIterator<Item = (String, u64)>) -> String {
 /// The kinds and the numbers: `2,000 completed, for 0255500000 to 0255501999`.
 impl fmt::Display for Contents {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.events == 0 {
+            return f.write_str("no event");
+        }
         let names = self
             .by_name
             .iter()

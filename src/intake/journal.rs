@@ -1,14 +1,24 @@
 //! Adding a file's events to the journal, less those that it has.
 
-use std::collections::BTreeSet;
-
-use super::Contents;
-use crate::{
-    read::{EventFile, EventRow, Fault, ReadLog},
-    register::{Event, Moment, Number},
-    store::{Delivery, Known, Store, StoredEvent},
-    support::{display::quoted, error::Result, progress},
+use super::{
+    Contents,
+    ids::{self, Claim},
 };
+use crate::{
+    read::{EventFile, EventRow, Fault, Place, ReadLog},
+    register::{Moment, Number},
+    store::{Amendment, Delivery, IdUse, Known, Seqs, Store, StoredEvent},
+    support::{error::Result, progress},
+};
+
+/// What a file does to events that are stored.
+#[derive(Default)]
+pub struct Mending {
+    /// Puts back those of its events that were taken back.
+    pub revives: bool,
+    /// Puts back those that went out with this delivery or because of it, and takes back its others.
+    pub replaces: Option<Delivery>,
+}
 
 /// The journal while one delivery is added to it.
 pub struct Addition<'a> {
@@ -17,13 +27,14 @@ pub struct Addition<'a> {
     rehearsal: Option<&'a Store>,
     /// An event up to this time is late.
     late_until: Moment,
-    /// Puts back the events that were taken back.
-    revives: bool,
-    delivery: i64,
-    first_seq: i64,
-    next_seq: i64,
-    /// The deliveries whose events it repeats.
-    overlaps: BTreeSet<i64>,
+    mending: &'a Mending,
+    /// What the delivery that it replaces had brought.
+    replaced: Seqs,
+    /// Those of them whose ids its rows take over, each with its row.
+    displaced: Vec<(IdUse, Place)>,
+    delivery: Delivery,
+    repeats: Seqs,
+    still_out: Seqs,
     pub added: Added,
 }
 
@@ -35,7 +46,13 @@ pub struct Added {
     pub late: u64,
     /// Of the repeated events, those that were taken back, and stay so.
     pub taken_back: u64,
-    pub revived: BTreeSet<i64>,
+    pub amendment: Amendment,
+    /// The events that a replacement takes back.
+    pub removed: Contents,
+    /// How many more it lacks and leaves, since they are before its time and other deliveries have them.
+    pub left: u64,
+    /// A delivery that it may be meant to replace.
+    pub overlaps: Option<i64>,
     /// In a rehearsal: the first new event's place in the journal, and the line that each came from.
     lines: (i64, Vec<u32>),
 }
@@ -48,26 +65,31 @@ impl Added {
 }
 
 impl<'a> Addition<'a> {
+    /// `delivery` is from `Store::new_delivery`.
     pub fn new(
         store: &'a Store,
         rehearsal: Option<&'a Store>,
-        late_until: Moment,
-        revives: bool,
+        delivery: Delivery,
+        mending: &'a Mending,
     ) -> Result<Self> {
-        let first_seq = store.last_seq()? + 1;
+        let replaced = mending
+            .replaces
+            .as_ref()
+            .map(|it| store.with_copies(&store.brought_by(it)?));
         Ok(Self {
             store,
             rehearsal,
-            late_until,
-            revives,
-            delivery: store.next_delivery()?,
-            first_seq,
-            next_seq: first_seq,
-            overlaps: BTreeSet::new(),
+            late_until: store.published_horizon()?.cutoff,
+            mending,
+            replaced: replaced.transpose()?.unwrap_or_default(),
+            displaced: Vec::new(),
             added: Added {
-                lines: (first_seq, Vec::new()),
+                lines: (*delivery.seqs.start(), Vec::new()),
                 ..Added::default()
             },
+            delivery,
+            repeats: Seqs::default(),
+            still_out: Seqs::default(),
         })
     }
 
@@ -79,9 +101,11 @@ impl<'a> Addition<'a> {
             "storing"
         };
         let bad_rows = log.bad_rows;
+        let mut earliest = Moment::LATEST;
         for row in progress::bar(activity, file.rows.count()).wrap_iter(file.rows.iter()) {
             let row = row?;
-            match self.check_id(&row.event, row.width)? {
+            earliest = earliest.min(row.event.at);
+            match self.check_id(&row)? {
                 Ok(may_repeat) => self.add_row(row, may_repeat)?,
                 Err(fault) => {
                     log.place = row.place();
@@ -89,50 +113,58 @@ impl<'a> Addition<'a> {
                 }
             }
         }
+        for (rival, place) in &self.displaced {
+            if self.repeats.contains(rival.first.seq) {
+                log.place = place.clone();
+                log.bad(Some("id"), ids::used_twice(rival));
+            }
+        }
         if log.bad_rows > bad_rows {
             log.errors.sort_by_key(|it| it.place.line);
         }
-        Ok(())
+        self.remove_the_rest(earliest)
     }
 
-    /// Records who brought the events, and revives any. Returns the delivery's id, if it has new ones.
-    pub fn finish(
-        &self,
-        file: &EventFile,
-        actor: &str,
-        source: &str,
-        now: Moment,
-    ) -> Result<Option<i64>> {
-        let store = self.store;
-        if !self.added.revived.is_empty() {
-            let revival = store.add_retraction(now, actor, "revived")?;
-            (self.added.revived.iter()).try_for_each(|seq| store.revive(revival, *seq))?;
+    /// Records who brought the events, and amends others. Returns the delivery's id, if it changes anything.
+    pub fn finish(&mut self, file: &EventFile, reason: &str) -> Result<Option<i64>> {
+        let Self {
+            store,
+            delivery,
+            added,
+            ..
+        } = self;
+        delivery.records = file.facts.records.clone();
+        delivery.replaces = self.mending.replaces.as_ref().map(|it| it.id);
+        if delivery.replaces.is_some() || !added.amendment.revived.is_empty() {
+            let reason = match delivery.replaces {
+                Some(_) => format!("replaced by delivery {}: {reason}", delivery.id),
+                None => "revived".into(),
+            };
+            let id = store.add_retraction(delivery.received_at, &delivery.actor, &reason)?;
+            store.amend(id, &added.amendment)?;
+            store.withdraw_approvals(id)?;
+            (delivery.replaces).map_or(Ok(()), |it| store.mark_taken_back(it, id))?;
+            delivery.amendment = Some(id);
         }
-        let has_events = self.next_seq > self.first_seq;
         let has_come_before = match &file.facts.records {
             Some((fingerprint, _)) => {
                 store.forget_not_ours_but(fingerprint, &file.facts.passed_over)?
             }
             None => false,
         };
-        if has_events || (file.facts.not_ours > 0 && !has_come_before) {
-            let delivery = Delivery {
-                id: self.delivery,
-                received_at: now,
-                actor: actor.into(),
-                source: source.into(),
-                seqs: self.first_seq..=self.next_seq - 1,
-                retried: 0,
-            };
-            store.add_delivery(&delivery, file.facts.records.clone())?;
-            for earlier in self.overlaps.range(..delivery.id) {
-                store.add_overlap(*earlier, delivery.id)?;
-            }
+        let changes = delivery.events() > 0 || delivery.amendment.is_some();
+        if changes
+            || (file.facts.not_ours > 0 && !has_come_before)
+            || !(self.repeats.is_empty() || store.has_delivered(&delivery.source, &self.repeats)?)
+        {
+            store.add_delivery(delivery)?;
+            store.add_repeats(delivery.id, &self.repeats)?;
+            store.note_came_again(delivery.id, &self.still_out)?;
             for number in &file.facts.passed_over {
                 store.add_not_ours(delivery.id, *number)?;
             }
         }
-        Ok(has_events.then_some(self.delivery))
+        Ok(changes.then_some(delivery.id))
     }
 
     fn stores(&self) -> impl Iterator<Item = &'a Store> + use<'a> {
@@ -145,7 +177,7 @@ impl<'a> Addition<'a> {
             seq: 0,
             late: row.event.at <= self.late_until,
             event: row.event,
-            delivery: self.delivery,
+            delivery: self.delivery.id,
         };
         for offset in 0..row.width {
             it.event.number = first.and_then(|it| Number::new(it.national() + offset));
@@ -153,12 +185,14 @@ impl<'a> Addition<'a> {
             for store in self.stores().filter(|_| may_repeat) {
                 known = known.max(store.knows(&it.event)?);
             }
-            let added = &mut self.added;
+            let Self {
+                added, delivery, ..
+            } = self;
             match known {
                 Known::No => {
-                    it.seq = self.next_seq;
+                    it.seq = delivery.seqs.end() + 1;
                     self.rehearsal.unwrap_or(self.store).append(&it)?;
-                    self.next_seq += 1;
+                    delivery.seqs = *delivery.seqs.start()..=it.seq;
                     added
                         .lines
                         .1
@@ -166,15 +200,25 @@ impl<'a> Addition<'a> {
                     added.late += u64::from(it.late);
                     added.contents.add(&it.event);
                 }
-                Known::TakenBack { seq } if self.revives && added.revived.insert(seq) => {
-                    added.contents.add(&it.event)
+                Known::TakenBack { seq, retraction } => {
+                    self.repeats.insert(seq);
+                    if !self.mending.puts_back(retraction) {
+                        self.still_out.insert(seq);
+                        added.taken_back += 1;
+                        added.repeated += 1;
+                        if added.overlaps.is_none() {
+                            added.overlaps = self.store.taken_back_by(retraction)?;
+                        }
+                    } else if added.amendment.revived.insert(seq) {
+                        added.contents.add(&it.event);
+                    } else {
+                        added.repeated += 1;
+                    }
                 }
-                Known::TakenBack { .. } => {
-                    added.taken_back += u64::from(!self.revives);
-                    added.repeated += 1;
-                }
-                Known::Yes { delivery } => {
-                    self.overlaps.insert(delivery);
+                Known::Yes { seq } => {
+                    if !delivery.seqs.contains(&seq) {
+                        self.repeats.insert(seq);
+                    }
                     added.repeated += 1;
                 }
             }
@@ -182,32 +226,73 @@ impl<'a> Addition<'a> {
         Ok(())
     }
 
-    /// Whether the event may have been stored before. An id belongs to one event until that is
-    /// taken back.
-    fn check_id(&self, event: &Event, width: u32) -> Result<Result<bool, Fault>> {
-        let Some(id) = &event.id else {
+    /// Whether the row may have been stored before.
+    fn check_id(&mut self, row: &EventRow) -> Result<Result<bool, Fault>> {
+        let Some(id) = &row.event.id else {
             return Ok(Ok(true));
         };
-        let mut was_sent = false;
-        let mut rival = None;
+        let mut uses = Vec::new();
         for store in self.stores() {
-            for found in store.uses_of_id(id)? {
-                if event.repeats(&found.event) && width == found.width {
-                    was_sent = true;
-                } else if found.stands {
-                    rival = Some(found.event);
-                }
-            }
+            uses.extend(store.uses_of_id(id)?);
         }
-        Ok(match rival.filter(|_| !was_sent || self.revives) {
-            None => Ok(was_sent),
-            Some(Event { name, at, .. }) => Err(Fault::new(
-                format!(
-                    "{} is already the id of another event, {name} at {at}",
-                    quoted(id)
-                ),
-                "Give each event its own id. To mend a stored event, take it back first",
-            )),
+        let Claim { was_sent, rivals } = Claim::of(row, uses);
+        let is_only_repeated = || -> Result<bool> {
+            Ok(match self.store.knows(&row.event)? {
+                Known::TakenBack { retraction, .. } => !self.mending.puts_back(retraction),
+                _ => true,
+            })
+        };
+        if rivals.is_empty() || (was_sent && is_only_repeated()?) {
+            return Ok(Ok(was_sent));
+        }
+        for rival in rivals {
+            if rival.first.delivery == self.delivery.id {
+                return Ok(Err(ids::used_twice(&rival)));
+            } else if !self.replaced.contains(rival.first.seq) {
+                self.added.overlaps.get_or_insert(rival.first.delivery);
+                return Ok(Err(ids::used_before(&rival)));
+            }
+            self.displaced.push((rival, row.place()));
+        }
+        Ok(Ok(was_sent))
+    }
+
+    /// Of the delivery that it replaces. A rolling export has moved on from its oldest days, so an
+    /// event from before the file's `earliest` stays if another delivery brought it too.
+    fn remove_the_rest(&mut self, earliest: Moment) -> Result<()> {
+        let Some(replaced) = &self.mending.replaces else {
+            return Ok(());
+        };
+        let rest = self.store.in_force(&(&self.replaced - &self.repeats))?;
+        let shared = self.store.shared_by(
+            &Delivery {
+                amendment: None,
+                ..replaced.clone()
+            },
+            &rest,
+        )?;
+        let mut may_stay = &shared.with_earlier | &shared.with_later;
+        let mut displaced = Seqs::default();
+        self.displaced
+            .iter()
+            .for_each(|it| displaced.add(&it.0.seqs()));
+        may_stay = &may_stay - &displaced;
+        let added = &mut self.added;
+        self.store.each_event_at(&rest, |it| {
+            if it.event.at < earliest && may_stay.contains(it.seq) {
+                added.left += 1;
+            } else {
+                added.amendment.taken_back.insert(it.seq);
+                added.removed.add(&it.event);
+            }
+            Ok(())
         })
+    }
+}
+
+impl Mending {
+    fn puts_back(&self, retraction: i64) -> bool {
+        let is_its = |it: &Delivery| [it.taken_back, it.amendment].contains(&Some(retraction));
+        self.revives || self.replaces.as_ref().is_some_and(is_its)
     }
 }

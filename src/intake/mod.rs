@@ -4,9 +4,10 @@
 //! register. The caller decides whether the file is good enough to keep.
 
 mod contents;
+mod ids;
 mod import;
 mod journal;
 
 pub use contents::{Contents, largest};
 pub use import::{check_import, import};
-pub use journal::{Added, Addition};
+pub use journal::{Added, Addition, Mending};

@@ -96,7 +96,11 @@ pub fn prepare(home: &Home, store: &Store, rules: &Rules, order: Order) -> Resul
         set_aside: taken.set_aside,
         ..RunReport::of(&edition)
     };
-    if report.revision && taken.events == 0 && edition.changes == 0 {
+    if report.revision
+        && taken.events == 0
+        && edition.changes == 0
+        && store.repairs(Horizon::of(previous))?.is_empty()
+    {
         report.result = RunResult::Unchanged;
         report.serial -= 1;
     }

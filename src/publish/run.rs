@@ -162,6 +162,7 @@ fn run(home: &Home, lock: &RunLock, order: Order, brake: Brake) -> Result<RunRep
         let (delta, full) = syncing(&staging, &log, || both(rows_and_delta, full))?;
         let files = [delta?, full?].concat();
         store.add_edition(&edition, &rules, layout)?;
+        store.note_due_time(edition.serial, home.settings.schedule.due_by)?;
         files.iter().try_for_each(|file| store.put_file(file))?;
         Ok((Some(edition), report))
     })?;

@@ -38,6 +38,11 @@ pub fn read_carriers(source: &Source) -> Result<(CarrierTable, ReadLog)> {
         if table.owners.len() >= limits::HOLDERS {
             return Err(Fault::too_many("holders", limits::HOLDERS, CHECK_THE_FILE).into());
         }
+        let details = [Column::Name, Column::Route, Column::AcmaHolder];
+        if !details.iter().any(|it| cells.has(*it)) && cells.stray_number().is_some() {
+            let cause = "it has telephone numbers and no names, so it is no carrier table";
+            return Err(Fault::new(cause, SHAPE.cure).into());
+        }
         table.add(cells, log);
         Ok(())
     })?;

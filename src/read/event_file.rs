@@ -237,11 +237,15 @@ impl Reader<'_> {
             );
         }
         let fingerprint = format!("{} {} {}", source.digest()?.sha256, from.get(), to.get());
-        let earlier =
-            (self.options.time_of_records)(&fingerprint)?.filter(|_| self.options.at.is_none());
-        if let Some(earlier) = earlier.map(Moment::plain) {
+        let earlier = (self.options.time_of_records)(&fingerprint)?;
+        if let Some(earlier) = earlier.filter(|it| self.options.at != Some(*it)) {
+            let advice = match self.options.at {
+                None => "give a time if these are new",
+                Some(_) => "with another time they are new events, so give none if they are not",
+            };
             log.note(format!(
-                "the same records were taken as at {earlier}; give a time if these are new"
+                "the same records were taken as at {}; {advice}",
+                earlier.plain()
             ));
         }
         let at = self.options.at.or(earlier).unwrap_or(self.options.now);

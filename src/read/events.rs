@@ -70,7 +70,8 @@ pub fn of_row(
     let at = log.check(At.as_str(), moment(cells, start));
     let name = log.check(Event.as_str(), values::name(&cells[Event]));
     let kind = name.map(|name| name.kind());
-    let numbers = log.check(Number.as_str(), numbers(cells, kind));
+    let numbers = numbers(cells, kind, log);
+    let numbers = log.check(Number.as_str(), numbers);
     let carrier = match kind.is_some_and(Kind::needs_carrier) {
         true => values::carrier(&cells[Carrier]).map(Some),
         false => optional(&cells[Carrier], values::carrier),
@@ -157,20 +158,18 @@ fn moment(cells: &Cells, start: NaiveDate) -> Result<Moment, Fault> {
 }
 
 /// None for an event that is for a whole batch, or for a whole carrier.
-fn numbers(cells: &Cells, kind: Option<Kind>) -> Result<Option<NumberRange>, Fault> {
+fn numbers(
+    cells: &Cells,
+    kind: Option<Kind>,
+    log: &mut ReadLog,
+) -> Result<Option<NumberRange>, Fault> {
     let has_end = !cells[Last].is_empty() || is_number(&cells[MaybeLast]);
     let reach = &cells[Batch];
     let is_merger = reach == Merger::EVERYWHERE || reach.parse::<NumberRange>().is_ok();
     if !cells[Number].is_empty() || has_end || (kind == Some(Kind::Merged) && !is_merger) {
         cells.numbers_within_limit().map(Some)
-    } else if let Some((stray, [choose, ignore])) = cells.stray_number() {
-        Err(Fault::new(
-            format!(
-                "it is empty, but {} is in a column that is not read",
-                quoted(stray)
-            ),
-            format!("If that is the number, {choose}. If the event is for a whole batch, {ignore}"),
-        ))
+    } else if let Err(fault) = cells.check_for_stray_number(log) {
+        Err(fault)
     } else if cells[Batch].is_empty() {
         Err(Fault::new(
             "it is empty",

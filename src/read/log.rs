@@ -144,6 +144,9 @@ pub struct ReadLog {
     /// Only from a check.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub read_as: Option<Interpretation>,
+    /// The headers of unread columns that look as if they should be read, and why.
+    #[serde(skip)]
+    pub doubts: Vec<(String, Fault)>,
     /// No row of the file can be taken.
     #[serde(skip)]
     pub spoilt: bool,
@@ -169,19 +172,23 @@ impl ReadLog {
         match read(&mut log) {
             Ok(()) => {}
             Err(Stop::Error(error)) => return Err(error),
-            Err(Stop::Unreadable(fault)) => {
-                log.spoilt = true;
-                log.errors.insert(
-                    0,
-                    InputError {
-                        place: log.place.clone(),
-                        column: None,
-                        fault,
-                    },
-                );
-            }
+            Err(Stop::Unreadable(fault)) => log.spoil(fault),
         }
         Ok(log)
+    }
+
+    /// Refuses the whole file, at the present place.
+    pub fn spoil(&mut self, fault: Fault) {
+        self.spoilt = true;
+        let place = self.place.clone();
+        self.errors.insert(
+            0,
+            InputError {
+                place,
+                column: None,
+                fault,
+            },
+        );
     }
 
     pub fn is_clean(&self) -> bool {
@@ -236,6 +243,13 @@ impl ReadLog {
     pub fn note(&mut self, note: String) {
         if self.notes.len() < SHOWN && !self.notes.contains(&note) {
             self.notes.push(note);
+        }
+    }
+
+    pub(super) fn doubt(&mut self, header: String, fault: Fault) {
+        if self.doubts.len() < SHOWN && self.doubts.iter().all(|it| it.0 != header) {
+            self.note(fault.to_string());
+            self.doubts.push((header, fault));
         }
     }
 

@@ -29,7 +29,7 @@ pub use formats::{
     source::Source,
 };
 pub use list::{ListOptions, read_list};
-pub use log::{Fault, InputError, ReadLog};
+pub use log::{Fault, InputError, Place, ReadLog};
 pub use parse::{
     numbers::{parse_number, parse_range},
     times::{parse_date, parse_moment},

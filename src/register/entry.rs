@@ -158,9 +158,10 @@ impl Change {
     }
 
     /// Whether a wrong one could take calls from a customer who has them today: what the brake
-    /// counts. A new D cannot, since it only sends calls to the donor.
+    /// counts. A new D for the same holder cannot, since it only sends calls to the donor.
     pub fn disturbs(&self) -> bool {
-        let pending = self.after.is_some_and(|it| it.indicator.is_pending());
-        self.before.is_some() && !self.is_ageing() && !pending
+        let is_only_pending = self.after.is_some_and(|it| it.indicator.is_pending())
+            && self.before.and_then(Entry::holder) == self.after.and_then(Entry::holder);
+        self.before.is_some() && !self.is_ageing() && !is_only_pending
     }
 }

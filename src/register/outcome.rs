@@ -133,6 +133,7 @@ string_enum! {
         NotPorted = "not-ported",
         UndefinedRecord = "undefined-record",
         AfterReversal = "after-reversal",
+        EndsHold = "ends-hold",
     }
 }
 
@@ -150,6 +151,7 @@ impl Warning {
                 "it follows its own reversal, with no new request or confirmation between; \
                  if it really came first, take it back and send it with its true time"
             }
+            Self::EndsHold => "it cancelled a completion for another carrier, which was still held",
             Self::Quarantined => "the number was in quarantine, which has now ended",
             Self::NotPorted => "it names a transfer, but the number was not ported: it ports out",
         }

@@ -7,11 +7,15 @@ pub(super) fn before(state: &State, case: Case) -> Option<Warning> {
     let Case { event, rules, .. } = case;
     let release = state.give_back.as_ref().and_then(|it| it.release_on);
     let is_ported = state.serving_carrier(rules) != rules.donor.carrier();
+    let held_for = state.hold.as_ref().map(|it| it.carrier);
     match event.name.kind() {
         Kind::Completed if state.reversed == event.carrier => Some(Warning::AfterReversal),
         Kind::Completed if release > Some(event.at.day()) => Some(Warning::Quarantined), // 9.1.11
         Kind::Confirmed | Kind::Completed if event.name.is_transfer() && !is_ported => {
             Some(Warning::NotPorted) // G602.2 5.3, event 6(c)
+        }
+        Kind::Corrected if rules.version.goes_by_time() && !event.names(held_for) => {
+            Some(Warning::EndsHold)
         }
         _ => None,
     }

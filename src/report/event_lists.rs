@@ -1,15 +1,13 @@
 //! The rows of the lists that are about the journal: each list's columns, and a function for its rows.
 
-use chrono::SecondsFormat;
-
 use super::{Catalog, Cell, Table, explain::effect, rows::TakeRow, table::row};
 use crate::{
     home::Home,
     publish::Totals,
-    register::{Category, Event, Judgement, Moment, Number, NumberRange, Outcome, ResponseCode},
+    register::{Event, Judgement, Number, Outcome, ResponseCode},
     review::Forecast,
     store::{Page, ProblemFilter, StoredEvent},
-    support::error::{Result, refuse},
+    support::error::Result,
 };
 
 #[rustfmt::skip]
@@ -27,13 +25,7 @@ pub const COMING: &[&str] = &["number", "carrier now", "carrier", "indicator", "
 pub const OUTSIDE: &[&str] = &["number", "carrier"];
 #[rustfmt::skip]
 pub const DELIVERIES: &[&str] = &[
-    "id", "received", "sender", "source", "events", "late", "set aside", "taken back",
-];
-/// As `ingest` names them.
-#[rustfmt::skip]
-pub const EVENTS: &[&str] = &[
-    "at", "event", "number", "carrier", "category", "batch", "id", "reference", "disconnected_on",
-    "nuisance", "reason", "cutover", "merged_from",
+    "id", "received", "sender", "source", "events", "late", "set aside", "taken back", "repeated", "replaces",
 ];
 
 fn about(home: &Home, event: &Event, number: Option<Number>) -> Vec<Cell> {
@@ -117,22 +109,47 @@ pub fn late(home: &Home, page: Page, take: TakeRow) -> Result<()> {
 }
 
 pub fn waiting(home: &Home, forecast: &Forecast, page: Page, take: TakeRow) -> Result<()> {
-    forecast.store.foreseen_events(page, |(it, numbers)| {
-        let StoredEvent {
-            event,
+    let repairs = &forecast.repairs;
+    let on_page = repairs
+        .iter()
+        .skip(page.offset as usize)
+        .take(page.limit as usize);
+    forecast.store.each_event_at(&on_page.collect(), |it| {
+        let (effect, seq) = match forecast.store.retraction_of(it.seq)? {
+            Some(_) => (
+                "a repair: it was taken back, and the next edition undoes it",
+                row![it.seq as u64],
+            ),
+            None => (
+                "a repair: the next edition judges it again",
+                row![Cell::Event(it.seq)],
+            ),
+        };
+        let rest = [
+            row![Cell::Empty, Cell::Empty, effect],
             seq,
-            delivery,
-            ..
-        } = it.stored;
-        let rest = row![
-            event.number.is_none().then_some(numbers),
-            it.outcome.result.err().map(ResponseCode::as_str),
-            effect(it.outcome).0,
-            Cell::Event(seq),
-            Cell::Delivery(delivery)
+            row![Cell::Delivery(it.delivery)],
         ];
-        take([about(home, &event, event.number), rest].concat())
-    })
+        take([about(home, &it.event, it.event.number), rest.concat()].concat())
+    })?;
+    forecast
+        .store
+        .foreseen_events(page.after(repairs.len()), |(it, numbers)| {
+            let StoredEvent {
+                event,
+                seq,
+                delivery,
+                ..
+            } = it.stored;
+            let rest = row![
+                event.number.is_none().then_some(numbers),
+                it.outcome.result.err().map(ResponseCode::as_str),
+                effect(it.outcome).0,
+                Cell::Event(seq),
+                Cell::Delivery(delivery)
+            ];
+            take([about(home, &event, event.number), rest].concat())
+        })
 }
 
 pub fn coming(home: &Home, forecast: &Forecast, page: Page, take: TakeRow) -> Result<()> {
@@ -165,85 +182,11 @@ pub fn deliveries(forecast: &Forecast, page: Page, take: TakeRow) -> Result<()> 
             it.events(),
             store.count_late_in(&it)?,
             store.count_set_aside_in(&it)?,
-            store.count_retracted_in(&it)?
+            store.count_retracted_in(&it)?,
+            it.repeated,
+            it.replaces.map(Cell::Delivery)
         ])
     })
-}
-
-/// A range that came as one row with an id goes out as one, since no two rows may share an id.
-pub fn events(home: &Home, delivery: Option<i64>, take: TakeRow) -> Result<()> {
-    let delivery = match delivery
-        .map(|id| home.store.find_delivery(id))
-        .transpose()?
-    {
-        Some(None) => refuse!("there is no such delivery. `plnr list deliveries` gives their ids"),
-        found => found.flatten(),
-    };
-    let mut range: Option<(StoredEvent, Option<Number>)> = None;
-    home.store.events_in_force_of(delivery.as_ref(), |it| {
-        if let Some((first, last)) = &mut range
-            && continues(&first.event, *last, &it.event)
-        {
-            *last = it.event.number;
-            return Ok(());
-        }
-        let number = it.event.number;
-        let done = range.replace((it, number));
-        done.map_or(Ok(()), |(first, last)| take(event_row(home, first, last)?))
-    })?;
-    range.map_or(Ok(()), |(first, last)| take(event_row(home, first, last)?))
-}
-
-fn continues(first: &Event, last: Option<Number>, next: &Event) -> bool {
-    let follows = last.zip(next.number).is_some_and(|(last, next)| {
-        last.national() + 1 == next.national() && NumberRange::new(last, next).is_some()
-    });
-    let alike = || {
-        *first
-            == Event {
-                number: first.number,
-                ..next.clone()
-            }
-    };
-    first.id.is_some() && follows && alike()
-}
-
-fn event_row(home: &Home, first: StoredEvent, last: Option<Number>) -> Result<Vec<Cell>> {
-    let it = first.event;
-    let code = |carrier| home.donor().code(carrier);
-    let numbers = match it.number.zip(last) {
-        Some((first, last)) if first != last => Cell::Text(format!("{first}-{last}")),
-        _ => it.number.into(),
-    };
-    // What is left of a range after a part was taken back can be several rows. The first has the id.
-    let owner = it
-        .id
-        .as_deref()
-        .map(|id| home.store.first_with_id(id))
-        .transpose()?;
-    Ok(row![
-        exactly(it.at),
-        it.name.as_str(),
-        numbers,
-        it.carrier.map(code),
-        it.category.map(Category::as_str),
-        it.batch.as_deref(),
-        it.id.as_deref().filter(|_| owner == Some(Some(first.seq))),
-        it.reference.as_deref(),
-        it.disconnected_on,
-        it.nuisance.then_some("yes"),
-        it.reason.as_deref(),
-        it.cutover.map(exactly),
-        it.former_carrier.map(code)
-    ])
-}
-
-/// With its offset and any fraction of a second, so that it reads back as the same instant.
-fn exactly(at: Moment) -> String {
-    match at.micros() % 1_000_000 {
-        0 => at.to_string(),
-        _ => at.utc().to_rfc3339_opts(SecondsFormat::Micros, true),
-    }
 }
 
 /// The changes that events caused, by indicator and carrier.

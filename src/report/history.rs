@@ -175,6 +175,7 @@ pub struct DeliveryHistory {
     pub contents: Contents,
     pub set_aside: u64,
     pub taken_back: u64,
+    pub replaced_by: Option<i64>,
     pub events: Table,
 }
 
@@ -189,12 +190,17 @@ impl DeliveryHistory {
             return Ok(None);
         };
         let mut contents = Contents::default();
-        store.events_in_force_of(Some(&delivery), |it| {
+        let brought = store.brought_by(&delivery)?;
+        store.each_event_at(&store.in_force(&brought)?, |it| {
             contents.add(&it.event);
             Ok(())
         })?;
         let mut events = Table::new(EVENT_COLUMNS, []);
-        store.events_in(&delivery, page, |it| {
+        let on_page = brought
+            .iter()
+            .skip(page.offset as usize)
+            .take(page.limit as usize);
+        store.each_event_at(&on_page.collect(), |it| {
             // An event for a batch shows what it did to the batch's first number.
             let taken = store.outcomes_of(&it, 1)?.pop();
             let taken = taken.map(|taken| JudgedEvent {
@@ -207,13 +213,19 @@ impl DeliveryHistory {
             Ok(())
         })?;
         Ok(Some(Self {
-            contents,
             set_aside: store.count_set_aside_in(&delivery)?,
-            taken_back: store.count_retracted_in(&delivery)?,
-            events: events
-                .without("source")
-                .without("delivery")
-                .without("clause"),
+            taken_back: match delivery.retried {
+                0 => brought.len() - contents.events,
+                _ => store.count_retracted_in(&delivery)?,
+            },
+            replaced_by: store.replacement_of(id)?,
+            contents,
+            events: match delivery.repeated {
+                0 => events.without("delivery"),
+                _ => events,
+            }
+            .without("source")
+            .without("clause"),
             delivery,
         }))
     }

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::{
-    Catalog, Table, event_lists, mending_lists, port_lists,
+    Catalog, Table, event_lists, journal_lists, mending_lists, port_lists,
     rows::{self, TakeRow},
     table::row,
 };
@@ -36,6 +36,9 @@ string_enum! {
         Overturned = "overturned",
         Misjudged = "misjudged",
         SendAgain = "send-again",
+        CameAgain = "came-again",
+        Refusals = "refusals",
+        UnreadColumns = "unread-columns",
     }
 }
 
@@ -44,7 +47,7 @@ impl List {
     #[rustfmt::skip]
     pub fn about(self) -> (&'static str, &'static str) {
         match self {
-            Self::Waiting => ("Waiting", "Events that no edition has taken in, each with what it will do."),
+            Self::Waiting => ("Waiting", "Events that no edition has taken in, each with what it will do, and repairs of those that one has."),
             Self::Coming => ("Coming changes", "Entries that waiting events and holds will add, change or remove: what the brake looks at."),
             Self::Outside => ("Outside the ranges", "Entries for numbers that are not in the donor's ranges."),
             Self::Deliveries => ("Deliveries", "Each file, request or form that brought events. Its id leads to its events, and to taking it back."),
@@ -54,6 +57,9 @@ impl List {
             Self::Overturned => ("Overturned", "Events that an edition had taken in, and that a late one then cancelled or had judged otherwise."),
             Self::Misjudged => ("Misjudged", "Numbers that older rules left with another holder or open port than their events give. `plnr retry --misjudged` mends them."),
             Self::SendAgain => ("To send again", "Deliveries that passed over records as not ours, for numbers that are in the ranges now."),
+            Self::CameAgain => ("Came again", "Events that were taken back, and then came in another file. They stay out unless they are revived."),
+            Self::Refusals => ("Refusals", "Requests of feeds that were refused, and rows of theirs that were skipped. None of these events is stored."),
+            Self::UnreadColumns => ("Unread columns", "Columns of feeds that are not read, though their values look like part of the row. The events were taken without them."),
             Self::Held => ("Held", "Completions that stay off the register while they can be reversed."),
             Self::Cutovers => ("Passed cutovers", "Confirmed cutovers that have passed with no completion. Until one is recorded, the port cannot reach the register."),
             Self::Overdue => ("Past lifetime", "Open ports that have outlived their lifetime. Each stays open until it expires or a new port replaces it."),
@@ -71,7 +77,15 @@ impl List {
         use List::*;
         !matches!(
             self,
-            Coming | Outside | Events | Overturned | Misjudged | SendAgain
+            Coming
+                | Outside
+                | Events
+                | Overturned
+                | Misjudged
+                | SendAgain
+                | CameAgain
+                | Refusals
+                | UnreadColumns
         )
     }
 
@@ -84,10 +98,13 @@ impl List {
             Self::Late => event_lists::LATE,
             Self::Outside => event_lists::OUTSIDE,
             Self::Deliveries => event_lists::DELIVERIES,
-            Self::Events => event_lists::EVENTS,
+            Self::Events => journal_lists::EVENTS,
             Self::Overturned => mending_lists::OVERTURNED,
             Self::Misjudged => mending_lists::MISJUDGED,
             Self::SendAgain => mending_lists::SEND_AGAIN,
+            Self::CameAgain => journal_lists::CAME_AGAIN,
+            Self::Refusals => &["at", "sender", "source", "outcome", "where", "cause"],
+            Self::UnreadColumns => &["since", "sender", "source", "column", "cause"],
             Self::Held => port_lists::HELD,
             Self::Cutovers => port_lists::CUTOVERS,
             Self::Overdue => port_lists::OVERDUE,
@@ -184,7 +201,20 @@ impl ListQuery<'_> {
                 forecaster.with(home, |it| port_lists::quarantine(home, it, page, take))
             }
             List::Late => event_lists::late(home, page, take),
-            List::Events => event_lists::events(home, filter.delivery, take),
+            List::Events => journal_lists::events(home, filter.delivery, take),
+            List::CameAgain => store.read(|| journal_lists::came_again(home, page, take)),
+            List::Refusals => store.refusals(false, page)?.into_iter().try_for_each(|it| {
+                take(row![
+                    it.at,
+                    it.sender,
+                    it.source,
+                    it.what.as_str(),
+                    it.place,
+                    it.cause
+                ])
+            }),
+            List::UnreadColumns => (store.refusals(true, page)?.into_iter())
+                .try_for_each(|it| take(row![it.at, it.sender, it.source, it.place, it.cause])),
             List::Overturned => mending_lists::overturned(home, catalog, page, take),
             List::Misjudged => store.read(|| mending_lists::misjudged(home, page, take)),
             List::SendAgain => mending_lists::send_again(home, page, take),

@@ -14,6 +14,7 @@ mod event_lists;
 mod explain;
 pub mod health;
 mod history;
+mod journal_lists;
 mod lists;
 mod lookup_cache;
 mod mending_lists;

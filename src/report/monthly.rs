@@ -76,12 +76,30 @@ impl Monthly {
 
 /// A day that was closed early is live only once a later run has taken in the rest of it.
 fn editions(home: &Home, catalog: &Catalog, month: NaiveDate) -> Result<(Table, Share)> {
-    let timetable = Timetable::of(home, None);
-    let calendar = &home.settings.calendar;
+    let mut settings = home.settings.clone();
     let mut rows = Vec::new();
     let mut on_time = Share::default();
-    let days = calendar.edition_days(month.max(timetable.start));
+    let days = month.max(home.identity.start).iter_days();
     for day in days.take_while(|day| day.with_day(1) == Some(month)) {
+        // A day is judged by the settings of the first edition that reached it.
+        (settings.calendar, settings.schedule.due_by) =
+            match catalog.editions.iter().find(|it| it.date >= day) {
+                Some(it) => (
+                    home.store.rulebook(it.serial)?.0.calendar,
+                    (home.store.due_time(it.serial)?).unwrap_or(home.settings.schedule.due_by),
+                ),
+                None => (
+                    home.settings.calendar.clone(),
+                    home.settings.schedule.due_by,
+                ),
+            };
+        if settings.calendar.closed(day).is_some() {
+            continue;
+        }
+        let timetable = Timetable {
+            settings: &settings,
+            ..Timetable::of(home, None)
+        };
         let deadline = timetable.deadline(day);
         let mut from_day = catalog.editions.iter().filter(|it| it.date >= day);
         let was_begun = from_day.clone().any(|it| it.date == day);
@@ -208,6 +226,28 @@ mod tests {
                 "closed early; a later edition took in the rest",
                 "overdue"
             ]
+        );
+    }
+
+    #[test]
+    fn a_past_day_is_judged_by_the_settings_of_its_time() {
+        let mut rig = Rig::new("2026-03-02");
+        for (settings, date) in [
+            ("", 2),
+            (
+                "schedule.due_by = 06:00:00\ncalendar.add_holidays = [2026-03-02]",
+                3,
+            ),
+        ] {
+            rig.set(settings);
+            rig.set_time(&format!("2026-03-0{} 05:00", date + 1));
+            rig.publish(Target::Due);
+        }
+        rig.set("");
+        let rows = report(&rig).editions.rows;
+        assert_eq!(
+            Vec::from_iter(rows.iter().map(|row| row[3].to_string())),
+            ["late", "on time"]
         );
     }
 

@@ -16,7 +16,7 @@ use crate::{
     review::Outlook,
     store::{PublicNotice, Run, Sender},
     support::{
-        display::{counted, grouped, printable},
+        display::{counted, grouped, or_blank, printable},
         error::Result,
     },
 };
@@ -36,6 +36,8 @@ pub struct Status {
     pub overdue: Option<NaiveDate>,
     pub waiting: u64,
     pub waiting_late: u64,
+    /// Published events that the next edition undoes, revives or judges again.
+    pub repairs: u64,
     pub held: u64,
     pub set_aside: u64,
     pub warnings: u64,
@@ -86,6 +88,7 @@ impl Status {
                 overdue: timetable.overdue(),
                 waiting: outlook.waiting,
                 waiting_late: outlook.waiting_late,
+                repairs: outlook.repairs,
                 held: outlook.held,
                 set_aside: outlook.set_aside,
                 warnings: outlook.warnings,
@@ -139,10 +142,11 @@ impl fmt::Display for Status {
         )?;
         writeln!(
             f,
-            "Waiting       {} ({} late), {}",
+            "Waiting       {} ({} late), {}{}",
             counted(self.waiting, "event"),
             grouped(self.waiting_late),
-            counted(self.held, "held completion")
+            counted(self.held, "held completion"),
+            or_blank((self.repairs > 0).then(|| format!(", {}", counted(self.repairs, "repair"))))
         )?;
         for (place, it) in self.senders.iter().enumerate() {
             let label = if place == 0 { "Last heard" } else { "" };

@@ -9,12 +9,15 @@ use super::in_the_end;
 use crate::{
     home::Home,
     intake::Contents,
-    publish::{Load, plan::Worked},
+    publish::{
+        Load,
+        plan::{Worked, work_out},
+    },
     register::{
         Carrier, CarrierTable, Code, Entry, Hold, Indicator, Judgement, Moment, Name, Number,
         ResponseCode, Rules, Slot,
     },
-    store::{Overturned, Store},
+    store::{Amendment, Horizon, Overturned, Store},
     support::{
         error::Result,
         spool::{Sorted, Spool, pair_up},
@@ -95,6 +98,34 @@ pub struct Foreseen {
 }
 
 impl Effects {
+    /// Of an amendment, and of any events that `scratch` has beyond `without`. If that is an excerpt,
+    /// `among` are its numbers.
+    pub(super) fn of(
+        home: &Home,
+        (scratch, among): (&Store, Option<&[Number]>),
+        without: Horizon,
+        amendment: &Amendment,
+        contents: &Contents,
+        line_of: impl Fn(i64) -> Option<u64>,
+    ) -> Result<Self> {
+        let with = Horizon {
+            last_seq: i64::MAX,
+            last_retraction: without.last_retraction + 1,
+            ..without
+        };
+        scratch.amend(with.last_retraction, amendment)?;
+        let (rules, newest) = (home.rules(), scratch.newest_edition()?);
+        let worked =
+            |to| work_out(scratch, among, &rules, newest.as_slice(), to).map(|it| it.finish());
+        Self::between(
+            home,
+            scratch,
+            [worked(without)?, worked(with)?],
+            contents,
+            line_of,
+        )
+    }
+
     /// `journal` has the events that either took in, and `line_of` gives the line that one came from.
     pub(super) fn between(
         home: &Home,

@@ -3,7 +3,7 @@
 use crate::{
     publish::plan::{Worked, work_out},
     register::{Event, Number, Rules},
-    store::{Horizon, Related, Store, StoredEvent},
+    store::{Horizon, Related, Seqs, Store, StoredEvent},
     support::error::Result,
 };
 
@@ -33,7 +33,7 @@ impl<'a> Gathering<'a> {
             related: Related::new(journal, journal.whole_horizon()?, false),
         };
         let Self { store, related, .. } = &mut gathering;
-        store.events_in_force(&(1..=i64::MAX), |it| add(journal, related, &it.event))?;
+        store.events_in_force(|it| add(journal, related, &it.event))?;
         Ok(gathering)
     }
 
@@ -43,6 +43,11 @@ impl<'a> Gathering<'a> {
 
     pub fn add(&mut self, event: &Event) -> Result<()> {
         add(self.journal, &mut self.related, event)
+    }
+
+    pub fn add_stored(&mut self, seqs: &Seqs) -> Result<()> {
+        self.journal
+            .each_event_at(seqs, |it| add(self.journal, &mut self.related, &it.event))
     }
 
     pub fn add_number(&mut self, number: Number) {
@@ -77,6 +82,10 @@ fn add(journal: &Store, related: &mut Related, event: &Event) -> Result<()> {
 }
 
 impl Excerpt {
+    pub fn parts(&self) -> (&Store, Option<&[Number]>) {
+        (&self.store, Some(&self.numbers))
+    }
+
     pub fn work_out<'a>(&'a self, rules: &'a Rules, to: Horizon) -> Result<Worked<'a>> {
         let newest = self.store.newest_edition()?;
         let sheet = work_out(

@@ -12,7 +12,7 @@ use crate::{
         plan::{Worked, carry_on, work_out},
     },
     register::{Change, Closing, Kind, Moment, Number, Rules, Serial, Slot, Subject, Tally},
-    store::{Horizon, Page, Prospect, Store, StoredEvent},
+    store::{Horizon, Page, Prospect, Seqs, Store, StoredEvent},
     support::error::Result,
 };
 
@@ -26,6 +26,8 @@ pub struct Forecast {
     pub horizon: Horizon,
     /// How many events wait, and how many of them are late.
     pub waiting: (u64, u64),
+    /// The published events that have since been taken back, revived or tried again.
+    pub repairs: Seqs,
     pub sums: Sums,
     basis: Basis,
     approvals: Option<(Moment, u64)>,
@@ -80,6 +82,7 @@ impl Forecast {
             .max(basis.published().last_seq);
         let mut forecast = Self {
             waiting: store.count_waiting(basis.published())?,
+            repairs: store.repairs(basis.published())?,
             approvals: store.approvals(home.clock.now())?,
             sums: Sums::default(),
             store,
@@ -157,6 +160,9 @@ impl Forecast {
             ),
             false => self.store.count_waiting(published)?,
         };
+        if from.last_retraction != to.last_retraction {
+            self.repairs = self.store.repairs(published)?;
+        }
         self.horizon = to;
         Ok(Some(self))
     }

@@ -9,7 +9,8 @@ use crate::{
     home::Home,
     intake::Contents,
     publish::plan::each_misjudged,
-    store::{Delivery, Page, ProblemFilter, StoredEvent},
+    register::{Moment, ResponseCode, string_enum},
+    store::{Page, ProblemFilter, StoredEvent},
     support::{
         display::{counted, grouped},
         error::Result,
@@ -60,6 +61,61 @@ pub fn dismiss(
     })
 }
 
+string_enum! {
+    /// The work lists about feeds, each of which is dealt with as a whole.
+    FeedList {
+        CameAgain = "came-again",
+        Refusals = "refusals",
+        UnreadColumns = "unread-columns",
+    }
+}
+
+impl FeedList {
+    /// What dismissing so many of its rows has done.
+    pub fn dismissed(self, count: u64) -> String {
+        match self {
+            Self::CameAgain => format!(
+                "{} will stay out, and may come again unremarked",
+                counted(count, "event")
+            ),
+            Self::Refusals => format!("Marked {} as dealt with", counted(count, "refusal")),
+            Self::UnreadColumns => format!(
+                "{} will stay unread, with no more warning",
+                counted(count, "column")
+            ),
+        }
+    }
+}
+
+/// Takes off a list all that was on it at the time that it was `seen`, and returns how many.
+pub fn dismiss_list(
+    home: &Home,
+    list: FeedList,
+    seen: Moment,
+    actor: &str,
+    note: &str,
+) -> Result<u64> {
+    let (store, note) = (&home.store, checked_text(note)?);
+    store.write(|| {
+        let count = match list {
+            FeedList::CameAgain => {
+                let seqs = store.came_again(seen)?;
+                store.confirm_that_they_stay_out(&seqs)?;
+                seqs.len()
+            }
+            _ => store.dismiss_refusals(list == FeedList::UnreadColumns, seen)?,
+        };
+        if count > 0 {
+            home.audit(
+                actor,
+                "mark as dealt with",
+                with_note(list.dismissed(count), note),
+            )?;
+        }
+        Ok(count)
+    })
+}
+
 #[derive(Debug, Serialize)]
 pub struct Retried {
     /// It lists them, and taking it back undoes the retry.
@@ -83,7 +139,7 @@ impl fmt::Display for Retried {
 }
 
 /// Has the next edition judge set-aside events again where they stand, if any match. Others that
-/// were set aside in their batches go with them.
+/// were set aside in their batches go with them, and so does all that a number had outside the ranges.
 pub fn retry(
     home: &Home,
     forecaster: &Forecaster,
@@ -93,15 +149,27 @@ pub fn retry(
 ) -> Result<Option<Retried>> {
     let mut chosen = Spool::default();
     forecaster.with(home, |forecast| {
-        let mut batches = BTreeSet::new();
+        let (mut batches, mut not_ours) = (BTreeSet::new(), BTreeSet::new());
         forecast.store.each_problem(filter, Page::ALL, |it| {
             if it.outcome.result.is_ok() {
                 return Ok(());
             }
+            not_ours.extend(
+                it.number
+                    .filter(|_| it.outcome.result == Err(ResponseCode::NotOurs)),
+            );
             let event = it.stored.event;
             batches.extend(event.batch.map(|batch| (batch, event.carrier)));
             chosen.push(it.stored.seq)
         })?;
+        if !not_ours.is_empty() {
+            forecast.store.each_set_aside_as_not_ours(|(seq, number)| {
+                match not_ours.contains(&number) {
+                    true => chosen.push(seq),
+                    false => Ok(()),
+                }
+            })?;
+        }
         for (batch, carrier) in batches {
             let rest = forecast.store.set_aside_in_batch(&batch, carrier)?;
             rest.into_iter().try_for_each(|seq| chosen.push(seq))?;
@@ -135,7 +203,8 @@ fn try_again(
     let note = checked_text(note)?;
     let mark = || {
         let now = home.clock.now();
-        let id = store.next_delivery()?;
+        let mut delivery = store.new_delivery(now, actor, "tried again")?;
+        let id = delivery.id;
         let reason = format!("tried again as delivery {id}. {note}");
         let made = store.add_retraction(now, actor, reason.trim_end_matches([' ', '.']))?;
         let mut contents = Contents::default();
@@ -143,16 +212,8 @@ fn try_again(
             contents.add(&it.event);
             store.add_retry(it.seq, id, made)
         })?;
-        let last_seq = store.last_seq()?;
-        let delivery = Delivery {
-            id,
-            received_at: now,
-            actor: actor.into(),
-            source: "tried again".into(),
-            seqs: last_seq + 1..=last_seq,
-            retried: contents.events,
-        };
-        store.add_delivery(&delivery, None)?;
+        delivery.retried = contents.events;
+        store.add_delivery(&delivery)?;
         audit(home, actor, "try again", &contents, note)?;
         Ok((contents.events > 0).then_some(delivery))
     };
@@ -186,12 +247,14 @@ fn each_in_force(
 
 fn audit(home: &Home, actor: &str, action: &str, contents: &Contents, note: &str) -> Result<()> {
     if contents.events > 0 {
-        let note = if note.is_empty() {
-            String::new()
-        } else {
-            format!(". Note: {note}")
-        };
-        home.audit(actor, action, format!("{contents}{note}"))?;
+        home.audit(actor, action, with_note(contents, note))?;
     }
     Ok(())
+}
+
+fn with_note(words: impl fmt::Display, note: &str) -> String {
+    match note {
+        "" => words.to_string(),
+        note => format!("{words}. Note: {note}"),
+    }
 }

@@ -25,8 +25,10 @@ fn format_2(store: &Store) -> Result<()> {
 }
 
 fn format_3(store: &Store) -> Result<()> {
-    let tables = include_str!("../../schema/003-order.sql");
-    Ok(store.db.execute_batch(tables)?)
+    Ok(store.db.execute_batch(concat!(
+        include_str!("../../schema/003-order.sql"),
+        include_str!("../../schema/003-feeds.sql")
+    ))?)
 }
 
 /// From 1,000 numbers to a row, to 8,192. The sizes are spelt out, since a migration never changes.

@@ -34,10 +34,11 @@ pub use record::deliveries::Delivery;
 pub use record::editions::{Counts, Edition, Horizon};
 pub use record::files::PublicFile;
 pub use record::identity::Identity;
-pub use record::journal::{Known, StoredEvent};
+pub use record::journal::{IdUse, Known, StoredEvent};
 pub use record::notice::PublicNotice;
 pub use record::related::Related;
-pub use record::retractions::Retraction;
+pub use record::retractions::{Amendment, Retraction};
+pub use record::seqs::Seqs;
 use rusqlite::{
     Connection, OpenFlags, OptionalExtension, Params, Row, Transaction, TransactionBehavior,
     config::DbConfig, types::FromSql,
@@ -47,6 +48,7 @@ pub use scratch::overflow::Overflow;
 pub use service::dropped::DroppedFile;
 pub use service::fetches::Fetch;
 pub use service::health::{Sender, Troubled};
+pub use service::refusals::{Refusal, Refused};
 pub use service::runs::{Run, RunResult};
 pub use service::tokens::{Role, Token};
 pub use sizes::Sizes;
@@ -55,6 +57,8 @@ use crate::support::error::{Error, RESTORE, Result, is_corruption};
 
 /// How long a writer waits for another.
 const TIMEOUT: Duration = Duration::from_secs(120);
+/// In kilobytes, which SQLite is told by a minus sign.
+const LARGE_CACHE: i64 = -56_000;
 
 pub struct Store {
     db: Connection,
@@ -76,6 +80,15 @@ impl Page {
 
     pub const fn first(limit: u32) -> Self {
         Self { offset: 0, limit }
+    }
+
+    /// What is left of it for the rows that follow so many others.
+    pub fn after(self, rows: u64) -> Self {
+        let rows = u32::try_from(rows).unwrap_or(u32::MAX);
+        Self {
+            offset: self.offset.saturating_sub(rows),
+            limit: self.limit.saturating_sub(rows.saturating_sub(self.offset)),
+        }
     }
 
     /// Whether it has the row at `place`, counting from 1.
@@ -148,8 +161,17 @@ impl Store {
 
     /// For the one connection that reads all over the register, all day.
     pub fn with_large_cache(self) -> Result<Self> {
-        self.db.execute_batch("PRAGMA cache_size = -56000")?;
+        self.db.pragma_update(None, "cache_size", LARGE_CACHE)?;
         Ok(self)
+    }
+
+    /// For work that writes all over a large index, as events with random ids do.
+    pub fn lending_large_cache<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        let usual: i64 = self.one("PRAGMA cache_size", (), first)?;
+        self.db.pragma_update(None, "cache_size", LARGE_CACHE)?;
+        let done = work();
+        self.db.pragma_update(None, "cache_size", usual)?;
+        done
     }
 
     /// Does `work` all or nothing, as the only writer.
@@ -240,6 +262,13 @@ impl Store {
             .db
             .prepare_cached(sql)?
             .query_map(params, read)?
+            .collect::<rusqlite::Result<_>>()?)
+    }
+
+    fn seqs(&self, sql: &str, params: impl Params) -> Result<Seqs> {
+        let mut statement = self.db.prepare_cached(sql)?;
+        Ok(statement
+            .query_map(params, first)?
             .collect::<rusqlite::Result<_>>()?)
     }
 

@@ -5,7 +5,7 @@ use rusqlite::{
     types::{Assign, FromSql, FromSqlError, FromSqlResult, ValueRef},
 };
 
-use super::{Counts, Role, RunResult};
+use super::{Counts, Refused, Role, RunResult};
 use crate::{
     format::FileKind,
     register::{
@@ -72,4 +72,4 @@ stored!(
     |counts: Counts| serde_json::json!(counts.0).to_string(),
     |value| { serde_json::from_str(value.as_str().ok()?).map(Counts).ok() }
 );
-stored!(by spelling: Name, Category, Exchange, Stage, Effect, ResponseCode, Warning, Measure, Role, FileKind, RunResult);
+stored!(by spelling: Name, Category, Exchange, Stage, Effect, ResponseCode, Warning, Measure, Role, FileKind, RunResult, Refused);

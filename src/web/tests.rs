@@ -41,6 +41,8 @@ const ACCESS: &str = "
     POST /console/compare           ---O
     GET  /console/carriers          ---O
     POST /console/carriers          ---O
+    POST /console/carriers/accept   ---O
+    POST /console/carriers/undo     ---O
     GET  /console/carriers/merge    ---O
     POST /console/carriers/merge    ---O
     GET  /guide                     -P-O
@@ -51,6 +53,9 @@ const ACCESS: &str = "
     GET  /console/lists/{list}      ---O
     POST /console/dealt-with        ---O
     POST /console/set-aside         ---O
+    POST /console/dismiss           ---O
+    POST /console/revive            ---O
+    POST /api/v1/dismissals         ---O
     POST /console/approve           ---O
     GET  /console/deliveries/{id}   ---O
     GET  /console/take-back         ---O

@@ -13,7 +13,7 @@ use crate::{
 static SHIM: LazyLock<String> = LazyLock::new(|| library("clock"));
 
 /// Its clock is wrong while the file `ahead` exists.
-fn on_a_bad_clock(donor: &Donor, arguments: &str) -> Command {
+pub fn on_a_bad_clock(donor: &Donor, arguments: &str) -> Command {
     let mut command = donor.command(arguments);
     command
         .env("LD_PRELOAD", &**SHIM)

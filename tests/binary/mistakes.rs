@@ -200,7 +200,7 @@ fn a_retraction_names_a_later_file_that_repeated_it_and_takes_its_retried_events
     donor.ingest("2026-03-03,completed,0255505000,022\n2026-03-03,completed,0270100000,099");
     donor.ingest("2026-03-03,completed,0255505000,022\n2026-03-03,completed,0255505001,022");
     donor.ok("publish --through 2026-03-03");
-    donor.write("data/plnr.toml", "");
+    donor.write("data/plnr.toml", "ranges = []");
     donor.ok("dismiss --all");
     donor.ok("retry --event 32");
     let retracted = donor.json("retract --delivery 2 --reason wrong");
@@ -217,7 +217,7 @@ fn an_id_is_free_for_mended_content_once_its_event_is_taken_back() {
         donor.write(file, format!("at,event,number,carrier,id\n2026-03-03,completed,0255505000-0255505002,{carrier},x1\n"));
     }
     donor.ok("ingest wrong.csv");
-    donor.fails("ingest mended.csv", "take it back first");
+    donor.fails("ingest mended.csv", "--replaces 2");
     donor.ok("retract --delivery 2 --reason carrier");
     assert_eq!(donor.json("ingest mended.csv")["new"], 3);
     assert_eq!(donor.json("ingest wrong.csv")["taken_back"], 3);
@@ -375,7 +375,7 @@ fn only_what_was_previewed_is_published() {
 
     let seen = preview()["mark"].as_str().unwrap().to_owned();
     let other_rules = donor.copy();
-    other_rules.write("data/plnr.toml", "");
+    other_rules.write("data/plnr.toml", "ranges = []");
     other_rules.fails(
         &format!("publish --as-previewed {seen}"),
         "nothing was published",

@@ -263,3 +263,30 @@ fn wider_ranges_name_the_files_that_had_records_for_them() {
     donor.ok("dismiss --delivery 2");
     assert!(!failing(&donor).contains(&"send-again".into()));
 }
+
+#[test]
+fn a_retry_takes_along_all_that_its_number_had_outside_the_ranges() {
+    let donor = register("");
+    store(&donor, "2026-05-04 11:00,completed,0255505001,033,");
+    store(&donor, "2026-05-04 14:00,reversed,0255505001,033,");
+    edition(&donor, 4);
+    donor.ok("dismiss --delivery 2");
+    widen(&donor);
+    donor.ok("retry --code 069");
+    assert_eq!(edition(&donor, 6), "");
+}
+
+#[test]
+fn a_correction_that_cancels_another_carriers_held_completion_gets_a_warning() {
+    let donor = register("");
+    store(&donor, "2026-05-04 15:00,completed,0255501002,044,");
+    donor.write(
+        "corrections.csv",
+        "at,event,number,carrier,reason\n2026-05-04 23:59,corrected,0255501002,022,audit",
+    );
+    assert!(
+        donor
+            .says("ingest corrections.csv")
+            .contains("cancelled a completion for another carrier")
+    );
+}

@@ -85,7 +85,7 @@ fn fill(folder: &DataFolder, now: Moment) -> Result<(Home, Tokens)> {
     admin::load_carriers(
         &home,
         &source(&home, "carriers.csv", &parties::carrier_table())?,
-        ACTOR,
+        Some(ACTOR),
     )?;
     let mut traffic = Traffic::new(&home.settings.calendar, start, now.day());
     let register = source(&home, "register.csv", &traffic.register())?;

@@ -73,7 +73,7 @@ impl Dice {
         };
         Event {
             tag: self.events.len(),
-            has_id: self.chance(30),
+            id: self.chance(30).then_some(self.events.len()),
             at,
             kind,
             name: self.maybe(40, kind.names()).unwrap_or(kind.names()[0]),
@@ -82,7 +82,7 @@ impl Dice {
             category: self.maybe(10, &['A', 'B', 'C', 'D']),
             batch: None,
             disconnected_on: self
-                .maybe(if gives_back { 50 } else { 0 }, &[-182, -9, 0, 1])
+                .maybe(if gives_back { 50 } else { 0 }, &[-182, -9, 1, 0, 1])
                 .map(|days| at.date() + TimeDelta::days(days)),
             nuisance: gives_back && self.chance(30),
             cutover: self.chance(cutover_percent).then(|| self.later(at, 5)),

@@ -94,7 +94,8 @@ impl Kind {
 pub struct Event {
     /// Unique, and sent as the `reference`, so that an outcome can be traced to its event.
     pub tag: usize,
-    pub has_id: bool,
+    /// A mended event has the id of the one that it mends.
+    pub id: Option<usize>,
     pub at: NaiveDateTime,
     pub kind: Kind,
     pub name: &'static str,
@@ -144,7 +145,7 @@ impl fmt::Display for Event {
             cell(self.carrier),
             cell(self.category),
             cell(self.batch),
-            cell(self.has_id.then_some(self.tag)),
+            cell(self.id),
             self.tag.to_string(),
             cell(self.disconnected_on),
             cell(self.nuisance.then_some("yes")),

@@ -42,9 +42,13 @@ const STARTS: [&str; 7] = [
 #[derive(Debug)]
 pub enum Step {
     Ingest(Vec<Event>),
-    /// Of the delivery that first brought the event with this tag.
-    TakeBack(usize),
-    Revive(usize),
+    /// Every event that has been heard since a time, again.
+    Export(NaiveDateTime),
+    /// With whether it keeps the events that others repeated.
+    TakeBack(Which, bool),
+    Revive(Which),
+    /// With the seed of what is dropped and mended.
+    Replace(Which, u64),
     /// And tries again what was outside them.
     WidenRanges,
     /// After publishing this date.
@@ -56,6 +60,14 @@ pub enum Step {
     PublishDate(NaiveDate),
     PublishThrough(NaiveDate),
     Restart,
+}
+
+/// A delivery.
+#[derive(Debug, Clone, Copy)]
+pub enum Which {
+    FirstToBring(usize),
+    /// So many before the newest.
+    Recent(usize),
 }
 
 pub struct History {
@@ -96,6 +108,7 @@ impl History {
         }
         let mut steps = dice.deliveries();
         steps.extend(dice.retractions(&steps));
+        steps.extend(dice.exports(&days));
         steps.extend(dice.upheavals(&days));
         steps.extend(dice.runs(&days));
         steps.sort_by_key(|step| step.0);
@@ -138,7 +151,7 @@ impl Dice {
         steps
     }
 
-    /// Some deliveries are taken back, and half of those turn out to have been right.
+    /// Some deliveries are taken back, and some of those are then revived or mended.
     fn retractions(&mut self, files: &[(NaiveDateTime, Step)]) -> Vec<(NaiveDateTime, Step)> {
         let mut steps = Vec::new();
         for (at, step) in files {
@@ -146,10 +159,37 @@ impl Dice {
             let has_merger = file.iter().any(|it| it.merged_from.is_some());
             if self.chance(if has_merger { 40 } else { 5 }) {
                 let taken_back = self.later(*at, 6);
-                steps.push((taken_back, Step::TakeBack(file[0].tag)));
-                if self.chance(50) {
-                    steps.push((self.later(taken_back, 4), Step::Revive(file[0].tag)));
+                let which = Which::FirstToBring(file[0].tag);
+                steps.push((taken_back, Step::TakeBack(which, self.chance(30))));
+                if self.chance(60) {
+                    let step = match self.chance(50) {
+                        true => Step::Revive(which),
+                        false => Step::Replace(which, self.rng.u64(..)),
+                    };
+                    steps.push((self.later(taken_back, 4), step));
                 }
+            }
+        }
+        steps
+    }
+
+    /// The last few days come again. Some files are then mended, and some of that is undone.
+    fn exports(&mut self, days: &[NaiveDate]) -> Vec<(NaiveDateTime, Step)> {
+        let mut steps = Vec::new();
+        let percent = self.pick(&[0, 30, 70]);
+        for &day in days {
+            let at = self.time_on(day);
+            if self.chance(percent) {
+                steps.push((at, Step::Export(at - Days::new(self.rng.u64(1..8)))));
+            }
+            for _ in 0..self.pick(&[0, 0, 0, 0, 1, 2, 3]) {
+                let which = Which::Recent(self.pick(&[0, 0, 0, 1, 2, 5]));
+                let step = match self.rng.u8(..6) {
+                    0..3 => Step::Replace(which, self.rng.u64(..)),
+                    3 => Step::Revive(which),
+                    _ => Step::TakeBack(which, self.chance(50)),
+                };
+                steps.push((at, step));
             }
         }
         steps

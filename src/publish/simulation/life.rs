@@ -1,6 +1,6 @@
 //! One register and its model, living through the steps of a history.
 
-use std::{collections::BTreeMap, ops::Range};
+use std::ops::Range;
 
 use chrono::NaiveDateTime;
 use tempfile::TempDir;
@@ -8,8 +8,8 @@ use tempfile::TempDir;
 use super::{
     check::Check,
     claim::Terms,
-    event::{Number, table},
-    history::{GAINED, History, INDICATORS, LOST, NUMBERS, Step},
+    event::{Event, Number, table},
+    history::{CARRIERS, GAINED, History, INDICATORS, LOST, NUMBERS, Step, Which},
     line::Entry,
     mirror,
     model::{self, Model},
@@ -29,8 +29,8 @@ pub struct Life<'a> {
     pub in_order: bool,
     /// When the forecasts are checked after each step.
     pub watched: Range<NaiveDateTime>,
-    /// Each event's delivery, by its tag.
-    deliveries: BTreeMap<usize, i64>,
+    /// Whether published events have been tried again since the newest edition.
+    has_retry: bool,
     /// The model as of the backup, and the steps since.
     backed_up: Option<(Model, Vec<&'a Step>)>,
     /// For the backup and the synced copy.
@@ -44,7 +44,7 @@ impl<'a> Life<'a> {
             model: Model::new(history, terms),
             in_order: false,
             watched: NaiveDateTime::MIN..NaiveDateTime::MIN,
-            deliveries: BTreeMap::new(),
+            has_retry: false,
             backed_up: None,
             elsewhere: tempfile::tempdir().unwrap(),
         };
@@ -76,35 +76,25 @@ impl<'a> Life<'a> {
         if let Some((_, since)) = self.backed_up.as_mut().filter(|_| !is_run) {
             since.push(step);
         }
-        let home = &self.rig.home;
         match *step {
             Step::Restart => self.rig.reopen(),
-            Step::Ingest(ref file) => {
-                let ingested = self.rig.ingest(table(file));
-                let before = self.model.heard.len();
-                assert_eq!(ingested.new as usize, self.model.receive(file));
-                let tags = self.model.heard[before..].iter().map(|it| it.event.tag);
-                self.deliveries
-                    .extend(tags.zip(ingested.delivery.into_iter().cycle()));
+            Step::Ingest(ref file) => self.send(file, false, None),
+            Step::Export(since) => {
+                let mut file = self.model.post.events_of(None);
+                file.retain(|it| it.at >= since);
+                self.send(&file, false, None);
             }
-            Step::TakeBack(tag) => {
-                if !self.model.set_in_force(tag, false).is_empty() {
-                    let delivery = Events::Delivery(self.deliveries[&tag]);
-                    review::retract(home, delivery, "test", "wrong").unwrap();
-                }
+            Step::TakeBack(which, keeps_repeated) => self
+                .find(which)
+                .into_iter()
+                .for_each(|it| self.take_back(it, keeps_repeated)),
+            Step::Revive(which) => {
+                self.send(&self.model.post.events_of(self.find(which)), true, None)
             }
-            Step::Revive(tag) => {
-                let events = self.model.set_in_force(tag, true);
-                let revive = IngestOptions {
-                    revive: true,
-                    effects_up_to: u64::MAX,
-                    ..IngestOptions::default()
-                };
-                assert_eq!(
-                    self.rig.offer(table(&events), revive).revived as usize,
-                    events.len()
-                );
-            }
+            Step::Replace(which, seed) => self
+                .find(which)
+                .into_iter()
+                .for_each(|it| self.mend(it, seed)),
             Step::WidenRanges => {
                 self.model.is_widened = true;
                 self.write_settings();
@@ -112,7 +102,12 @@ impl<'a> Life<'a> {
                     code: Some(ResponseCode::NotOurs),
                     ..ProblemFilter::default()
                 };
-                review::retry(&self.rig.home, &self.rig.forecaster, not_ours, "test", "").unwrap();
+                let Rig {
+                    home, forecaster, ..
+                } = &self.rig;
+                self.has_retry = review::retry(home, forecaster, not_ours, "test", "")
+                    .unwrap()
+                    .is_some();
             }
             Step::NarrowRanges(last) => {
                 self.publish(now, Target::Date(last));
@@ -120,7 +115,12 @@ impl<'a> Life<'a> {
                 self.write_settings();
             }
             Step::Backup => {
-                backup::backup(home, "test", &self.elsewhere.path().join("backup")).unwrap();
+                backup::backup(
+                    &self.rig.home,
+                    "test",
+                    &self.elsewhere.path().join("backup"),
+                )
+                .unwrap();
                 self.backed_up = Some((self.model.clone(), Vec::new()));
             }
             Step::Restore => self.restore(now),
@@ -128,10 +128,78 @@ impl<'a> Life<'a> {
             Step::PublishDate(date) => self.publish(now, Target::Date(date)),
             Step::PublishThrough(date) => self.publish(now, Target::Through(date)),
         }
+        let came_again = self.rig.home.store.count_came_again().unwrap().0;
+        assert_eq!(came_again as usize, self.model.post.count_came_again());
         if now < self.watched.end && now >= self.watched.start && !is_run {
+            let outlook = self.rig.forecaster.outlook(&self.rig.home).unwrap();
+            assert!(outlook.repairs as usize == self.model.repairs() || self.has_retry);
             self.check().forecast();
             self.check()
-                .forecast_of(NUMBERS[self.model.heard.len() % NUMBERS.len()]);
+                .forecast_of(NUMBERS[self.model.post.heard.len() % NUMBERS.len()]);
+        }
+    }
+
+    fn find(&self, which: Which) -> Option<usize> {
+        let post = &self.model.post;
+        match which {
+            Which::FirstToBring(tag) => Some(post.first_to_bring(tag)),
+            Which::Recent(before) => post.deliveries.len().checked_sub(before + 1),
+        }
+    }
+
+    fn send(&mut self, file: &[Event], revive: bool, replaces: Option<usize>) {
+        if file.is_empty() {
+            return;
+        }
+        let (home, post) = (&self.rig.home, &mut self.model.post);
+        let id = home
+            .store
+            .new_delivery(home.clock.now(), "", "")
+            .unwrap()
+            .id;
+        let options = IngestOptions {
+            revive,
+            replaces: replaces.map(|it| post.deliveries[it].id),
+            reason: "mended".into(),
+            effects_up_to: if revive { u64::MAX } else { 0 },
+            ..IngestOptions::default()
+        };
+        let it = self.rig.offer(table(file), options);
+        assert!(it.stored, "{}", it.log);
+        assert_eq!(
+            (it.new as usize, it.removed as usize),
+            post.receive(id, file, revive, replaces)
+        );
+        assert!(
+            it.effects.is_some() || it.new + it.removed == 0 || !(revive || replaces.is_some())
+        );
+    }
+
+    fn take_back(&mut self, place: usize, keeps_repeated: bool) {
+        let id = self.model.post.deliveries[place].id;
+        let events = Events::one_of(Some(id), None, keeps_repeated).unwrap();
+        let done = review::retract(&self.rig.home, events, "test", "wrong");
+        assert_eq!(
+            done.as_ref()
+                .ok()
+                .map(|it| (it.events as usize, it.revived as usize)),
+            self.model.post.take_back(place, keeps_repeated),
+            "{done:?}"
+        );
+    }
+
+    /// Drops some of a delivery's rows, gives others another carrier, and sends that in its place.
+    fn mend(&mut self, place: usize, seed: u64) {
+        let (post, mut random) = (&self.model.post, fastrand::Rng::with_seed(seed));
+        let mut file = post.events_of(Some(place));
+        file.retain(|_| random.u8(..10) > 0);
+        for (tag, it) in (10_000 + 1000 * post.deliveries.len()..).zip(&mut file) {
+            if it.merged_from.is_none() && random.u8(..5) == 0 {
+                (it.tag, it.carrier) = (tag, random.choice(CARRIERS));
+            }
+        }
+        if !post.is_replaced(place) {
+            self.send(&file, false, Some(place));
         }
     }
 
@@ -157,6 +225,7 @@ impl<'a> Life<'a> {
         let (model, mut since) = self.backed_up.take().unwrap();
         since.pop();
         self.model = model;
+        self.has_retry = self.model.is_widened;
         self.rig = self.rig.restored(&self.elsewhere.path().join("backup"));
         since.into_iter().for_each(|step| self.take(now, step));
     }
@@ -179,6 +248,12 @@ impl<'a> Life<'a> {
     }
 
     fn publish(&mut self, now: NaiveDateTime, target: Target) {
+        let store = &self.rig.home.store;
+        let has_retry = self.has_retry
+            && !store
+                .repairs(store.published_horizon().unwrap())
+                .unwrap()
+                .is_empty();
         let mut reports = self.rig.publish(target);
         reports.retain(|report| report.result == RunResult::Published);
         let dates = match target {
@@ -190,7 +265,9 @@ impl<'a> Life<'a> {
         for date in dates {
             let serial = self.model.editions.len() as Serial + 1;
             let one_by_one = matches!(target, Target::Through(_));
-            (self.model).publish(date, now, one_by_one, |it| entry(&self.rig, it, serial));
+            (self.model).publish(date, now, one_by_one, has_retry, |it| {
+                entry(&self.rig, it, serial)
+            });
         }
         assert_eq!(
             Vec::from_iter(reports.iter().map(|it| (it.date, it.revision))),
@@ -202,6 +279,7 @@ impl<'a> Life<'a> {
             "the dates, and whether each is a revision, of {target:?} at {now}"
         );
         if !reports.is_empty() {
+            self.has_retry = false;
             self.check().newest();
         }
     }

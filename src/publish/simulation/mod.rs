@@ -1,7 +1,7 @@
 //! Random histories through the real intake, store and publisher.
 //!
-//! Each is lived twice: with events that come late, twice or wrongly, missed runs, revisions and a
-//! restore; and by a twin that hears each day's true events in order, and publishes each night.
+//! Each is lived twice: with events that come late, twice or wrongly, rolling exports, mended files,
+//! missed runs, revisions and a restore; and by a twin that hears each day's true events in order, and publishes each night.
 //! Every edition of both is checked against a model that shares no code with `register`, and in the
 //! end the two must be alike.
 //!
@@ -20,6 +20,7 @@ mod line;
 mod mirror;
 mod model;
 mod moves;
+mod post;
 mod quarantine;
 mod verdicts;
 
@@ -38,9 +39,10 @@ use crate::{register::Number, store::Sizes, testing::Rig};
 
 const SEEDS: u64 = 8;
 #[rustfmt::skip]
-const VERDICTS: [&str; 17] = [
+const VERDICTS: [&str; 18] = [
     "008", "009", "035", "038", "051", "052", "056", "062", "064", "069", "other-port-open",
     "already-published", "no-such-batch", "part-of-batch", "quarantined", "not-ported", "after-reversal",
+    "ends-hold",
 ];
 const HOLDS: [&str; 2] = ["next-day", "reversal-period"];
 
@@ -143,5 +145,8 @@ fn everything(rig: &Rig) -> impl PartialEq + Debug + use<> {
         let arrivals = store.arrivals(month).unwrap();
         (counts, arrivals.iter().map(|it| it.1).sum::<i64>())
     });
-    (store.slots(&numbers).unwrap(), months)
+    // Whether a port has been shown is a fact about the editions, which differ.
+    let mut slots = store.slots(&numbers).unwrap();
+    (slots.iter_mut().flat_map(|it| &mut it.state.ports)).for_each(|it| it.shown = false);
+    (slots, months)
 }

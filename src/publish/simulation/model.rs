@@ -10,16 +10,9 @@ use super::{
     event::{DONOR, Event, Number},
     history::{GAINED, History, LOST, NUMBERS, OUTSIDER},
     line::{Entry, Line},
+    post::{Heard, Post},
     verdicts::Judged,
 };
-
-#[derive(Clone)]
-pub struct Heard {
-    pub event: Event,
-    /// The tag of its delivery's first event.
-    delivery: usize,
-    pub in_force: bool,
-}
 
 #[derive(Clone)]
 pub struct Edition {
@@ -29,8 +22,8 @@ pub struct Edition {
     pub revision: bool,
     /// Each with the place of the edition that set its indicator.
     entries: BTreeMap<Number, (Entry, usize)>,
-    /// How many of the events that had been heard were dated by its cut-off.
-    events: usize,
+    /// For each event that had been heard, whether it was in force.
+    in_force: Vec<bool>,
     pub judged: Judged,
 }
 
@@ -53,8 +46,7 @@ pub struct Model {
     pub is_widened: bool,
     /// The last date of the ranges that have `LOST`.
     pub narrowed_after: Option<NaiveDate>,
-    /// In order of arrival.
-    pub heard: Vec<Heard>,
+    pub post: Post,
     pub editions: Vec<Edition>,
 }
 
@@ -71,7 +63,7 @@ impl Model {
                 .iter()
                 .map(|(number, it)| (*number, (*it, 0))))
             .collect(),
-            events: 0,
+            in_force: Vec::new(),
             judged: Judged::new(NUMBERS.map(|it| (it, line(it))).into(), &[]),
         };
         Self {
@@ -80,46 +72,22 @@ impl Model {
             imported,
             is_widened: false,
             narrowed_after: None,
-            heard: Vec::new(),
+            post: Post::default(),
             editions: Vec::new(),
         }
     }
 
-    /// Returns how many of the events were new.
-    pub fn receive(&mut self, file: &[Event]) -> usize {
-        let before = self.heard.len();
-        for event in file {
-            if !self.heard.iter().any(|it| it.event.tag == event.tag) {
-                let first = self.heard.get(before).map_or(event, |it| &it.event);
-                self.heard.push(Heard {
-                    delivery: first.tag,
-                    event: event.clone(),
-                    in_force: true,
-                });
-            }
-        }
-        self.heard.len() - before
-    }
-
-    /// Takes back or revives the delivery of the event with this tag. Returns the events that this changes.
-    pub fn set_in_force(&mut self, tag: usize, in_force: bool) -> Vec<Event> {
-        let delivery = self
-            .heard
-            .iter()
-            .find(|it| it.event.tag == tag)
-            .unwrap()
-            .delivery;
-        let changed =
-            (self.heard.iter_mut()).filter(|it| it.delivery == delivery && it.in_force != in_force);
-        Vec::from_iter(changed.map(|it| {
-            it.in_force = in_force;
-            it.event.clone()
-        }))
+    /// How many events of the newest edition have since been taken back or revived.
+    pub fn repairs(&self) -> usize {
+        let newest = self.newest();
+        let both = self.post.heard.iter().zip(&newest.in_force);
+        both.filter(|(it, was)| it.event.at <= newest.cutoff && it.is_in_force() != **was)
+            .count()
     }
 
     /// The events in force, in order of time and then of arrival.
     pub fn in_order(&self) -> Vec<Event> {
-        let in_force = self.heard.iter().filter(|it| it.in_force);
+        let in_force = self.post.heard.iter().filter(|it| it.is_in_force());
         let mut events: Vec<_> = in_force.map(|it| it.event.clone()).collect();
         events.sort_by_key(|event| event.at);
         events
@@ -183,23 +151,26 @@ impl Model {
     }
 
     /// Whether the open port is one that the newest edition has shown. Mergers change carriers
-    /// without changing ports, so after one `shown` says what the product made of it.
-    fn continues(&self, number: Number, line: &Line, shown: Option<Entry>) -> bool {
+    /// without changing ports, and so does learning whose an imported port is. Then `shown` says what the product made of it.
+    fn continues(&self, number: Number, line: &Line, shown: Option<Entry>, may_stay: bool) -> bool {
         let before = self.newest();
         let was = &before.judged.lines[number];
         let Some((was_open, open)) = was.port.as_ref().zip(line.port.as_ref()) else {
             return false;
         };
-        let has_mergers = self.heard.iter().any(|it| it.event.merged_from.is_some());
+        let has_mergers = self
+            .post
+            .heard
+            .iter()
+            .any(|it| it.event.merged_from.is_some());
+        let carriers = was_open.claim.to.zip(open.claim.to);
+        let is_rival = carriers.is_some_and(|(was, is)| was != is);
         match open.opened_at {
             Some(at) if at.date() > before.date => false,
-            _ if has_mergers => {
-                shown.is_some_and(|it| it.1 == "E" || before.entry(number) == shown)
+            opened_at if has_mergers || (opened_at.is_none() && is_rival) => {
+                shown.is_some_and(|it| it.1 == "E" || (may_stay && before.entry(number) == shown))
             }
-            _ => {
-                let carriers = was_open.claim.to.zip(open.claim.to);
-                was.holder == line.holder && carriers.is_none_or(|(was, is)| was == is)
-            }
+            _ => was.holder == line.holder && !is_rival,
         }
     }
 
@@ -209,6 +180,7 @@ impl Model {
         date: NaiveDate,
         now: NaiveDateTime,
         one_by_one: bool,
+        has_retry: bool,
         shown: impl Fn(Number) -> Option<Entry>,
     ) {
         let cutoff = now.min(end_of(date));
@@ -219,10 +191,12 @@ impl Model {
         let mut entries = BTreeMap::new();
         for (&number, line) in &judged.lines {
             let was = before.entries.get(number).copied();
+            let may_stay =
+                was.is_some_and(|it| revision || self.is_unseen(it.1, date, now, one_by_one));
             let listed = was.map(|it| it.0).filter(|it| it.1 != "C");
             let entry = match (line.holder, &line.port, listed) {
                 (DONOR, _, listed) => listed.map(|it| (it.0, "C")),
-                (holder, Some(_), _) if self.continues(number, line, shown(number)) => {
+                (holder, Some(_), _) if self.continues(number, line, shown(number), may_stay) => {
                     Some((holder, "E"))
                 }
                 (holder, Some(_), _) => Some((holder, "D")),
@@ -233,37 +207,27 @@ impl Model {
             };
             let aged = listed.map(|it| (it.0, if matches!(it.1, "D" | "E") { "E" } else { "" }));
             let entry = match was {
-                Some(was)
-                    if entry == aged
-                        && (revision || self.is_unseen(was.1, date, now, one_by_one)) =>
-                {
-                    Some(was)
-                }
+                Some(was) if entry == aged && may_stay => Some(was),
                 Some(was) if entry == aged => entry.map(|it| (it, was.1)),
                 _ => entry.map(|it| (it, self.editions.len() + 1)),
             };
             entries.extend(entry.map(|it| (number, it)));
         }
-        let due: Vec<_> = self
-            .heard
-            .iter()
-            .filter(|it| it.event.at <= cutoff)
-            .collect();
         let edition = Edition {
             date,
             cutoff,
             made_at: now,
             revision,
             entries,
-            events: due.len(),
+            in_force: self.post.heard.iter().map(Heard::is_in_force).collect(),
             judged,
         };
-        let is_new = |it: &&Heard| it.event.at > before.cutoff;
-        let (fresh, late): (Vec<_>, Vec<_>) = due.into_iter().partition(is_new);
-        let has_events = fresh
-            .iter()
-            .chain(&late[before.events..])
-            .any(|it| it.in_force);
+        let is_new = |(place, it): (usize, &Heard)| {
+            let was_taken_in = place < before.in_force.len() && it.event.at <= before.cutoff;
+            it.is_in_force() && it.event.at <= cutoff && !was_taken_in
+        };
+        let has_events =
+            self.post.heard.iter().enumerate().any(is_new) || self.repairs() > 0 || has_retry;
         if !revision
             || has_events
             || NUMBERS

@@ -70,6 +70,14 @@ impl Line {
             Completed if self.reversed == event.carrier => "after-reversal",
             Completed if free_from > Some(event.at.date()) => "quarantined",
             Completed | Confirmed if event.is_transfer() && self.serving() == DONOR => "not-ported",
+            Corrected
+                if self
+                    .hold
+                    .as_ref()
+                    .is_some_and(|it| Some(it.to) != event.carrier) =>
+            {
+                "ends-hold"
+            }
             Expired if self.is_old_expiry(event) => return None,
             Withdrawn | Expired if event.carrier == Some(self.holder) && self.holder != DONOR => {
                 "already-published"

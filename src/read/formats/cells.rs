@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     read::{
-        log::Fault,
+        log::{Fault, ReadLog},
         parse::{
             numbers::{is_number, parse_number, parse_range, span, within_limit},
             times::{self, Time},
@@ -40,12 +40,26 @@ impl<'a> Cells<'a> {
         self.header.index_of(column).is_some()
     }
 
-    /// A telephone number in a column that is not read, and the words for saying what that is.
-    pub fn stray_number(&self) -> Option<(&'a str, [String; 2])> {
+    /// The first unread column that has a telephone number.
+    pub fn stray_number(&self) -> Option<usize> {
         let mut cells = self.row.iter().zip(&self.header.roles);
-        let index = cells.position(|(cell, role)| *role == Role::Unread && is_number(cell))?;
-        let offers = [Some(Column::Number), None].map(|it| self.header.offer(index, it));
-        Some((self.row[index], offers))
+        cells.position(|(cell, role)| *role == Role::Unread && is_number(cell))
+    }
+
+    /// For a row with no number: doubts an unread column that has one.
+    pub fn check_for_stray_number(&self, log: &mut ReadLog) -> Result<(), Fault> {
+        let Some(index) = self.stray_number() else {
+            return Ok(());
+        };
+        let [choose, ignore] = [Some(Column::Number), None].map(|it| self.header.offer(index, it));
+        let fault = Fault::new(
+            format!(
+                "the number is empty, but {} is in a column that is not read",
+                quoted(self.row[index])
+            ),
+            format!("If that is the number, {choose}. If the event is for a whole batch, {ignore}"),
+        );
+        self.header.doubt(index, fault, log)
     }
 
     /// The moment of a time from `column`. The nearest statement of its zone counts.

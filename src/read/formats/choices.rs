@@ -91,6 +91,8 @@ pub enum Channel {
     #[default]
     CommandLine,
     Api,
+    /// The API, with a feed's token.
+    Feed,
     Page,
     DropFolder,
     /// A reader that takes no choices.
@@ -108,9 +110,23 @@ impl ColumnChoices {
         choices: Vec::new(),
         channel: Channel::None,
     };
+
+    /// Whether one of them says what the column with that header, or that position, is.
+    pub fn settle(&self, header: &str) -> bool {
+        let is_for = |it: &ColumnChoice| match it.position() {
+            Some(_) => it.header == header,
+            None => it.is_for(0, &[header]),
+        };
+        self.choices.iter().any(is_for)
+    }
 }
 
 impl Channel {
+    /// A program adds fields without asking, and nobody is there to answer a question about one.
+    pub fn is_programs(self) -> bool {
+        matches!(self, Self::Feed | Self::DropFolder)
+    }
+
     /// The words for making one choice, to follow a verb: "give --column ...".
     pub(super) fn offer(self, header: &str, column: Option<Column>) -> String {
         let name = choice_name(column);
@@ -118,7 +134,7 @@ impl Channel {
         let header = quoted(header);
         match (self, column) {
             (Self::CommandLine, _) => format!("give --column {choice}"),
-            (Self::Api, _) => format!("add the parameter column={choice}"),
+            (Self::Api | Self::Feed, _) => format!("add the parameter column={choice}"),
             (Self::Page, _) => format!("choose {name} for column {header}"),
             (Self::DropFolder, _) => {
                 format!("add {header} = \"{name}\" to drop.columns in plnr.toml")

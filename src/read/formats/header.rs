@@ -260,6 +260,16 @@ impl Header {
         self.channel.offer(&handle(index, &names), column)
     }
 
+    /// Of an unread column that looks as if it should be read. That stops a person's file. A
+    /// program's goes on, with the doubt in its log.
+    pub fn doubt(&self, index: usize, fault: Fault, log: &mut ReadLog) -> Result<(), Fault> {
+        if !self.channel.is_programs() {
+            return Err(fault);
+        }
+        log.doubt(handle(index, &values::as_strs(&self.names)), fault);
+        Ok(())
+    }
+
     /// What a date's header says is honoured, or it refuses the file: ignoring it would misread every row.
     fn heed_remark(&mut self, index: usize, column: Column) -> Result<(), Fault> {
         let name = self.names[index].clone();

@@ -3,6 +3,7 @@
 //! Leaving out a column of names is harmless. Leaving out the ends of ranges takes one number in
 //! place of a hundred, and nothing shows it. So each unread column is watched, and when the table
 //! ends, one that looked like part of the rows stops the file until the user says what it is.
+//! A program's file is stopped only by a column whose name says so too.
 
 use super::{
     cells::Cells,
@@ -185,7 +186,15 @@ impl Suspect {
                     offer(self.looks_like),
                     offer(None)
                 );
-                (place, Fault::new(cause, cure))
+                let fault = Fault::new(cause, cure);
+                if matches!(likeness.says, Some(Column::Last | Column::Count)) {
+                    (place, fault)
+                } else {
+                    match header.doubt(self.index, fault, log) {
+                        Ok(()) => return Ok(()),
+                        Err(fault) => (place, fault),
+                    }
+                }
             }
             _ => return Ok(()),
         };

@@ -73,7 +73,7 @@ pub fn disk(Subject { home, catalog, .. }: &Subject) -> Result<Option<Finding>> 
                 DecimalBytes(free),
                 DecimalBytes(needed)
             ),
-            "Free some space, or lower retention.full_editions",
+            "Free some space, or lower retention.full_editions or health.spare_disk_mb",
         )
     }))
 }

@@ -2,14 +2,15 @@
 //! from it, so none of them can be green while another is red.
 //!
 //! A check is a function that looks at a [`Subject`] and returns nothing, or a [`Finding`] with its
-//! cause and cure. To add one, write the function, give it a line in [`CHECKS`], and give it a row
-//! in `docs/monitoring.md`. Its name is a public contract. A check must not write, and one that
+//! cause and cure. To add one, write the function, and give it a line in [`CHECKS`], a row in
+//! `docs/monitoring.md` and a case in `tests/binary/cures.rs`. Its name is a public contract. A check must not write, and one that
 //! returns an error counts as failing, without hiding the others.
 //!
-//! `editions` asks whether providers are getting the right register, `work` whether events are
-//! arriving and being dealt with, and `machine` whether the service can carry on.
+//! `editions` asks whether providers are getting the right register, `feeds` whether events are
+//! arriving, `work` whether they are being dealt with, and `machine` whether the service can carry on.
 
 mod editions;
+mod feeds;
 mod finding;
 mod machine;
 #[cfg(test)]
@@ -20,8 +21,8 @@ use Severity::{Attention, Failing, Urgent};
 pub use finding::{Finding, Severity, Subject};
 use serde::Serialize;
 
+pub use feeds::to_send_again;
 pub(super) use work::count_providers_behind;
-pub use work::to_send_again;
 
 use super::{Catalog, List};
 use crate::{
@@ -54,16 +55,20 @@ pub const CHECKS: &[Check] = &[
     check("signing-key",      Urgent,    editions::signing_key),
     check("disk",             Urgent,    machine::disk),
     check("settings",         Urgent,    machine::settings),
-    check("drop-folder",      Urgent,    work::drop_folder),
+    check("drop-folder",      Urgent,    feeds::drop_folder),
     check("brake",            Urgent,    work::brake),
     check("additions",        Attention, work::additions),
     check("outside-ranges",   Attention, work::outside_ranges),
-    check("silent-feed",      Attention, work::silent_feed),
-    check("refused-files",    Attention, work::refused_files),
-    check("send-again",       Attention, work::send_again),
+    check("silent-feed",      Attention, feeds::silent_feed),
+    check("refused-files",    Attention, feeds::refused_files),
+    check("refusals",         Attention, feeds::refusals),
+    check("unread-columns",   Attention, feeds::unread_columns),
+    check("came-again",       Attention, feeds::came_again),
+    check("send-again",       Attention, feeds::send_again),
     check("set-aside",        Attention, work::set_aside),
     check("warnings",         Attention, work::warnings),
     check("late-events",      Attention, work::late_events),
+    check("repairs",          Attention, work::repairs),
     check("future-events",    Attention, work::future_events),
     check("passed-cutovers",  Attention, work::passed_cutovers),
     check("past-lifetime",    Attention, work::past_lifetime),

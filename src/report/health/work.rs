@@ -1,105 +1,11 @@
-//! Whether events are arriving, and whether the work lists are being dealt with.
+//! Whether the work lists are being dealt with.
 
 use super::{Finding, Subject};
 use crate::{
-    home::{Home, drop_paths},
+    home::Home,
     report::{Catalog, List, lists::providers},
-    store::{Role, Sender, Troubled},
-    support::{
-        clock::Clock,
-        display::{counted, listed, printable},
-        error::Result,
-    },
+    support::{clock::Clock, display::or_blank, error::Result},
 };
-
-pub fn drop_folder(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
-    let trouble = home.store.trouble(Troubled::DropFolder)?;
-    Ok(trouble
-        .filter(|_| home.settings.drop.folder.is_some())
-        .map(|it| {
-            Finding::new(
-                format!(
-                    "The drop folder has been stuck since {}: {}",
-                    it.since.plain(),
-                    it.detail
-                ),
-                "Let the server read and write it; under systemd, see the note in plnr.service",
-            )
-        }))
-}
-
-/// Each feed and the drop folder is watched by itself, so that one telephone event cannot hide a
-/// dead gateway. Until one of them has sent something, any event will do.
-pub fn silent_feed(
-    Subject {
-        home, timetable, ..
-    }: &Subject,
-) -> Result<Option<Finding>> {
-    let Home {
-        store, settings, ..
-    } = home;
-    let days = settings.health.silent_business_days;
-    if days == 0 {
-        return Ok(None);
-    }
-    let tokens = store.tokens()?;
-    let is_feed = |sender: &&Sender| {
-        let mut feeds = tokens
-            .iter()
-            .filter(|it| it.role == Role::Feed && it.revoked_at.is_none());
-        feeds.any(|token| token.name == sender.name)
-            || (sender.name == drop_paths::ACTOR && settings.drop.folder.is_some())
-    };
-    let senders = store.senders(timetable.now)?;
-    let (who, since) = match senders.iter().rfind(is_feed) {
-        Some(quietest) => (format!(" from {}", quietest.name), quietest.last_heard),
-        None => {
-            let last = senders.first().map(|it| it.last_heard);
-            (String::new(), last.unwrap_or(store.epoch_began()?))
-        }
-    };
-    let is_silent = settings
-        .calendar
-        .business_days_after(since.day().max(timetable.start), days)
-        < timetable.now.day();
-    Ok(is_silent.then(|| {
-        Finding::new(
-            format!("No event has arrived{who} since {}", since.plain()),
-            "Check that the gateway is sending. If such a silence is usual, raise health.silent_business_days",
-        )
-    }))
-}
-
-pub fn refused_files(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
-    let count = drop_paths::count_failed(&home.folder, &home.settings) as u64;
-    let what = "refused in the drop folder, with a report in failed/";
-    let cure = "Mend each and drop it again, then delete its report";
-    Ok(Finding::counted(count, "file", what, cure))
-}
-
-pub fn send_again(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
-    let cure = "Send each file again. If one is not to be had, `plnr dismiss --delivery ID`";
-    Ok(to_send_again(home)?.map(|it| Finding::new(it, cure).see(List::SendAgain)))
-}
-
-/// Names the deliveries whose records were passed over under narrower ranges, if there are any.
-pub fn to_send_again(home: &Home) -> Result<Option<String>> {
-    let ids = home.store.deliveries_to_send_again(&home.settings.ranges)?;
-    let name = |id: &i64| {
-        Ok(format!(
-            "{id} ({})",
-            printable(&home.store.delivery(*id)?.source)
-        ))
-    };
-    let names = ids.keys().map(name).collect::<Result<Vec<_>>>()?;
-    Ok((!ids.is_empty()).then(|| {
-        let deliveries = counted(ids.len(), "delivery");
-        format!(
-            "{deliveries} passed over records for numbers that are in the ranges now: {}",
-            listed(names)
-        )
-    }))
-}
 
 pub fn set_aside(it: &Subject) -> Result<Option<Finding>> {
     let count = it.outlook()?.set_aside;
@@ -117,9 +23,21 @@ pub fn warnings(it: &Subject) -> Result<Option<Finding>> {
 
 pub fn late_events(it: &Subject) -> Result<Option<Finding>> {
     let count = it.outlook()?.waiting_late;
-    let cure = "The next run takes them in; `plnr publish` does so now";
-    let finding = Finding::counted(count, "late event", "not yet published", cure);
+    let finding = Finding::counted(count, "late event", "not yet published", &revise(it));
     Ok(finding.map(|it| it.see(List::Late)))
+}
+
+pub fn repairs(it: &Subject) -> Result<Option<Finding>> {
+    let what = "taken back, revived or tried again since the last edition";
+    let finding = Finding::counted(it.outlook()?.repairs, "published event", what, &revise(it));
+    Ok(finding.map(|it| it.see(List::Waiting)))
+}
+
+/// A plain `publish` would do nothing on a day that was closed early.
+fn revise(Subject { timetable, .. }: &Subject) -> String {
+    let date = timetable.newest.filter(|_| timetable.due().is_none());
+    let date = or_blank(date.map(|it| format!(" --date {it}")));
+    format!("The next run takes them in; `plnr publish{date}` does so now")
 }
 
 pub fn future_events(

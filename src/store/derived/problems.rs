@@ -2,7 +2,7 @@
 
 use super::outcomes::{JudgedEvent, as_they_stand, select_taken, taken};
 use crate::{
-    register::{Carrier, Moment, ResponseCode},
+    register::{Carrier, Moment, Number, ResponseCode},
     store::{Delivery, Page, Store, first, pair},
     support::error::Result,
 };
@@ -79,6 +79,18 @@ impl Store {
         );
         let sql = format!("SELECT DISTINCT seq FROM {outcomes} WHERE set_aside NOTNULL");
         self.all(&sql, (batch, carrier), first)
+    }
+
+    /// Each with its number, whether or not it has been dealt with.
+    pub fn each_set_aside_as_not_ours(
+        &self,
+        visit: impl FnMut((i64, Number)) -> Result<()>,
+    ) -> Result<()> {
+        let sql = format!(
+            "SELECT seq, number FROM {} WHERE set_aside = ? AND number > 0",
+            with_problems("true")
+        );
+        self.each(&sql, [ResponseCode::NotOurs], pair, visit)
     }
 
     pub fn dismiss(

@@ -1,9 +1,11 @@
 //! The carrier table.
 
+use serde_json::{Value, json};
+
 use crate::{
     register::{Carrier, CarrierDetails, CarrierTable},
     store::{Store, first},
-    support::error::Result,
+    support::error::{Error, Result},
 };
 
 impl Store {
@@ -51,5 +53,41 @@ impl Store {
             }
         }
         Ok(())
+    }
+
+    /// Keeps a table to go back to, or forgets the one that was kept.
+    pub fn keep_former_carriers(&self, table: Option<&CarrierTable>) -> Result<()> {
+        self.execute("DELETE FROM former_carriers", ())?;
+        let Some(table) = table else {
+            return Ok(());
+        };
+        let rows = table
+            .iter()
+            .map(|it| json!([it.code.carrier().get(), it.name, it.route, it.acma_holders]));
+        self.execute(
+            "INSERT INTO former_carriers VALUES (1, ?)",
+            [Value::from_iter(rows).to_string()],
+        )
+        .map(drop)
+    }
+
+    pub fn former_carriers(&self) -> Result<Option<CarrierTable>> {
+        let Some(json) = self.maybe::<String>("SELECT carriers FROM former_carriers", (), first)?
+        else {
+            return Ok(None);
+        };
+        let rows: Vec<(u16, _, _, _)> = serde_json::from_str(&json).map_err(|cause| {
+            Error::Damaged(format!("the former carrier table is damaged: {cause}"))
+        })?;
+        let donor = self.identity()?.donor;
+        let details = |(code, name, route, acma_holders)| {
+            Some(CarrierDetails {
+                code: donor.code(Carrier::new(code)?),
+                name,
+                route,
+                acma_holders,
+            })
+        };
+        Ok(rows.into_iter().map(details).collect())
     }
 }

@@ -4,7 +4,6 @@ use std::ops::RangeInclusive;
 
 use rusqlite::Row;
 
-use super::journal::{COLUMNS, StoredEvent, stored};
 use crate::{
     register::Moment,
     store::{Page, Store, first},
@@ -17,10 +16,19 @@ pub struct Delivery {
     pub received_at: Moment,
     pub actor: String,
     pub source: String,
-    /// Its events' places in the journal.
+    /// Its new events' places in the journal.
     pub seqs: RangeInclusive<i64>,
     /// How many events of other deliveries it tries again. It then has none of its own.
     pub retried: u64,
+    /// How many events of earlier deliveries it brought again.
+    pub repeated: u64,
+    /// For records: what identifies the file, and the time that its events were given.
+    pub records: Option<(String, Moment)>,
+    /// The retraction by which it revived events, or took some back.
+    pub amendment: Option<i64>,
+    pub replaces: Option<i64>,
+    /// The retraction by which it was taken back or replaced.
+    pub taken_back: Option<i64>,
 }
 
 impl Delivery {
@@ -50,7 +58,9 @@ impl Delivery {
 }
 
 const SELECT: &str = "SELECT id, received_at, actor, source, first_seq, last_seq,
-    (SELECT count(*) FROM retry WHERE retry.delivery = id) FROM delivery";
+    (SELECT count(*) FROM retry WHERE retry.delivery = id), coalesce(repeats.events, 0),
+    fingerprint, stamped_at, amendment, replaces, taken_back
+    FROM delivery LEFT JOIN repeats ON repeats.delivery = id";
 
 fn delivery(row: &Row) -> rusqlite::Result<Delivery> {
     Ok(Delivery {
@@ -60,24 +70,37 @@ fn delivery(row: &Row) -> rusqlite::Result<Delivery> {
         source: row.get(3)?,
         seqs: row.get(4)?..=row.get(5)?,
         retried: row.get(6)?,
+        repeated: row.get(7)?,
+        records: Option::zip(row.get(8)?, row.get(9)?),
+        amendment: row.get(10)?,
+        replaces: row.get(11)?,
+        taken_back: row.get(12)?,
     })
 }
 
 impl Store {
-    pub fn next_delivery(&self) -> Result<i64> {
-        self.one("SELECT coalesce(max(id), 0) + 1 FROM delivery", (), first)
+    /// The next delivery, with nothing in it yet.
+    pub fn new_delivery(&self, received_at: Moment, actor: &str, source: &str) -> Result<Delivery> {
+        let last_seq = self.last_seq()?;
+        Ok(Delivery {
+            id: self.one("SELECT coalesce(max(id), 0) + 1 FROM delivery", (), first)?,
+            received_at,
+            actor: actor.into(),
+            source: source.into(),
+            seqs: last_seq + 1..=last_seq,
+            retried: 0,
+            repeated: 0,
+            records: None,
+            amendment: None,
+            replaces: None,
+            taken_back: None,
+        })
     }
 
-    /// For records, `records_file` is what identifies the file, and the time that its events were given.
-    pub fn add_delivery(
-        &self,
-        it: &Delivery,
-        records_file: Option<(String, Moment)>,
-    ) -> Result<()> {
-        let (fingerprint, stamped_at) = records_file.unzip();
+    pub fn add_delivery(&self, it: &Delivery) -> Result<()> {
+        let (fingerprint, stamped_at) = it.records.clone().unzip();
         let (first, last) = it.ends();
-        let sql = "INSERT INTO delivery (id, received_at, actor, source, fingerprint, stamped_at, first_seq, last_seq)
-                   VALUES (?, ?, ?, ?, ?, ?, ?, ?)";
+        let sql = "INSERT INTO delivery VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, NULL)";
         let row = (
             it.id,
             it.received_at,
@@ -87,22 +110,38 @@ impl Store {
             stamped_at,
             first,
             last,
+            it.amendment,
+            it.replaces,
         );
         self.execute(sql, row).map(drop)
     }
 
-    pub fn add_overlap(&self, earlier: i64, delivery: i64) -> Result<()> {
-        self.execute("INSERT INTO overlap VALUES (?, ?)", (earlier, delivery))
-            .map(drop)
+    /// It no longer vouches for its events.
+    pub fn mark_taken_back(&self, id: i64, retraction: i64) -> Result<()> {
+        let sql = "UPDATE delivery SET taken_back = ? WHERE id = ? AND taken_back IS NULL";
+        self.execute(sql, (retraction, id)).map(drop)
     }
 
-    /// The first few later deliveries that repeated some of this one's events.
-    pub fn deliveries_repeating(&self, id: i64) -> Result<Vec<i64>> {
-        self.all(
-            "SELECT delivery FROM overlap WHERE earlier = ? LIMIT 10",
-            [id],
+    /// The delivery that this one replaced stands again.
+    pub fn undo_replacement(&self, it: &Delivery) -> Result<()> {
+        let sql = "UPDATE delivery SET taken_back = NULL WHERE taken_back = ?";
+        self.execute(sql, [it.amendment]).map(drop)
+    }
+
+    /// The delivery that a retraction took back, if it took back a whole one.
+    pub fn taken_back_by(&self, retraction: i64) -> Result<Option<i64>> {
+        self.maybe(
+            "SELECT id FROM delivery WHERE taken_back = ?",
+            [retraction],
             first,
         )
+    }
+
+    /// The newest that replaces a delivery, and has not been taken back.
+    pub fn replacement_of(&self, id: i64) -> Result<Option<i64>> {
+        let sql =
+            "SELECT max(id) FROM delivery WHERE id > ?1 AND replaces = ?1 AND taken_back IS NULL";
+        self.one(sql, [id], first)
     }
 
     /// There must be one.
@@ -118,19 +157,6 @@ impl Store {
     pub fn deliveries(&self, page: Page, visit: impl FnMut(Delivery) -> Result<()>) -> Result<()> {
         let sql = format!("{SELECT} ORDER BY id DESC LIMIT ? OFFSET ?");
         self.each(&sql, (page.limit, page.offset), delivery, visit)
-    }
-
-    /// In order of arrival, with those that were taken back.
-    pub fn events_in(
-        &self,
-        it: &Delivery,
-        page: Page,
-        visit: impl FnMut(StoredEvent) -> Result<()>,
-    ) -> Result<()> {
-        let (its, first, last) = it.selection();
-        let sql =
-            format!("SELECT {COLUMNS} FROM event WHERE {its} ORDER BY seq LIMIT ?3 OFFSET ?4");
-        self.each(&sql, (first, last, page.limit, page.offset), stored, visit)
     }
 
     pub fn count_late_in(&self, it: &Delivery) -> Result<u64> {

@@ -1,6 +1,6 @@
 //! The list of editions, and the rules that each was made under.
 
-use chrono::NaiveDate;
+use chrono::{NaiveDate, NaiveTime};
 use rusqlite::{Row, params};
 
 use crate::{
@@ -264,5 +264,21 @@ impl Store {
                 "the rules of edition {serial} are damaged: {cause}"
             ))
         })
+    }
+
+    /// Notes the time of day by which an edition was due, unless the one before had the same.
+    pub fn note_due_time(&self, serial: Serial, time: NaiveTime) -> Result<()> {
+        self.execute("DELETE FROM due_time WHERE serial >= ?", [serial])?;
+        if self.due_time(serial)? != Some(time) {
+            self.execute("INSERT INTO due_time VALUES (?, ?)", (serial, time))?;
+        }
+        Ok(())
+    }
+
+    pub fn due_time(&self, serial: Serial) -> Result<Option<NaiveTime>> {
+        let sql =
+            "SELECT time FROM due_time WHERE serial <= max(?, (SELECT min(serial) FROM due_time))
+                   ORDER BY serial DESC LIMIT 1";
+        self.maybe(sql, [serial], first)
     }
 }

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use rusqlite::{Row, params};
 
-use super::editions::Horizon;
+use super::{editions::Horizon, seqs::Seqs};
 use crate::{
     register::{Event, Moment, Number},
     store::{Page, Store, bulk::json_list, first, pair},
@@ -29,17 +29,22 @@ impl StoredEvent {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Known {
     No,
-    TakenBack { seq: i64 },
-    Yes { delivery: i64 },
+    TakenBack { seq: i64, retraction: i64 },
+    Yes { seq: i64 },
 }
 
 /// The events of one delivery that share an id: those of one row, for one number or a range.
 pub struct IdUse {
-    /// With its first number.
-    pub event: Event,
+    pub first: StoredEvent,
     pub width: u32,
-    /// Whether any of them has not been taken back.
-    pub stands: bool,
+    /// How many of them have not been taken back.
+    pub in_force: u32,
+}
+
+impl IdUse {
+    pub fn seqs(&self) -> Seqs {
+        (self.first.seq..=self.first.seq + i64::from(self.width) - 1).into()
+    }
 }
 
 pub(in crate::store) const COLUMNS: &str =
@@ -138,22 +143,31 @@ impl Store {
         self.execute(sql, row).map(drop)
     }
 
+    /// An event with no id repeats one that is like it in all else.
     pub fn knows(&self, event: &Event) -> Result<Known> {
         static SQL: LazyLock<String> = LazyLock::new(|| {
             format!(
-                "SELECT {COLUMNS} FROM event
-                 WHERE at = ? AND number IS ? AND +batch IS ? AND +id IS ?"
+                "SELECT {COLUMNS}, (SELECT retraction FROM retracted WHERE retracted.seq = event.seq AND revival IS NULL)
+                 FROM event WHERE at = ?1 AND number IS ?2 AND +batch IS ?3 AND (?4 IS NULL OR +id = ?4)"
             )
         });
         let key = (event.at, event.number, &event.batch, &event.id);
         let mut known = Known::No;
-        for it in self.all(&SQL, key, stored)? {
-            if event.repeats(&it.event) {
-                known = known.max(match self.retraction_of(it.seq)? {
-                    Some(_) => Known::TakenBack { seq: it.seq },
-                    None => Known::Yes {
-                        delivery: it.delivery,
-                    },
+        let read = |row: &Row| Ok((stored(row)?, row.get(WIDTH)?));
+        for (
+            StoredEvent {
+                seq, event: found, ..
+            },
+            retraction,
+        ) in self.all(&SQL, key, read)?
+        {
+            if event.repeats(&Event {
+                id: event.id.clone(),
+                ..found
+            }) {
+                known = known.max(match retraction {
+                    Some(retraction) => Known::TakenBack { seq, retraction },
+                    None => Known::Yes { seq },
                 });
             }
         }
@@ -168,9 +182,9 @@ impl Store {
         });
         self.all(&SQL, [id], |row| {
             Ok(IdUse {
-                event: stored(row)?.event,
+                first: stored(row)?,
                 width: row.get(WIDTH)?,
-                stands: row.get(WIDTH + 1)?,
+                in_force: row.get(WIDTH + 1)?,
             })
         })
     }
@@ -198,6 +212,17 @@ impl Store {
     pub fn event(&self, seq: i64) -> Result<Option<StoredEvent>> {
         let sql = format!("SELECT {COLUMNS} FROM event WHERE seq = ?");
         self.maybe(&sql, [seq], stored)
+    }
+
+    /// In order of arrival.
+    pub fn each_event_at(
+        &self,
+        seqs: &Seqs,
+        mut visit: impl FnMut(StoredEvent) -> Result<()>,
+    ) -> Result<()> {
+        let sql = format!("SELECT {COLUMNS} FROM json_each(?) CROSS JOIN event ON seq = value");
+        seqs.lists()
+            .try_for_each(|list| self.each(&sql, [list], stored, &mut visit))
     }
 
     /// What an edition that reaches to `to` takes in after one that reached to `from`, in order of

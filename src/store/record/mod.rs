@@ -15,5 +15,7 @@ pub mod journal;
 pub mod not_ours;
 pub mod notice;
 pub mod related;
+pub mod repeats;
 pub mod retractions;
 pub mod retries;
+pub mod seqs;

@@ -84,7 +84,7 @@ impl<'a> Related<'a> {
     }
 
     /// The former carrier had a part in a number at that time only if it still has, or if something
-    /// has happened to the number since.
+    /// has happened to the number since, such as the end of a hold.
     fn add_merged(&mut self, merger: Merger, at: Moment, cause: Cause) -> Result<()> {
         let Self {
             store,
@@ -105,9 +105,16 @@ impl<'a> Related<'a> {
         let sql = format!(
             "SELECT number FROM event WHERE at >= ?3 AND number NOTNULL AND {WITHIN}
              UNION ALL
-             SELECT number FROM edition CROSS JOIN outcome USING (serial) WHERE cutoff >= ?3 AND number > 0"
+             SELECT number FROM edition CROSS JOIN outcome USING (serial) WHERE cutoff >= ?3 AND number > 0
+             UNION ALL
+             SELECT number FROM edition CROSS JOIN change USING (serial) WHERE date >= ?4 AND before / 8 = ?5"
         );
-        store.each(&sql, (within.last_seq, within.cutoff, at), first, add)
+        store.each(
+            &sql,
+            (within.last_seq, within.cutoff, at, at.day(), merger.former),
+            first,
+            add,
+        )
     }
 
     /// Visits every event that is related to what was added, once, and every merger.

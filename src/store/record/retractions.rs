@@ -1,13 +1,11 @@
 //! Which events were taken back, by whom and why.
 
-use std::ops::RangeInclusive;
-
 use rusqlite::Row;
 
 use super::{
-    deliveries::Delivery,
     editions::Horizon,
     journal::{COLUMNS, IN_FORCE, StoredEvent, WITHIN, stored},
+    seqs::Seqs,
 };
 use crate::{
     register::{Moment, Number, Serial},
@@ -24,6 +22,24 @@ pub struct Retraction {
     pub serial: Option<Serial>,
 }
 
+/// One change to which events count.
+#[derive(Debug, Default)]
+pub struct Amendment {
+    pub taken_back: Seqs,
+    /// These go back in their places, as if they had never been taken back.
+    pub revived: Seqs,
+    /// A retry that is undone, and its events.
+    pub undone_retry: Option<(i64, Seqs)>,
+}
+
+impl Amendment {
+    pub fn events(&self) -> Seqs {
+        let mut events = &self.taken_back | &self.revived;
+        self.undone_retry.iter().for_each(|it| events.add(&it.1));
+        events
+    }
+}
+
 fn retraction(row: &Row) -> rusqlite::Result<Retraction> {
     Ok(Retraction {
         at: row.get(0)?,
@@ -38,27 +54,47 @@ impl Store {
         self.one("SELECT coalesce(max(id), 0) FROM retraction", (), first)
     }
 
-    /// Returns its id, under which `retract` then takes back events.
+    /// Returns its id, under which `amend` then makes the change.
     pub fn add_retraction(&self, at: Moment, actor: &str, reason: &str) -> Result<i64> {
         let sql = "INSERT INTO retraction VALUES (NULL, ?, ?, ?)";
         self.execute(sql, (at, actor, reason))?;
         Ok(self.db.last_insert_rowid())
     }
 
-    /// Passes over those that were taken back before.
-    pub fn retract(&self, retraction: i64, seqs: &RangeInclusive<i64>) -> Result<()> {
-        let sql = format!(
-            "INSERT INTO retracted SELECT seq, ?, NULL, number FROM event WHERE seq BETWEEN ? AND ? AND {IN_FORCE}"
+    pub fn amend(&self, retraction: i64, it: &Amendment) -> Result<()> {
+        let take_back = format!(
+            "INSERT INTO retracted SELECT seq, ?, NULL, number FROM json_each(?) CROSS JOIN event ON seq = value
+             WHERE {IN_FORCE}"
         );
-        self.execute(&sql, (retraction, seqs.start(), seqs.end()))
-            .map(drop)
+        let revive = "UPDATE retracted SET revival = ? WHERE seq IN (SELECT value FROM json_each(?)) AND +revival IS NULL";
+        for (sql, seqs) in [(&*take_back, &it.taken_back), (revive, &it.revived)] {
+            seqs.lists()
+                .try_for_each(|list| self.execute(sql, (retraction, list)).map(drop))?;
+        }
+        if let Some((delivery, _)) = it.undone_retry {
+            let sql = "UPDATE retry SET undone = ? WHERE delivery = ? AND undone IS NULL";
+            self.execute(sql, (retraction, delivery))?;
+        }
+        Ok(())
     }
 
-    /// Puts an event back in its place, as if it had never been taken back. `revival` is from
-    /// `add_retraction`.
-    pub fn revive(&self, revival: i64, seq: i64) -> Result<()> {
-        let sql = "UPDATE retracted SET revival = ? WHERE seq = ? AND revival IS NULL";
-        self.execute(sql, (revival, seq)).map(drop)
+    /// The events that a retraction revived.
+    pub fn revived_by(&self, retraction: Option<i64>) -> Result<Seqs> {
+        self.seqs("SELECT seq FROM retracted WHERE revival = ?", [retraction])
+    }
+
+    /// The events that a retraction took back, and that are still out.
+    pub fn kept_out_by(&self, retraction: Option<i64>) -> Result<Seqs> {
+        self.seqs(
+            "SELECT seq FROM retracted WHERE retraction = ? AND +revival IS NULL",
+            [retraction],
+        )
+    }
+
+    /// Those of `seqs` that have not been taken back.
+    pub fn in_force(&self, seqs: &Seqs) -> Result<Seqs> {
+        let sql = "SELECT seq FROM retracted WHERE seq BETWEEN ? AND ? AND +revival IS NULL";
+        Ok(seqs - &self.seqs(sql, seqs.ends().unwrap_or_default())?)
     }
 
     /// The events within `from` that `to` takes back, revives, tries again or no longer tries again.
@@ -85,6 +121,19 @@ impl Store {
         self.each(&sql, bounds, stored, visit)
     }
 
+    /// The events within `from` that count otherwise now than they did, or are judged again.
+    pub fn repairs(&self, from: Horizon) -> Result<Seqs> {
+        let sql = format!(
+            "SELECT seq FROM (
+                 SELECT seq FROM (SELECT seq FROM retracted WHERE retraction > ?3 UNION ALL
+                                  SELECT seq FROM retracted WHERE revival > ?3) GROUP BY seq HAVING count(*) % 2
+                 UNION ALL SELECT seq FROM retry WHERE made > ?3 AND +undone IS NULL
+                 UNION ALL SELECT seq FROM retry WHERE undone > ?3 AND +made <= ?3
+             ) CROSS JOIN event USING (seq) WHERE {WITHIN}"
+        );
+        self.seqs(&sql, (from.last_seq, from.cutoff, from.last_retraction))
+    }
+
     /// Copies an event into `excerpt`, with each time that it was taken back or tried again.
     pub fn copy_event(&self, it: &StoredEvent, excerpt: &Self) -> Result<()> {
         excerpt.append(it)?;
@@ -104,25 +153,9 @@ impl Store {
     }
 
     /// Those that have not been taken back, in order of arrival.
-    pub fn events_in_force(
-        &self,
-        seqs: &RangeInclusive<i64>,
-        visit: impl FnMut(StoredEvent) -> Result<()>,
-    ) -> Result<()> {
-        let sql = format!("SELECT {COLUMNS} FROM event WHERE seq BETWEEN ? AND ? AND {IN_FORCE}");
-        self.each(&sql, (seqs.start(), seqs.end()), stored, visit)
-    }
-
-    /// The same, of a delivery or of all.
-    pub fn events_in_force_of(
-        &self,
-        delivery: Option<&Delivery>,
-        visit: impl FnMut(StoredEvent) -> Result<()>,
-    ) -> Result<()> {
-        let (its, first, last) =
-            delivery.map_or(("seq BETWEEN ?1 AND ?2", 1, i64::MAX), Delivery::selection);
-        let sql = format!("SELECT {COLUMNS} FROM event WHERE {its} AND {IN_FORCE} ORDER BY seq");
-        self.each(&sql, (first, last), stored, visit)
+    pub fn events_in_force(&self, visit: impl FnMut(StoredEvent) -> Result<()>) -> Result<()> {
+        let sql = format!("SELECT {COLUMNS} FROM event WHERE {IN_FORCE} ORDER BY seq");
+        self.each(&sql, (), stored, visit)
     }
 
     pub fn retraction_of(&self, seq: i64) -> Result<Option<Retraction>> {

@@ -57,9 +57,9 @@ impl Store {
         self.scratch(STATES.into_iter().chain(copied).chain(unread))
     }
 
-    /// For trying a retraction.
+    /// For trying a large retraction.
     pub fn for_retraction(&self) -> Result<Self> {
-        self.modest(["retraction", "retracted", "retry"].map(CopyOf))
+        self.modest(["retracted", "retry"].map(CopyOf))
     }
 
     /// For some of the journal, and what will become of that.

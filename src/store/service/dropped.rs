@@ -17,6 +17,8 @@ pub struct DroppedFile {
     pub origin: PathBuf,
     /// How much of it was read.
     pub bytes: u64,
+    /// Its time then, in nanoseconds since 1970. Format 2 kept none.
+    pub modified: Option<i64>,
     /// The time that its records were given, if they were stored.
     pub records_at: Option<Moment>,
 }
@@ -29,7 +31,7 @@ fn bytes(path: &Path) -> &[u8] {
 impl Store {
     pub fn dropped_files(&self) -> Result<Vec<DroppedFile>> {
         self.all(
-            "SELECT place, origin, bytes, records_at FROM dropped_file",
+            "SELECT place, origin, bytes, records_at, modified FROM dropped_file",
             (),
             |row| {
                 Ok(DroppedFile {
@@ -37,6 +39,7 @@ impl Store {
                     origin: OsString::from_vec(row.get(1)?).into(),
                     bytes: row.get(2)?,
                     records_at: row.get(3)?,
+                    modified: row.get(4)?,
                 })
             },
         )
@@ -44,10 +47,16 @@ impl Store {
 
     /// Keeps only the `newest` so many.
     pub fn note_dropped_file(&self, it: &DroppedFile, newest: u32) -> Result<()> {
-        let sql = "INSERT OR REPLACE INTO dropped_file VALUES (NULL, ?, ?, ?, ?)";
+        let sql = "INSERT OR REPLACE INTO dropped_file VALUES (NULL, ?, ?, ?, ?, ?)";
         self.execute(
             sql,
-            (bytes(&it.place), bytes(&it.origin), it.bytes, it.records_at),
+            (
+                bytes(&it.place),
+                bytes(&it.origin),
+                it.bytes,
+                it.records_at,
+                it.modified,
+            ),
         )?;
         let sql = "DELETE FROM dropped_file WHERE id <= last_insert_rowid() - ?";
         self.execute(sql, [newest]).map(drop)

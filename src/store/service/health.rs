@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::{
     register::{Moment, string_enum},
-    store::{Store, first},
+    store::{Store, first, record::journal::IN_FORCE},
     support::error::Result,
 };
 
@@ -64,8 +64,9 @@ impl Store {
                        SELECT min(actor) FROM delivery UNION ALL
                        SELECT (SELECT min(actor) FROM delivery WHERE actor > name)
                        FROM sender WHERE name IS NOT NULL)
-                   SELECT name, (SELECT max(received_at) FROM delivery
-                                 WHERE actor = name AND received_at <= ?) AS heard
+                   SELECT name, (SELECT received_at FROM delivery WHERE actor = name AND received_at <= ?
+                                   AND (last_seq >= first_seq OR id NOT IN (SELECT delivery FROM repeats))
+                                 ORDER BY received_at DESC LIMIT 1) AS heard
                    FROM sender WHERE heard IS NOT NULL ORDER BY heard DESC";
         self.all(sql, [now], |row| {
             Ok(Sender {
@@ -83,7 +84,11 @@ impl Store {
 
     /// How many events are dated after `limit`, as only a wrong clock allows.
     pub fn count_events_after(&self, limit: Moment) -> Result<u64> {
-        self.one("SELECT count(*) FROM event WHERE at > ?", [limit], first)
+        self.one(
+            &format!("SELECT count(*) FROM event WHERE at > ? AND {IN_FORCE}"),
+            [limit],
+            first,
+        )
     }
 
     /// How long a writer waits for another.

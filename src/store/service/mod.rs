@@ -3,5 +3,6 @@
 pub mod dropped;
 pub mod fetches;
 pub mod health;
+pub mod refusals;
 pub mod runs;
 pub mod tokens;

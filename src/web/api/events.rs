@@ -10,8 +10,9 @@ use utoipa::IntoParams;
 
 use super::parameter;
 use crate::{
+    home::Home,
     read::{Channel, ColumnChoices, parse_flag, parse_moment},
-    review::{IngestOptions, Ingested},
+    review::{self, IngestOptions, Ingested},
     store::Role,
     web::{
         auth::caller::Caller,
@@ -38,6 +39,11 @@ pub struct EventsQuery {
     pub skip_invalid: Option<String>,
     /// `true` puts back any of the events that were taken back. It needs an operator.
     pub revive: Option<String>,
+    /// The delivery that these events mend: it keeps those that both have, stores the new ones, and
+    /// takes back the rest. It needs an operator.
+    pub replaces: Option<String>,
+    /// What was wrong with that delivery.
+    pub reason: Option<String>,
     /// What the history calls the file.
     pub name: Option<String>,
     /// `HEADER=NAME` says what a column is, and `HEADER=ignore` leaves it unread. It may be repeated.
@@ -63,17 +69,30 @@ impl EventsQuery {
             .column
             .iter()
             .map(|it| parameter("column", Some(it), str::parse));
+        let is_operator = caller.may(Role::Operator);
+        let replaces = parameter("replaces", self.replaces.as_deref(), str::parse)?;
+        if replaces.is_some() && !is_operator {
+            let detail =
+                "Only an operator may replace a delivery. Send it with an operator's token";
+            return Err(Problem::new(StatusCode::FORBIDDEN, detail));
+        }
         Ok(IngestOptions {
+            replaces,
+            reason: self.reason.clone().unwrap_or_default(),
             columns: ColumnChoices {
                 choices: choices
                     .filter_map(Result::transpose)
                     .collect::<Answer<_>>()?,
-                channel: Channel::Api,
+                channel: if is_operator {
+                    Channel::Api
+                } else {
+                    Channel::Feed
+                },
             },
-            revive: flag("revive", &self.revive)? && caller.may(Role::Operator),
+            revive: flag("revive", &self.revive)? && is_operator,
             effects_up_to: u64::MAX,
             actor: caller.name(),
-            is_operator: caller.may(Role::Operator),
+            is_operator,
             check_only: flag("check", &self.check)?,
             skip_invalid: flag("skip_invalid", &self.skip_invalid)?,
             from: parameter("from", self.from.as_deref(), str::parse)?,
@@ -122,22 +141,38 @@ pub async fn events(
     Query(pairs): Query<Vec<(String, String)>>,
     request: Request,
 ) -> Answer<Json<Ingested>> {
-    let query = EventsQuery::parse(pairs)?;
-    let options = query.options(&caller)?;
-    let source = caller
-        .app
-        .upload_area()
-        .receive(request, query.name.as_deref().unwrap_or("request"))
-        .await?;
-    match caller.app.feed(source, options).await? {
-        ingested if ingested.accepted => Ok(Json(ingested)),
-        refused => {
-            let status = if refused.facts.forbidden {
-                StatusCode::FORBIDDEN
-            } else {
-                StatusCode::UNPROCESSABLE_ENTITY
+    let is_check = (pairs.iter())
+        .any(|(name, it)| name == "check" && (it.is_empty() || parse_flag(it) == Ok(true)));
+    let is_watched = !caller.may(Role::Operator) && !is_check;
+    let (problem, log) = match take(&caller, pairs, request).await {
+        Ok(ingested) if ingested.accepted => return Ok(Json(ingested)),
+        Ok(refused) => {
+            let status = match refused.facts.forbidden {
+                true => StatusCode::FORBIDDEN,
+                false => StatusCode::UNPROCESSABLE_ENTITY,
             };
-            Err(Problem::new(status, &refused).with(&refused.log))
+            (
+                Problem::new(status, &refused).with(&refused.log),
+                Some(refused.log),
+            )
         }
+        Err(problem) => (problem, None),
+    };
+    if is_watched && problem.status_code().is_client_error() {
+        let (sender, cause) = (caller.name(), problem.detail.clone());
+        let note = move |home: &Home| match log {
+            Some(log) => review::note_refused_file(home, &sender, &log),
+            None => review::note_refused_request(home, &sender, &cause),
+        };
+        caller.app.work(note).await?;
     }
+    Err(problem)
+}
+
+async fn take(caller: &Caller, pairs: Vec<(String, String)>, request: Request) -> Answer<Ingested> {
+    let query = EventsQuery::parse(pairs)?;
+    let options = query.options(caller)?;
+    let name = query.name.as_deref().unwrap_or("request");
+    let source = caller.app.upload_area().receive(request, name).await?;
+    caller.app.feed(source, options).await
 }

@@ -93,7 +93,7 @@ pub async fn metrics(Caller { app, view, .. }: Caller) -> Answer {
 }
 
 #[rustfmt::skip]
-fn gauges(status: &Status) -> [(&'static str, f64, &'static str); 14] {
+fn gauges(status: &Status) -> [(&'static str, f64, &'static str); 15] {
     let edition = status.edition.as_ref();
     let run = status.last_run.as_ref();
     let last_run_is = |result| f64::from(run.is_some_and(|run| run.result == result));
@@ -109,6 +109,7 @@ fn gauges(status: &Status) -> [(&'static str, f64, &'static str); 14] {
         ("last_run_braked", last_run_is(RunResult::Braked), "1 if the brake stopped the last run."),
         ("last_run_duration_seconds", run_seconds, "How long it took."),
         ("events_waiting", status.waiting as f64, "Events that no edition has taken in."),
+        ("repairs_waiting", status.repairs as f64, "Published events that the next edition undoes, revives or judges again."),
         ("events_set_aside", status.set_aside as f64, "Set-aside events that nobody has dealt with."),
         ("completions_held", status.held as f64, "Completions that can still be reversed."),
         ("ports_past_lifetime", status.ports_past_lifetime as f64, "Open ports past their lifetime."),

@@ -1,12 +1,13 @@
-//! Taking events back.
+//! Taking events back, and dealing with the lists about feeds.
 
 use axum::Json;
 use bytes::Bytes;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::{
-    review::{self, Events, Retracted},
+    register::Moment,
+    review::{self, Events, FeedList, Retracted},
     web::{
         auth::caller::Caller,
         problem::{Answer, Problem},
@@ -21,6 +22,8 @@ struct RetractionOrder {
     delivery: Option<i64>,
     /// One event's number in the journal.
     event: Option<i64>,
+    /// `true` leaves in force the events that a later delivery also brought.
+    keep_repeated: bool,
     /// Needed, unless this is a dry run.
     reason: String,
     /// `true` tells the effect, and takes nothing back.
@@ -37,11 +40,44 @@ pub async fn retract(caller: Caller, body: Bytes) -> Answer<Json<Retracted>> {
     let cure = r#"Send a JSON body such as {"delivery": 12, "reason": "the wrong file"}"#;
     let order: RetractionOrder = serde_json::from_slice(&body)
         .map_err(|cause| Problem::bad_request(format!("{cause}. {cure}")))?;
-    let events = Events::one_of(order.delivery, order.event)?;
+    let events = Events::one_of(order.delivery, order.event, order.keep_repeated)?;
     let actor = caller.name();
     let retract = move |home: &_| match order.dry_run {
         true => review::try_retracting(home, events),
         false => review::retract(home, events, &actor, &order.reason),
     };
     caller.app.work(retract).await.map(Json)
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct DismissalOrder {
+    /// `came-again`, `refusals` or `unread-columns`. Each is at `/console/lists/NAME?format=csv`.
+    #[schema(value_type = String, pattern = "^(came-again|refusals|unread-columns)$")]
+    list: FeedList,
+    /// For the audit log.
+    #[serde(default)]
+    note: String,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Dismissed {
+    /// How many were on the list.
+    dismissed: u64,
+}
+
+/// Mark all that is on a list about feeds as dealt with
+#[utoipa::path(post, path = "/api/v1/dismissals", request_body = DismissalOrder, responses(
+    (status = 200, description = "The list is empty", body = Dismissed),
+    (status = 400, description = "The body is not such an order", body = Problem),
+    (status = 422, description = "The note is over its limit", body = Problem),
+))]
+pub async fn dismiss(caller: Caller, body: Bytes) -> Answer<Json<Dismissed>> {
+    let cure = r#"Send a JSON body such as {"list": "came-again", "note": "they are wrong"}"#;
+    let DismissalOrder { list, note } = serde_json::from_slice(&body)
+        .map_err(|cause| Problem::bad_request(format!("{cause}. {cure}")))?;
+    let actor = caller.name();
+    let dismiss = move |home: &_| review::dismiss_list(home, list, Moment::LATEST, &actor, &note);
+    let dismissed = caller.app.work(dismiss).await?;
+    Ok(Json(Dismissed { dismissed }))
 }

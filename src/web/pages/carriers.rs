@@ -1,4 +1,4 @@
-//! The carrier table in the console, and mergers.
+//! The carrier table in the console.
 
 use askama::Template;
 use axum::{
@@ -7,29 +7,25 @@ use axum::{
     http::StatusCode,
     response::IntoResponse,
 };
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
-use super::{Frame, Notice, display, redirect, render};
+use super::{Frame, Notice, display, redirect, render, upload};
 use crate::{
-    admin,
-    read::{ReadLog, parse_range},
-    register::Merger,
-    report::{Table, carrier_rows, carriers_in_use},
-    review::{Merged, MergerOrder},
-    web::{
-        api::parameter,
-        auth::caller::Caller,
-        problem::{Answer, Problem},
-        resource::csv_attachment,
-        with_query,
-    },
+    admin::{self, CarriersLoaded},
+    home::Home,
+    read::ReadLog,
+    register::CarrierDetails,
+    report::{Cell, Table, carrier_rows, carriers_in_use},
+    support::display::listed,
+    web::{auth::caller::Caller, locked, problem::Answer, resource::csv_attachment},
 };
 
-const CARRIERS: &str = "/console/carriers";
+pub(super) const CARRIERS: &str = "/console/carriers";
 
 #[derive(Deserialize)]
 pub struct CarriersQuery {
     format: Option<String>,
+    check: Option<String>,
 }
 
 #[derive(Template)]
@@ -37,8 +33,18 @@ pub struct CarriersQuery {
 struct CarriersPage {
     frame: Frame,
     table: Table,
+    can_undo: bool,
     /// Of a file that was not loaded.
     refused: Option<ReadLog>,
+}
+
+#[derive(Template)]
+#[template(path = "console/load_carriers.html")]
+struct CheckPage {
+    frame: Frame,
+    upload: String,
+    checked: CarriersLoaded,
+    differences: Table,
 }
 
 pub async fn list(caller: Caller, Query(query): Query<CarriersQuery>) -> Answer {
@@ -52,120 +58,81 @@ pub async fn list(caller: Caller, Query(query): Query<CarriersQuery>) -> Answer 
 
 async fn page(caller: &Caller, refused: Option<ReadLog>) -> Answer {
     let view = caller.view.clone();
-    let table = caller
-        .app
-        .work(move |home| carriers_in_use(home, &view.catalog))
-        .await?;
+    let read = move |home: &Home| {
+        Ok((
+            carriers_in_use(home, &view.catalog)?,
+            home.store.former_carriers()?.is_some(),
+        ))
+    };
+    let (table, can_undo) = caller.app.work(read).await?;
     render(&CarriersPage {
         frame: Frame::new(caller, "Carriers"),
         table,
+        can_undo,
         refused,
     })
 }
 
-pub async fn load(caller: Caller, request: Request) -> Answer {
+/// The page's form asks for a check first.
+pub async fn load(caller: Caller, Query(query): Query<CarriersQuery>, request: Request) -> Answer {
     let source = caller.app.upload_area().receive(request, "upload").await?;
+    let upload = upload::keep(&caller, source)?;
+    take(&caller, upload, query.check.is_some()).await
+}
+
+#[derive(Deserialize)]
+pub struct Checked {
+    upload: String,
+}
+
+pub async fn accept(caller: Caller, Form(Checked { upload }): Form<Checked>) -> Answer {
+    take(&caller, upload, false).await
+}
+
+pub async fn undo(caller: Caller) -> Answer {
     let actor = caller.name();
-    let loaded = caller
+    let undone = caller
         .app
-        .work(move |home| admin::load_carriers(home, &source, &actor))
+        .work(move |home| admin::undo_carriers(home, &actor))
         .await?;
-    if !loaded.stored {
-        let page = page(&caller, Some(loaded.log)).await;
+    redirect(&caller, CARRIERS, Notice::good(undone))
+}
+
+async fn take(caller: &Caller, upload: String, is_check: bool) -> Answer {
+    let source = upload::kept(caller, &upload)?;
+    let actor = (!is_check).then(|| caller.name());
+    let load = move |home: &Home| admin::load_carriers(home, &locked(&source), actor.as_deref());
+    let loaded = caller.app.work(load).await?;
+    if !loaded.log.is_clean() {
+        let page = page(caller, Some(loaded.log)).await;
         return Ok((StatusCode::UNPROCESSABLE_ENTITY, page).into_response());
     }
+    if is_check {
+        let rows = (loaded.differences.iter())
+            .map(|(code, [was, is])| vec![code.to_string().into(), described(was), described(is)]);
+        return render(&CheckPage {
+            frame: Frame::new(caller, "Replace the carrier table"),
+            upload,
+            differences: Table::new(&["code", "now", "would be"], rows),
+            checked: loaded,
+        });
+    }
+    caller.app.uploads.remove(caller.id());
     let notice = match loaded.removed.is_empty() && loaded.unknown.is_empty() {
         true => Notice::good(loaded),
         false => Notice::warning(loaded),
     };
-    redirect(&caller, CARRIERS, notice)
+    redirect(caller, CARRIERS, notice)
 }
 
-/// A merger, as it was typed.
-#[derive(Default, Serialize, Deserialize)]
-#[serde(default)]
-pub struct MergeForm {
-    old: String,
-    new: String,
-    reason: String,
-    range: String,
-    /// How many numbers the operator was told that it would move.
-    #[serde(skip_serializing)]
-    numbers: Option<usize>,
-}
-
-impl MergeForm {
-    fn order(&self) -> Answer<MergerOrder> {
-        let code = |name, text: &str| {
-            parameter(name, Some(text), str::parse)?
-                .ok_or_else(|| Problem::bad_request("Give both codes"))
-        };
-        let merger = Merger {
-            former: code("old code", &self.old)?,
-            successor: code("new code", &self.new)?,
-            range: parameter("range", Some(&self.range), parse_range)?,
-        };
-        Ok(MergerOrder {
-            merger,
-            reason: self.reason.clone(),
-        })
+fn described(carrier: &Option<CarrierDetails>) -> Cell {
+    let Some(it) = carrier else {
+        return "not in the table".into();
+    };
+    let mut parts = vec![it.name.clone().unwrap_or("no name".into())];
+    parts.extend(it.route.as_ref().map(|route| format!("route {route}")));
+    if !it.acma_holders.is_empty() {
+        parts.push(format!("to the ACMA: {}", listed(&it.acma_holders)));
     }
-}
-
-#[derive(Template)]
-#[template(path = "console/merge.html")]
-struct MergePage {
-    frame: Frame,
-    form: MergeForm,
-    /// None until the form has been filled in.
-    effect: Option<Answer<Merged>>,
-}
-
-/// The form and, once that is filled in, what it would do.
-pub async fn ask_to_merge(caller: Caller, Query(form): Query<MergeForm>) -> Answer {
-    let effect = match form.old.is_empty() && form.new.is_empty() {
-        true => None,
-        false => Some(carry_out(&caller, &form, None).await),
-    };
-    let status = match &effect {
-        Some(Err(problem)) => problem.status_code(),
-        _ => StatusCode::OK,
-    };
-    let page = MergePage {
-        frame: Frame::new(&caller, "Merge carriers"),
-        form,
-        effect,
-    };
-    Ok((status, render(&page)).into_response())
-}
-
-/// It is stored only if it moves as many numbers as were `shown`.
-async fn carry_out(caller: &Caller, form: &MergeForm, shown: Option<usize>) -> Answer<Merged> {
-    let order = form.order()?;
-    let actor = caller.name();
-    let is_as_shown = move |numbers| shown == Some(numbers);
-    (caller
-        .app
-        .review(move |home, forecaster| order.carry_out(home, forecaster, &actor, is_as_shown)))
-    .await
-}
-
-pub async fn merge(caller: Caller, Form(form): Form<MergeForm>) -> Answer {
-    match carry_out(&caller, &form, form.numbers).await? {
-        merged if merged.ingested.stored => {
-            let mut notice =
-                Notice::good(&merged).link("/console/preview", "Preview the next edition");
-            if let Some(id) = merged.ingested.delivery {
-                notice = notice.link(format!("/console/deliveries/{id}"), "See the delivery");
-            }
-            redirect(&caller, CARRIERS, notice)
-        }
-        _ => {
-            let again = with_query("/console/carriers/merge", &form);
-            let notice = Notice::warning(
-                "Nothing was stored, since the carrier's numbers have changed. Look at the effect again",
-            );
-            redirect(&caller, &again, notice)
-        }
-    }
+    parts.join("; ").into()
 }

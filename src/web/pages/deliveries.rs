@@ -17,6 +17,7 @@ use crate::{
         api::parameter,
         auth::caller::Caller,
         problem::{Answer, Problem},
+        with_query,
     },
 };
 
@@ -55,6 +56,8 @@ pub async fn delivery(
 pub struct TakeBackForm {
     delivery: Option<String>,
     event: Option<String>,
+    /// None until the operator has chosen.
+    keep_repeated: Option<bool>,
     reason: String,
 }
 
@@ -62,7 +65,11 @@ impl TakeBackForm {
     fn events(&self) -> Answer<Events> {
         let delivery = parameter("delivery", self.delivery.as_deref(), str::parse)?;
         let event = parameter("event", self.event.as_deref(), str::parse)?;
-        Ok(Events::one_of(delivery, event)?)
+        Ok(Events::one_of(
+            delivery,
+            event,
+            self.keep_repeated == Some(true),
+        )?)
     }
 }
 
@@ -90,8 +97,19 @@ pub async fn ask(caller: Caller, Query(form): Query<TakeBackForm>) -> Answer {
 pub async fn take_back(caller: Caller, Form(form): Form<TakeBackForm>) -> Answer {
     let events = form.events()?;
     let actor = caller.name();
-    let retract = move |home: &Home| review::retract(home, events, &actor, &form.reason);
-    let retracted = caller.app.work(retract).await?;
+    let again = with_query("/console/take-back", [("delivery", &form.delivery)]);
+    let retract = move |home: &Home| {
+        // A delivery that repeats it may have come since the page was shown.
+        let must_choose =
+            form.keep_repeated.is_none() && review::try_retracting(home, events)?.repeated > 0;
+        (!must_choose)
+            .then(|| review::retract(home, events, &actor, &form.reason))
+            .transpose()
+    };
+    let Some(retracted) = caller.app.work(retract).await? else {
+        let notice = Notice::warning("Nothing was taken back yet, since there is a choice to make");
+        return redirect(&caller, &again, notice);
+    };
     let notice = Notice::good(&retracted).link("/console/preview", "Preview the next edition");
     redirect(
         &caller,

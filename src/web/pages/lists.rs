@@ -15,9 +15,9 @@ use super::{Frame, Pager, Paging, port_actions, render, set_aside::Narrowing};
 use crate::{
     home::Home,
     publish::{self, Mark},
-    register::ResponseCode,
+    register::{Moment, ResponseCode},
     report::{List, Monthly, Table, totals_table},
-    review::{Forecast, Forecaster},
+    review::{FeedList, Forecast, Forecaster},
     support::error::{IoContext, Result},
     web::{
         api::parameter,
@@ -44,6 +44,7 @@ struct ListPage {
     narrowing: Narrowing,
     /// How far the journal reached, so that a form acts only on what was shown.
     seen: Mark,
+    shown_at: Moment,
     /// For the coming changes.
     totals: Option<Table>,
 }
@@ -76,6 +77,7 @@ pub async fn list(
         };
         return download(&caller, list.as_str(), write).await;
     }
+    let shown_at = caller.app.clock.now();
     let read = move |home: &Home, forecaster: &Forecaster| {
         let seen = publish::mark(home, home.clock.now().day(), None)?;
         let table = list
@@ -102,6 +104,7 @@ pub async fn list(
         pager,
         narrowing,
         seen,
+        shown_at,
         totals,
     })
 }

@@ -16,6 +16,7 @@ pub mod find;
 mod frame;
 pub mod lists;
 pub mod lookup;
+pub mod merger;
 mod paging;
 mod pasted;
 pub mod phone;

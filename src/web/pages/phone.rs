@@ -149,7 +149,6 @@ pub async fn enter(caller: Caller, Form(call): Form<PhoneForm>) -> Answer {
 pub fn recorded(ingested: &Ingested) -> Notice {
     let how = match ingested.delivery {
         Some(delivery) => format!("Recorded as delivery {delivery}"),
-        None if ingested.revived > 0 => "Revived".into(),
         None => return Notice::warning("That had been recorded before, so nothing changed"),
     };
     let remarks = ingested.effects.iter().flat_map(Effects::remarks);

@@ -1,4 +1,4 @@
-//! The forms of the set-aside list, and approving the coming changes.
+//! The forms of the work lists, and approving the coming changes.
 
 use axum::Form;
 use serde::{Deserialize, Serialize};
@@ -7,7 +7,8 @@ use super::{Notice, redirect};
 use crate::{
     home::Home,
     publish::Mark,
-    review::{self, Forecaster},
+    register::Moment,
+    review::{self, FeedList, Forecaster},
     store::ProblemFilter,
     support::display::counted,
     web::{api::parameter, auth::caller::Caller, problem::Answer},
@@ -103,6 +104,22 @@ async fn retry(caller: &Caller, filter: ProblemFilter, note: String) -> Answer {
         None => Notice::warning("None of those was set aside, so there is nothing to try again"),
     };
     redirect(caller, SET_ASIDE, notice)
+}
+
+#[derive(Deserialize)]
+pub struct WholeList {
+    list: FeedList,
+    /// When it was shown, in microseconds.
+    shown_at: i64,
+    #[serde(default)]
+    note: String,
+}
+
+pub async fn dismiss_list(caller: Caller, Form(form): Form<WholeList>) -> Answer {
+    let (list, seen, actor) = (form.list, Moment::from_micros(form.shown_at), caller.name());
+    let dismiss = move |home: &Home| review::dismiss_list(home, list, seen, &actor, &form.note);
+    let notice = Notice::good(list.dismissed(caller.app.work(dismiss).await?));
+    redirect(&caller, &format!("/console/lists/{list}"), notice)
 }
 
 #[derive(Deserialize)]

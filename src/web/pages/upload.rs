@@ -1,14 +1,23 @@
 //! A file that an operator checks and then accepts.
 
+use std::sync::{Arc, Mutex};
+
 use askama::Template;
-use axum::{Form, extract::Request, http::StatusCode, response::IntoResponse};
+use axum::{
+    Form,
+    extract::{Query, Request},
+    http::StatusCode,
+    response::IntoResponse,
+};
 use serde::Deserialize;
 
 use super::{Frame, display, phone, redirect, render};
 use crate::{
-    read::Channel,
-    review::{self, IngestOptions, Ingested},
-    support::{display::printable, random},
+    home::Home,
+    read::{Channel, Source},
+    report::List,
+    review::{self, Forecaster, IngestOptions, Ingested},
+    support::{display::printable, error::IoContext, random},
     web::{
         api::events::{EventsQuery, with_columns},
         auth::caller::Caller,
@@ -37,6 +46,8 @@ struct Decision {
     to: String,
     at: String,
     revive: Option<String>,
+    replaces: String,
+    reason: String,
     /// Each as `HEADER=NAME`.
     #[serde(skip)]
     columns: Vec<String>,
@@ -49,13 +60,15 @@ impl Decision {
             to: Some(self.to.clone()),
             at: Some(self.at.clone()),
             revive: self.revive.clone(),
+            replaces: Some(self.replaces.clone()),
+            reason: Some(self.reason.clone()),
             column: self.columns.clone(),
             ..EventsQuery::default()
         };
         let mut options = query.options(caller)?;
         options.check_only = self.action == Action::Check;
         // A check also counts the good rows, so that the operator can choose to take those alone.
-        options.skip_invalid = self.action != Action::Accept;
+        options.skip_invalid = self.action != Action::Accept && options.replaces.is_none();
         options.columns.channel = Channel::Page;
         Ok(options)
     }
@@ -82,18 +95,58 @@ pub async fn form(caller: Caller) -> Answer {
     })
 }
 
-pub async fn check(caller: Caller, request: Request) -> Answer {
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Purpose {
+    replaces: String,
+}
+
+pub async fn check(
+    caller: Caller,
+    Query(Purpose { replaces }): Query<Purpose>,
+    request: Request,
+) -> Answer {
     let source = caller.app.upload_area().receive(request, "upload").await?;
-    let upload = random::hex(8)?;
-    caller
-        .app
-        .uploads
-        .put(caller.id(), upload.clone(), source.into());
     let decision = Decision {
-        upload,
+        upload: keep(&caller, source)?,
+        replaces,
         ..Decision::default()
     };
     decide(caller, decision).await
+}
+
+/// Checks the events that came again, as if their list had been uploaded.
+pub async fn revive(caller: Caller) -> Answer {
+    let view = caller.view.clone();
+    let write = move |home: &Home, forecaster: &Forecaster| {
+        let file = tempfile::tempfile_in(home.folder.root()).context("write the list")?;
+        List::CameAgain
+            .of(home, forecaster, &view.catalog)
+            .write_csv(&file)?;
+        Ok(Source::new("events that came again", file))
+    };
+    let decision = Decision {
+        upload: keep(&caller, caller.app.review(write).await?)?,
+        revive: Some("true".into()),
+        columns: vec!["came in=ignore".into()],
+        ..Decision::default()
+    };
+    decide(caller, decision).await
+}
+
+/// Returns the id by which a form finds it again.
+pub(super) fn keep(caller: &Caller, source: Source) -> Answer<String> {
+    let id = random::hex(8)?;
+    caller
+        .app
+        .uploads
+        .put(caller.id(), id.clone(), source.into());
+    Ok(id)
+}
+
+pub(super) fn kept(caller: &Caller, id: &str) -> Answer<Arc<Mutex<Source>>> {
+    let gone = "That file was already accepted, or another has replaced it";
+    (caller.app.uploads.get(caller.id(), id)).ok_or_else(|| Problem::new(StatusCode::GONE, gone))
 }
 
 pub async fn accept(caller: Caller, Form(pairs): Form<Vec<(String, String)>>) -> Answer {
@@ -109,13 +162,7 @@ pub async fn accept(caller: Caller, Form(pairs): Form<Vec<(String, String)>>) ->
 }
 
 async fn decide(caller: Caller, decision: Decision) -> Answer {
-    let source = caller.app.uploads.get(caller.id(), &decision.upload);
-    let source = source.ok_or_else(|| {
-        Problem::new(
-            StatusCode::GONE,
-            "That file was already accepted, or another has replaced it",
-        )
-    })?;
+    let source = kept(&caller, &decision.upload)?;
     let options = decision.options(&caller)?;
     let ingested = caller
         .app

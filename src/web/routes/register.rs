@@ -6,7 +6,7 @@ use utoipa_axum::routes;
 use super::{ANYONE, OPERATOR, PROVIDER, Routes};
 use crate::web::{
     api, downloads,
-    pages::{carriers, compare, find, lookup, search, site},
+    pages::{carriers, compare, find, lookup, merger, search, site},
 };
 
 pub fn add(routes: Routes) -> Routes {
@@ -30,6 +30,8 @@ pub fn add(routes: Routes) -> Routes {
         .post(OPERATOR, "/console/compare", upload_list)
         .get(OPERATOR, "/console/carriers", carriers::list)
         .post(OPERATOR, "/console/carriers", load_carriers)
-        .get(OPERATOR, "/console/carriers/merge", carriers::ask_to_merge)
-        .post(OPERATOR, "/console/carriers/merge", carriers::merge)
+        .post(OPERATOR, "/console/carriers/accept", carriers::accept)
+        .post(OPERATOR, "/console/carriers/undo", carriers::undo)
+        .get(OPERATOR, "/console/carriers/merge", merger::ask_to_merge)
+        .post(OPERATOR, "/console/carriers/merge", merger::merge)
 }
