@@ -88,6 +88,7 @@ impl fmt::Display for Retracted {
         }
         write!(f, "{verb} {events}")?;
         match self.published {
+            _ if self.events == 0 => Ok(()),
             0 => write!(f, ", which no edition has taken in"),
             count => write!(
                 f,

@@ -205,6 +205,7 @@ fn a_gateways_extra_field_stops_nothing_unless_its_name_says_that_it_changes_the
         .is(422, "size of a block");
     for file in [
         with_status.clone(),
+        event("0255501002", r#""customer": "half a character: \ud83d""#),
         event("", r#""contact": "0270100000""#),
         event("0255501001", r#""region": "UTC""#).replace("+10:00", ""),
     ] {

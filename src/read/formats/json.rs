@@ -314,7 +314,10 @@ impl Rows<'_, '_> {
         };
         let table = &mut self.tables[index].1;
         let cells = values.iter().zip(&table.header.roles).map(|(value, role)| {
-            let text = cell(value)?;
+            let text = match cell(value) {
+                Err(_) if role.column().is_none() => "".into(),
+                text => text?,
+            };
             if role.column().is_some() && value.get().starts_with(['[', '{']) {
                 let cure = "Give text or a number, and one row for each";
                 return Err(Fault::new("a value is a list or an object", cure));

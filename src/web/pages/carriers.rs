@@ -109,11 +109,11 @@ async fn take(caller: &Caller, upload: String, is_check: bool) -> Answer {
     }
     if is_check {
         let rows = (loaded.differences.iter())
-            .map(|(code, [was, is])| vec![code.to_string().into(), described(was), described(is)]);
+            .map(|(code, [was, is])| vec![Cell::Carrier(*code), described(was), described(is)]);
         return render(&CheckPage {
             frame: Frame::new(caller, "Replace the carrier table"),
             upload,
-            differences: Table::new(&["code", "now", "would be"], rows),
+            differences: Table::new(&["carrier", "now", "would be"], rows),
             checked: loaded,
         });
     }

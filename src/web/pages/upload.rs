@@ -26,6 +26,9 @@ use crate::{
     },
 };
 
+/// What the list of that name is called, once it is taken as a file.
+const CAME_AGAIN: &str = "The list of events that came again";
+
 #[derive(Clone, Copy, Default, PartialEq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 enum Action {
@@ -123,7 +126,7 @@ pub async fn revive(caller: Caller) -> Answer {
         List::CameAgain
             .of(home, forecaster, &view.catalog)
             .write_csv(&file)?;
-        Ok(Source::new("events that came again", file))
+        Ok(Source::new(CAME_AGAIN, file))
     };
     let decision = Decision {
         upload: keep(&caller, caller.app.review(write).await?)?,
@@ -164,7 +167,7 @@ pub async fn accept(caller: Caller, Form(pairs): Form<Vec<(String, String)>>) ->
 async fn decide(caller: Caller, decision: Decision) -> Answer {
     let source = kept(&caller, &decision.upload)?;
     let options = decision.options(&caller)?;
-    let ingested = caller
+    let mut ingested = caller
         .app
         .review(move |home, forecaster| {
             review::ingest(home, forecaster, &locked(&source), &options)
@@ -173,6 +176,9 @@ async fn decide(caller: Caller, decision: Decision) -> Answer {
     if ingested.stored {
         caller.app.uploads.remove(caller.id());
         return stored(&caller, &ingested);
+    }
+    if ingested.log.file == CAME_AGAIN {
+        ingested.log.read_as = None;
     }
     let status = if ingested.log.is_clean() {
         StatusCode::OK
