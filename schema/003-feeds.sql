@@ -7,6 +7,7 @@ UPDATE delivery SET taken_back = (
     SELECT max(retraction) FROM retracted WHERE seq BETWEEN first_seq AND last_seq AND revival IS NULL
     HAVING count(*) = last_seq - first_seq + 1);
 CREATE INDEX delivery_by_retraction ON delivery (taken_back) WHERE taken_back IS NOT NULL;
+CREATE INDEX delivery_by_replaced ON delivery (replaces) WHERE replaces IS NOT NULL;
 
 -- The events of earlier deliveries that a delivery brought again. They are a Roaring bitmap of `seq`,
 -- in its portable 64-bit form, so that a month of them takes a few bytes.

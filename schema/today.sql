@@ -79,6 +79,7 @@ CREATE TABLE delivery (
 CREATE INDEX delivery_by_fingerprint ON delivery (fingerprint) WHERE fingerprint IS NOT NULL;
 CREATE INDEX delivery_by_actor ON delivery (actor, received_at);
 CREATE INDEX delivery_by_retraction ON delivery (taken_back) WHERE taken_back IS NOT NULL;
+CREATE INDEX delivery_by_replaced ON delivery (replaces) WHERE replaces IS NOT NULL;
 
 -- The events of earlier deliveries that a delivery brought again. They are a Roaring bitmap of `seq`,
 -- in its portable 64-bit form, so that a month of them takes a few bytes.

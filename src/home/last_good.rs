@@ -10,7 +10,7 @@ use crate::support::{
 };
 
 impl Home {
-    /// The settings in a text, unless that has lost the ranges or the layout by being cut short.
+    /// The settings in a text, unless that has lost some by being cut short.
     pub(super) fn settings_in(&self, text: &str) -> Result<Settings> {
         let invalid = |cause| Error::Settings {
             path: self.folder.settings(),
@@ -19,32 +19,35 @@ impl Home {
         let settings = Settings::parse(text).map_err(invalid)?;
         let copy = self.folder.last_good_settings();
         let good = text_file::read(&copy).unwrap_or_default();
-        let is_opening = text.trim().is_empty() || (good.starts_with(text) && good != text);
+        let is_blank = text.trim().is_empty();
+        let rest = good
+            .strip_prefix(text)
+            .filter(|it| !is_blank && !it.is_empty());
         let ends_abruptly = !text.ends_with('\n')
             && text.len() < good.len()
             && text.lines().next() == good.lines().next();
-        // Deleting a layout from the end of the file is an ordinary edit.
-        let rest = good.strip_prefix(text).filter(|_| !text.trim().is_empty());
+        // Deleting a layout from the end of the file is an ordinary edit, and so is deleting any last table.
         let ended_in_layout = rest.is_some_and(|it| {
             it.trim_start()
                 .trim_start_matches('[')
                 .starts_with("layout")
         });
-        if ended_in_layout || !(is_opening || ends_abruptly) {
+        let lacks_tables =
+            rest.is_some_and(|it| it.lines().filter(|it| it.starts_with('[')).count() > 1);
+        if ended_in_layout || !(is_blank || rest.is_some() || ends_abruptly) {
             return Ok(settings);
         }
-        let (ranges, layout) = match (Settings::parse(&good), self.store.newest_edition()?) {
-            (Ok(it), _) if !good.is_empty() => (it.ranges, it.layout),
-            (_, Some(newest)) => self
-                .store
-                .rulebook(newest.serial)
-                .map(|it| (it.0.ranges, it.1))?,
-            _ => (self.store.audited_ranges()?.unwrap_or_default(), None),
+        let before = match Settings::parse(&good) {
+            Ok(it) if !good.is_empty() => it,
+            _ => self.settings_on_record()?,
         };
-        let lost = if settings.ranges != ranges && settings.ranges.as_slice().is_empty() {
+        let lost = if settings.ranges != before.ranges && settings.ranges.as_slice().is_empty() {
             "ranges"
-        } else if settings.layout != layout && (settings.layout.is_none() || is_opening) {
+        } else if settings.layout != before.layout && (settings.layout.is_none() || rest.is_some())
+        {
             "layout"
+        } else if lacks_tables && settings != before {
+            "other settings"
         } else {
             return Ok(settings);
         };
@@ -56,6 +59,22 @@ impl Home {
             "it is empty or cut short, and has lost its {lost}. {way_back}. \
              If you meant that, end the file with a line such as \"# no {lost}\""
         )))
+    }
+
+    /// For a folder of an older release, which kept no copy.
+    fn settings_on_record(&self) -> Result<Settings> {
+        let (ranges, layout) = match self.store.newest_edition()? {
+            Some(newest) => self
+                .store
+                .rulebook(newest.serial)
+                .map(|it| (it.0.ranges, it.1))?,
+            None => (self.store.audited_ranges()?.unwrap_or_default(), None),
+        };
+        Ok(Settings {
+            ranges,
+            layout,
+            ..Settings::default()
+        })
     }
 
     /// A folder that cannot be written to is no reason to stop reading.

@@ -6,7 +6,7 @@ use crate::{
     read::{EventRow, Fault},
     register::{Event, Number},
     store::IdUse,
-    support::display::{or_blank, quoted},
+    support::display::{listed, or_blank, quoted},
 };
 
 /// What the journal has under a row's id.
@@ -77,21 +77,52 @@ pub fn used_twice(rival: &IdUse) -> Fault {
     )
 }
 
-/// Of a row whose id a stored event has.
-pub fn used_before(rival: &IdUse) -> Fault {
-    let (id, event) = described(rival);
-    let (seq, delivery) = (rival.first.seq, rival.first.delivery);
+/// Of a row whose id a stored event has. A mended file would replace `delivery`.
+pub fn used_before(row: &EventRow, rival: &IdUse, delivery: i64) -> Fault {
     let alone = format!(
-        ", or takes back that one event (`plnr retract --event {seq}`) and sends this again"
+        ". If only that event was wrong, `plnr retract --event {}` frees its id",
+        rival.first.seq
     );
     Fault::new(
-        format!(
-            "{id} is already the id of another event, no {seq} of delivery {delivery}: {event}"
-        ),
+        clash(row, rival),
         format!(
             "Give each event its own id. If this row mends that event, an operator sends the whole \
              mended file with --replaces {delivery}{}",
             or_blank((rival.width == 1).then_some(alone))
         ),
+    )
+}
+
+/// Of a row that would be revived, though another has its id by now.
+pub fn mended_since(row: &EventRow, rival: &IdUse) -> Fault {
+    let cure = "This row is an older version of that. Leave it out, as --skip-invalid does, or take that back first";
+    Fault::new(clash(row, rival), cure)
+}
+
+fn clash(row: &EventRow, rival: &IdUse) -> String {
+    let (id, event) = described(rival);
+    let (sent, stored) = (&row.event, &rival.first.event);
+    let columns = [
+        ("at", sent.at != stored.at),
+        ("event", sent.name != stored.name),
+        ("number", span(sent, row.width) != span(stored, rival.width)),
+        ("carrier", sent.carrier != stored.carrier),
+        ("category", sent.category != stored.category),
+        ("batch", sent.batch != stored.batch),
+        ("reference", sent.reference != stored.reference),
+        (
+            "disconnected_on",
+            sent.disconnected_on != stored.disconnected_on,
+        ),
+        ("nuisance", sent.nuisance != stored.nuisance),
+        ("reason", sent.reason != stored.reason),
+        ("cutover", sent.cutover != stored.cutover),
+        ("merged_from", sent.former_carrier != stored.former_carrier),
+    ];
+    format!(
+        "{id} is already the id of another event, no {} of delivery {}: {event}. They differ in: {}",
+        rival.first.seq,
+        rival.first.delivery,
+        listed(columns.iter().filter(|it| it.1).map(|it| it.0))
     )
 }

@@ -16,7 +16,8 @@ use crate::{
 pub struct Mending {
     /// Puts back those of its events that were taken back.
     pub revives: bool,
-    /// Puts back those that went out with this delivery or because of it, and takes back its others.
+    /// Puts back those that went out with this delivery or in its line of replacements, and takes
+    /// back its others.
     pub replaces: Option<Delivery>,
 }
 
@@ -30,6 +31,8 @@ pub struct Addition<'a> {
     mending: &'a Mending,
     /// What the delivery that it replaces had brought.
     replaced: Seqs,
+    /// The retractions of that line.
+    undone: Vec<i64>,
     /// Those of them whose ids its rows take over, each with its row.
     displaced: Vec<(IdUse, Place)>,
     delivery: Delivery,
@@ -49,7 +52,7 @@ pub struct Added {
     pub amendment: Amendment,
     /// The events that a replacement takes back.
     pub removed: Contents,
-    /// How many more it lacks and leaves, since they are before its time and other deliveries have them.
+    /// How many more it lacks and leaves, since they are before its time.
     pub left: u64,
     /// A delivery that it may be meant to replace.
     pub overlaps: Option<i64>,
@@ -76,7 +79,13 @@ impl<'a> Addition<'a> {
             .replaces
             .as_ref()
             .map(|it| store.with_copies(&store.brought_by(it)?));
+        let (mut undone, mut next) = (Vec::new(), mending.replaces.clone());
+        while let Some(it) = next {
+            undone.extend(it.taken_back.into_iter().chain(it.amendment));
+            next = it.replaces.map(|id| store.delivery(id)).transpose()?;
+        }
         Ok(Self {
+            undone,
             store,
             rehearsal,
             late_until: store.published_horizon()?.cutoff,
@@ -101,10 +110,10 @@ impl<'a> Addition<'a> {
             "storing"
         };
         let bad_rows = log.bad_rows;
-        let mut earliest = Moment::LATEST;
+        let (mut earliest, mut latest) = (Moment::LATEST, Moment::EARLIEST);
         for row in progress::bar(activity, file.rows.count()).wrap_iter(file.rows.iter()) {
             let row = row?;
-            earliest = earliest.min(row.event.at);
+            (earliest, latest) = (earliest.min(row.event.at), latest.max(row.event.at));
             match self.check_id(&row)? {
                 Ok(may_repeat) => self.add_row(row, may_repeat)?,
                 Err(fault) => {
@@ -122,7 +131,7 @@ impl<'a> Addition<'a> {
         if log.bad_rows > bad_rows {
             log.errors.sort_by_key(|it| it.place.line);
         }
-        self.remove_the_rest(earliest)
+        self.remove_the_rest(earliest, latest)
     }
 
     /// Records who brought the events, and amends others. Returns the delivery's id, if it changes anything.
@@ -171,6 +180,10 @@ impl<'a> Addition<'a> {
         [self.store].into_iter().chain(self.rehearsal)
     }
 
+    fn puts_back(&self, retraction: i64) -> bool {
+        self.mending.revives || self.undone.contains(&retraction)
+    }
+
     fn add_row(&mut self, row: EventRow, may_repeat: bool) -> Result<()> {
         let first = row.event.number;
         let mut it = StoredEvent {
@@ -185,6 +198,8 @@ impl<'a> Addition<'a> {
             for store in self.stores().filter(|_| may_repeat) {
                 known = known.max(store.knows(&it.event)?);
             }
+            let is_put_back =
+                matches!(known, Known::TakenBack { retraction, .. } if self.puts_back(retraction));
             let Self {
                 added, delivery, ..
             } = self;
@@ -202,12 +217,15 @@ impl<'a> Addition<'a> {
                 }
                 Known::TakenBack { seq, retraction } => {
                     self.repeats.insert(seq);
-                    if !self.mending.puts_back(retraction) {
+                    if !is_put_back {
                         self.still_out.insert(seq);
                         added.taken_back += 1;
                         added.repeated += 1;
                         if added.overlaps.is_none() {
-                            added.overlaps = self.store.taken_back_by(retraction)?;
+                            let delivery = self.store.taken_back_by(retraction)?;
+                            added.overlaps = delivery
+                                .map(|it| self.store.newest_version_of(it))
+                                .transpose()?;
                         }
                     } else if added.amendment.revived.insert(seq) {
                         added.contents.add(&it.event);
@@ -238,7 +256,7 @@ impl<'a> Addition<'a> {
         let Claim { was_sent, rivals } = Claim::of(row, uses);
         let is_only_repeated = || -> Result<bool> {
             Ok(match self.store.knows(&row.event)? {
-                Known::TakenBack { retraction, .. } => !self.mending.puts_back(retraction),
+                Known::TakenBack { retraction, .. } => !self.puts_back(retraction),
                 _ => true,
             })
         };
@@ -248,18 +266,23 @@ impl<'a> Addition<'a> {
         for rival in rivals {
             if rival.first.delivery == self.delivery.id {
                 return Ok(Err(ids::used_twice(&rival)));
-            } else if !self.replaced.contains(rival.first.seq) {
-                self.added.overlaps.get_or_insert(rival.first.delivery);
-                return Ok(Err(ids::used_before(&rival)));
+            } else if self.replaced.contains(rival.first.seq) {
+                self.displaced.push((rival, row.place()));
+            } else if was_sent {
+                return Ok(Err(ids::mended_since(row, &rival)));
+            } else {
+                let delivery = self.store.newest_version_of(rival.first.delivery)?;
+                self.added.overlaps.get_or_insert(delivery);
+                return Ok(Err(ids::used_before(row, &rival, delivery)));
             }
-            self.displaced.push((rival, row.place()));
         }
         Ok(Ok(was_sent))
     }
 
-    /// Of the delivery that it replaces. A rolling export has moved on from its oldest days, so an
-    /// event from before the file's `earliest` stays if another delivery brought it too.
-    fn remove_the_rest(&mut self, earliest: Moment) -> Result<()> {
+    /// Of the delivery that it replaces. A rolling export moves on from its oldest days. So an event
+    /// from before the file's `earliest` stays if another delivery brought it too, or if the file both
+    /// starts on a later day than that event and ends on a later day than the delivery.
+    fn remove_the_rest(&mut self, earliest: Moment, latest: Moment) -> Result<()> {
         let Some(replaced) = &self.mending.replaces else {
             return Ok(());
         };
@@ -271,15 +294,20 @@ impl<'a> Addition<'a> {
             },
             &rest,
         )?;
-        let mut may_stay = &shared.with_earlier | &shared.with_later;
+        let vouched = &shared.with_earlier | &shared.with_later;
         let mut displaced = Seqs::default();
-        self.displaced
-            .iter()
-            .for_each(|it| displaced.add(&it.0.seqs()));
-        may_stay = &may_stay - &displaced;
+        (self.displaced.iter()).for_each(|it| displaced.add(&it.0.seqs()));
+        let mut has_moved_on = true;
+        self.store.each_event_at(&self.replaced, |it| {
+            has_moved_on &= it.event.at < latest && it.event.at.day() < latest.day();
+            Ok(())
+        })?;
         let added = &mut self.added;
         self.store.each_event_at(&rest, |it| {
-            if it.event.at < earliest && may_stay.contains(it.seq) {
+            let at = it.event.at;
+            let is_left_behind =
+                || vouched.contains(it.seq) || (has_moved_on && at.day() < earliest.day());
+            if at < earliest && !displaced.contains(it.seq) && is_left_behind() {
                 added.left += 1;
             } else {
                 added.amendment.taken_back.insert(it.seq);
@@ -287,12 +315,5 @@ impl<'a> Addition<'a> {
             }
             Ok(())
         })
-    }
-}
-
-impl Mending {
-    fn puts_back(&self, retraction: i64) -> bool {
-        let is_its = |it: &Delivery| [it.taken_back, it.amendment].contains(&Some(retraction));
-        self.revives || self.replaces.as_ref().is_some_and(is_its)
     }
 }

@@ -54,14 +54,14 @@ impl Event {
         }
     }
 
-    /// Whether it is `stored` sent again. Format 1 kept no cutover time, so one may be missing there.
+    /// Whether it is `stored` sent again. That may lack what decides no entry: format 1 kept no
+    /// cutover time, and a gateway may have begun to send a remark or a reference.
     pub fn repeats(&self, stored: &Self) -> bool {
-        let cutover = stored.cutover.and(self.cutover);
-        *stored
-            == Self {
-                cutover,
-                ..self.clone()
-            }
+        let mut sent = self.clone();
+        sent.cutover.take_if(|_| stored.cutover.is_none());
+        sent.reason.take_if(|_| stored.reason.is_none());
+        sent.reference.take_if(|_| stored.reference.is_none());
+        sent == *stored
     }
 
     pub fn subject(&self) -> Subject<'_> {

@@ -146,12 +146,19 @@ impl IngestOptions {
             .replaces
             .map(|id| find_delivery(&home.store, id))
             .transpose()?;
-        if let Some(Delivery { id, retried, .. }) = replaces {
-            if retried > 0 {
+        if let Some(Delivery {
+            id,
+            retried,
+            ref seqs,
+            ..
+        }) = replaces
+        {
+            let newer = home.store.newest_version_of(id)?;
+            if retried > 0 || !home.store.originals_of(&seqs.clone().into())?.is_empty() {
                 refuse!(
                     "delivery {id} is a retry, and no file. Replace the delivery that its events came in"
                 );
-            } else if let Some(newer) = home.store.replacement_of(id)? {
+            } else if newer != id {
                 refuse!(
                     "delivery {id} has been replaced by delivery {newer}. If that is wrong too, replace delivery {newer}"
                 );
@@ -337,7 +344,7 @@ impl Ingested {
         }
         if added.left > 0 {
             self.log.note(format!(
-                "it lacks {} from before its earliest, which stay since other deliveries brought them too",
+                "it lacks {} from before its earliest, which stay, since it looks like a later export",
                 counted(added.left, "event")
             ));
         }

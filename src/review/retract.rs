@@ -281,6 +281,8 @@ impl Plan {
         retracted.delivery = id;
         if brought.is_empty() {
             refuse!("delivery {id} brought no event, so there is nothing to take back");
+        } else if let Some(newer) = store.replacement_of(id)? {
+            refuse!("delivery {id} has been replaced by delivery {newer}. Take that back first");
         } else if it.retried > 0 {
             if it.taken_back.is_some() {
                 refuse!(

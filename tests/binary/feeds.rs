@@ -81,6 +81,49 @@ fn a_mended_file_replaces_a_delivery_whether_or_not_that_was_taken_back() {
 }
 
 #[test]
+fn a_line_of_replacements_can_go_back_to_its_first_version_and_is_undone_from_its_end() {
+    let donor = register();
+    let version = |carrier: &str| export(4..=5).replace("1004,022", &format!("1004,{carrier}"));
+    send(&donor, "a.csv", &version("011"), "");
+    for (replaces, carrier) in [(1, "033"), (2, "044"), (3, "011")] {
+        send(
+            &donor,
+            "b.csv",
+            &version(carrier),
+            &format!("--replaces {replaces} --reason typo"),
+        );
+    }
+    assert_eq!(in_force(&donor), "4:011 5:022");
+    assert_eq!(
+        send(&donor, "b.csv", &version("033"), "--check")["overlaps"],
+        4
+    );
+    donor.fails("ingest b.csv --revive", "an older version");
+    donor.fails("retract --delivery 2 --reason x", "replaced by delivery 3");
+    for (delivery, left) in [
+        (4, "4:044 5:022"),
+        (3, "4:033 5:022"),
+        (2, "4:011 5:022"),
+        (1, ""),
+    ] {
+        donor.ok(&format!("retract --delivery {delivery} --reason x"));
+        assert_eq!(in_force(&donor), left);
+    }
+}
+
+#[test]
+fn an_export_that_begins_to_send_remarks_still_repeats_its_events() {
+    let donor = register();
+    send(&donor, "a.csv", &export(4..=5), "");
+    let remarked = export(4..=6)
+        .replace("carrier\n", "carrier,note\n")
+        .replace("022\n", "022,ok\n");
+    for (file, new) in [(remarked.clone(), 1), (remarked.replace("id,", "row,"), 0)] {
+        assert_eq!(send(&donor, "b.csv", &file, "")["new"], new);
+    }
+}
+
+#[test]
 fn a_replacement_that_is_empty_or_has_a_bad_row_takes_nothing_back() {
     let donor = register();
     send(&donor, "a.csv", &export(4..=5), "");
@@ -130,14 +173,13 @@ fn a_rolling_export_keeps_what_other_files_vouch_for() {
 #[test]
 fn a_row_that_is_mended_under_its_id_names_the_stored_event_and_the_way_to_replace_it() {
     let donor = register();
-    send(&donor, "a.csv", &export(4..=6), "");
-    send(&donor, "b.csv", &export(4..=7), "");
+    send(&donor, "a.csv", &export(4..=7), "");
     donor.write("c.csv", export(5..=8).replace("1006,022", "1006,033"));
     donor.fails(
         "ingest c.csv",
         "no 3 of delivery 1: completed for 0255501006, carrier 022",
     );
-    donor.fails("ingest c.csv", "--replaces 1");
+    donor.fails("ingest c.csv", "differ in: carrier. Give each event its own id. If this row mends that event, an operator sends the whole mended file with --replaces 1");
     donor.ok("ingest c.csv --replaces 1 --reason typo");
     assert_eq!(in_force(&donor), "4:022 5:022 6:033 7:022 8:022");
 }

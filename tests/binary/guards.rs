@@ -72,6 +72,13 @@ fn settings_that_were_cut_short_are_not_valid() {
     donor.write("data/plnr.toml", whole.replace(layout, ""));
     donor.ok("publish");
     assert!(!donor.ok("list audit").contains("edit ranges"));
+    let later = whole
+        .replace(layout, "")
+        .replace("backup_days = 7", "backup_days = 9");
+    donor.write("data/plnr.toml", &later);
+    donor.ok("publish");
+    donor.write("data/plnr.toml", &later[..later.find("[brake]").unwrap()]);
+    donor.fails("publish", "lost its other settings");
 }
 
 #[test]

@@ -116,6 +116,7 @@ fn taking_back_a_retry_of_the_second_release_brings_its_event_back() {
     donor.ok("retract --delivery 4 --reason mistaken");
     assert_eq!(donor.ok("list events").matches("0255505000").count(), 1);
     donor.ok("publish --date 2026-05-11");
+    assert!(donor.ok("lookup 0255505000").contains("069"));
     donor.ok("verify");
 }
 

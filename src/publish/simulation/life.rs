@@ -198,6 +198,24 @@ impl<'a> Life<'a> {
                 (it.tag, it.carrier) = (tag, random.choice(CARRIERS));
             }
         }
+        // A later day, as when tomorrow's export is the mended file.
+        if let Some(last) = file
+            .iter()
+            .map(|it| it.at)
+            .max()
+            .filter(|_| random.u8(..4) == 0)
+        {
+            let first_day = file.iter().map(|it| it.at.date()).min();
+            file.retain(|it| Some(it.at.date()) > first_day);
+            let mut later = post.events_of(None);
+            later.retain(|it| {
+                it.at > last
+                    && file
+                        .iter()
+                        .all(|other| it.id.is_none() || other.id != it.id)
+            });
+            file.extend(later);
+        }
         if !post.is_replaced(place) {
             self.send(&file, false, Some(place));
         }

@@ -39,10 +39,9 @@ use crate::{register::Number, store::Sizes, testing::Rig};
 
 const SEEDS: u64 = 8;
 #[rustfmt::skip]
-const VERDICTS: [&str; 18] = [
+const VERDICTS: [&str; 17] = [
     "008", "009", "035", "038", "051", "052", "056", "062", "064", "069", "other-port-open",
     "already-published", "no-such-batch", "part-of-batch", "quarantined", "not-ported", "after-reversal",
-    "ends-hold",
 ];
 const HOLDS: [&str; 2] = ["next-day", "reversal-period"];
 

@@ -9,7 +9,9 @@ pub struct Heard {
     pub event: Event,
     /// The act that took it back.
     out_by: Option<Act>,
-    /// The last delivery that brought it since then.
+    /// Each earlier one, with the delivery that then revived it.
+    revivals: Vec<(Act, usize)>,
+    /// The last delivery that brought it since it went out.
     came_again_in: Option<usize>,
 }
 
@@ -57,7 +59,10 @@ impl Post {
     ) -> (usize, usize) {
         let place = self.deliveries.len();
         let (mut brought, mut caused) = (BTreeSet::new(), BTreeSet::new());
-        let undone = replaces.map(|it| [self.deliveries[it].ended_by, Some(Act::Arrival(it))]);
+        let line = std::iter::successors(replaces, |it| self.deliveries[*it].replaces);
+        let undone: Vec<_> = line
+            .flat_map(|it| [self.deliveries[it].ended_by, Some(Act::Arrival(it))])
+            .collect();
         for event in file {
             let known = self.heard.iter().position(|it| it.event.tag == event.tag);
             let at = known.unwrap_or(self.heard.len());
@@ -65,12 +70,17 @@ impl Post {
                 self.heard.push(Heard {
                     event: event.clone(),
                     out_by: None,
+                    revivals: Vec::new(),
                     came_again_in: None,
                 });
             }
             let out_by = &mut self.heard[at].out_by;
-            let comes_back = revives || undone.is_some_and(|it| it.contains(out_by));
-            if known.is_none() || out_by.take_if(|_| comes_back).is_some() {
+            let comes_back = revives || undone.contains(out_by);
+            let revived = out_by.take_if(|_| comes_back);
+            self.heard[at]
+                .revivals
+                .extend(revived.map(|it| (it, place)));
+            if known.is_none() || revived.is_some() {
                 caused.insert(at);
             }
             brought.insert(at);
@@ -78,11 +88,15 @@ impl Post {
         let mut removed = 0;
         if let Some(old) = replaces {
             let earliest = file.iter().map(|it| it.at).min().unwrap();
+            let last_day = file.iter().map(|it| it.at.date()).max().unwrap();
+            let has_moved_on = (self.deliveries[old].brought.iter())
+                .all(|at| self.heard[*at].event.at.date() < last_day);
             for at in &self.deliveries[old].brought - &brought {
                 let event = &self.heard[at].event;
                 let is_mended = event.id.is_some() && file.iter().any(|it| it.id == event.id);
                 let is_vouched = self.vouchers(at, None).any(|it| it != old);
-                if is_mended || !is_vouched || event.at >= earliest {
+                let is_passed = has_moved_on && event.at.date() < earliest.date();
+                if is_mended || !(is_vouched || is_passed) || event.at >= earliest {
                     removed += self.take_out(at, Act::Arrival(place));
                 }
             }
@@ -109,6 +123,9 @@ impl Post {
 
     /// Returns how many events went out and how many came back, unless it has nothing to do.
     pub fn take_back(&mut self, place: usize, keeps_repeated: bool) -> Option<(usize, usize)> {
+        if self.is_replaced(place) {
+            return None;
+        }
         let it = self.deliveries[place].clone();
         let act = Act::Retraction(place, self.retractions);
         self.retractions += 1;
@@ -125,8 +142,19 @@ impl Post {
             }
         }
         for at in (0..self.heard.len()).filter(|_| stands) {
-            if self.heard[at].out_by == Some(Act::Arrival(place))
-                && !self.has_rival(&self.heard[at].event)
+            let Heard {
+                event,
+                out_by,
+                revivals,
+                ..
+            } = &self.heard[at];
+            let was_undone = |(act, by): &(Act, usize)| {
+                *act == Act::Arrival(place)
+                    && out_by.is_some()
+                    && *out_by == self.deliveries[*by].ended_by
+            };
+            if (*out_by == Some(Act::Arrival(place)) || revivals.iter().any(was_undone))
+                && !self.has_rival(event)
             {
                 self.heard[at].out_by = None;
                 came += 1;
@@ -173,7 +201,8 @@ impl Post {
     }
 
     pub fn is_replaced(&self, place: usize) -> bool {
-        (self.deliveries.iter()).any(|it| it.replaces == Some(place) && it.ended_by.is_none())
+        let is_undone = |it: &Delivery| matches!(it.ended_by, Some(Act::Retraction(..)));
+        (self.deliveries.iter()).any(|it| it.replaces == Some(place) && !is_undone(it))
     }
 
     /// What a delivery brought, or else all, less what has since been mended.

@@ -161,7 +161,12 @@ fn each_bad_file_is_refused_with_its_line_and_cause() {
             "a value is a list",
         ),
         (
-            format!("{json}, \"x\": {}{}}}", "[".repeat(200), "]".repeat(200)).into(),
+            format!(
+                "{json}, \"batch\": {}{}}}",
+                "[".repeat(200),
+                "]".repeat(200)
+            )
+            .into(),
             "nested deeper",
         ),
         (

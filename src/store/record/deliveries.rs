@@ -137,11 +137,19 @@ impl Store {
         )
     }
 
-    /// The newest that replaces a delivery, and has not been taken back.
+    /// The one that replaces a delivery, unless that has been undone. It may have been replaced in turn.
     pub fn replacement_of(&self, id: i64) -> Result<Option<i64>> {
-        let sql =
-            "SELECT max(id) FROM delivery WHERE id > ?1 AND replaces = ?1 AND taken_back IS NULL";
+        let sql = "SELECT max(id) FROM delivery AS it WHERE replaces = ? AND (taken_back IS NULL
+                   OR taken_back IN (SELECT amendment FROM delivery WHERE replaces = it.id))";
         self.one(sql, [id], first)
+    }
+
+    /// The last in a delivery's line of replacements, which may be itself.
+    pub fn newest_version_of(&self, mut id: i64) -> Result<i64> {
+        while let Some(newer) = self.replacement_of(id)? {
+            id = newer;
+        }
+        Ok(id)
     }
 
     /// There must be one.

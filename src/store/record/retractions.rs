@@ -83,12 +83,13 @@ impl Store {
         self.seqs("SELECT seq FROM retracted WHERE revival = ?", [retraction])
     }
 
-    /// The events that a retraction took back, and that are still out.
+    /// The events that a retraction took back, and that are still out or whose revival was undone.
     pub fn kept_out_by(&self, retraction: Option<i64>) -> Result<Seqs> {
-        self.seqs(
-            "SELECT seq FROM retracted WHERE retraction = ? AND +revival IS NULL",
-            [retraction],
-        )
+        let sql =
+            "SELECT seq FROM retracted AS it WHERE retraction = ? AND (+revival IS NULL OR EXISTS (
+                       SELECT 1 FROM retracted CROSS JOIN delivery ON taken_back = retraction
+                       WHERE seq = it.seq AND +revival IS NULL AND amendment = it.revival))";
+        self.seqs(sql, [retraction])
     }
 
     /// Those of `seqs` that have not been taken back.

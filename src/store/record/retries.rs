@@ -14,9 +14,11 @@ impl Store {
     }
 
     /// When an event was tried again or revived, as of a retraction: each is a row of `retraction`.
+    /// Undoing a retry of format 2 revives its event too, but is the opposite of trying it again.
     pub fn readmissions(&self, seq: i64, as_of: i64) -> Result<Vec<i64>> {
         let sql = "SELECT made FROM retry WHERE seq = ?1 AND made <= ?2 AND (undone IS NULL OR undone > ?2)
-                   UNION ALL SELECT revival FROM retracted WHERE seq = ?1 AND revival <= ?2";
+                   UNION ALL SELECT revival FROM retracted WHERE seq = ?1 AND revival <= ?2
+                     AND NOT EXISTS (SELECT 1 FROM retried WHERE original = ?1)";
         self.all(sql, (seq, as_of), first)
     }
 
