@@ -204,6 +204,15 @@ CREATE TABLE file (
     PRIMARY KEY (serial, kind)
 ) STRICT, WITHOUT ROWID;
 
+-- Each manifest that has been live, in that order, for as long as its edition's delta is kept.
+CREATE TABLE manifest (
+    id        INTEGER PRIMARY KEY,
+    path      TEXT NOT NULL UNIQUE, -- of its signature, from public/
+    date      TEXT NOT NULL,
+    signature BLOB NOT NULL,
+    json      BLOB NOT NULL
+) STRICT;
+
 -- Each new public key, signed by the one before it.
 CREATE TABLE handover (
     id        INTEGER PRIMARY KEY,
@@ -449,6 +458,16 @@ CREATE TABLE fetch (
     at     INTEGER NOT NULL,
     PRIMARY KEY (token, serial, what)
 ) STRICT, WITHOUT ROWID;
+
+-- The edition that a provider has shown that it has, and that this register does not.
+CREATE TABLE claim (
+    token     INTEGER PRIMARY KEY,
+    at        INTEGER NOT NULL,
+    epoch     TEXT NOT NULL,
+    serial    INTEGER NOT NULL,
+    hash      TEXT, -- the start of its register's SHA-256, if it told that
+    dismissed INTEGER NOT NULL CHECK (dismissed IN (0, 1))
+) STRICT;
 
 -- Faults that only one process meets, noted so that `status` and the console can tell of them.
 CREATE TABLE trouble (

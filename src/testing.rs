@@ -6,7 +6,7 @@ use chrono::{Days, NaiveDate, NaiveTime};
 use tempfile::TempDir;
 
 use crate::{
-    admin::backup::{Purpose, restore},
+    admin::restore::{Purpose, Sources, restore},
     format::csv,
     home::{DataFolder, Home},
     intake,
@@ -79,7 +79,17 @@ impl Rig {
         let folder = tempfile::tempdir().unwrap();
         let data = DataFolder::new(folder.path());
         let clock = self.home.clock.clone();
-        restore(&data, clock.clone(), "test", backup, Purpose::Service).unwrap();
+        restore(
+            &data,
+            clock.clone(),
+            "test",
+            Sources {
+                backup,
+                database: None,
+            },
+            Purpose::Service,
+        )
+        .unwrap();
         Self::of(
             Home::open(&data, clock).unwrap(),
             folder,

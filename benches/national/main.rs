@@ -1,6 +1,6 @@
 //! The product beside its baselines, at national scale. `docs/figures.md` gives the method.
 //!
-//! `cargo bench` runs every part but bounds and year, which are long. `cargo bench -- year` runs a named one.
+//! `cargo bench` runs every part but bounds, standby and year. `cargo bench -- year` runs a named one.
 
 mod batch;
 mod bounds;
@@ -13,6 +13,7 @@ mod mending;
 mod order;
 mod routing;
 mod serving;
+mod standby;
 mod tools;
 mod waiting;
 
@@ -72,6 +73,9 @@ fn main() {
     }
     if named("bounds") {
         bounds::many_events();
+    }
+    if named("standby") {
+        standby::takeover();
     }
     if named("year") {
         batch::year();

@@ -1,10 +1,9 @@
 //! Looking after a register: the work that an operator does seldom, and on purpose.
 //!
-//! [`backup`] packs the database, settings and key into one file, and restores that into an empty
-//! folder. [`verify`] replays the journal and names whatever differs from it. [`rebuild`] makes
+//! [`backup`] packs the database, settings and key into one file, and [`restore`] unpacks that into an
+//! empty folder. [`verify`] replays the journal and names whatever differs from it. [`rebuild`] makes
 //! all that is derived again. [`rotate_key`] replaces the signing key, `tokens` adds and revokes
-//! access tokens, and `notice` speaks to providers. [`load_carriers`] replaces the carrier table,
-//! and a [`Merger`] moves one carrier's numbers to another.
+//! access tokens, and `notice` speaks to providers. [`load_carriers`] replaces the carrier table.
 //!
 //! Each writes a line in the audit log. Those that touch `public/` or the key hold the run lock, and
 //! can simply be run again if they are interrupted.
@@ -13,6 +12,7 @@ pub mod backup;
 mod carriers;
 mod notice;
 mod rebuild;
+pub mod restore;
 mod rotate_key;
 mod tokens;
 mod verify;

@@ -8,7 +8,11 @@ use serde::Serialize;
 
 use crate::{
     home::Home,
-    publish::{self, live, prune},
+    publish::{
+        self,
+        continuity::{Loss, ask_witness, loss_in_public},
+        live, prune,
+    },
     register::Serial,
     store::Edition,
     support::{
@@ -35,6 +39,15 @@ pub fn rebuild(home: &Home, actor: &str, discard_from: Option<Serial>) -> Result
         refuse!(
             "the table {table} is damaged, and the journal cannot give it again. \
              Restore the newest sound backup"
+        );
+    }
+    // A new epoch is the way on from a database that was put back, but would undo a takeover.
+    if ask_witness(home)? == Some(Loss::NewerEpoch)
+        && loss_in_public(home)? != Some(Loss::NewerEpoch)
+    {
+        refuse!(
+            "the witness has a newer epoch, so another machine may have taken over. If none has, \
+             take a backup here and restore it"
         );
     }
     let mut editions = store.editions()?;

@@ -3,7 +3,7 @@
 use crate::{
     format::{Handover, PublicKey, SigningKey},
     home::Home,
-    publish::live,
+    publish::{continuity, live},
     support::error::{Error, Result},
 };
 
@@ -20,6 +20,7 @@ pub enum OldKey {
 pub fn rotate_key(home: &Home, actor: &str, old_key: OldKey) -> Result<PublicKey> {
     let Home { store, folder, .. } = home;
     let lock = folder.lock()?;
+    continuity::guard(home)?;
     home.settle_rotation(&lock)?;
     let new = SigningKey::generate()?;
     let public = new.public()?;

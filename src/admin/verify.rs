@@ -7,7 +7,7 @@ use serde::Serialize;
 use crate::{
     format::FileKind,
     home::Home,
-    publish::{self, live},
+    publish::{self, continuity, live, manifests},
     store::{Edition, PublicFile, Store},
     support::{
         digest::{Digest, Hashing},
@@ -62,6 +62,13 @@ pub fn verify(home: &Home, repair: Option<&str>) -> Result<Findings> {
     // The long reading holds up no run. What looks wrong is looked at again under the lock, since
     // a run may have been moving or pruning it.
     let lock = home.folder.lock()?;
+    if let Some(cause) = continuity::lost_history(home)? {
+        findings
+            .faults
+            .push(format!("{cause}. {}", continuity::CURE));
+        findings.needs_rebuild = true;
+        return Ok(findings);
+    }
     let mut found = Vec::new();
     for edition in &suspects {
         found.extend(damaged(home, store.files_of(edition.serial)?)?);
@@ -87,11 +94,13 @@ pub fn verify(home: &Home, repair: Option<&str>) -> Result<Findings> {
                 }
             }
         }
+        findings.repaired.extend(manifests::damaged(home, true)?);
         live::recover(home, &lock)?;
         findings.repaired.extend(manifest_fault.map(String::from));
     } else {
         findings.faults.extend(manifest_fault.map(String::from));
         findings.faults.extend(found.into_iter().map(|it| it.1));
+        findings.faults.extend(manifests::damaged(home, false)?);
     }
     if let Some(actor) = repair.filter(|_| !findings.repaired.is_empty()) {
         home.audit(actor, "repair", findings.repaired.join("; "))?;

@@ -14,6 +14,7 @@ use crate::{
     daemon::{self, Runs},
     home::Home,
     publish::Timetable,
+    publish::continuity,
     read::parse_range,
     register::{Donor, NumberRange},
     report::{
@@ -284,6 +285,7 @@ fn notice(context: &Context, command: Notice) -> Result<()> {
 
 fn status(context: &Context, least: Severity) -> Result<Succeeded> {
     let home = Home::open_leniently(&context.folder, Clock::system())?;
+    continuity::ask_witness(&home)?;
     let status = Status::of(
         &home,
         &health::catalog(&home)?,

@@ -8,7 +8,7 @@ use crate::{
     home::Home,
     register::Moment,
     report::{health, totals_table},
-    review::{self, Events, FeedList, Forecast},
+    review::{self, Events, Forecast, WholeList},
     store::ProblemFilter,
     support::{
         display::{counted, grouped},
@@ -25,7 +25,7 @@ pub enum Command {
     /// Have set-aside events judged again, as after the ranges are mended
     #[command(after_help = "Example:\n  plnr retry --code 069 --note \"new ranges loaded\"")]
     Retry(Retry),
-    /// Mark set-aside events, warnings or a list about feeds as dealt with
+    /// Mark set-aside events, warnings or a whole list as dealt with
     #[command(
         after_help = "Example:\n  plnr dismiss --delivery 12 --note \"the carrier sent it twice\"\n  plnr dismiss --list came-again"
     )]
@@ -72,9 +72,9 @@ pub struct Retry {
 pub struct Dismiss {
     #[command(flatten)]
     chosen: Chosen,
-    /// All that is on one of these lists: came-again, refusals or unread-columns
+    /// All that is on one of these lists: came-again, refusals, unread-columns or lost-history
     #[arg(long, value_name = "NAME", group = "which", conflicts_with_all = ["code", "carrier", "delivery", "event", "all"])]
-    list: Option<FeedList>,
+    list: Option<WholeList>,
 }
 
 #[derive(Args)]
@@ -183,7 +183,7 @@ fn dismiss(context: &Context, chosen: &Chosen) -> Result<Succeeded> {
         .map(|()| true)
 }
 
-fn dismiss_list(context: &Context, list: FeedList, note: &str) -> Result<Succeeded> {
+fn dismiss_list(context: &Context, list: WholeList, note: &str) -> Result<Succeeded> {
     let count = review::dismiss_list(&context.open()?, list, Moment::LATEST, &context.actor, note)?;
     match count {
         0 => print_note(format_args!(

@@ -8,9 +8,10 @@ use serde_json::json;
 use super::{Context, Succeeded, print_note};
 use crate::{
     admin::{
-        self,
-        backup::{self, Purpose},
+        self, backup,
+        restore::{self, Purpose, Sources},
     },
+    home::Home,
     register::Serial,
     support::{
         clock::Clock,
@@ -42,11 +43,16 @@ pub enum Command {
         file: PathBuf,
     },
     /// Bring a register back from a backup, in an empty data folder and a new epoch
-    #[command(after_help = "Example:\n  plnr --data /tmp/trial restore --trial plnr.tar")]
+    #[command(
+        after_help = "Example:\n  plnr --data /tmp/trial restore --trial plnr.tar\n  plnr restore plnr.tar --database replica.db"
+    )]
     Restore {
         /// A file that `plnr backup` wrote
         file: PathBuf,
-        /// Only to try the backup: use a new key, no webhook and no drop folder
+        /// Take only the key and the settings from the backup, and the database from this replica
+        #[arg(long, value_name = "FILE")]
+        database: Option<PathBuf>,
+        /// Only to try the backup: use a new key, and no webhook, witness or drop folder
         #[arg(long)]
         trial: bool,
     },
@@ -57,9 +63,16 @@ pub fn run(context: &Context, command: Command) -> Result<Succeeded> {
         Command::Verify { repair } => return verify(context, repair),
         Command::Rebuild { discard_from } => rebuild(context, discard_from),
         Command::Backup { file } => backup(context, &file),
-        Command::Restore { file, trial } => restore(
+        Command::Restore {
+            file,
+            database,
+            trial,
+        } => restore(
             context,
-            &file,
+            Sources {
+                backup: &file,
+                database: database.as_deref(),
+            },
             if trial {
                 Purpose::Trial
             } else {
@@ -134,29 +147,50 @@ fn backup(context: &Context, file: &Path) -> Result<()> {
     )
 }
 
-fn restore(context: &Context, file: &Path, purpose: Purpose) -> Result<()> {
-    let newest = backup::restore(
+fn restore(context: &Context, from: Sources, purpose: Purpose) -> Result<()> {
+    let newest = restore::restore(
         &context.folder,
         Clock::system(),
         &context.actor,
-        file,
+        from,
         purpose,
     )?;
     let home = context.open_leniently()?;
-    let epoch = home.store.epoch()?;
+    let (store, epoch) = (&home.store, home.store.epoch()?);
     let key = home.signing_key()?.public()?.to_string();
     let reach = newest.map_or("no edition".into(), |it| {
         format!("editions up to {}", it.date)
     });
-    let next = match purpose {
-        Purpose::Trial => "This is a trial: it has a key of its own, no webhook and no drop folder",
-        Purpose::Service => {
+    let last_delivery = store
+        .event(store.last_seq()?)?
+        .map(|it| store.delivery(it.delivery))
+        .transpose()?;
+    let end = last_delivery
+        .as_ref()
+        .map_or("It has no event".into(), |it| {
+            let (source, actor) = (printable(&it.source), printable(&it.actor));
+            format!(
+                "Its events end with delivery {}, {source}, which came from {actor} on {}",
+                it.id,
+                it.received_at.plain()
+            )
+        });
+    let next = match (purpose, from.database) {
+        (Purpose::Trial, _) => {
+            "This is a trial: it has a key of its own, no webhook and no drop folder"
+        }
+        (Purpose::Service, None) => {
             // Nothing in a backup can tell what became of its key afterwards.
             print_note(format_args!(
                 "warning: the signing key is again the backup's, {key}. If you have rotated it since, \
                  above all as compromised, run `plnr key rotate --compromised` before you serve\n"
             ));
-            "Before you serve: ingest every event since the backup, repeat each retraction since, and check `plnr token list`"
+            "It cannot know of any later event, retraction, edition or change of tokens.\n\
+             Before you serve: ingest every event since the backup, repeat each retraction since, and check `plnr token list`"
+        }
+        (Purpose::Service, Some(_)) => {
+            warn_of_an_old_backup(&home, &key)?;
+            "It cannot know of the last seconds before the loss. Have each feed send again from a minute before that"
         }
     };
     context.print_result(
@@ -166,7 +200,30 @@ fn restore(context: &Context, file: &Path, purpose: Purpose) -> Result<()> {
             "date": newest.map(|it| it.date),
             "key": key,
             "trial": purpose == Purpose::Trial,
+            "last_delivery": last_delivery.as_ref().map(|it| it.id),
+            "last_received": last_delivery.map(|it| it.received_at),
         }),
-        format_args!("Restored {reach}, in the new epoch {epoch}.\n{next}.\n"),
+        format_args!("Restored {reach}, in the new epoch {epoch}.\n{end}.\n{next}.\n"),
     )
+}
+
+/// A replica's database can tell what has changed since the backup of the key and the settings.
+fn warn_of_an_old_backup(home: &Home, key: &str) -> Result<()> {
+    if home.store.rotated_to()?.is_some_and(|it| it != key) {
+        print_note(
+            "warning: the key has been rotated since this backup, so providers will refuse what it signs. \
+             Start again with a newer backup, or run `plnr key rotate --compromised` and give each the new key\n",
+        );
+    }
+    if let Some(newest) = home.store.newest_edition()? {
+        let (mut rules, layout) = home.store.rulebook(newest.serial)?;
+        rules.version = home.rules().version;
+        if (rules, layout) != (home.rules(), home.settings.layout.clone()) {
+            print_note(
+                "warning: the backup's ranges, calendar, periods or layout are not those of the newest edition. \
+                 Check plnr.toml before you publish\n",
+            );
+        }
+    }
+    Ok(())
 }

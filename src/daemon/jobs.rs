@@ -9,6 +9,7 @@ use std::{
 use super::{alarm::Alarm, drop_folder::DropFolder, scheduler::Scheduler};
 use crate::{
     home::Home,
+    publish::continuity,
     support::error::{Error, Result},
     web::{App, Server},
 };
@@ -37,6 +38,7 @@ fn start<'scope>(scope: &'scope Scope<'scope, '_>, app: &'scope App, runs: Runs)
     let save_fetches = at_home(app, |home| app.fetches.save(&home.store))?;
     let take_files = at_home(app, move |home| drop_folder.poll(home))?;
     let run = at_home(app, move |home| scheduler.tick(home))?;
+    let ask_witness = at_home(app, |home| continuity::ask_witness(home).map(drop))?;
     let mut watched = app.open()?;
     let watch = move || {
         alarm.watch(&mut watched, &app.forecaster, Instant::now());
@@ -48,6 +50,7 @@ fn start<'scope>(scope: &'scope Scope<'scope, '_>, app: &'scope App, runs: Runs)
     scope.spawn(|| every(app, SECOND, save_fetches));
     scope.spawn(|| every(app, SECOND, take_files));
     scope.spawn(|| every(app, 2 * SECOND, watch));
+    scope.spawn(|| every(app, 30 * SECOND, ask_witness));
     if runs == Runs::Scheduled {
         scope.spawn(|| every(app, SECOND, run));
     }

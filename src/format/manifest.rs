@@ -5,7 +5,7 @@ use std::path::Path;
 use chrono::{DateTime, NaiveDate, TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
 
-use super::FileKind;
+use super::{FileKind, PublicKey};
 use crate::{
     register::{Donor, Moment, Serial},
     support::{digest::Digest, disk, error::Result},
@@ -29,6 +29,9 @@ pub struct Manifest {
     pub deltas: Vec<ListedDelta>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub handovers: Vec<Handover>,
+    /// The manifest that was live before this one, which stays at that path.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub previous: Option<Listed>,
     pub signature: String,
 }
 
@@ -52,6 +55,9 @@ pub struct ListedDelta {
     #[serde(flatten)]
     pub file: Listed,
     pub gzip: Option<Listed>,
+    /// The SHA-256 of the register of the serial before, by which a client tells a fork from a gap.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub applies_to: Option<String>,
 }
 
 /// A new public key, and the previous key's minisign signature over that text.
@@ -77,6 +83,35 @@ impl Manifest {
     pub fn read(public: &Path) -> Result<Option<(Self, Vec<u8>)>> {
         let bytes = disk::read(&public.join(Self::FILE))?;
         Ok(bytes.and_then(|bytes| Some((serde_json::from_slice(&bytes).ok()?, bytes))))
+    }
+
+    /// The same, if the key that is published beside it has signed it.
+    pub fn read_signed(public: &Path) -> Result<Option<(Self, Vec<u8>)>> {
+        let Some((manifest, bytes)) = Self::read(public)? else {
+            return Ok(None);
+        };
+        let signature = disk::read(&public.join(&manifest.signature))?.unwrap_or_default();
+        let is_signed =
+            PublicKey::published_in(public)?.is_some_and(|it| it.signed(&bytes, &signature));
+        Ok(is_signed.then_some((manifest, bytes)))
+    }
+
+    /// Where the manifest with that signature is kept: beside it.
+    pub fn kept_beside(signature: &str) -> String {
+        format!("{}.json", signature.trim_end_matches(".minisig"))
+    }
+
+    /// The SHA-256 of a serial's register, if this tells it.
+    pub fn hash_of(&self, serial: Serial) -> Option<&str> {
+        match serial == self.serial {
+            true => Some(&self.file(FileKind::Csv)?.digest.sha256),
+            false => (self
+                .deltas
+                .iter()
+                .find(|it| Some(it.serial) == serial.checked_add(1))?
+                .applies_to)
+                .as_deref(),
+        }
     }
 
     pub fn file(&self, kind: FileKind) -> Option<&Listed> {

@@ -10,6 +10,7 @@
 
 mod amend;
 pub mod csv;
+mod cursor;
 mod deflate;
 mod file_kind;
 mod gzip;
@@ -18,6 +19,7 @@ mod manifest;
 mod signature;
 
 pub use amend::{Visit, amend, one_by_one};
+pub use cursor::Cursor;
 pub use file_kind::FileKind;
 pub use gzip::Gzip;
 pub use layout::{EditionFacts, Layout, LayoutError, LayoutSample};

@@ -67,6 +67,12 @@ impl SigningKey {
 }
 
 impl PublicKey {
+    /// The one in the folder `public`, unless it is missing or damaged.
+    pub fn published_in(public: &Path) -> Result<Option<Self>> {
+        let file = disk::read(&public.join(Self::FILE))?;
+        Ok(file.and_then(|bytes| String::from_utf8_lossy(&bytes).parse().ok()))
+    }
+
     pub const FILE: &str = "plnr.pub";
 
     pub fn signed(&self, message: &[u8], signature: &[u8]) -> bool {

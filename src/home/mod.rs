@@ -160,6 +160,7 @@ impl Home {
             if self.is_trial() {
                 settings.webhook.url = None;
                 settings.drop.folder = None;
+                settings.continuity.witness = None;
             }
             drop_paths::root(&self.folder, &settings)?;
             self.keep_as_last_good(&text);

@@ -37,6 +37,7 @@ pub struct Settings {
     pub server: ServerSettings,
     pub drop: DropSettings,
     pub webhook: WebhookSettings,
+    pub continuity: ContinuitySettings,
     pub health: HealthSettings,
     pub layout: Option<Layout>,
 }
@@ -90,6 +91,9 @@ table!(WebhookSettings {
     url: Option<String> = None,
 });
 
+table!(ContinuitySettings {
+    witness: Option<String> = None,
+});
 table!(HealthSettings {
     silent_business_days: u8 = 2,
     backup_days: u16 = 7,

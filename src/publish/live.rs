@@ -2,10 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Timetable, files::Writer, prune};
+use super::{
+    Timetable, continuity,
+    files::Writer,
+    manifests::{self, publish_file},
+    prune,
+};
 use crate::{
     format::{FileKind, Listed, ListedDelta, ListedFile, Manifest, PublicKey},
-    home::{DataFolder, Home, RunLock},
+    home::{Home, RunLock},
     register::{Deadlines, Serial},
     store::{Edition, PublicFile, Store},
     support::{
@@ -35,13 +40,16 @@ pub fn live_serial(store: &Store, manifest: Option<&Manifest>) -> Result<Serial>
 /// | the commit | an edition that is not live, with no public folder | write its files again, and go live |
 /// | moving the files | the same, with its folder | go live |
 /// | swapping the manifest | providers see an edition that is not marked live | mark it |
-/// | marking it live | expired files | nothing; the next edition prunes them |
+/// | marking it live | a manifest with no path of its own, and expired files | keep it; the next edition prunes them |
 ///
 /// Each recovery is itself made of those steps, so it too may be interrupted. Files that were lost in
 /// any other way are written again too, so no manifest is signed for files that are not there.
 pub fn recover(home: &Home, lock: &RunLock) -> Result<Option<Edition>> {
     let Home { store, folder, .. } = home;
+    continuity::guard(home)?;
     disk::remove(&folder.staging(lock))?;
+    manifests::store_shown(home)?;
+    manifests::write_lost(home)?;
     store.fail_unfinished_run()?;
     home.settle_rotation(lock)?;
     let Some(mut edition) = store.newest_edition()? else {
@@ -204,8 +212,10 @@ pub fn go_live(home: &Home, edition: Edition) -> Result<()> {
     publish_key(home)?;
     publish_file(folder, Manifest::FILE, &bytes)?;
     mark_live(home, edition)?;
+    manifests::store_shown(home)?;
+    manifests::write_lost(home)?;
     if let Some(previous) = previous.filter(|it| it.serial < edition.serial)
-        && let Err(error) = prune::prune(home, &expired, &previous)
+        && let Err(error) = prune::prune(home, &edition, &expired, &previous)
     {
         tracing::warn!(
             "the edition is live, but old files were left for the next run to remove: {error}"
@@ -223,6 +233,7 @@ fn manifest_of(home: &Home, edition: &Edition, files: &[PublicFile]) -> Result<M
         path: file.path(epoch),
         digest: file.digest.clone(),
     };
+    let hashes = store.register_hashes()?;
     let own = files
         .iter()
         .filter(|it| it.serial == edition.serial && !it.kind.is_delta());
@@ -234,6 +245,7 @@ fn manifest_of(home: &Home, edition: &Edition, files: &[PublicFile]) -> Result<M
                 serial: files[0].serial,
                 file: of_kind(FileKind::Delta)?,
                 gzip: of_kind(FileKind::DeltaGz),
+                applies_to: hashes.get(&(files[0].serial - 1)).cloned(),
             })
         });
     Ok(Manifest {
@@ -254,6 +266,7 @@ fn manifest_of(home: &Home, edition: &Edition, files: &[PublicFile]) -> Result<M
             .collect(),
         deltas: deltas.collect(),
         handovers: store.handovers()?,
+        previous: manifests::newest(home)?,
         // A new path for every signing, so that a manifest and its signature never race.
         signature: format!(
             "{epoch}/{}/manifest-{}.minisig",
@@ -274,16 +287,6 @@ fn mark_live(home: &Home, edition: Edition) -> Result<()> {
 fn publish_key(home: &Home) -> Result<()> {
     let key = home.signing_key()?.public()?;
     publish_file(&home.folder, PublicKey::FILE, key.file().as_bytes())
-}
-
-fn publish_file(folder: &DataFolder, path: &str, bytes: &[u8]) -> Result<()> {
-    let path = folder.public().join(path);
-    if disk::read(&path)?.as_deref() == Some(bytes) {
-        Ok(())
-    } else {
-        disk::create_shared_folder(disk::parent(&path))?;
-        disk::replace_shared(&path, bytes)
-    }
 }
 
 pub fn edition_folder(home: &Home, serial: Serial) -> Result<PathBuf> {

@@ -5,17 +5,19 @@
 //!
 //! 1. works out the edition from the events that wait (`plan`);
 //! 2. writes its `files` into a staging folder, and commits the edition to the database;
-//! 3. moves the files into `public/`, and swaps in a signed manifest (`live`);
+//! 3. moves the files into `public/`, and swaps in a signed manifest (`live`), which joins the chain (`manifests`);
 //! 4. removes the files that have expired (`prune`), and tells the `webhook`.
 //!
-//! A `preview` is step 1 alone.
+//! A `preview` is step 1 alone. Before step 1, `continuity` checks that the database has lost no edition.
 //!
 //! Providers see nothing until the manifest is swapped. If a step fails or the process dies, the
 //! next run starts with [`live::recover`], which discards or finishes what was left.
 
 mod brake;
+pub mod continuity;
 pub mod files;
 pub mod live;
+pub mod manifests;
 mod mark;
 pub mod plan;
 mod prepare;

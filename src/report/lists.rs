@@ -39,6 +39,7 @@ string_enum! {
         CameAgain = "came-again",
         Refusals = "refusals",
         UnreadColumns = "unread-columns",
+        LostHistory = "lost-history",
     }
 }
 
@@ -60,6 +61,7 @@ impl List {
             Self::CameAgain => ("Came again", "Events that were taken back, and then came in another file. They stay out unless they are revived."),
             Self::Refusals => ("Refusals", "Requests of feeds that were refused, and rows of theirs that were skipped. None of these events is stored."),
             Self::UnreadColumns => ("Unread columns", "Columns of feeds that are not read, though their values look like part of the row. The events were taken without them."),
+            Self::LostHistory => ("Lost history", "Providers that have an edition which this register does not, as after its machine was put back to a snapshot."),
             Self::Held => ("Held", "Completions that stay off the register while they can be reversed."),
             Self::Cutovers => ("Passed cutovers", "Confirmed cutovers that have passed with no completion. Until one is recorded, the port cannot reach the register."),
             Self::Overdue => ("Past lifetime", "Open ports that have outlived their lifetime. Each stays open until it expires or a new port replaces it."),
@@ -86,6 +88,7 @@ impl List {
                 | CameAgain
                 | Refusals
                 | UnreadColumns
+                | LostHistory
         )
     }
 
@@ -105,6 +108,7 @@ impl List {
             Self::CameAgain => journal_lists::CAME_AGAIN,
             Self::Refusals => &["at", "sender", "source", "outcome", "where", "cause"],
             Self::UnreadColumns => &["since", "sender", "source", "column", "cause"],
+            Self::LostHistory => &["since", "provider", "serial", "start of its sha256"],
             Self::Held => port_lists::HELD,
             Self::Cutovers => port_lists::CUTOVERS,
             Self::Overdue => port_lists::OVERDUE,
@@ -215,6 +219,10 @@ impl ListQuery<'_> {
             }),
             List::UnreadColumns => (store.refusals(true, page)?.into_iter())
                 .try_for_each(|it| take(row![it.at, it.sender, it.source, it.place, it.cause])),
+            List::LostHistory => (1..)
+                .zip(store.claims()?)
+                .filter(|it| page.has(it.0))
+                .try_for_each(|(_, (name, at, it))| take(row![at, name, it.serial, it.hash])),
             List::Overturned => mending_lists::overturned(home, catalog, page, take),
             List::Misjudged => store.read(|| mending_lists::misjudged(home, page, take)),
             List::SendAgain => mending_lists::send_again(home, page, take),

@@ -32,4 +32,4 @@ pub use merger::{Merged, MergerOrder};
 pub use outlook::Outlook;
 pub use refusals::{note_refused_file, note_refused_request};
 pub use retract::{Events, Retracted, retract, try_retracting};
-pub use set_aside::{FeedList, dismiss, dismiss_list, retry, retry_misjudged};
+pub use set_aside::{WholeList, dismiss, dismiss_list, retry, retry_misjudged};

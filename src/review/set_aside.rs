@@ -62,15 +62,16 @@ pub fn dismiss(
 }
 
 string_enum! {
-    /// The work lists about feeds, each of which is dealt with as a whole.
-    FeedList {
+    /// The work lists that are dealt with as a whole.
+    WholeList {
         CameAgain = "came-again",
         Refusals = "refusals",
         UnreadColumns = "unread-columns",
+        LostHistory = "lost-history",
     }
 }
 
-impl FeedList {
+impl WholeList {
     /// What dismissing so many of its rows has done.
     pub fn dismissed(self, count: u64) -> String {
         match self {
@@ -78,6 +79,7 @@ impl FeedList {
                 "{} will stay out, and may come again unremarked",
                 counted(count, "event")
             ),
+            Self::LostHistory => format!("Marked {} as mistaken", counted(count, "provider")),
             Self::Refusals => format!("Marked {} as dealt with", counted(count, "refusal")),
             Self::UnreadColumns => format!(
                 "{} will stay unread, with no more warning",
@@ -90,7 +92,7 @@ impl FeedList {
 /// Takes off a list all that was on it at the time that it was `seen`, and returns how many.
 pub fn dismiss_list(
     home: &Home,
-    list: FeedList,
+    list: WholeList,
     seen: Moment,
     actor: &str,
     note: &str,
@@ -98,12 +100,14 @@ pub fn dismiss_list(
     let (store, note) = (&home.store, checked_text(note)?);
     store.write(|| {
         let count = match list {
-            FeedList::CameAgain => {
+            WholeList::CameAgain => {
                 let seqs = store.came_again(seen)?;
                 store.confirm_that_they_stay_out(&seqs)?;
                 seqs.len()
             }
-            _ => store.dismiss_refusals(list == FeedList::UnreadColumns, seen)?,
+            WholeList::Refusals => store.dismiss_refusals(false, seen)?,
+            WholeList::UnreadColumns => store.dismiss_refusals(true, seen)?,
+            WholeList::LostHistory => store.dismiss_claims(seen)?,
         };
         if count > 0 {
             home.audit(

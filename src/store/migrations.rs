@@ -27,7 +27,8 @@ fn format_2(store: &Store) -> Result<()> {
 fn format_3(store: &Store) -> Result<()> {
     Ok(store.db.execute_batch(concat!(
         include_str!("../../schema/003-order.sql"),
-        include_str!("../../schema/003-feeds.sql")
+        include_str!("../../schema/003-feeds.sql"),
+        include_str!("../../schema/003-continuity.sql")
     ))?)
 }
 

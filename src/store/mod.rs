@@ -45,6 +45,7 @@ use rusqlite::{
 };
 pub use scratch::foreseen::Prospect;
 pub use scratch::overflow::Overflow;
+pub use service::claims::Claim;
 pub use service::dropped::DroppedFile;
 pub use service::fetches::Fetch;
 pub use service::health::{Sender, Troubled};

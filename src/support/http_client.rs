@@ -81,7 +81,7 @@ impl Client {
         &self,
         address: &Address,
         authorization: Option<&str>,
-        etag: Option<&str>,
+        headers: &[(&str, &str)],
     ) -> Result<Fetched, Unreachable> {
         let mut at = address.clone();
         for _ in 0..=MOST_REDIRECTS {
@@ -90,8 +90,8 @@ impl Client {
             if let Some(secret) = authorization.filter(|_| is_home).or(at.login()) {
                 request = request.header(header::AUTHORIZATION, secret);
             }
-            if let Some(etag) = etag {
-                request = request.header(header::IF_NONE_MATCH, etag);
+            for (name, value) in headers {
+                request = request.header(*name, *value);
             }
             let response = self.send(&at, request.body(()))?;
             match redirect(&at, &response)? {

@@ -11,10 +11,14 @@ use tokio::task::spawn_blocking;
 use super::{
     auth::caller::Caller,
     problem::{Answer, Problem},
-    resource::{IMMUTABLE, Resource, TEXT},
+    resource::{IMMUTABLE, JSON, Resource, TEXT},
     state::view::View,
 };
-use crate::{format::Manifest, register::Serial, support::disk};
+use crate::{
+    format::{Cursor, Manifest},
+    register::Serial,
+    support::disk,
+};
 
 #[derive(Deserialize, utoipa::IntoParams)]
 #[into_params(parameter_in = Query)]
@@ -34,6 +38,12 @@ pub async fn manifest(
     request: Request,
 ) -> Answer {
     let request = request.into_parts().0;
+    let cursor = request
+        .headers
+        .get(Cursor::HEADER)
+        .and_then(|it| it.to_str().ok()?.parse().ok());
+    // The client finds out for itself, from what is signed.
+    cursor.inspect(|it| _ = caller.has_fork(it));
     if let Some(seconds) = query.wait {
         let is_news = |view: &View| {
             view.downloads
@@ -63,7 +73,7 @@ pub async fn file(caller: Caller, Path(path): Path<String>, request: Request) ->
 
 async fn download(caller: &Caller, path: &str, request: &axum::http::request::Parts) -> Answer {
     let Some(download) = caller.view.downloads.get(path) else {
-        return signature(caller, path)
+        return kept_manifest(caller, path)
             .await?
             .respond(&request.method, &request.headers)
             .await;
@@ -79,27 +89,31 @@ async fn download(caller: &Caller, path: &str, request: &axum::http::request::Pa
     Ok(response)
 }
 
-/// Signatures of earlier manifests are served too, for a client that has only just read one.
-async fn signature(caller: &Caller, path: &str) -> Answer<Resource> {
-    let is_signature = || {
-        let in_epoch = path
-            .strip_prefix(&caller.view.catalog.epoch)?
-            .strip_prefix('/')?;
-        let (serial, tag) = in_epoch
-            .strip_suffix(".minisig")?
-            .split_once("/manifest-")?;
-        Some(serial.parse::<Serial>().is_ok() && hex::decode(tag).is_ok_and(|it| it.len() <= 16))
+/// A manifest that has been live in any epoch, or its signature.
+async fn kept_manifest(caller: &Caller, path: &str) -> Answer<Resource> {
+    let is_hex = |it: &str| hex::decode(it).is_ok_and(|it| (1..=16).contains(&it.len()));
+    let content_type = || {
+        let (epoch, rest) = path.split_once('/')?;
+        let (serial, name) = rest.split_once("/manifest-")?;
+        match name
+            .split_once('.')
+            .filter(|it| is_hex(it.0) && is_hex(epoch) && serial.parse::<Serial>().is_ok())?
+        {
+            (_, "json") => Some(JSON),
+            (_, "minisig") => Some(TEXT),
+            _ => None,
+        }
     };
-    if is_signature() != Some(true) {
+    let Some(content_type) = content_type() else {
         return Err(absent(&caller.view, path));
-    }
+    };
     let place = caller.app.folder.public().join(path);
     let bytes = spawn_blocking(move || disk::read(&place))
         .await
         .map_err(Problem::internal)??;
     Ok(Resource::of_bytes(
         bytes.ok_or_else(|| absent(&caller.view, path))?,
-        TEXT,
+        content_type,
         IMMUTABLE,
     ))
 }

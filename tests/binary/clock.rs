@@ -49,9 +49,9 @@ fn a_false_edition_raises_the_alarm_and_a_rebuild_loses_no_event() {
     donor.fails("rebuild", "give --discard-from 3");
     donor.fails("rebuild --discard-from 2", "give --discard-from 3");
 
-    let false_epoch = donor.path(&donor.public("/epoch"));
+    let false_edition = donor.path(&donor.public("/files/0/path"));
     assert_eq!(donor.json("rebuild --discard-from 3")["discarded"], 1);
-    assert!(!false_epoch.exists());
+    assert!(!false_edition.exists());
     assert_eq!(donor.json("status")["waiting_late"], 0);
     donor.fails("rebuild --discard-from 2", "a true one is never discarded");
     let undisturbed = Donor::sample();

@@ -117,6 +117,7 @@ fn of_editions(it @ Case { donor, .. }: &Case) -> bool {
         "future-edition" | "overdue" => {}
         "public-files" => fs::remove_file(donor.path(&donor.public("/files/0/path"))).unwrap(),
         "signing-key" => fs::remove_file(donor.path("data/public/plnr.pub")).unwrap(),
+        "lost-history" => fs::create_dir(donor.path(&donor.public("/epoch")).join("9")).unwrap(),
         "last-run" => {
             it.set("layout = { name = 'a', record = '{number:<1}' }");
             donor.fails("publish", "");
@@ -176,6 +177,12 @@ fn of_the_machine(it @ Case { donor, .. }: &Case) -> bool {
         "settings" => {
             it.set("nam = ''");
             it.clears_by("Mend the file", || it.set("name = ''"));
+        }
+        "witness" => {
+            it.set("continuity.witness = 'nowhere.json'");
+            it.clears_by("continuity.witness", || {
+                it.set("continuity.witness = 'public/manifest.json'")
+            });
         }
         "webhook" => {
             let receiver = Receiver::answering(&["500 X", "500 X"]);

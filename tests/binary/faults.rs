@@ -1,14 +1,16 @@
-//! A kill, a failed write and a full disk at every step that changes the disk; and writers that race.
+//! A kill, a failed write, a full disk and a power cut at every step that changes the disk; and writers that race.
 #![cfg(all(target_os = "linux", target_env = "gnu"))]
 
 use std::{fs, os::unix::process::ExitStatusExt, process::Command, sync::LazyLock, thread};
 
 use crate::{
+    power_cut::after_every_sync,
     sync::{mirror, refresh},
     tools::{Donor, ROOT, said, served_to, sha256, succeeds},
 };
 
 static SHIM: LazyLock<String> = LazyLock::new(|| library("fault"));
+static POWER_SHIM: LazyLock<String> = LazyLock::new(|| library("power"));
 
 /// Compiles a C file of this folder, to be preloaded.
 pub fn library(name: &str) -> String {
@@ -52,9 +54,10 @@ fn at_every_step(before: &Donor, arguments: &str, check: impl Fn(&Donor, bool) +
         }
     };
     thread::scope(|scope| {
-        ["kill", "io", "full"]
-            .map(|fault| scope.spawn(move || sweep(fault)))
-            .map(drop)
+        for fault in ["kill", "io", "full"] {
+            scope.spawn(move || sweep(fault));
+        }
+        after_every_sync(&POWER_SHIM, before, arguments, &check);
     });
 }
 

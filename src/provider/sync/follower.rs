@@ -16,9 +16,12 @@ use super::{
     trust,
     update::Update,
 };
-use crate::support::{
-    clock::Clock,
-    error::{Error, IoContext, Result},
+use crate::{
+    format::Cursor,
+    support::{
+        clock::Clock,
+        error::{Error, IoContext, Result},
+    },
 };
 
 const FIRST_PAUSE: Duration = Duration::from_millis(500);
@@ -153,7 +156,15 @@ impl Follower {
     ) -> Result<Option<LastSync>> {
         let Self { remote, copy, .. } = self;
         let seen = seen.filter(|(_, file_state)| copy.file_state() == Some(*file_state));
-        let Some((bytes, validator)) = remote.manifest(seen.as_ref().map(|it| &it.0))? else {
+        // A damaged note must not make a header that cannot be sent.
+        let cursor = copy.state()?.and_then(|it| {
+            Cursor::new(&it.epoch, it.serial, &it.digest.sha256)
+                .to_string()
+                .parse()
+                .ok()
+        });
+        let Some((bytes, validator)) = remote.manifest(seen.as_ref().map(|it| &it.0), cursor)?
+        else {
             return Ok(seen);
         };
         let _lock = copy.lock()?;

@@ -11,7 +11,7 @@ use ureq::{Body, http::Response};
 
 use super::token::Token;
 use crate::{
-    format::{Listed, Manifest},
+    format::{Cursor, Listed, Manifest},
     support::{
         address::Address,
         digest::Hashing,
@@ -65,20 +65,25 @@ impl Remote {
         Ok(remote)
     }
 
-    /// The manifest, unless it is still the `known` one.
+    /// The manifest, unless it is still the `known` one. The `cursor` of the copy lets the donor
+    /// notice that it has lost that edition.
     pub(super) fn manifest(
         &self,
         known: Option<&Validator>,
+        cursor: Option<Cursor>,
     ) -> Result<Option<(Vec<u8>, Option<Validator>)>> {
         let query = if known.is_some_and(|it| it.can_wait) {
             WAIT
         } else {
             ""
         };
-        let response = self.get(
-            &format!("{}{query}", Manifest::FILE),
-            known.map(|it| it.etag.as_str()),
-        )?;
+        let cursor = cursor.map(|it| it.to_string());
+        let etag = known.map(|it| ("if-none-match", it.etag.as_str()));
+        let headers = Vec::from_iter(
+            etag.into_iter()
+                .chain(cursor.as_deref().map(|it| (Cursor::HEADER, it))),
+        );
+        let response = self.get(&format!("{}{query}", Manifest::FILE), &headers)?;
         if response.status() == 304 && known.is_some() {
             return Ok(None);
         }
@@ -95,16 +100,16 @@ impl Remote {
     }
 
     pub(super) fn small_file(&self, path: &str) -> Result<Vec<u8>> {
-        self.whole(path, self.get(path, None)?)
+        self.whole(path, self.get(path, &[])?)
     }
 
     pub(super) fn open(&self, file: &Listed) -> Result<impl Read> {
-        Ok(self.get(&file.path, None)?.into_body().into_reader())
+        Ok(self.get(&file.path, &[])?.into_body().into_reader())
     }
 
     /// `None` if a mirror has left the file out, or serves it unpacked.
     pub(super) fn open_gzip(&self, file: &Listed) -> Result<Option<impl Read>> {
-        let fetched = self.request(&file.path, None)?;
+        let fetched = self.request(&file.path, &[])?;
         // An object store answers 403 for a file that it does not have.
         if matches!(fetched.response.status().as_u16(), 403 | 404 | 410) {
             return Ok(None);
@@ -154,8 +159,8 @@ impl Remote {
         Error::Failed(printable(&format!("cannot fetch {base}{path}: {cause}")))
     }
 
-    fn get(&self, path: &str, etag: Option<&str>) -> Result<Response<Body>> {
-        self.successful(path, self.request(path, etag)?)
+    fn get(&self, path: &str, headers: &[(&str, &str)]) -> Result<Response<Body>> {
+        self.successful(path, self.request(path, headers)?)
     }
 
     fn bearer(&self) -> Result<Option<String>> {
@@ -163,13 +168,13 @@ impl Remote {
         Ok(token.flatten().map(|token| format!("Bearer {token}")))
     }
 
-    fn request(&self, path: &str, etag: Option<&str>) -> Result<Fetched> {
+    fn request(&self, path: &str, headers: &[(&str, &str)]) -> Result<Fetched> {
         // A manifest names its signature before it is trusted, so a path must not name a host.
         let address = self.base.below(path);
         let address = address.map_err(|cause| self.failed(path, cause))?;
         let bearer = self.bearer()?;
         let authorization = bearer.as_deref().or(self.base.login());
-        let fetched = self.client.get(&address, authorization, etag);
+        let fetched = self.client.get(&address, authorization, headers);
         fetched.map_err(|cause| match cause {
             Unreachable::Setup(cause) => Error::Refused(cause),
             Unreachable::UnknownAuthority => self.failed(

@@ -17,7 +17,7 @@ use crate::{
     support::{
         digest::{Digest, Hashing},
         disk::{self, Replacement},
-        display::{counted, grouped},
+        display::{counted, grouped, printable},
         error::{Error, IoContext, Result, refuse},
     },
 };
@@ -162,6 +162,19 @@ impl Update<'_> {
             )
         } else if state.epoch == *epoch && serial < state.serial {
             format!("serial {serial}, older than the copy's {}", state.serial)
+        } else if let Some(signed) = self
+            .manifest
+            .hash_of(state.serial)
+            .filter(|it| state.epoch == *epoch && *it != state.digest.sha256)
+        {
+            refuse!(
+                "the donor has signed two registers as serial {}, so the copy is kept. Tell the donor: \"Your \
+                 history has forked in epoch {epoch}. Serial {0} had the SHA-256 {}, and now has {}.\" \
+                 Once it starts a new epoch, sync goes on by itself",
+                state.serial,
+                state.digest.sha256,
+                printable(signed)
+            )
         } else if epoch_began < state.epoch_began {
             "an older epoch than the copy's".into()
         } else {
@@ -169,7 +182,7 @@ impl Update<'_> {
         };
         let note = self.copy.note();
         refuse!(
-            "the server offers {older}, so the copy is kept. Try another mirror. \
+            "the server offers {older}, so the copy is kept. Try another mirror, or tell the donor. \
              If the donor confirms that this one is right, delete {}",
             note.display()
         )
@@ -219,12 +232,6 @@ impl Update<'_> {
             Err("the donor has started a new epoch")
         } else if state.digest != *local {
             Err("the copy was damaged")
-        } else if state.serial == manifest.serial {
-            tracing::warn!(
-                "the donor has signed two registers as serial {}. Tell the donor",
-                state.serial
-            );
-            Err("this serial now has other content")
         } else if !deltas
             .iter()
             .map(|delta| delta.serial)

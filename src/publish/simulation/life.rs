@@ -284,7 +284,7 @@ impl<'a> Life<'a> {
             let serial = self.model.editions.len() as Serial + 1;
             let one_by_one = matches!(target, Target::Through(_));
             (self.model).publish(date, now, one_by_one, has_retry, |it| {
-                entry(&self.rig, it, serial)
+                entry_that_goes_on(&self.rig, it, serial)
             });
         }
         assert_eq!(
@@ -303,11 +303,10 @@ impl<'a> Life<'a> {
     }
 }
 
-fn entry(rig: &Rig, number: Number, serial: Serial) -> Option<Entry> {
-    let entry = rig
-        .home
-        .store
-        .entry_at(number.parse().unwrap(), serial)
-        .unwrap()?;
-    Some((entry.carrier.get(), INDICATORS[entry.indicator.index()]))
+/// A number's entry in an edition, unless that set its indicator afresh.
+fn entry_that_goes_on(rig: &Rig, number: Number, serial: Serial) -> Option<Entry> {
+    let (store, number) = (&rig.home.store, number.parse().unwrap());
+    let entry = store.entry_at(number, serial).unwrap()?;
+    let is_afresh = store.slots(&[number]).unwrap()[0].since == Some(serial);
+    (!is_afresh).then(|| (entry.carrier.get(), INDICATORS[entry.indicator.index()]))
 }

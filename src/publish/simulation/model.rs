@@ -174,7 +174,7 @@ impl Model {
         }
     }
 
-    /// `shown` gives the product's entry in the edition that this is to be.
+    /// `shown` gives the product's entry in the edition that this is to be, unless it is new there.
     pub fn publish(
         &mut self,
         date: NaiveDate,

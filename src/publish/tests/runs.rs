@@ -159,7 +159,7 @@ fn pruning_follows_the_settings_but_spares_what_the_previous_manifest_names() {
         )
         .map_or(0, Iterator::count)
     };
-    assert_eq!([1, 2, 3, 4, 5, 6].map(files), [0, 0, 2, 2, 6, 6]);
+    assert_eq!([1, 2, 3, 4, 5, 6].map(files), [0, 0, 2, 4, 7, 7]);
     assert_eq!(rig.rows(1), "0255501001,011,\n0255501002,022,E\n");
     assert_eq!(verify(&rig.home, None).unwrap().faults, [""; 0]);
 }
@@ -184,7 +184,7 @@ fn verify_names_damaged_files_and_writes_them_again() {
             .all(|it| faults.contains(it)),
         "{faults}"
     );
-    assert_eq!(verify(&rig.home, Some("test")).unwrap().repaired.len(), 3);
+    assert_eq!(verify(&rig.home, Some("test")).unwrap().repaired.len(), 4);
     assert_eq!(
         (
             verify(&rig.home, None).unwrap().faults.len(),

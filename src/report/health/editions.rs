@@ -4,10 +4,14 @@ use super::{Finding, Subject};
 use crate::{
     format::{Manifest, PublicKey},
     home::Home,
-    publish::live,
+    publish::{continuity, live},
     report::List,
     store::{Run, RunResult, Troubled},
-    support::{disk, display::counted, error::Result},
+    support::{
+        disk,
+        display::{counted, listed},
+        error::Result,
+    },
 };
 
 const REPAIR: &str = "Run `plnr verify --repair`";
@@ -40,7 +44,10 @@ pub fn overdue(Subject { timetable, .. }: &Subject) -> Result<Option<Finding>> {
 
 /// Looks at `public/` as a provider would.
 pub fn public_files(Subject { home, catalog, .. }: &Subject) -> Result<Option<Finding>> {
-    let found = |cause: &str| Ok(Some(Finding::new(cause, REPAIR)));
+    let found = |cause: &str| {
+        let cure = continuity::loss_in_public(home)?.map_or(REPAIR, |_| continuity::CURE);
+        Ok(Some(Finding::new(cause, cure)))
+    };
     let Some((manifest, bytes)) = Manifest::read(&home.folder.public())? else {
         let is_expected = catalog.newest().is_some();
         return if is_expected {
@@ -82,7 +89,9 @@ fn mismatch(home: &Home, manifest: &Manifest, bytes: &[u8]) -> Result<Option<&'s
             || manifest.serial != live::live_serial(store, Some(manifest))?
         {
             Some("The manifest does not name the newest edition")
-        } else if !published_key(home)?.is_some_and(|key| key.signed(bytes, &signature)) {
+        } else if !PublicKey::published_in(&home.folder.public())?
+            .is_some_and(|key| key.signed(bytes, &signature))
+        {
             Some("The manifest does not match its signature and the published key")
         } else {
             None
@@ -93,7 +102,7 @@ fn mismatch(home: &Home, manifest: &Manifest, bytes: &[u8]) -> Result<Option<&'s
 /// Among the manifest's files, and the full files of the archive.
 fn lost_files(home: &Home, manifest: &Manifest) -> Result<Vec<String>> {
     let public = home.folder.public();
-    let listed = manifest
+    let named = manifest
         .listed()
         .map(|it| (it.path.clone(), it.digest.bytes));
     let kept = home.store.files()?;
@@ -101,22 +110,45 @@ fn lost_files(home: &Home, manifest: &Manifest) -> Result<Vec<String>> {
         .iter()
         .filter(|it| it.serial < manifest.serial && !it.kind.is_delta());
     let archived = archived.map(|it| (it.path(&manifest.epoch), it.digest.bytes));
-    let lost = listed
+    let lost = named
         .chain(archived)
         .filter(|(path, bytes)| !live::is_in_place(&public.join(path), *bytes));
     Ok(lost.map(|(path, _)| path).collect())
 }
 
-fn published_key(home: &Home) -> Result<Option<PublicKey>> {
-    let file = disk::read(&home.folder.public().join(PublicKey::FILE))?;
-    Ok(file.and_then(|bytes| String::from_utf8_lossy(&bytes).parse().ok()))
-}
-
 pub fn signing_key(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
     let no_run = home.folder.no_run();
-    let differs = Some(home.signing_key()?.public()?) != published_key(home)?;
+    let differs =
+        Some(home.signing_key()?.public()?) != PublicKey::published_in(&home.folder.public())?;
     let cause = "The published key is missing, or is not the signing key's";
     Ok((differs && no_run.is_some()).then(|| Finding::new(cause, REPAIR)))
+}
+
+/// Only `public/` and the witness stop a run, since no provider may be able to.
+pub fn lost_history(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
+    let witness = home
+        .store
+        .trouble(Troubled::WitnessAhead)?
+        .filter(|_| home.settings.continuity.witness.is_some());
+    let in_public = continuity::loss_in_public(home)?.map(|it| format!("The folder public/ {it}"));
+    if let Some(cause) = in_public.or(witness.map(|it| format!("The witness {}", it.detail))) {
+        return Ok(Some(Finding::new(
+            format!("{cause}, so nothing is published"),
+            continuity::CURE,
+        )));
+    }
+    let claims = home.store.claims()?;
+    let who = listed(
+        claims
+            .iter()
+            .map(|(name, _, it)| format!("{name} (serial {})", it.serial)),
+    );
+    let cause = format!("Providers have editions that this register does not: {who}");
+    let cure = format!(
+        "{}. If they are mistaken, `plnr dismiss --list lost-history`",
+        continuity::CURE
+    );
+    Ok((!claims.is_empty()).then(|| Finding::new(cause, cure).see(List::LostHistory)))
 }
 
 pub fn clock_leap(

@@ -106,6 +106,25 @@ pub fn webhook(Subject { home, .. }: &Subject) -> Result<Option<Finding>> {
         }))
 }
 
+/// Before the first edition it has nothing to show.
+pub fn witness(Subject { home, catalog, .. }: &Subject) -> Result<Option<Finding>> {
+    let is_expected = home.settings.continuity.witness.is_some() && catalog.newest().is_some();
+    let trouble = home
+        .store
+        .trouble(Troubled::WitnessUnread)?
+        .filter(|_| is_expected);
+    Ok(trouble.map(|it| {
+        Finding::new(
+            format!(
+                "The witness has not been read since {}: {}",
+                it.since.plain(),
+                it.detail
+            ),
+            "Check continuity.witness and what it names. Meanwhile runs go on without its guard",
+        )
+    }))
+}
+
 /// A register that has never been backed up has that long from its first edition.
 pub fn backup(
     Subject {

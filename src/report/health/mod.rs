@@ -49,6 +49,7 @@ pub const CHECKS: &[Check] = &[
     check(OVERDUE,            Failing,   editions::overdue),
     check("public-files",     Failing,   editions::public_files),
     check("certificate",      Failing,   machine::certificate_expired),
+    check("lost-history",     Urgent,    editions::lost_history),
     check("clock-leap",       Urgent,    editions::clock_leap),
     check(LAST_RUN,           Urgent,    editions::last_run),
     check("interrupted-run",  Urgent,    editions::interrupted_run),
@@ -75,6 +76,7 @@ pub const CHECKS: &[Check] = &[
     check("providers-behind", Attention, work::providers_behind),
     check("renewal",          Attention, machine::renewal),
     check("webhook",          Attention, machine::webhook),
+    check("witness",          Attention, machine::witness),
     check("backup",           Attention, machine::backup),
     check("trial",            Attention, machine::trial),
 ];

@@ -26,6 +26,10 @@ fn audit_line(row: &Row) -> rusqlite::Result<AuditLine> {
 }
 
 impl Store {
+    pub fn count_audit_lines(&self) -> Result<u64> {
+        self.one("SELECT count(*) FROM audit", (), first)
+    }
+
     pub fn add_audit_line(&self, it: &AuditLine) -> Result<()> {
         let row = (it.at, &it.actor, &it.action, &it.detail);
         self.execute("INSERT INTO audit VALUES (NULL, ?, ?, ?, ?)", row)

@@ -1,9 +1,11 @@
 //! Each edition's public files.
 
+use std::collections::BTreeMap;
+
 use crate::{
     format::FileKind,
     register::Serial,
-    store::Store,
+    store::{Store, first, pair},
     support::{digest::Digest, error::Result},
 };
 
@@ -47,6 +49,19 @@ impl Store {
                 digest,
             })
         })
+    }
+
+    /// The SHA-256 of each edition's register, kept or not, by serial.
+    pub fn register_hashes(&self) -> Result<BTreeMap<Serial, String>> {
+        let sql = "SELECT serial, sha256 FROM file WHERE kind = ?";
+        Ok(self.all(sql, [FileKind::Csv], pair)?.into_iter().collect())
+    }
+
+    /// Whether there is such an edition, and its register's SHA-256 starts so.
+    pub fn has_edition(&self, serial: Serial, hash: &str) -> Result<bool> {
+        let sql =
+            "SELECT count(*) FROM file WHERE serial = ? AND kind = ? AND instr(sha256, ?) = 1";
+        self.one(sql, (serial, FileKind::Csv, hash), first)
     }
 
     pub fn put_file(&self, file: &PublicFile) -> Result<()> {

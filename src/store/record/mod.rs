@@ -12,6 +12,7 @@ pub mod files;
 pub mod handovers;
 pub mod identity;
 pub mod journal;
+pub mod manifests;
 pub mod not_ours;
 pub mod notice;
 pub mod related;

@@ -14,6 +14,8 @@ string_enum! {
         Clock = "clock",
         DropFolder = "drop-folder",
         Webhook = "webhook",
+        WitnessUnread = "witness-unread",
+        WitnessAhead = "witness-ahead",
     }
 }
 

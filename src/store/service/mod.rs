@@ -1,5 +1,6 @@
 //! Running the service: tokens, fetches, runs and troubles. No edition follows from any of it.
 
+pub mod claims;
 pub mod dropped;
 pub mod fetches;
 pub mod health;

@@ -10,6 +10,7 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::{Format, parameter};
 use crate::{
+    format::Cursor,
     register::{Code, Number, Serial},
     report::RouteChange,
     support::display::or_blank,
@@ -29,8 +30,11 @@ const START_AGAIN: &str =
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
 pub struct Poll {
-    /// The serial that you have.
-    since: Serial,
+    /// Names the edition that you have by its content, in place of `since` and `epoch`. It is in each
+    /// answer, and in a download's plnr-cursor header.
+    cursor: Option<String>,
+    /// The serial that you have. Give this or `cursor`.
+    since: Option<Serial>,
     /// The epoch of that serial. Give it, so that you learn of a restore.
     epoch: Option<String>,
     /// Hold the request for up to this many seconds (at most 120) until there is a newer edition.
@@ -45,6 +49,8 @@ pub struct Poll {
     limit: Option<usize>,
     /// Set by `next`: the edition that the pages lead to.
     to: Option<Serial>,
+    /// Set by `next`: that edition's cursor.
+    to_cursor: Option<String>,
     /// Set by `next`: the last number of the previous page.
     #[param(value_type = Option<String>)]
     after: Option<Number>,
@@ -55,6 +61,8 @@ struct Changes {
     epoch: String,
     /// The edition that all the pages together bring you to.
     serial: Serial,
+    /// The same edition by its content. Poll with it, and you learn of a fork too.
+    cursor: Option<String>,
     changes: Vec<RouteChange>,
     /// The following page.
     next: Option<String>,
@@ -68,7 +76,7 @@ struct Changes {
         content((Changes = "application/json"), (String = "text/csv"))),
     (status = 409, description = "The serial is in the future", body = Problem),
     (status = 410, description = "The serial is too old", body = Problem),
-    (status = 412, description = "The serial is from another epoch", body = Problem),
+    (status = 412, description = "The serial is from another epoch, or the cursor from a history that this register has lost", body = Problem),
 ))]
 pub async fn changes(
     mut caller: Caller,
@@ -76,19 +84,34 @@ pub async fn changes(
     method: Method,
     headers: HeaderMap,
 ) -> Answer {
-    let Query(poll) = poll.map_err(|cause| {
+    let lacks_start = |cause: String| {
         Problem::bad_request(format!(
             "{cause}. Give since=SERIAL. To start: {START_AGAIN}"
         ))
-    })?;
-    let since = poll.since;
+    };
+    let Query(poll) = poll.map_err(|cause| lacks_start(cause.to_string()))?;
+    let cursor = parameter("cursor", poll.cursor.as_deref(), str::parse::<Cursor>)?;
+    let since = match (cursor.as_ref().map(|it| it.serial), poll.since) {
+        (Some(named), Some(since)) if named != since => {
+            return Err(Problem::bad_request(
+                "cursor and since name different serials. Give only one",
+            ));
+        }
+        (named, since) => named
+            .or(since)
+            .ok_or_else(|| lacks_start("There is no since and no cursor".into()))?,
+    };
+    let to_cursor = parameter("to_cursor", poll.to_cursor.as_deref(), str::parse::<Cursor>)?;
+    let cursors = Vec::from_iter(cursor.into_iter().chain(to_cursor));
     let router = parameter("as", poll.router.as_deref(), str::parse::<Code>)?;
-    check(&caller.view, &poll)?;
+    check(&caller, &poll, since, &cursors)?;
     if let Some(seconds) = poll.wait {
-        caller
-            .wait_for(seconds, |view| view.catalog.serial() != since)
-            .await?;
-        check(&caller.view, &poll)?;
+        let epoch = caller.view.catalog.epoch.clone();
+        let is_news = |view: &View| {
+            view.catalog.serial() != since || (view.catalog.epoch != epoch && !cursors.is_empty())
+        };
+        caller.wait_for(seconds, is_news).await?;
+        check(&caller, &poll, since, &cursors)?;
     }
     let app = &caller.app;
     let view = caller.view.clone();
@@ -100,12 +123,14 @@ pub async fn changes(
         let catalog = &view.catalog;
         let net = store.net_changes(since, to, poll.after)?;
         let mut changes = net.take(limit + 1).collect::<Result<Vec<_>, _>>()?;
+        let cursor = view.cursor(to).map(|it| it.to_string());
         // The link fixes both ends, so a run between two pages changes neither.
         let next = (changes.len() > limit).then(|| {
             let epoch = &catalog.epoch;
             let after = changes[limit - 1].number;
             let router = or_blank(router.map(|code| format!("&as={code}")));
-            let rest = format!("after={after}&limit={limit}&format={format}{router}");
+            let fixed = or_blank(cursor.as_ref().map(|it| format!("&to_cursor={it}")));
+            let rest = format!("after={after}&limit={limit}&format={format}{router}{fixed}");
             format!("{origin}/api/v1/changes?since={since}&epoch={epoch}&to={to}&{rest}")
         });
         changes.truncate(limit);
@@ -118,6 +143,7 @@ pub async fn changes(
             &Changes {
                 epoch: catalog.epoch.clone(),
                 serial: to,
+                cursor,
                 changes,
                 next,
                 advice,
@@ -142,10 +168,10 @@ fn advice(since: Serial, to: Serial, has_next: bool) -> String {
     }
 }
 
-fn check(view: &View, poll: &Poll) -> Answer<()> {
+fn check(caller: &Caller, poll: &Poll, since: Serial, cursors: &[Cursor]) -> Answer<()> {
+    let view = &caller.view;
     let epoch = &view.catalog.epoch;
     let serial = view.catalog.serial();
-    let since = poll.since;
     // As far back as the deltas go.
     let oldest = view
         .manifest
@@ -158,11 +184,28 @@ fn check(view: &View, poll: &Poll) -> Answer<()> {
         let details = json!({ "reason": reason, "epoch": epoch, "serial": serial });
         Err(Problem::new(status, format!("{cause}. {START_AGAIN}")).with(details))
     };
-    if poll.epoch.as_ref().is_some_and(|it| it != epoch) {
+    if poll
+        .epoch
+        .iter()
+        .chain(cursors.iter().map(|it| &it.epoch))
+        .any(|it| it != epoch)
+    {
         let cause =
             "The register has a new epoch, as after a restore, so your serial means nothing here";
         start_again(StatusCode::PRECONDITION_FAILED, "other-epoch", cause)
+    } else if cursors.iter().any(|it| caller.has_fork(it)) {
+        let cause = "Your cursor names an edition that this register no longer has, so what you have may be \
+                     newer than what it serves. Keep it, and tell the donor. Once there is a new epoch";
+        let details = json!({ "reason": "fork", "epoch": epoch, "serial": serial });
+        Err(Problem::new(
+            StatusCode::PRECONDITION_FAILED,
+            format!("{cause}: {START_AGAIN}"),
+        )
+        .with(details))
     } else if since.max(poll.to.unwrap_or(0)) > serial {
+        if poll.epoch.is_some() && since > serial {
+            caller.note_claim(since, None);
+        }
         let cause = "yours is ahead of it, so it is from another register or epoch";
         start_again(
             StatusCode::CONFLICT,
@@ -208,6 +251,7 @@ fn render(page: &Changes, format: Format) -> Resource {
     let resource = resource
         .header("plnr-epoch", &page.epoch)
         .header("plnr-serial", page.serial)
+        .header(Cursor::HEADER, or_blank(page.cursor.as_ref()))
         .header("vary", "accept");
     match &page.next {
         Some(next) => resource.header("link", format!("<{next}>; rel=\"next\"")),

@@ -1,4 +1,4 @@
-//! Taking events back, and dealing with the lists about feeds.
+//! Taking events back, and dealing with whole work lists.
 
 use axum::Json;
 use bytes::Bytes;
@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 
 use crate::{
     register::Moment,
-    review::{self, Events, FeedList, Retracted},
+    review::{self, Events, Retracted, WholeList},
     web::{
         auth::caller::Caller,
         problem::{Answer, Problem},
@@ -52,9 +52,9 @@ pub async fn retract(caller: Caller, body: Bytes) -> Answer<Json<Retracted>> {
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 struct DismissalOrder {
-    /// `came-again`, `refusals` or `unread-columns`. Each is at `/console/lists/NAME?format=csv`.
-    #[schema(value_type = String, pattern = "^(came-again|refusals|unread-columns)$")]
-    list: FeedList,
+    /// `came-again`, `refusals`, `unread-columns` or `lost-history`. Each is at `/console/lists/NAME?format=csv`.
+    #[schema(value_type = String, pattern = "^(came-again|refusals|unread-columns|lost-history)$")]
+    list: WholeList,
     /// For the audit log.
     #[serde(default)]
     note: String,
@@ -66,7 +66,7 @@ pub struct Dismissed {
     dismissed: u64,
 }
 
-/// Mark all that is on a list about feeds as dealt with
+/// Mark all that is on a work list as dealt with
 #[utoipa::path(post, path = "/api/v1/dismissals", request_body = DismissalOrder, responses(
     (status = 200, description = "The list is empty", body = Dismissed),
     (status = 400, description = "The body is not such an order", body = Problem),

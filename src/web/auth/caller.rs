@@ -10,7 +10,9 @@ use headers::{Authorization, Cookie, HeaderMapExt, authorization::Basic};
 
 use crate::{
     admin::token_hash,
-    store::{Role, Token},
+    format::Cursor,
+    register::Serial,
+    store::{Claim, Role, Token},
     web::{
         problem::{Answer, Problem},
         state::{app::App, view::View},
@@ -58,6 +60,35 @@ impl Caller {
         self.token
             .as_ref()
             .is_some_and(|token| token.role.covers(role))
+    }
+
+    /// Notes that it has an edition of this epoch which this register lacks, if it is a provider.
+    pub fn note_claim(&self, serial: Serial, hash: Option<&str>) {
+        if self
+            .token
+            .as_ref()
+            .is_some_and(|it| it.role == Role::Provider)
+        {
+            let epoch = self.view.catalog.epoch.clone();
+            self.app.fetches.note_claim(
+                self.id(),
+                Claim {
+                    epoch,
+                    serial,
+                    hash: hash.map(Into::into),
+                },
+            );
+        }
+    }
+
+    /// Whether a cursor that it sent is of this epoch, and yet names no edition here.
+    pub fn has_fork(&self, cursor: &Cursor) -> bool {
+        let is_fork = cursor.epoch == self.view.catalog.epoch
+            && self.view.cursor(cursor.serial).as_ref() != Some(cursor);
+        if is_fork {
+            self.note_claim(cursor.serial, Some(&cursor.hash));
+        }
+        is_fork
     }
 
     pub fn name(&self) -> String {

@@ -17,7 +17,7 @@ use crate::{
     publish::{self, Mark},
     register::{Moment, ResponseCode},
     report::{List, Monthly, Table, totals_table},
-    review::{FeedList, Forecast, Forecaster},
+    review::{Forecast, Forecaster, WholeList},
     support::error::{IoContext, Result},
     web::{
         api::parameter,

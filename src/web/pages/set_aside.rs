@@ -8,7 +8,7 @@ use crate::{
     home::Home,
     publish::Mark,
     register::Moment,
-    review::{self, FeedList, Forecaster},
+    review::{self, Forecaster, WholeList},
     store::ProblemFilter,
     support::display::counted,
     web::{api::parameter, auth::caller::Caller, problem::Answer},
@@ -107,15 +107,15 @@ async fn retry(caller: &Caller, filter: ProblemFilter, note: String) -> Answer {
 }
 
 #[derive(Deserialize)]
-pub struct WholeList {
-    list: FeedList,
+pub struct DismissForm {
+    list: WholeList,
     /// When it was shown, in microseconds.
     shown_at: i64,
     #[serde(default)]
     note: String,
 }
 
-pub async fn dismiss_list(caller: Caller, Form(form): Form<WholeList>) -> Answer {
+pub async fn dismiss_list(caller: Caller, Form(form): Form<DismissForm>) -> Answer {
     let (list, seen, actor) = (form.list, Moment::from_micros(form.shown_at), caller.name());
     let dismiss = move |home: &Home| review::dismiss_list(home, list, seen, &actor, &form.note);
     let notice = Notice::good(list.dismissed(caller.app.work(dismiss).await?));

@@ -1,10 +1,15 @@
-//! Who has fetched what. Kept in memory at first, so that a download never waits for the database.
+//! Who has fetched what, and who has what this register does not. Kept in memory at first, so that
+//! a download never waits for the database.
 
-use std::{collections::HashSet, mem, sync::Mutex};
+use std::{
+    collections::{HashMap, HashSet},
+    mem,
+    sync::Mutex,
+};
 
 use crate::{
     register::Serial,
-    store::{Fetch, Store},
+    store::{Claim, Fetch, Store},
     support::{clock::Clock, error::Result},
     web::locked,
 };
@@ -13,6 +18,8 @@ pub struct Fetches {
     clock: Clock,
     known: Mutex<HashSet<(i64, Serial, &'static str)>>,
     unsaved: Mutex<Vec<Fetch>>,
+    /// By token.
+    claims: Mutex<HashMap<i64, Claim>>,
 }
 
 impl Fetches {
@@ -21,6 +28,7 @@ impl Fetches {
             clock,
             known: Mutex::default(),
             unsaved: Mutex::default(),
+            claims: Mutex::default(),
         }
     }
 
@@ -35,6 +43,10 @@ impl Fetches {
         }
     }
 
+    pub fn note_claim(&self, token: i64, claim: Claim) {
+        locked(&self.claims).entry(token).or_insert(claim);
+    }
+
     /// A new epoch uses serials again.
     pub fn forget(&self) {
         locked(&self.known).clear();
@@ -43,10 +55,18 @@ impl Fetches {
 
     pub fn save(&self, store: &Store) -> Result<()> {
         let unsaved = mem::take(&mut *locked(&self.unsaved));
-        if unsaved.is_empty() {
+        let claims = mem::take(&mut *locked(&self.claims));
+        if unsaved.is_empty() && claims.is_empty() {
             return Ok(());
         }
-        let saved = store.write(|| unsaved.iter().try_for_each(|fetch| store.add_fetch(fetch)));
-        saved.inspect_err(|_| locked(&self.unsaved).extend(unsaved))
+        let saved = store.write(|| {
+            (claims.iter())
+                .try_for_each(|(token, it)| store.add_claim(*token, self.clock.now(), it))?;
+            unsaved.iter().try_for_each(|fetch| store.add_fetch(fetch))
+        });
+        saved.inspect_err(|_| {
+            locked(&self.unsaved).extend(unsaved);
+            locked(&self.claims).extend(claims);
+        })
     }
 }

@@ -1,19 +1,19 @@
 //! What the server knows without asking the database: the live edition, its files and the tokens.
 
 use std::{
-    collections::HashMap,
+    collections::{BTreeMap, HashMap},
     sync::Arc,
     time::{Duration, SystemTime},
 };
 
 use crate::{
-    format::{FileKind, Manifest, PublicKey},
+    format::{Cursor, FileKind, Manifest, PublicKey},
     home::{DataFolder, Home, Settings, Stamp},
     publish::Timetable,
     register::{Moment, Serial},
     report::Catalog,
     store::{Edition, Identity, PublicFile, PublicNotice, Token},
-    support::{disk, error::Result},
+    support::{disk, display::or_blank, error::Result},
     web::resource::{CSV, IMMUTABLE, JSON, REVALIDATE, Resource, TEXT, Variant, is_in_the_future},
 };
 
@@ -26,6 +26,8 @@ pub struct View {
     pub manifest: Option<Manifest>,
     pub key: Option<PublicKey>,
     pub files: Vec<PublicFile>,
+    /// Of each edition's register.
+    hashes: BTreeMap<Serial, String>,
     /// The tokens in use, by hash.
     pub tokens: HashMap<String, Arc<Token>>,
     /// By path under `/plnr/`.
@@ -90,6 +92,7 @@ impl View {
                 .into_iter()
                 .filter(|file| file.serial <= catalog.serial())
                 .collect(),
+            hashes: store.register_hashes()?,
             catalog,
             tokens: in_use
                 .map(|token| (token.sha256.clone(), token.into()))
@@ -128,6 +131,15 @@ impl View {
             awaits_revision: self.awaits_revision,
             now,
         }
+    }
+
+    /// Of a live edition.
+    pub fn cursor(&self, serial: Serial) -> Option<Cursor> {
+        let hash = self
+            .hashes
+            .get(&serial)
+            .filter(|_| serial <= self.catalog.serial())?;
+        Some(Cursor::new(&self.catalog.epoch, serial, hash))
     }
 
     pub fn file(&self, serial: Serial, kind: FileKind) -> Option<&PublicFile> {
@@ -171,6 +183,7 @@ impl View {
             )
             .header("plnr-epoch", epoch)
             .header("plnr-serial", serial)
+            .header(Cursor::HEADER, or_blank(self.cursor(serial)))
             .header("plnr-date", date),
             edition: (kind != FileKind::Checksums).then_some((serial, kind)),
         };
