@@ -463,9 +463,10 @@ CREATE TABLE fetch (
 CREATE TABLE claim (
     token     INTEGER PRIMARY KEY,
     at        INTEGER NOT NULL,
-    epoch     TEXT NOT NULL,
+    epoch     TEXT NOT NULL, -- the register's, at that time
     serial    INTEGER NOT NULL,
     hash      TEXT, -- the start of its register's SHA-256, if it told that
+    newer     INTEGER NOT NULL CHECK (newer IN (0, 1)), -- it is of a newer epoch
     dismissed INTEGER NOT NULL CHECK (dismissed IN (0, 1))
 ) STRICT;
 

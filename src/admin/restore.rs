@@ -11,7 +11,10 @@ use super::backup::{INDEX, MEMBERS};
 use crate::{
     format::SigningKey,
     home::{DataFolder, Home},
-    publish::live,
+    publish::{
+        continuity::{self, Loss},
+        live,
+    },
     store::{Edition, Store},
     support::{
         clock::Clock,
@@ -40,15 +43,20 @@ pub struct Sources<'a> {
     pub database: Option<&'a Path>,
 }
 
+pub struct Restored {
+    pub newest: Option<Edition>,
+    /// What the witness has, and this does not.
+    pub loss: Option<Loss>,
+}
+
 /// Builds the whole register in a subfolder first, so an interrupted restore can be run again.
-/// Returns its newest edition.
 pub fn restore(
     folder: &DataFolder,
     clock: Clock,
     actor: &str,
     from: Sources,
     purpose: Purpose,
-) -> Result<Option<Edition>> {
+) -> Result<Restored> {
     let archive = File::open(from.backup).path_context("read", from.backup)?;
     let work = DataFolder::new(folder.restoring());
     let check_empty = || {
@@ -93,7 +101,7 @@ pub fn restore(
         folder.announce_change();
     }
     let cleared = disk::remove(work.root());
-    built.and_then(|newest| cleared.map(|()| newest))
+    built.and_then(|restored| cleared.map(|()| restored))
 }
 
 fn unpack(archive: File, from: &Path, into: &DataFolder) -> Result<()> {
@@ -171,7 +179,7 @@ fn take_database(replica: &Path, into: &DataFolder) -> Result<()> {
         }
         Ok(it) if it.1 != last_event || it.2 < actions => {
             refuse!(
-                "{name} lacks some of what the backup has, so it is older. Leave out --database"
+                "{name} lacks some of what the backup has, so it is older or of another register. Give the right one, or leave out --database"
             )
         }
         Ok(_) => Ok(()),
@@ -185,8 +193,15 @@ fn revive(
     actor: &str,
     from: Sources,
     purpose: Purpose,
-) -> Result<Option<Edition>> {
-    let home = Home::open_leniently(folder, clock)?;
+) -> Result<Restored> {
+    let mut home = Home::open_leniently(folder, clock)?;
+    let witness = &mut home.settings.continuity.witness;
+    witness.take_if(|_| purpose == Purpose::Trial);
+    // It is built in a subfolder of the data folder.
+    if let Some(path) = witness.as_mut().filter(|it| !it.contains("://")) {
+        *path = Path::new("..").join(&*path).display().to_string();
+    }
+    let loss = continuity::ask_witness(&home)?;
     let lock = folder.lock()?;
     if purpose == Purpose::Trial {
         // A provider who accepted a trial's newer epoch would refuse the real register from then on.
@@ -208,5 +223,5 @@ fn revive(
     )?;
     let newest = home.store.newest_edition()?;
     home.store.seal()?;
-    Ok(newest)
+    Ok(Restored { newest, loss })
 }

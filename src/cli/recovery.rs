@@ -9,7 +9,7 @@ use super::{Context, Succeeded, print_note};
 use crate::{
     admin::{
         self, backup,
-        restore::{self, Purpose, Sources},
+        restore::{self, Purpose, Restored, Sources},
     },
     home::Home,
     register::Serial,
@@ -148,7 +148,7 @@ fn backup(context: &Context, file: &Path) -> Result<()> {
 }
 
 fn restore(context: &Context, from: Sources, purpose: Purpose) -> Result<()> {
-    let newest = restore::restore(
+    let Restored { newest, loss } = restore::restore(
         &context.folder,
         Clock::system(),
         &context.actor,
@@ -175,6 +175,12 @@ fn restore(context: &Context, from: Sources, purpose: Purpose) -> Result<()> {
                 it.received_at.plain()
             )
         });
+    if let Some(loss) = loss {
+        print_note(format_args!(
+            "warning: the witness {loss}, so providers have seen more than this has. Before you serve, check that \
+             no other machine has taken over, and send again what is missing\n"
+        ));
+    }
     let next = match (purpose, from.database) {
         (Purpose::Trial, _) => {
             "This is a trial: it has a key of its own, no webhook and no drop folder"

@@ -2,7 +2,7 @@
 
 use std::{fmt, str::FromStr};
 
-use crate::register::Serial;
+use crate::register::{Moment, Serial};
 
 /// How many digits of the register's SHA-256 it has.
 const DIGITS: usize = 16;
@@ -10,6 +10,8 @@ const DIGITS: usize = 16;
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Cursor {
     pub epoch: String,
+    /// By which a register can tell an epoch that it has left from one that it has lost.
+    pub epoch_began: Moment,
     pub serial: Serial,
     pub hash: String,
 }
@@ -18,9 +20,10 @@ impl Cursor {
     /// A server gives it with each edition, and `sync` sends its copy's.
     pub const HEADER: &str = "plnr-cursor";
 
-    pub fn new(epoch: &str, serial: Serial, sha256: &str) -> Self {
+    pub fn new(epoch: &str, epoch_began: Moment, serial: Serial, sha256: &str) -> Self {
         Self {
             epoch: epoch.into(),
+            epoch_began,
             serial,
             hash: sha256.chars().take(DIGITS).collect(),
         }
@@ -29,7 +32,14 @@ impl Cursor {
 
 impl fmt::Display for Cursor {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}-{}-{}", self.epoch, self.serial, self.hash)
+        write!(
+            f,
+            "{}-{:x}-{}-{}",
+            self.epoch,
+            self.epoch_began.micros(),
+            self.serial,
+            self.hash
+        )
     }
 }
 
@@ -41,8 +51,11 @@ impl FromStr for Cursor {
             it.len() == DIGITS && it.bytes().all(|it| matches!(it, b'0'..=b'9' | b'a'..=b'f'))
         };
         let cursor = match Vec::from_iter(text.split('-'))[..] {
-            [epoch, serial, hash] if is_hex(epoch) && is_hex(hash) => {
-                serial.parse().ok().map(|it| Self::new(epoch, it, hash))
+            [epoch, began, serial, hash] if is_hex(epoch) && is_hex(hash) => {
+                let began = i64::from_str_radix(began, 16).ok().map(Moment::from_micros);
+                began
+                    .zip(serial.parse().ok())
+                    .map(|(began, serial)| Self::new(epoch, began, serial, hash))
             }
             _ => None,
         };

@@ -23,13 +23,14 @@ const TIMEOUT: Duration = Duration::from_secs(5);
 const MANIFEST_BYTES: u64 = 16 << 20;
 
 pub const CURE: &str = "If another machine has taken over, keep this one out of service. Otherwise the database \
-    was put back: stop the server, send again all that it has lost, and start a new epoch with `plnr rebuild`";
+    was put back: stop the server, repeat what it has lost, a key rotation included, and start a new epoch with `plnr rebuild`";
 
 /// An edition that was published, and that the database lacks.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Loss {
     Ahead(Serial),
     Apart(Serial),
+    SignedAgain(Serial),
     NewerEpoch,
 }
 
@@ -40,6 +41,10 @@ impl fmt::Display for Loss {
             Self::Apart(serial) => {
                 write!(f, "has other content for serial {serial} than the database")
             }
+            Self::SignedAgain(serial) => write!(
+                f,
+                "has a later signing of serial {serial} than the database, as a new key makes"
+            ),
             Self::NewerEpoch => f.write_str("has a newer epoch than the database"),
         }
     }
@@ -97,6 +102,19 @@ fn loss_in(home: &Home, manifest: &Manifest) -> Result<Option<Loss>> {
     })
 }
 
+/// A snapshot from before a key rotation lacks no edition, but must not sign with the old key.
+fn signed_again(home: &Home, manifest: &Manifest) -> Result<Option<Loss>> {
+    let store = &home.store;
+    // A manifest is stored only once it is live.
+    let is_shown = Manifest::read(&home.folder.public())?.is_some_and(|it| it.0 == *manifest);
+    let is_newest = manifest.epoch == store.epoch()? && manifest.serial == store.newest_serial()?;
+    let is_lost = is_newest
+        && manifest.previous.is_some()
+        && !is_shown
+        && !store.has_manifest(&manifest.signature)?;
+    Ok(is_lost.then_some(Loss::SignedAgain(manifest.serial)))
+}
+
 /// Also notes its answer for the health checks. One that cannot be read tells of no loss.
 pub fn ask_witness(home: &Home) -> Result<Option<Loss>> {
     let answer = home
@@ -107,7 +125,10 @@ pub fn ask_witness(home: &Home) -> Result<Option<Loss>> {
         .map(|it| read_witness(home, it));
     let (loss, fault) = match answer {
         None => (None, None),
-        Some(Ok(manifest)) => (loss_in(home, &manifest)?, None),
+        Some(Ok(manifest)) => (
+            loss_in(home, &manifest)?.or(signed_again(home, &manifest)?),
+            None,
+        ),
         Some(Err(fault)) => (None, Some(printable(&fault))),
     };
     for (subject, detail) in [

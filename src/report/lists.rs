@@ -108,7 +108,7 @@ impl List {
             Self::CameAgain => journal_lists::CAME_AGAIN,
             Self::Refusals => &["at", "sender", "source", "outcome", "where", "cause"],
             Self::UnreadColumns => &["since", "sender", "source", "column", "cause"],
-            Self::LostHistory => &["since", "provider", "serial", "start of its sha256"],
+            Self::LostHistory => &["since", "provider", "epoch", "serial", "start of its sha256"],
             Self::Held => port_lists::HELD,
             Self::Cutovers => port_lists::CUTOVERS,
             Self::Overdue => port_lists::OVERDUE,
@@ -222,7 +222,19 @@ impl ListQuery<'_> {
             List::LostHistory => (1..)
                 .zip(store.claims()?)
                 .filter(|it| page.has(it.0))
-                .try_for_each(|(_, (name, at, it))| take(row![at, name, it.serial, it.hash])),
+                .try_for_each(|(_, (name, at, it))| {
+                    take(row![
+                        at,
+                        name,
+                        if it.is_of_newer_epoch {
+                            "a newer one"
+                        } else {
+                            "this one"
+                        },
+                        it.serial,
+                        it.hash
+                    ])
+                }),
             List::Overturned => mending_lists::overturned(home, catalog, page, take),
             List::Misjudged => store.read(|| mending_lists::misjudged(home, page, take)),
             List::SendAgain => mending_lists::send_again(home, page, take),

@@ -165,6 +165,45 @@ fn sync_tells_the_donor_that_it_is_ahead() {
 }
 
 #[test]
+fn a_snapshot_from_before_a_new_epoch_or_a_new_key_is_noticed() {
+    for (command, saying) in [
+        ("rebuild", "has a newer epoch"),
+        ("key rotate --compromised", "has a later signing"),
+    ] {
+        let donor = Donor::sample();
+        let token = donor.token("provider");
+        donor.write(
+            "data/plnr.toml",
+            "continuity.witness = '../mirror/manifest.json'",
+        );
+        donor.ok("backup all.tar");
+        let snapshot = donor.copy();
+        donor.ok(command);
+        refresh(&donor);
+        let server = donor.serve();
+        let cursor = server
+            .client(&token)
+            .get("/plnr/latest.csv")
+            .header("plnr-cursor")
+            .to_owned();
+        drop(server);
+        put_back(&donor, &snapshot, &["data"]);
+        donor.fails("publish", saying);
+        assert!(donor.says("--data again restore all.tar").contains(saying));
+        if command == "rebuild" {
+            let server = donor.serve();
+            server
+                .client(&token)
+                .get(&format!("/api/v1/changes?cursor={cursor}"))
+                .is(412, "fork");
+            eventually("the donor hears", || {
+                donor.ok("list lost-history").contains("a newer one")
+            });
+        }
+    }
+}
+
+#[test]
 fn nothing_publishes_while_public_holds_what_the_database_does_not() {
     for manifest_is_lost in [false, true] {
         let (snapshot, donor) = snapshot_and_later();
@@ -309,26 +348,39 @@ fn the_recipe_proves_an_entry_from_a_full_file_or_from_deltas_and_notices_a_forg
     let donor = Donor::sample();
     donor.write("data/plnr.toml", "retention.full_editions = 1");
     donor.ok("publish --through 2026-03-10");
+    donor.ok("key rotate");
     let recipe = commands_under("Proving what was published");
-    let prove = |date: &str| {
+    let prove = |number: &str, date: &str| {
+        let recipe = recipe
+            .replace("0255501004", number)
+            .replace("2026-03-04", date);
         let mut shell = donor.program("bash");
-        shell
-            .current_dir(donor.path("data/public"))
-            .args(["-c", &recipe.replace("2026-03-04", date)]);
-        said(&shell.output().unwrap())
+        said(
+            &shell
+                .current_dir(donor.path("data/public"))
+                .args(["-c", &recipe])
+                .output()
+                .unwrap(),
+        )
     };
-    for (date, entry) in [
-        ("2026-03-10", "\n0255501004,022,\n"),
-        ("2026-03-03", "add,0255501004,022,A\n"),
-        ("2026-03-05", "change,0255501004,022,\n"),
+    for (number, date, entry) in [
+        ("0255501004", "2026-03-10", "\n0255501004,022,\n"),
+        ("0255501004", "2026-03-03", "\nadd,0255501004,022,A\n"),
+        ("0255501004", "2026-03-05", "\nchange,0255501004,022,\n"),
+        ("0255509999", "2026-03-10", "is not on the register\n"),
+        ("255501004", "2026-03-10", "NOT PROVED\n"),
+        ("0255501004", "2026-03-08", "NOT PROVED\n"),
     ] {
-        let proof = prove(date);
-        assert!(
-            proof.contains("published_at") && proof.ends_with(entry),
-            "{proof}"
-        );
+        let proof = prove(number, date);
+        assert!(proof.ends_with(entry), "{date}: {proof}");
+        assert!(proof.contains("published_at") || entry == "NOT PROVED\n");
     }
-    let delta = donor.public("/deltas/0/path");
-    donor.write(&delta, donor.read(&delta).replace("022", "033"));
-    assert!(prove("2026-03-03").ends_with("NOT PROVED\n"));
+    let [first, second] = [0, 1].map(|it| donor.public(&format!("/deltas/{it}/path")));
+    for (forged, date) in [
+        (second, "2026-03-04"),
+        (donor.public("/files/0/path"), "2026-03-10"),
+    ] {
+        donor.write(&forged, donor.read(&first));
+        assert!(prove("0255501004", date).ends_with("NOT PROVED\n"));
+    }
 }

@@ -158,10 +158,15 @@ impl Follower {
         let seen = seen.filter(|(_, file_state)| copy.file_state() == Some(*file_state));
         // A damaged note must not make a header that cannot be sent.
         let cursor = copy.state()?.and_then(|it| {
-            Cursor::new(&it.epoch, it.serial, &it.digest.sha256)
-                .to_string()
-                .parse()
-                .ok()
+            Cursor::new(
+                &it.epoch,
+                it.epoch_began.into(),
+                it.serial,
+                &it.digest.sha256,
+            )
+            .to_string()
+            .parse()
+            .ok()
         });
         let Some((bytes, validator)) = remote.manifest(seen.as_ref().map(|it| &it.0), cursor)?
         else {

@@ -184,16 +184,7 @@ fn check(caller: &Caller, poll: &Poll, since: Serial, cursors: &[Cursor]) -> Ans
         let details = json!({ "reason": reason, "epoch": epoch, "serial": serial });
         Err(Problem::new(status, format!("{cause}. {START_AGAIN}")).with(details))
     };
-    if poll
-        .epoch
-        .iter()
-        .chain(cursors.iter().map(|it| &it.epoch))
-        .any(|it| it != epoch)
-    {
-        let cause =
-            "The register has a new epoch, as after a restore, so your serial means nothing here";
-        start_again(StatusCode::PRECONDITION_FAILED, "other-epoch", cause)
-    } else if cursors.iter().any(|it| caller.has_fork(it)) {
+    if cursors.iter().any(|it| caller.has_fork(it)) {
         let cause = "Your cursor names an edition that this register no longer has, so what you have may be \
                      newer than what it serves. Keep it, and tell the donor. Once there is a new epoch";
         let details = json!({ "reason": "fork", "epoch": epoch, "serial": serial });
@@ -202,6 +193,15 @@ fn check(caller: &Caller, poll: &Poll, since: Serial, cursors: &[Cursor]) -> Ans
             format!("{cause}: {START_AGAIN}"),
         )
         .with(details))
+    } else if poll
+        .epoch
+        .iter()
+        .chain(cursors.iter().map(|it| &it.epoch))
+        .any(|it| it != epoch)
+    {
+        let cause =
+            "The register has a new epoch, as after a restore, so your serial means nothing here";
+        start_again(StatusCode::PRECONDITION_FAILED, "other-epoch", cause)
     } else if since.max(poll.to.unwrap_or(0)) > serial {
         if poll.epoch.is_some() && since > serial {
             caller.note_claim(since, None);

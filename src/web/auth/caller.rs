@@ -62,31 +62,35 @@ impl Caller {
             .is_some_and(|token| token.role.covers(role))
     }
 
-    /// Notes that it has an edition of this epoch which this register lacks, if it is a provider.
-    pub fn note_claim(&self, serial: Serial, hash: Option<&str>) {
+    /// Notes that it has an edition which this register lacks, if it is a provider.
+    pub fn note_claim(&self, serial: Serial, cursor: Option<&Cursor>) {
+        let epoch = &self.view.catalog.epoch;
         if self
             .token
             .as_ref()
             .is_some_and(|it| it.role == Role::Provider)
         {
-            let epoch = self.view.catalog.epoch.clone();
-            self.app.fetches.note_claim(
-                self.id(),
-                Claim {
-                    epoch,
-                    serial,
-                    hash: hash.map(Into::into),
-                },
-            );
+            let claim = Claim {
+                epoch: epoch.clone(),
+                is_of_newer_epoch: cursor.is_some_and(|it| it.epoch != *epoch),
+                serial,
+                hash: cursor.map(|it| it.hash.clone()),
+            };
+            self.app.fetches.note_claim(self.id(), claim);
         }
     }
 
-    /// Whether a cursor that it sent is of this epoch, and yet names no edition here.
+    /// Whether a cursor that it sent is of this epoch or a newer one, and yet names no edition here.
     pub fn has_fork(&self, cursor: &Cursor) -> bool {
-        let is_fork = cursor.epoch == self.view.catalog.epoch
-            && self.view.cursor(cursor.serial).as_ref() != Some(cursor);
+        let is_fork = match cursor.epoch == self.view.catalog.epoch {
+            true => self
+                .view
+                .cursor(cursor.serial)
+                .is_none_or(|it| it.hash != cursor.hash),
+            false => cursor.epoch_began > self.view.epoch_began,
+        };
         if is_fork {
-            self.note_claim(cursor.serial, Some(&cursor.hash));
+            self.note_claim(cursor.serial, Some(cursor));
         }
         is_fork
     }

@@ -23,6 +23,7 @@ pub struct View {
     pub identity: Identity,
     pub settings: Settings,
     pub catalog: Catalog,
+    pub epoch_began: Moment,
     pub manifest: Option<Manifest>,
     pub key: Option<PublicKey>,
     pub files: Vec<PublicFile>,
@@ -92,6 +93,7 @@ impl View {
                 .into_iter()
                 .filter(|file| file.serial <= catalog.serial())
                 .collect(),
+            epoch_began: store.epoch_began()?,
             hashes: store.register_hashes()?,
             catalog,
             tokens: in_use
@@ -139,7 +141,12 @@ impl View {
             .hashes
             .get(&serial)
             .filter(|_| serial <= self.catalog.serial())?;
-        Some(Cursor::new(&self.catalog.epoch, serial, hash))
+        Some(Cursor::new(
+            &self.catalog.epoch,
+            self.epoch_began,
+            serial,
+            hash,
+        ))
     }
 
     pub fn file(&self, serial: Serial, kind: FileKind) -> Option<&PublicFile> {
