@@ -1,6 +1,6 @@
 //! Time zones that a sender's clock may be in.
 
-use std::fmt;
+use std::{collections::HashMap, fmt, sync::LazyLock};
 
 use chrono::{FixedOffset, NaiveDateTime, TimeDelta, TimeZone};
 use chrono_tz::{TZ_VARIANTS, Tz};
@@ -26,9 +26,15 @@ impl Zone {
 
     /// By a name in the tz database that has a slash, such as `Australia/Perth`, in any case.
     pub fn region(name: &str) -> Option<Self> {
-        let mut regions = name.contains('/').then_some(TZ_VARIANTS.iter())?;
-        let region = regions.find(|it| it.name().eq_ignore_ascii_case(name))?;
-        Some(Self(Rule::Region(*region)))
+        static REGIONS: LazyLock<HashMap<String, Tz>> = LazyLock::new(|| {
+            let regions = TZ_VARIANTS.iter().filter(|it| it.name().contains('/'));
+            regions
+                .map(|it| (it.name().to_ascii_lowercase(), *it))
+                .collect()
+        });
+        Some(Self(Rule::Region(
+            *REGIONS.get(&name.to_ascii_lowercase())?,
+        )))
     }
 
     /// Whether it is an offset, which no daylight saving moves.

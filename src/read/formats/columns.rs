@@ -139,7 +139,7 @@ impl Shape {
     fn by_key(&self, key: &str) -> Option<Column> {
         let found = self.columns.iter().find(|(column, others)| {
             let own = column.as_str().chars().filter(char::is_ascii_alphabetic);
-            own.eq(key.chars()) || others.split_whitespace().any(|other| other == key)
+            own.eq(key.chars()) || values::is_listed(key, others)
         });
         found.map(|it| it.0).filter(|it| *it != Column::Count)
     }

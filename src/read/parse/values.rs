@@ -65,11 +65,9 @@ pub fn fold(text: &str) -> Cow<'_, str> {
 
 /// A name's letters and digits, in lower case.
 pub fn key(text: &str) -> String {
-    fold(text)
-        .chars()
-        .filter(|c| c.is_alphanumeric())
-        .map(|c| c.to_ascii_lowercase())
-        .collect()
+    let mut key = fold(text).to_ascii_lowercase();
+    key.retain(char::is_alphanumeric);
+    key
 }
 
 /// A name's words in lower case, parted by punctuation or as in `rangeEnd`.
@@ -86,7 +84,8 @@ pub fn words(text: &str) -> Vec<String> {
 
 /// Whether `word` is in a list of words between spaces.
 pub fn is_listed(word: &str, list: &str) -> bool {
-    list.split_ascii_whitespace().any(|it| it == word)
+    // The search is far quicker than the split, and nearly always fails.
+    list.contains(word) && list.split_ascii_whitespace().any(|it| it == word)
 }
 
 pub fn has_word<'a>(words: impl IntoIterator<Item = &'a String>, list: &str) -> bool {
